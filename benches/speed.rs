@@ -1,0 +1,175 @@
+//! Times the library. `./run bench` runs every section; `cargo bench -- NAME` runs one.
+#![allow(clippy::unwrap_used, reason = "a benchmark that cannot plan has failed")]
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use tethered_pursuer::{Flight, Ground, Options, Profile, plan};
+
+const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
+const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
+
+/// A flight of `n` vertices beside the x axis, which a 15 m tether can follow.
+fn flight(shape: &str, n: usize) -> Flight {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
+    let (mut t, mut last) = (0.0, 0.0_f64);
+    let vertex = |i: usize| {
+        let (share, side) = (i as f64 / n as f64, if i.is_multiple_of(2) { 1.0 } else { -1.0 });
+        let x = match shape {
+            "random" => rng.random_range(-30.0..30.0),
+            "growing" => side * (10.0 + 20.0 * share),
+            "shrinking" => side * (30.0 - 20.0 * share),
+            _ => {
+                t = i as f64 * 0.05;
+                let x = 25.0 * (t / 15.0).sin() + 8.0 * (t / 4.3).sin();
+                return [t, x, 2.0 * (t / 7.0).cos(), 8.0 + (t / 11.0).sin()];
+            }
+        };
+        t += 0.5 + (x - last).abs() / 2.0;
+        last = x;
+        match shape {
+            "random" => [t, x, rng.random_range(-3.0..3.0), rng.random_range(5.0..10.0)],
+            _ => [t, x, 0.0, 8.0],
+        }
+    };
+    Flight::new((0..n).map(vertex)).unwrap()
+}
+
+/// A log at 20 Hz of a flight that is wider than a 20 m tether reaches from any line.
+fn wide_flight(shape: &str, n: usize) -> Flight {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
+    let vertex = |i: usize| {
+        let t = i as f64 * 0.05;
+        let (pass, along) = ((t / 40.0).floor(), t % 40.0 * 3.0);
+        let x = if pass % 2.0 == 0.0 { along.min(105.0) } else { 105.0 - along.min(105.0) };
+        let y = 15.0 * pass + (along - 105.0).max(0.0);
+        match shape {
+            "survey" => [t, x, y, 10.0],
+            "noisy survey" => {
+                let [x, y, z] = [x, y, 10.0].map(|value| value + rng.random_range(-0.03..0.03));
+                [t, x, y, z]
+            }
+            "orbit" => [t, 40.0 * (t / 20.0).cos(), 40.0 * (t / 20.0).sin(), 10.0],
+            _ => [t, 60.0 * (t / 23.0).sin(), 40.0 * (t / 37.0).sin(), 10.0 + (t / 9.0).sin()],
+        }
+    };
+    Flight::new((0..n).map(vertex)).unwrap()
+}
+
+fn options(profile: Profile) -> Options {
+    let mut options = Options::new(15.0);
+    (options.track, options.profile) = (Some([-100.0, 0.0, 100.0, 0.0]), profile);
+    options
+}
+
+/// The shortest of `runs` timings, in seconds.
+fn best<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn walls() {
+    println!("plan on 10^6 vertices, beside a bare pass that computes the walls (target: 15)");
+    for shape in SHAPES {
+        let flight = flight(shape, 1_000_000);
+        let (direction, reach) = black_box(([1.0, 0.0], 15.0_f64));
+        let wall = |[_, x, y, z]: [f64; 4]| {
+            let (along, beside) =
+                (x * direction[0] + y * direction[1], y * direction[0] - x * direction[1]);
+            let half = (reach * reach - beside * beside - z * z).sqrt();
+            [along - half, along + half]
+        };
+        let bare = best(15, || flight.rows().map(wall).collect::<Vec<_>>());
+        for profile in PROFILES {
+            let whole = best(7, || plan(&flight, &options(profile)).unwrap());
+            let (ms, ratio) = (whole * 1e3, whole / bare);
+            println!("  {shape:9} {profile:?}: {ms:5.1} ms / {:.1} ms = {ratio:.1}", bare * 1e3);
+        }
+    }
+}
+
+/// A field of `/proc/self/status`, in bytes.
+fn memory(field: &str) -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+    1024.0 * line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap()
+}
+
+fn scaling() {
+    println!(
+        "ns a vertex at 10^4, 10^5, 10^6, 10^7; 10^7 beside 10^5 (target: 1.5); peak bytes a vertex (200)"
+    );
+    for shape in SHAPES {
+        for profile in PROFILES {
+            // Resets the peak, so that each row measures its own: the flight and the plan.
+            std::fs::write("/proc/self/clear_refs", "5").unwrap();
+            let times = [10_000, 100_000, 1_000_000, 10_000_000].map(|n| {
+                let flight = flight(shape, n);
+                let runs = (3_000_000 / n).max(3);
+                best(runs, || plan(&flight, &options(profile)).unwrap()) * 1e9 / n as f64
+            });
+            let (ratio, bytes) = (times[3] / times[1], memory("VmHWM") / 1e7);
+            println!("  {shape:9} {profile:?}: {times:5.1?}  {ratio:.2}  {bytes:.0} B");
+        }
+    }
+}
+
+fn ramps() {
+    println!("max_accel on 1,000 vertices (target: 100 ms)");
+    for shape in SHAPES {
+        for profile in PROFILES {
+            let flight = flight(shape, 1000);
+            let times = [0.2, 0.5, 2.0].map(|accel| {
+                let mut options = options(profile);
+                options.max_accel = Some(accel);
+                best(3, || plan(&flight, &options).unwrap()) * 1e3
+            });
+            println!("  {shape:9} {profile:?}: {times:5.1?} ms at 0.2, 0.5 and 2 m/s²");
+        }
+    }
+}
+
+fn plane() {
+    println!(
+        "the plane on 10,000 and 100,000 vertices (targets: 1 s and 10 s); 10,000 with max_accel"
+    );
+    for shape in ["survey", "noisy survey", "orbit", "figure"] {
+        let runs = [(10_000, None), (100_000, None), (10_000, Some(1.0))].map(|(n, accel)| {
+            let (flight, mut options) = (wide_flight(shape, n), Options::new(20.0));
+            (options.ground, options.max_accel) = (Ground::Plane, accel);
+            let mut waypoints = 0;
+            let time = best(1, || waypoints = plan(&flight, &options).unwrap().waypoints.len());
+            format!("{time:5.2} s, {waypoints:4} waypoints")
+        });
+        println!("  {shape:12}: {}", runs.join(" | "));
+    }
+}
+
+/// For `benches/rivals.py`: the time to plan a 10,000-vertex flight, the speed, then the flight.
+fn export() {
+    let flight = flight("random", 10_000);
+    let options = options(Profile::Constant);
+    let time = best(300, || plan(&flight, &options).unwrap());
+    println!("{time},{}", plan(&flight, &options).unwrap().speed);
+    flight.rows().for_each(|[t, x, y, z]| println!("{t},{x},{y},{z}"));
+}
+
+fn main() {
+    let named: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    if named == ["export"] {
+        return export();
+    }
+    let sections: [(&str, fn()); 4] =
+        [("walls", walls), ("scaling", scaling), ("ramps", ramps), ("plane", plane)];
+    for (name, section) in sections {
+        if named.is_empty() || named.iter().any(|wanted| wanted == name) {
+            section();
+        }
+    }
+}

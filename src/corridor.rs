@@ -1,0 +1,101 @@
+//! The set of times and track positions from which the drone is in reach.
+//!
+//! ```text
+//!  s ^      hi ___/\            With the drone at p along the track, e beside it and h above
+//!    |     ___/     \___        the anchor, the walls are p ± √(R² − e² − h²), cut to the
+//!    |    /   ___/\     \       track's ends. Over one leg the corridor is convex, so a robot
+//!    |    ___/     \___         that drives straight from one gate to the next stays inside.
+//!    |   /   lo        \
+//!    +---|---|----|----|--> t   one gate at each vertex
+//! ```
+
+use nalgebra::{Point3, Vector3};
+
+use crate::flight::Flight;
+use crate::limits::TIE;
+use crate::options::Options;
+use crate::track::Track;
+
+/// The positions in reach at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Gate {
+    pub t: f64,
+    pub lo: f64,
+    pub hi: f64,
+}
+
+/// The paper's α-corridor, with the true walls of a flight in three dimensions.
+pub(crate) struct Corridor<'a> {
+    /// One for each vertex. A pinned start makes the first a single point.
+    pub gates: Vec<Gate>,
+    pub start: Option<f64>,
+    pub reach: f64,
+    /// False if the drone leaves the reach of the track or of `start`. No solver takes that.
+    pub in_reach: bool,
+    flight: &'a Flight,
+    track: Track,
+    anchor_height: f64,
+}
+
+impl<'a> Corridor<'a> {
+    pub fn new(flight: &'a Flight, track: Track, options: &Options, start: Option<f64>) -> Self {
+        let (reach, anchor_height) = (options.reach(), options.anchor_height);
+        let mut corridor =
+            Self { gates: Vec::new(), start, reach, in_reach: true, flight, track, anchor_height };
+        let mut in_reach = true;
+        let gates = flight.vertices().iter().map(|vertex| {
+            let drone = corridor.in_track_frame(vertex.position);
+            let gate = corridor.gate(vertex.t, drone);
+            if gate.lo == gate.hi {
+                in_reach &= corridor.reaches(gate.lo, drone);
+            }
+            gate
+        });
+        corridor.gates = gates.collect();
+        if let Some(s) = start {
+            in_reach &= corridor.reaches(s, corridor.drone(0, 0.0));
+            corridor.gates[0] = Gate { t: 0.0, lo: s, hi: s };
+        }
+        Self { in_reach, ..corridor }
+    }
+
+    /// The drone's (p, e, h) at `t`, which is on the leg that starts at vertex `leg`.
+    pub fn drone(&self, leg: usize, t: f64) -> Vector3<f64> {
+        let vertices = self.flight.vertices();
+        let from = self.in_track_frame(vertices[leg].position);
+        let Some(next) = vertices.get(leg + 1) else { return from };
+        let share = (t - vertices[leg].t) / (next.t - vertices[leg].t);
+        from + (self.in_track_frame(next.position) - from) * share
+    }
+
+    /// The walls at `t`, which is on the leg that starts at vertex `leg`.
+    pub fn gate_at(&self, leg: usize, t: f64) -> Gate {
+        self.gate(t, self.drone(leg, t))
+    }
+
+    pub fn ends(&self) -> [f64; 2] {
+        self.track.ends
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.flight.duration()
+    }
+
+    fn in_track_frame(&self, position: Point3<f64>) -> Vector3<f64> {
+        let shadow = position.xy();
+        let height = position.z - self.anchor_height;
+        Vector3::new(self.track.along(shadow), self.track.beside(shadow), height)
+    }
+
+    /// A drone out of reach gives the track's nearest point as both walls.
+    fn gate(&self, t: f64, drone: Vector3<f64>) -> Gate {
+        let half_width = (self.reach * self.reach - drone.yz().norm_squared()).max(0.0).sqrt();
+        let [least, most] = self.track.ends;
+        let on_track = |s: f64| s.max(least).min(most);
+        Gate { t, lo: on_track(drone.x - half_width), hi: on_track(drone.x + half_width) }
+    }
+
+    fn reaches(&self, s: f64, drone: Vector3<f64>) -> bool {
+        (drone - Vector3::x() * s).norm() <= self.reach + TIE
+    }
+}

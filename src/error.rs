@@ -1,0 +1,171 @@
+//! Why a flight has no schedule, and what would work instead.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::options::OptionError;
+use crate::verifier::Violation;
+
+/// One of the robot's limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// `max_speed`
+    Speed,
+    /// `max_accel`
+    Acceleration,
+}
+
+/// Why [`plan`](crate::plan) gave no schedule. Times count from the flight's first vertex, and
+/// advice is rounded to the safe side, so that following it succeeds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum PlanError {
+    /// An option has a value that it cannot have.
+    InvalidOption(OptionError),
+    /// The drone goes where the tether does not reach from anywhere that the robot can be.
+    #[non_exhaustive]
+    OutOfReach {
+        /// When it first does.
+        time: f64,
+        /// Where the drone is then.
+        position: [f64; 3],
+        /// The most by which the usable tether falls short during the flight, in metres.
+        shortfall: f64,
+        /// The least `tether_length` that works.
+        least_tether: f64,
+        /// Whether a robot that is free in the plane can follow with the present tether.
+        plane_works: bool,
+    },
+    /// The robot is too slow, or too slow to change speed.
+    #[non_exhaustive]
+    OverLimit {
+        /// Which limit does not suffice.
+        limit: Limit,
+        /// When the robot would need more.
+        time: f64,
+        /// The speed that the flight needs, if speed is what lacks.
+        needed: Option<f64>,
+        /// A speed at which the drone can fly every leg for the limits to suffice, if any.
+        uav_speed: Option<f64>,
+        /// Whether a robot that is free in the plane can follow within the present limits.
+        plane_works: bool,
+    },
+    /// A robot that never stops would have to shuttle without end in a narrow corridor.
+    #[non_exhaustive]
+    TooManyTurns {
+        /// When it was shuttling.
+        time: f64,
+        /// The most turns allowed for this flight.
+        cap: usize,
+    },
+    /// The flight has too many vertices to plan with `max_accel` or in the plane.
+    #[non_exhaustive]
+    TooLarge {
+        /// How many it has.
+        vertices: usize,
+        /// How many it may have.
+        cap: usize,
+    },
+    /// The optimiser behind `ground: plane` stopped without an answer.
+    #[non_exhaustive]
+    NotConverged {
+        /// How it stopped.
+        status: String,
+    },
+    /// The verifier refused the solver's schedule, so it was not given out.
+    Unverified(Violation),
+}
+
+impl PlanError {
+    pub(crate) fn over_speed(time: f64, needed: f64) -> Self {
+        let (limit, needed) = (Limit::Speed, Some(needed));
+        Self::OverLimit { limit, time, needed, uav_speed: None, plane_works: false }
+    }
+
+    pub(crate) fn over_acceleration(time: f64) -> Self {
+        let limit = Limit::Acceleration;
+        Self::OverLimit { limit, time, needed: None, uav_speed: None, plane_works: false }
+    }
+
+    /// When the flight fails, if it fails at some moment.
+    pub fn time(&self) -> Option<f64> {
+        match *self {
+            Self::OutOfReach { time, .. }
+            | Self::OverLimit { time, .. }
+            | Self::TooManyTurns { time, .. } => Some(time),
+            _ => None,
+        }
+    }
+}
+
+impl From<OptionError> for PlanError {
+    fn from(error: OptionError) -> Self {
+        Self::InvalidOption(error)
+    }
+}
+
+/// Options stand in backticks, as `name` or `name: value`, which the command line turns into flags.
+impl Display for PlanError {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidOption(error) => write!(f, "{error}")?,
+            Self::OutOfReach { time, position: [x, y, z], shortfall, least_tether, .. } => write!(
+                f,
+                "the drone leaves the tether's reach at t = {time:.2} s, at ({x:.2}, {y:.2}, \
+                 {z:.2}), and the tether is up to {:.3} m too short; the least tether that works \
+                 is {least_tether} m (`tether_length: {least_tether}`)",
+                shortfall.max(0.001)
+            )?,
+            Self::OverLimit { time, needed, uav_speed, .. } => {
+                match needed {
+                    Some(needed) => write!(
+                        f,
+                        "`max_speed` is too low: from t = {time:.2} s the robot needs {:.3} m/s",
+                        (needed * 1000.0).ceil() / 1000.0
+                    )?,
+                    None => write!(
+                        f,
+                        "`max_accel` is too low: from t = {time:.2} s the robot cannot change \
+                         speed fast enough"
+                    )?,
+                }
+                match uav_speed {
+                    Some(v) => write!(
+                        f,
+                        "; the limits suffice if the drone flies at {v} m/s (`uav_speed: {v}`)"
+                    )?,
+                    None => write!(f, "; raise the limit or lengthen the tether")?,
+                }
+            }
+            Self::TooManyTurns { time, cap } => write!(
+                f,
+                "near t = {time:.2} s the tether is so close to full stretch that a robot which \
+                 never stops would turn more than {cap} times; let it wait, with \
+                 `profile: variable`"
+            )?,
+            Self::TooLarge { vertices, cap } => write!(
+                f,
+                "the flight has {vertices} vertices, and `max_accel` and `ground: plane` take at \
+                 most {cap}; thin it or plan it in parts"
+            )?,
+            Self::NotConverged { status } => write!(
+                f,
+                "the optimiser did not converge ({status}), so there is no schedule; try a \
+                 slightly longer tether, or `ground: line`"
+            )?,
+            Self::Unverified(violation) => write!(
+                f,
+                "the schedule failed its final check and is withheld: {violation}; please report \
+                 this flight as a fault of the planner"
+            )?,
+        }
+        if let Self::OutOfReach { plane_works: true, .. }
+        | Self::OverLimit { plane_works: true, .. } = self
+        {
+            write!(f, "; or let the robot leave the line, which works as it is (`ground: plane`)")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for PlanError {}

@@ -1,0 +1,200 @@
+//! The drone's timed polyline.
+
+use nalgebra::Point3;
+
+use crate::limits::{MAX_COORDINATE, MAX_DURATION, TIE};
+
+/// Where the drone is at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Vertex {
+    pub t: f64,
+    pub position: Point3<f64>,
+}
+
+impl Vertex {
+    /// The drone's position at `t`, on the leg from this vertex to `next`.
+    pub fn towards(&self, next: &Self, t: f64) -> Point3<f64> {
+        self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
+    }
+
+    /// The drone's speed on the leg from this vertex to `next`.
+    pub fn speed_to(&self, next: &Self) -> f64 {
+        (next.position - self.position).norm() / (next.t - self.t)
+    }
+}
+
+/// A drone's flight: straight at a steady speed between vertices, and still after the last.
+///
+/// It has at least one vertex, its numbers are finite, and its times rise strictly from zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Flight {
+    vertices: Vec<Vertex>,
+}
+
+/// Why some vertices are not a flight. Indices count from zero.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message describes its variant's fields")]
+pub enum FlightError {
+    #[error("the flight has no vertices; give at least one position")]
+    Empty,
+    #[error("{axis} is {value:?}; give a finite number of metres within ±{MAX_COORDINATE:e}")]
+    #[non_exhaustive]
+    Coordinate { index: usize, axis: char, value: f64 },
+    #[error("the time {value} s does not follow {previous} s; times must rise")]
+    #[non_exhaustive]
+    Order { index: usize, previous: f64, value: f64 },
+    #[error(
+        "the time is {value:?} s after the start; give a finite time within {MAX_DURATION:e} s \
+         of it, and check the unit"
+    )]
+    #[non_exhaustive]
+    Time { index: usize, value: f64 },
+    #[error("the drone's speed is {value:?}; give a positive number of metres a second")]
+    #[non_exhaustive]
+    Speed { value: f64 },
+}
+
+impl FlightError {
+    /// The vertex at fault, if the fault lies with one.
+    pub fn index(&self) -> Option<usize> {
+        match *self {
+            Self::Coordinate { index, .. }
+            | Self::Order { index, .. }
+            | Self::Time { index, .. } => Some(index),
+            Self::Empty | Self::Speed { .. } => None,
+        }
+    }
+}
+
+/// Refuses a position that is not finite or is too far out to compute with.
+pub(crate) fn check_position(index: usize, position: &Point3<f64>) -> Result<(), FlightError> {
+    for (axis, &value) in ['x', 'y', 'z'].into_iter().zip(position.iter()) {
+        if value.is_nan() || value.abs() > MAX_COORDINATE {
+            return Err(FlightError::Coordinate { index, axis, value });
+        }
+    }
+    Ok(())
+}
+
+impl Flight {
+    /// A flight through `[t, x, y, z]` vertices. Times may have any origin: the first becomes zero.
+    ///
+    /// ```
+    /// # use tethered_pursuer::Flight;
+    /// let flight = Flight::new([[100.0, 0.0, 0.0, 4.0], [110.0, 12.0, 0.0, 4.0]])?;
+    /// assert_eq!(flight.duration(), 10.0);
+    ///
+    /// let backwards = Flight::new([[5.0, 0.0, 0.0, 4.0], [3.0, 12.0, 0.0, 4.0]]);
+    /// assert_eq!(backwards.unwrap_err().index(), Some(1));
+    /// # Ok::<(), tethered_pursuer::FlightError>(())
+    /// ```
+    pub fn new(vertices: impl IntoIterator<Item = [f64; 4]>) -> Result<Self, FlightError> {
+        let vertex = |[t, x, y, z]: [f64; 4]| Vertex { t, position: Point3::new(x, y, z) };
+        Self::from_vertices(vertices.into_iter().map(vertex).collect())
+    }
+
+    /// A flight through `[x, y, z]` points at one speed. A repeated point takes no time.
+    ///
+    /// ```
+    /// # use tethered_pursuer::Flight;
+    /// let flight = Flight::at_speed([[0.0, 0.0, 4.0], [12.0, 0.0, 4.0]], 2.0)?;
+    /// assert_eq!(flight.duration(), 6.0);
+    /// # Ok::<(), tethered_pursuer::FlightError>(())
+    /// ```
+    pub fn at_speed(
+        points: impl IntoIterator<Item = [f64; 3]>,
+        speed: f64,
+    ) -> Result<Self, FlightError> {
+        Self::timed_at(points.into_iter().map(|point| (point.into(), 0.0)), speed)
+    }
+
+    /// The time from the first vertex to the last, in seconds.
+    pub fn duration(&self) -> f64 {
+        self.vertices[self.vertices.len() - 1].t
+    }
+
+    /// The vertices as `[t, x, y, z]`.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = [f64; 4]> {
+        self.vertices.iter().map(|v| [v.t, v.position.x, v.position.y, v.position.z])
+    }
+
+    pub(crate) fn from_vertices(mut vertices: Vec<Vertex>) -> Result<Self, FlightError> {
+        let origin = vertices.first().ok_or(FlightError::Empty)?.t;
+        let mut previous = f64::NEG_INFINITY;
+        for (index, vertex) in vertices.iter_mut().enumerate() {
+            check_position(index, &vertex.position)?;
+            let t = vertex.t - origin;
+            if t.is_nan() || t.abs() > MAX_DURATION {
+                return Err(FlightError::Time { index, value: t });
+            }
+            if t <= previous {
+                let previous = previous + origin;
+                return Err(FlightError::Order { index, previous, value: vertex.t });
+            }
+            (vertex.t, previous) = (t, t);
+        }
+        Ok(Self { vertices })
+    }
+
+    /// Times each point at `speed`; one that repeats the last takes the hover time given with it.
+    fn timed_at(
+        points: impl Iterator<Item = (Point3<f64>, f64)>,
+        speed: f64,
+    ) -> Result<Self, FlightError> {
+        if !(speed.is_finite() && speed > 0.0) {
+            return Err(FlightError::Speed { value: speed });
+        }
+        let mut vertices: Vec<Vertex> = Vec::with_capacity(points.size_hint().0);
+        for (index, (position, hover)) in points.enumerate() {
+            check_position(index, &position)?;
+            let Some(last) = vertices.last() else {
+                vertices.push(Vertex { t: 0.0, position });
+                continue;
+            };
+            let length = (position - last.position).norm();
+            let step = if length > TIE { length / speed } else { hover };
+            if last.t + step > MAX_DURATION {
+                return Err(FlightError::Time { index, value: last.t + step });
+            }
+            if step > 0.0 {
+                vertices.push(Vertex { t: (last.t + step).max(last.t.next_up()), position });
+            }
+        }
+        Self::from_vertices(vertices)
+    }
+
+    /// The same route with every leg flown at `speed`. Hovers keep their length.
+    pub(crate) fn retimed(&self, speed: f64) -> Result<Self, FlightError> {
+        let rest = self.legs().map(|(a, b)| (b.position, b.t - a.t));
+        Self::timed_at([(self.vertices[0].position, 0.0)].into_iter().chain(rest), speed)
+    }
+
+    pub(crate) fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    pub(crate) fn legs(&self) -> impl Iterator<Item = (&Vertex, &Vertex)> {
+        self.vertices.iter().zip(&self.vertices[1..])
+    }
+
+    /// The index of the first vertex later than `t`.
+    pub(crate) fn after(&self, t: f64) -> usize {
+        self.vertices.partition_point(|vertex| vertex.t <= t)
+    }
+
+    /// Where the drone is at any time. Before the start and after the end it holds still.
+    pub(crate) fn position_at(&self, t: f64) -> Point3<f64> {
+        let next = self.after(t);
+        let last = &self.vertices[next.saturating_sub(1)];
+        match self.vertices.get(next) {
+            Some(vertex) if next > 0 => last.towards(vertex, t),
+            _ => last.position,
+        }
+    }
+
+    /// The speed of the fastest leg.
+    pub(crate) fn peak_speed(&self) -> f64 {
+        self.legs().map(|(a, b)| a.speed_to(b)).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,109 @@
+//! QGroundControl's `.plan` files.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::autopilot;
+use super::commands::{Item, Mission, location};
+use crate::flight::Flight;
+use crate::formats::geography::Home;
+use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use crate::formats::yaml::typed;
+use crate::text::quoted;
+
+/// MAVLink's numbers for a kind of autopilot and a kind of vehicle.
+const PX4: f64 = 12.0;
+const FIXED_WING: f64 = 1.0;
+
+// Whole numbers are read as floats, since some writers give `16.0`.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Settings {
+    planned_home_position: Option<[Option<f64>; 3]>,
+    hover_speed: Option<f64>,
+    cruise_speed: Option<f64>,
+    firmware_type: Option<f64>,
+    vehicle_type: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct SimpleItem {
+    command: f64,
+    frame: f64,
+    params: Vec<Option<f64>>,
+    /// Older files keep the position here.
+    coordinate: Option<[Option<f64>; 3]>,
+    do_jump_id: Option<f64>,
+}
+
+pub(in crate::formats) fn read(
+    text: &str,
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<(Flight, Option<Home>), ReadError> {
+    let file: Value = serde_json::from_str(text)
+        .map_err(|error| ReadError(format!("this is not valid JSON: {error}; correct it there")))?;
+    let mission = &file["mission"];
+    let Some(entries) = mission["items"].as_array().filter(|entries| !entries.is_empty()) else {
+        fail!(
+            "this JSON has no mission items: it holds only a fence, or is no QGroundControl \
+             plan; save a plan with waypoints"
+        );
+    };
+    let settings: Settings = typed("mission", mission)?;
+    let mut items = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        let place = format!("item {}", index + 1);
+        let Some(kind) = entry["complexItemType"].as_str() else {
+            items.push(item(place, entry)?);
+            continue;
+        };
+        let nested = entry["TransectStyleComplexItem"]["Items"].as_array();
+        let Some(nested) = nested.filter(|nested| !nested.is_empty()) else {
+            fail!(
+                "{place}: the file holds no waypoints for this {}; upload the plan to a vehicle \
+                 and save what it gives back, or replace the item with waypoints",
+                quoted(kind)
+            );
+        };
+        for (part, entry) in nested.iter().enumerate() {
+            items.push(item(format!("{place}, part {}", part + 1), entry)?);
+        }
+    }
+
+    let [lat, lon, home_altitude] = settings.planned_home_position.unwrap_or_default();
+    let fixed_wing = settings.vehicle_type == Some(FIXED_WING);
+    if fixed_wing {
+        warnings
+            .add("wing", || "the plan is for a fixed wing, and is flown with sharp corners".into());
+    }
+    let speed = if fixed_wing { settings.cruise_speed } else { settings.hover_speed };
+    let mission = Mission {
+        items,
+        home: lat.zip(lon).and_then(|(lat, lon)| location([lat, lon])),
+        home_altitude,
+        speed: speed.filter(|&speed| speed > 0.0),
+        zero_keeps_height: settings.firmware_type != Some(PX4),
+    };
+    autopilot::fly(&mission, hints, warnings)
+}
+
+fn item(place: String, entry: &Value) -> Result<Item, ReadError> {
+    let simple: SimpleItem = typed(&place, entry)?;
+    let mut given = simple.params;
+    if let Some(coordinate) = simple.coordinate {
+        given.resize(4, None);
+        given.extend(coordinate);
+    }
+    let Ok(params) = <[Option<f64>; 7]>::try_from(given.as_slice()) else {
+        fail!("{place}: it has {} params and no coordinate; give all 7", given.len());
+    };
+    Ok(Item {
+        place,
+        id: simple.do_jump_id.map(|id| id as u32),
+        command: simple.command as u32,
+        frame: simple.frame as u32,
+        params: params.map(|param| param.unwrap_or(f64::NAN)),
+    })
+}

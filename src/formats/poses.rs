@@ -1,0 +1,219 @@
+//! A plan as a Path or a MultiDOFJointTrajectory states it, and whether its stamps are times.
+
+use nalgebra::Point3;
+
+use super::messages::{Header, Path, Trajectory, from_cdr};
+use super::reading::{ReadError, Warnings, fail};
+use super::route::NO_TIMES;
+use super::stamps::{DELAYED, settle};
+use crate::flight::{Flight, FlightError, Vertex, check_position};
+use crate::text::quoted;
+
+/// A Path whose stamps imply more than this, in m/s, was stamped as it was built.
+const MAX_DRONE_SPEED: f64 = 50.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Path,
+    Trajectory,
+}
+
+impl Kind {
+    pub const ALL: [Self; 2] = [Self::Path, Self::Trajectory];
+
+    pub fn type_name(self) -> &'static str {
+        match self {
+            Self::Path => "nav_msgs/msg/Path",
+            Self::Trajectory => "trajectory_msgs/msg/MultiDOFJointTrajectory",
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        if self == Self::Path { "pose" } else { "point" }
+    }
+}
+
+/// A frame's name without the leading slash of ROS 1.
+pub(crate) fn frame_name(frame_id: &str) -> &str {
+    frame_id.trim_start_matches('/')
+}
+
+/// A plan whose positions are valid and share one frame. With none, it is a cancellation.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Poses {
+    pub kind: Kind,
+    /// Empty if the message names none.
+    pub frame: String,
+    /// The header's stamp, in nanoseconds.
+    pub header: i64,
+    /// Each pose's stamp, or each point's time from the start, in nanoseconds.
+    pub stamps: Vec<i64>,
+    pub positions: Vec<Point3<f64>>,
+    /// A choice that was made in reading it, which its sender should know of.
+    pub note: Option<String>,
+}
+
+pub(crate) enum Timing {
+    Timed(Flight, Option<String>),
+    /// The stamps are not times. If they looked as though they might be, this says why not.
+    Untimed(Option<String>),
+}
+
+impl Poses {
+    /// Decodes a serialized message, after a look at its size.
+    pub fn decode(kind: Kind, bytes: &[u8], max_poses: usize) -> Result<Self, String> {
+        let count = match kind {
+            Kind::Path => from_cdr::<(Header, u32)>(bytes)?.1,
+            Kind::Trajectory => from_cdr::<(Header, Vec<String>, u32)>(bytes)?.2,
+        };
+        if count as usize > max_poses {
+            let noun = kind.noun();
+            return Err(format!(
+                "the plan has {count} {noun}s, over the limit of {max_poses}; thin it or send it \
+                 in parts"
+            ));
+        }
+        match kind {
+            Kind::Path => Self::from_path(&from_cdr(bytes)?),
+            Kind::Trajectory => Self::from_trajectory(&from_cdr(bytes)?),
+        }
+    }
+
+    pub(super) fn new(kind: Kind, header: &Header) -> Self {
+        let frame = frame_name(&header.frame_id).to_owned();
+        let header = header.stamp.nanoseconds();
+        Self { kind, frame, header, stamps: Vec::new(), positions: Vec::new(), note: None }
+    }
+
+    /// Adds a position. One with no frame is in the plan's; a plan with none takes the first given.
+    pub(super) fn push(&mut self, stamp: i64, frame: &str, at: Point3<f64>) -> Result<(), String> {
+        let frame = frame_name(frame);
+        if self.frame.is_empty() {
+            frame.clone_into(&mut self.frame);
+        }
+        if !frame.is_empty() && frame != self.frame {
+            return Err(format!(
+                "pose {} is in frame {} and the plan in {}; transform the poses into one frame",
+                self.positions.len(),
+                quoted(frame),
+                quoted(&self.frame)
+            ));
+        }
+        check_position(self.positions.len(), &at).map_err(|error| self.explain(&error))?;
+        self.stamps.push(stamp);
+        self.positions.push(at);
+        Ok(())
+    }
+
+    pub(super) fn from_path(path: &Path) -> Result<Self, String> {
+        let mut plan = Self::new(Kind::Path, &path.header);
+        for pose in &path.poses {
+            let Header { stamp, frame_id } = &pose.header;
+            plan.push(stamp.nanoseconds(), frame_id, pose.pose.position.point())?;
+        }
+        Ok(plan)
+    }
+
+    /// Of several joints, the drone is the first named like one, or else the first.
+    pub(super) fn from_trajectory(trajectory: &Trajectory) -> Result<Self, String> {
+        let mut plan = Self::new(Kind::Trajectory, &trajectory.header);
+        let names = &trajectory.joint_names;
+        let is_drone =
+            |name: &String| ["uav", "drone"].iter().any(|w| name.to_lowercase().contains(w));
+        let named = names.iter().position(is_drone);
+        let joint = named.unwrap_or(0);
+        for (index, point) in trajectory.points.iter().enumerate() {
+            let Some(transform) = point.transforms.get(joint) else {
+                return Err(format!("point {index} has no transform for the drone; give each one"));
+            };
+            if point.transforms.len() > 1 && named.is_none() && plan.note.is_none() {
+                plan.note = Some(
+                    "the trajectory has several joints, and the first is taken as the drone; name \
+                     the drone's \"uav\""
+                        .into(),
+                );
+            }
+            plan.push(point.time_from_start.nanoseconds(), "", transform.position.point())?;
+        }
+        Ok(plan)
+    }
+
+    fn explain(&self, error: &FlightError) -> String {
+        match error.index() {
+            Some(index) => format!("{} {index}: {error}", self.kind.noun()),
+            None => error.to_string(),
+        }
+    }
+
+    /// The flight at its stamps, whatever speeds they imply.
+    pub(super) fn as_stamped(&self) -> Result<(Flight, Option<String>), String> {
+        let vertex = |(stamp, &position): (&i64, _)| Vertex {
+            t: (stamp - self.stamps[0]) as f64 / 1e9,
+            position,
+        };
+        let settled = settle(self.stamps.iter().zip(&self.positions).map(vertex).collect())
+            .map_err(|error| self.explain(&error))?;
+        let note = settled.delayed.map(|index| format!("{} {index}: {DELAYED}", self.kind.noun()));
+        Ok((settled.flight, note))
+    }
+
+    /// A Path's stamps are times if they rise at speeds that a drone can fly. A trajectory's times
+    /// are meant as such, so unless they are all one it is an error if they fall.
+    pub fn timing(&self) -> Result<Timing, String> {
+        if self.stamps.windows(2).all(|pair| pair[0] == pair[1]) {
+            return Ok(Timing::Untimed(None));
+        }
+        Ok(match (self.as_stamped(), self.kind) {
+            (Err(why), Kind::Trajectory) => return Err(why),
+            (Err(why), Kind::Path) => {
+                Timing::Untimed(Some(format!("the stamps are not times ({why})")))
+            }
+            (Ok((flight, _)), Kind::Path) if flight.peak_speed() > MAX_DRONE_SPEED => {
+                // Only stamps that are wrong in places are a surprise to their sender.
+                let length: f64 =
+                    flight.legs().map(|(a, b)| (b.position - a.position).norm()).sum();
+                Timing::Untimed((length < MAX_DRONE_SPEED * flight.duration()).then(|| {
+                    format!("the stamps are not times (they imply {:.0} m/s)", flight.peak_speed())
+                }))
+            }
+            (Ok((flight, note)), _) => Timing::Timed(flight, note),
+        })
+    }
+
+    /// The flight at `speed`, or `None` if it moves and there is no speed.
+    pub fn at_speed(&self, speed: Option<f64>) -> Result<Option<Flight>, String> {
+        let points = self.positions.iter().map(|&position| position.into());
+        let flight =
+            Flight::at_speed(points, speed.unwrap_or(1.0)).map_err(|e| self.explain(&e))?;
+        Ok((speed.is_some() || flight.duration() == 0.0).then_some(flight))
+    }
+
+    /// The flight of a plan that was saved in a file.
+    pub(super) fn saved(
+        &self,
+        speed: Option<f64>,
+        warnings: &mut Warnings,
+    ) -> Result<Flight, ReadError> {
+        if let Some(note) = &self.note {
+            warnings.add("joints", || note.clone());
+        }
+        match self.timing().map_err(ReadError)? {
+            Timing::Timed(flight, note) => {
+                note.into_iter().for_each(|note| warnings.add("stamps", || note));
+                Ok(flight)
+            }
+            Timing::Untimed(why) => match (self.at_speed(speed).map_err(ReadError)?, why) {
+                (Some(flight), _) => Ok(flight),
+                (None, Some(why)) => fail!("{why}, so {NO_TIMES}"),
+                (None, None) => fail!("{NO_TIMES}"),
+            },
+        }
+    }
+
+    /// The flight of poses that were recorded one by one.
+    pub(super) fn recorded(&self, warnings: &mut Warnings) -> Result<Flight, ReadError> {
+        let (flight, note) = self.as_stamped().map_err(ReadError)?;
+        note.into_iter().for_each(|note| warnings.add("stamps", || note));
+        Ok(flight)
+    }
+}

@@ -1,0 +1,101 @@
+//! A table's times, from seconds to nanoseconds or as dates, as seconds since its first row.
+
+use jiff::civil::{DateTime, Time};
+use jiff::{Timestamp, tz::Offset};
+
+use super::cells::Numbers;
+use super::columns::Column;
+use super::layout::Row;
+use crate::flight::Flight;
+use crate::formats::reading::TimeUnit;
+use crate::text::quoted;
+
+/// A time in the table's unit, as a whole part and the rest, so that subtracting two epoch stamps
+/// loses no digit.
+#[derive(Clone, Copy)]
+struct Stamp(i128, f64);
+
+pub(super) struct Clock {
+    /// The unit that the user or the header stated, or that the first stamp's size or form told.
+    unit: Option<TimeUnit>,
+    /// The first stamp, and whether it was a date.
+    origin: Option<(Stamp, bool)>,
+}
+
+impl Clock {
+    pub fn new(unit: Option<TimeUnit>) -> Self {
+        Self { unit, origin: None }
+    }
+
+    pub fn read(
+        &mut self,
+        row: &Row,
+        column: &Column,
+        numbers: &mut Numbers,
+    ) -> Result<f64, String> {
+        let cell = row.cell(column)?;
+        let number = numbers.parse(cell, row.line).filter(|value| value.is_finite());
+        let parsed =
+            number.map(|value| (exact(cell, value), false)).or_else(|| Some((date(cell)?, true)));
+        let alike =
+            |(_, is_date): &(Stamp, bool)| self.origin.is_none_or(|(_, first)| first == *is_date);
+        let Some((stamp, is_date)) = parsed.filter(alike) else {
+            return Err(format!(
+                "{} has {}, which is not a time like the others; give numbers, or ISO dates such \
+                 as 2025-07-11T09:30:00.5",
+                column.name,
+                quoted(cell)
+            ));
+        };
+        let (origin, _) = *self.origin.get_or_insert_with(|| {
+            // Only a count from 1970 is this large, and its size tells the unit.
+            let by_size = [(1e17, TimeUnit::Ns), (1e14, TimeUnit::Us), (1e11, TimeUnit::Ms)];
+            let size = number.unwrap_or(0.0).abs();
+            let told = by_size.into_iter().find(|(least, _)| size >= *least).map(|(_, unit)| unit);
+            self.unit = if is_date { Some(TimeUnit::S) } else { self.unit.or(told) };
+            (stamp, is_date)
+        });
+        let whole = if stamp.0 == origin.0 { 0.0 } else { (stamp.0 - origin.0) as f64 };
+        Ok((whole + (stamp.1 - origin.1)) / self.unit.map_or(1.0, TimeUnit::per_second))
+    }
+
+    /// A warning if times that were taken as seconds make a flight that no drone flies.
+    pub fn doubt(&self, flight: &Flight) -> Option<String> {
+        let hours = flight.duration() / 3600.0;
+        (self.unit.is_none() && hours > 2.0 && flight.peak_speed() < 0.05).then(|| {
+            format!("with times in seconds the flight crawls for {hours:.0} hours; if they are not seconds, give --time-unit")
+        })
+    }
+}
+
+/// The cell's digits if it is a large plain decimal, and otherwise its rounded `value`.
+fn exact(cell: &str, value: f64) -> Stamp {
+    if value < 1e7 {
+        return Stamp(0, value);
+    }
+    let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+    let digits = fraction.len() < 19 && fraction.bytes().all(|byte| byte.is_ascii_digit());
+    match whole.parse::<u64>() {
+        Ok(whole) if digits => {
+            let rest =
+                fraction.parse::<u64>().unwrap_or(0) as f64 / 10.0_f64.powi(fraction.len() as i32);
+            Stamp(whole.into(), rest)
+        }
+        _ => Stamp(0, value),
+    }
+}
+
+/// An ISO 8601 date and time, with or without a zone, or a time of day.
+fn date(cell: &str) -> Option<Stamp> {
+    let text = cell.trim_end_matches(" UTC").replace('/', "-");
+    let instant = text.parse::<Timestamp>().ok().or_else(|| {
+        // An hour may lack its leading zero.
+        let of_day = || {
+            format!("0{text}").parse::<Time>().or(text.parse()).ok().map(|time| time.on(1970, 1, 1))
+        };
+        let civil = text.parse::<DateTime>().ok().or_else(of_day)?;
+        Offset::UTC.to_timestamp(civil).ok()
+    });
+    let instant = instant.filter(|_| text.contains(':'))?;
+    Some(Stamp(instant.as_second().into(), f64::from(instant.subsec_nanosecond()) / 1e9))
+}

@@ -1,0 +1,201 @@
+//! Finds a table's delimiter, its header and its first row, and then splits the rows.
+
+use super::cells::is_value;
+use super::columns::{Column, Columns};
+use crate::formats::reading::{ReadError, fail};
+use crate::text::quoted;
+
+/// How many lines may stand above the first row.
+const MAX_PREAMBLE: usize = 200;
+/// The longest line that is looked at as a header, in bytes.
+const MAX_HEADER: usize = 1 << 16;
+/// In the order of trial. A space stands for any run of white space.
+const DELIMITERS: [u8; 5] = *b"\t;|, ";
+
+pub(super) struct Layout<'a> {
+    pub delimiter: u8,
+    pub columns: Columns,
+    /// The header's cells, or the first row's if there is no header.
+    first: Vec<String>,
+    body: &'a str,
+    lines_before: usize,
+}
+
+pub(super) struct Row<'a> {
+    pub line: usize,
+    cells: &'a csv::StringRecord,
+}
+
+impl Row<'_> {
+    /// The cell's text, which is not empty.
+    pub fn cell(&self, column: &Column) -> Result<&str, String> {
+        match self.cells.get(column.index).map(str::trim) {
+            Some("") | None => {
+                Err(format!("{} has no value; fill it in or delete the row", column.name))
+            }
+            Some(cell) => Ok(cell),
+        }
+    }
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
+}
+
+/// One line's cells, without empty ones at its end.
+fn split(line: &str, delimiter: u8) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    if delimiter == b' ' {
+        for word in line.split_whitespace().map(|word| word.trim_matches('"')) {
+            match cells.last_mut().filter(|_| word.starts_with(['[', '('])) {
+                Some(name) => name.push_str(word),
+                None => cells.push(word.into()),
+            }
+        }
+    } else if let Some(Ok(record)) = reader(line, delimiter).records().next() {
+        cells.extend(record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()));
+    }
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
+fn is_comment(text: &str) -> bool {
+    text.trim_start().starts_with(['#', '%']) || text.starts_with("//")
+}
+
+impl<'a> Layout<'a> {
+    /// The header is the last line above the first row that names a position.
+    pub fn find(text: &'a str) -> Result<Self, ReadError> {
+        let mut header: Option<Self> = None;
+        let mut unknown = None;
+        let mut rest = text;
+        for (index, line) in text.split_inclusive('\n').take(MAX_PREAMBLE).enumerate() {
+            let body = rest;
+            rest = &rest[line.len()..];
+            if line.len() > MAX_HEADER {
+                fail!(
+                    "line {}: it is over {MAX_HEADER} bytes long, so this is no table",
+                    index + 1
+                );
+            }
+            let at_line = |why| ReadError::at(format!("line {}", index + 1), why);
+            let bare = line.trim_start_matches(['#', '%', '/', ' ']).trim_end();
+            let splits = DELIMITERS.map(|delimiter| (delimiter, split(bare, delimiter)));
+            let values = |cells: &[String]| cells.iter().filter(|cell| is_value(cell)).count();
+            let row =
+                splits.iter().find(|(_, cells)| values(cells) >= 3).filter(|_| !is_comment(line));
+            if let Some(mut layout) = header.take_if(|_| row.is_some()) {
+                // A header in a comment need not be parted as the rows are.
+                if split(bare, layout.delimiter).len() < 3 {
+                    layout.delimiter = row.map_or(layout.delimiter, |(delimiter, _)| *delimiter);
+                }
+                return Ok(layout);
+            }
+            if let Some((delimiter, cells)) = row.filter(|(_, cells)| values(cells) == cells.len())
+            {
+                if let Some((number, names)) = unknown {
+                    return Err(unknown_columns(number, names));
+                }
+                let columns = Columns::unnamed(cells.len()).map_err(at_line)?;
+                return Ok(Self {
+                    delimiter: *delimiter,
+                    columns,
+                    first: cells.clone(),
+                    body,
+                    lines_before: index,
+                });
+            }
+            for (delimiter, cells) in splits {
+                if let Some(columns) = Columns::named(&cells).map_err(at_line)? {
+                    header = Some(Self {
+                        delimiter,
+                        columns,
+                        first: cells,
+                        body: rest,
+                        lines_before: index + 1,
+                    });
+                    break;
+                }
+                let has_names = cells.len() >= 3 && delimiter != b' ' && values(&cells) == 0;
+                if (has_names && !is_comment(line)) || Columns::names_part(&cells) {
+                    unknown = Some((index + 1, bare));
+                }
+            }
+        }
+        match (header, unknown) {
+            (Some(layout), _) => Ok(layout),
+            (None, Some((number, names))) => Err(unknown_columns(number, names)),
+            (None, None) => fail!(
+                "no flight was found in it; give a table with columns t, x, y, z, a mission, YAML \
+                 or an MCAP bag"
+            ),
+        }
+    }
+
+    /// Visits each row that is not blank, a comment, a rule or the header again.
+    pub fn for_each_row(
+        &self,
+        mut visit: impl FnMut(&Row) -> Result<(), String>,
+    ) -> Result<(), ReadError> {
+        let mut handle = |line: usize, cells: &csv::StringRecord| {
+            let line = line + self.lines_before;
+            let at_line = |why| ReadError::at(format!("line {line}"), why);
+            let plain = cells.as_slice().starts_with(|c: char| c.is_ascii_digit());
+            if !plain && self.is_no_row(cells) {
+                return Ok(());
+            }
+            // A stray delimiter, as a decimal comma is, would shift the columns unseen.
+            let extra = |cell: &str| is_value(cell.trim());
+            if cells.len() > self.first.len() && cells.iter().skip(self.first.len()).any(extra) {
+                return Err(at_line(format!(
+                    "the row has {} values, and the first line {}; name every column, and quote \
+                     numbers with commas",
+                    cells.len(),
+                    self.first.len()
+                )));
+            }
+            visit(&Row { line, cells }).map_err(at_line)
+        };
+
+        let mut record = csv::StringRecord::new();
+        if self.delimiter == b' ' {
+            for (index, line) in self.body.lines().enumerate() {
+                record.clear();
+                record.extend(line.split_whitespace().map(|cell| cell.trim_matches('"')));
+                handle(index + 1, &record)?;
+            }
+            return Ok(());
+        }
+        let mut reader = reader(self.body, self.delimiter);
+        while reader.read_record(&mut record).map_err(|error| ReadError::at("the table", error))? {
+            // A record's position is where the last one ended, before any blank lines.
+            let (offset, line) =
+                record.position().map_or((0, 0), |at| (at.byte() as usize, at.line() as usize));
+            let blank = self.body.as_bytes()[offset..]
+                .iter()
+                .take_while(|byte| matches!(byte, b'\r' | b'\n'));
+            handle(line + blank.filter(|&&byte| byte == b'\n').count(), &record)?;
+        }
+        Ok(())
+    }
+
+    fn is_no_row(&self, cells: &csv::StringRecord) -> bool {
+        let text = cells.as_slice();
+        let repeats = |(cell, name): (&str, &String)| cell.trim() == name && !is_value(name);
+        text.chars().all(|c| c.is_whitespace() || "-=:".contains(c))
+            || is_comment(text)
+            || cells.iter().zip(&self.first).all(repeats)
+    }
+}
+
+fn unknown_columns(line: usize, names: &str) -> ReadError {
+    ReadError(format!(
+        "line {line}: the header {} does not name a whole position; name the columns x, y, z or \
+         lat, lon, alt, and the time t",
+        quoted(names)
+    ))
+}

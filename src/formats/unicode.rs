@@ -1,0 +1,38 @@
+//! Turns the bytes of a text file, however it was saved, into text with `\n` or `\r\n` line ends.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::reading::{ReadError, fail};
+
+/// Bytes that are not Unicode are read as Windows-1252. That guess cannot change a flight: every
+/// legacy code page agrees on the ASCII of numbers and column names.
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        fail!("the text is UTF-32; save it as UTF-8");
+    }
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
+        [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
+        _ => None,
+    });
+    let mut text = match marked {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    // DOS ends a file with Ctrl-Z, and a logger that loses power leaves zeros.
+    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    if text.contains('\0') {
+        fail!("this is neither text nor an MCAP bag; give a table, a mission, YAML or a bag");
+    }
+    if !text.is_ascii() && text.contains('\u{feff}') {
+        text = text.replace('\u{feff}', "");
+    }
+    if text.contains('\r') && !text.contains("\r\n") {
+        text = text.replace('\r', "\n");
+    }
+    if text.trim_start().is_empty() {
+        fail!("the file is empty; give one with at least one position");
+    }
+    Ok(text)
+}

@@ -1,0 +1,72 @@
+//! Plans the ground robot that carries the winch of a tethered drone: the slowest speed that keeps
+//! the drone in reach, and the schedule with the fewest turns.
+//!
+//! [`plan`] is all that most callers need, and [`verify`] checks a schedule from elsewhere. Units
+//! are metres and seconds; z is up, and the ground is z = 0.
+//!
+//! The method is that of Barrera-Vicent, Díaz-Báñez, Rodríguez and Sánchez-Canales, *Computing
+//! Optimal Trajectories for a Tethered Pursuer in Straight-Line Motion* (arXiv:2507.08724).
+
+mod advice;
+#[doc(hidden)]
+pub mod cli;
+mod corridor;
+mod error;
+mod flight;
+mod formats;
+mod limits;
+mod options;
+mod planner;
+mod report;
+mod schedule;
+mod solver;
+mod text;
+mod track;
+mod verifier;
+
+pub use error::{Limit, PlanError};
+pub use flight::{Flight, FlightError};
+pub use limits::TOLERANCE;
+pub use options::{Ground, OptionError, Options, Profile};
+pub use schedule::{Bottleneck, Schedule, Waypoint};
+pub use verifier::{Violation, verify};
+
+/// Plans the robot's schedule for a flight.
+///
+/// Every schedule has passed [`verify`]. On a line and without `max_accel`, the speed is within
+/// 1e-9 relative of the least possible, and the cost is linear in the flight's size.
+///
+/// ```
+/// use tethered_pursuer::{Flight, Options, plan};
+///
+/// // Out 12 m and back, 4 m up. A 5 m tether reaches 3 m along the ground.
+/// let flight = Flight::new([
+///     [0.0, 0.0, 0.0, 4.0],
+///     [10.0, 12.0, 0.0, 4.0],
+///     [20.0, 0.0, 0.0, 4.0],
+/// ])?;
+/// let schedule = plan(&flight, &Options::new(5.0))?;
+/// assert_eq!((schedule.speed, schedule.turns), (0.6, 1));
+/// assert_eq!(schedule.position_at(10.0), [9.0, 0.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// A flight that cannot be followed is answered with when it fails, and what would work:
+///
+/// ```
+/// # use tethered_pursuer::{Flight, Options, PlanError, plan};
+/// let climb = Flight::new([[0.0, 0.0, 0.0, 0.0], [8.0, 0.0, 0.0, 8.0]])?;
+/// let Err(PlanError::OutOfReach { time, least_tether, .. }) = plan(&climb, &Options::new(5.0))
+/// else {
+///     panic!("a 5 m tether does not reach 8 m up");
+/// };
+/// assert!((time - 5.0).abs() < 1e-9);
+/// assert_eq!(least_tether, 8.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
+    let departure = planner::Departure::default();
+    planner::solve(flight, options, &departure)
+        .map_err(|error| advice::advise(error, flight, options, &departure))
+}

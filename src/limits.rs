@@ -1,0 +1,25 @@
+//! Every tolerance and size limit of the model, each with its reason.
+
+/// Positions closer than this, in metres, are tied. It is a hundred times the rounding of a UTM
+/// coordinate, and a tenth of [`TOLERANCE`], so that a tie settled either way keeps the promise.
+pub(crate) const TIE: f64 = 1e-7;
+
+/// The promise: no schedule exceeds the usable tether, in metres, or a limit, by more than this.
+pub const TOLERANCE: f64 = 1e-6;
+
+/// The largest coordinate or length, in metres. An `f64` still resolves a fraction of [`TIE`] here.
+pub(crate) const MAX_COORDINATE: f64 = 1e8;
+
+/// The longest flight, in seconds: 31 years, which a ROS duration can still hold.
+pub(crate) const MAX_DURATION: f64 = 1e9;
+
+/// How far from the track a start may be, in metres, and still be projected onto it.
+pub(crate) const MAX_START_OFFSET: f64 = 1.0;
+
+/// How many more turns than the flight has vertices the `constant` profile may make. Turns are not
+/// bounded by the flight's size: a long hover at nearly full stretch makes the robot shuttle.
+pub(crate) const MAX_EXTRA_TURNS: usize = 100_000;
+
+/// The most vertices that are planned with `max_accel` or in the plane, which cost far more time
+/// and memory per vertex than the line solvers do.
+pub(crate) const MAX_OPTIMISED_VERTICES: usize = 1_000_000;

@@ -1,0 +1,5 @@
+//! Writes the answer for people and for programs.
+
+pub(crate) mod data;
+pub(crate) mod plot;
+pub(crate) mod table;

@@ -1,0 +1,51 @@
+//! One SVG that explains the answer: the corridor in time, the view from above, and the tether.
+
+mod panel;
+mod scene;
+
+use plotters::prelude::*;
+
+use crate::error::PlanError;
+use crate::flight::Flight;
+use crate::options::Options;
+use crate::schedule::Schedule;
+use crate::text::{counted, printable};
+use scene::Scene;
+
+const SIZE: (u32, u32) = (1100, 720);
+
+/// Draws a schedule, or a flight that has none. `name` is the flight's, for the title.
+pub(crate) fn svg(
+    name: &str,
+    flight: &Flight,
+    options: &Options,
+    outcome: Result<&Schedule, &PlanError>,
+) -> Result<String, Box<dyn std::error::Error>> {
+    let verdict = match outcome {
+        Ok(s) => format!("{:.3} m/s, {}, {:.1} m", s.speed, counted(s.turns, "turn"), s.distance),
+        Err(PlanError::OutOfReach { time, least_tether, .. }) => {
+            format!("cannot be followed from {time:.1} s; it needs a {least_tether} m tether")
+        }
+        Err(error) => match error.time() {
+            Some(time) => format!("cannot be followed from {time:.1} s by this robot"),
+            None => "no schedule".into(),
+        },
+    };
+    let name: String = printable(name).chars().take(40).collect();
+    let title = format!("{name}, {} m tether: {verdict}", options.tether_length);
+
+    let scene = Scene::new(flight, options, outcome);
+    let mut text = String::new();
+    {
+        let page = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
+        page.fill(&WHITE)?;
+        let body = page.margin(8, 0, 0, 0).titled(&title, ("sans-serif", 24))?;
+        let (top, bottom) = body.split_vertically(370);
+        let (left, right) = bottom.split_horizontally(SIZE.0 / 2);
+        scene.motion().draw(&top)?;
+        scene.overhead().draw(&left)?;
+        scene.tether().draw(&right)?;
+        page.present()?;
+    }
+    Ok(text)
+}

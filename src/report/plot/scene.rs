@@ -1,0 +1,206 @@
+//! What the three charts show, thinned to what a page can.
+
+use nalgebra::Point2;
+use plotters::style::RGBColor;
+
+use super::panel::{Layer, Mark, Panel, Point};
+use crate::corridor::Corridor;
+use crate::error::PlanError;
+use crate::flight::Flight;
+use crate::options::{Ground, Options};
+use crate::schedule::{Schedule, state_at, turn_times};
+use crate::track::Track;
+
+// From Okabe and Ito's palette, which people with colour blindness can tell apart.
+const DRONE: RGBColor = RGBColor(0, 114, 178);
+const ROBOT: RGBColor = RGBColor(0, 158, 115);
+const BOTTLENECK: RGBColor = RGBColor(230, 159, 0);
+const FAULT: RGBColor = RGBColor(213, 94, 0);
+const GREY: RGBColor = RGBColor(110, 110, 110);
+
+/// A curve keeps its extremes in each of this many equal spans of time.
+const SPANS: usize = 500;
+/// More turns than this would be a smear, and are not marked.
+const MAX_DOTS: usize = 200;
+
+pub(super) struct Scene<'a> {
+    flight: &'a Flight,
+    options: &'a Options,
+    schedule: Option<&'a Schedule>,
+    /// When the flight fails, if it does.
+    failure: Vec<f64>,
+    /// `None` in the plane.
+    track: Option<Track>,
+    /// Every vertex and waypoint, and even steps between for the curves.
+    times: Vec<f64>,
+    turns: Vec<f64>,
+}
+
+fn layer(label: &'static str, mark: Mark, colour: RGBColor, points: Vec<Point>) -> Layer {
+    Layer { label, mark, colour, points }
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(
+        flight: &'a Flight,
+        options: &'a Options,
+        outcome: Result<&'a Schedule, &PlanError>,
+    ) -> Self {
+        let waypoints = outcome.map_or(&[][..], |schedule| &schedule.waypoints);
+        let end = outcome.map_or(flight.duration(), |schedule| schedule.duration).max(1.0);
+        let mut times: Vec<f64> = flight.vertices().iter().map(|vertex| vertex.t).collect();
+        times.extend(
+            waypoints.iter().flat_map(|waypoint| [waypoint.t.next_down().max(0.0), waypoint.t]),
+        );
+        times.extend((0..=SPANS).map(|step| end * step as f64 / SPANS as f64));
+        times.sort_by(f64::total_cmp);
+        let turns: Vec<f64> = turn_times(waypoints).collect();
+        Self {
+            flight,
+            options,
+            schedule: outcome.ok(),
+            failure: outcome.err().and_then(PlanError::time).into_iter().collect(),
+            track: (options.ground == Ground::Line).then(|| Track::choose(flight, options, None)),
+            times,
+            turns: if turns.len() <= MAX_DOTS { turns } else { Vec::new() },
+        }
+    }
+
+    /// The corridor on a line; in the plane, which has none to draw, the two speeds.
+    pub fn motion(&self) -> Panel {
+        let Some(track) = self.track else { return self.speeds() };
+        let corridor = Corridor::new(self.flight, track, self.options, None);
+        let gate = |t: f64| corridor.gate_at(self.flight.after(t) - 1, t);
+        // Distances count from the start of a track that has one.
+        let zero = Some(track.ends[0]).filter(|end| end.is_finite()).unwrap_or(0.0);
+        let mut walls = self.curve(|t| (t, gate(t).lo - zero));
+        walls.extend(self.curve(|t| (t, gate(t).hi - zero)).into_iter().rev());
+        let drone = |t: f64| (t, track.along(self.drone(t)) - zero);
+
+        let mut layers = vec![
+            layer("in reach", Mark::Area, DRONE, walls),
+            layer("drone", Mark::Line(1), DRONE, self.curve(drone)),
+        ];
+        layers.extend(self.robot_layers(|t, robot| (t, track.along(robot) - zero)));
+        layers.push(self.failure_layer(drone));
+        Panel {
+            title: "The corridor",
+            axes: ["time (s)", "along the track (m)"],
+            to_scale: false,
+            layers,
+        }
+    }
+
+    fn speeds(&self) -> Panel {
+        let vertices = self.flight.vertices();
+        let drone = |t: f64| {
+            let leg = vertices.get(self.flight.after(t) - 1..).and_then(|rest| rest.first_chunk());
+            (t, leg.map_or(0.0, |[a, b]| (b.position - a.position).xy().norm() / (b.t - a.t)))
+        };
+        let waypoints = self.schedule.map_or(&[][..], |schedule| &schedule.waypoints);
+        let mut layers = vec![layer("drone", Mark::Line(1), DRONE, self.curve(drone))];
+        layers.extend(self.robot_layers(|t, _| (t, state_at(waypoints, t).velocity().norm())));
+        layers.push(self.failure_layer(drone));
+        Panel {
+            title: "The speeds",
+            axes: ["time (s)", "over the ground (m/s)"],
+            to_scale: false,
+            layers,
+        }
+    }
+
+    pub fn overhead(&self) -> Panel {
+        let flat = |point: Point2<f64>| (point.x, point.y);
+        let flown = self.curve(|t| flat(self.drone(t)));
+        let track = self.track.map(|track| {
+            let along = flown.iter().map(|&(x, y)| track.nearest(Point2::new(x, y)));
+            let (lo, hi) = along.fold((f64::MAX, f64::MIN), |(lo, hi), s| (lo.min(s), hi.max(s)));
+            let beyond = self.options.reach().min((hi - lo) / 10.0 + 1.0);
+            [(lo - beyond).max(track.ends[0]), (hi + beyond).min(track.ends[1])]
+                .map(|s| flat(track.point(s)))
+        });
+        let mut layers = vec![
+            layer("track", Mark::Line(1), GREY, track.into_iter().flatten().collect()),
+            layer("drone", Mark::Line(1), DRONE, flown),
+        ];
+        layers.extend(self.robot_layers(|_, robot| flat(robot)));
+        layers.push(self.failure_layer(|t| flat(self.drone(t))));
+        Panel { title: "From above", axes: ["x (m)", "y (m)"], to_scale: true, layers }
+    }
+
+    /// The tether's length; without a schedule, the least that it could be.
+    pub fn tether(&self) -> Panel {
+        let length = |t: f64| {
+            let drone = self.flight.position_at(t);
+            let robot = match (self.schedule, self.options.start_point(), self.track) {
+                (Some(schedule), ..) => schedule.position_at(t).into(),
+                (None, Some(start), _) if t == 0.0 => start,
+                (None, _, Some(track)) => track.point(track.nearest(drone.xy())),
+                (None, _, None) => drone.xy(),
+            };
+            (t, (drone.coords - robot.coords.push(self.options.anchor_height)).norm())
+        };
+        let level = |length: f64| vec![(0.0, length), (self.times[self.times.len() - 1], length)];
+        let usable =
+            if self.options.margin > 0.0 { level(self.options.reach()) } else { Vec::new() };
+        let label = if self.schedule.is_some() { "length" } else { "least needed" };
+        let layers = vec![
+            layer("", Mark::Line(1), GREY, level(0.0)),
+            layer("limit", Mark::Line(2), FAULT, level(self.options.tether_length)),
+            layer("less margin", Mark::Line(1), GREY, usable),
+            layer(label, Mark::Line(2), ROBOT, self.curve(length)),
+            self.failure_layer(length),
+        ];
+        Panel { title: "The tether", axes: ["time (s)", "length (m)"], to_scale: false, layers }
+    }
+
+    fn drone(&self, t: f64) -> Point2<f64> {
+        self.flight.position_at(t).xy()
+    }
+
+    /// The bottleneck, the robot and its turns, each placed on the chart by `place`.
+    fn robot_layers(&self, place: impl Fn(f64, Point2<f64>) -> Point) -> Vec<Layer> {
+        let Some(schedule) = self.schedule else { return Vec::new() };
+        let at = |t: f64| place(t, schedule.position_at(t).into());
+        let forced = schedule.bottleneck.map(|pair| self.curve_between(pair.from, pair.to, at));
+        let mut layers = vec![
+            layer("bottleneck", Mark::Line(7), BOTTLENECK, forced.unwrap_or_default()),
+            layer("robot", Mark::Line(2), ROBOT, self.curve(at)),
+            layer("turn", Mark::Dots, ROBOT, self.turns.iter().copied().map(at).collect()),
+        ];
+        if schedule.distance == 0.0 {
+            layers.push(layer("", Mark::Dots, ROBOT, vec![at(0.0)]));
+        }
+        layers
+    }
+
+    fn failure_layer(&self, place: impl Fn(f64) -> Point) -> Layer {
+        layer("fails here", Mark::Cross, FAULT, self.failure.iter().copied().map(place).collect())
+    }
+
+    fn curve(&self, point: impl Fn(f64) -> Point) -> Vec<Point> {
+        self.curve_between(0.0, f64::INFINITY, point)
+    }
+
+    fn curve_between(&self, from: f64, to: f64, point: impl Fn(f64) -> Point) -> Vec<Point> {
+        let end = self.times[self.times.len() - 1];
+        let span = |t: &f64| (t / end * SPANS as f64) as usize;
+        let times = &self.times
+            [self.times.partition_point(|&t| t < from)..self.times.partition_point(|&t| t <= to)];
+        let mut curve = Vec::new();
+        for times in times.chunk_by(|a, b| span(a) == span(b)) {
+            let points: Vec<Point> = times.iter().copied().map(&point).collect();
+            let extreme = |key: fn(&Point) -> f64| {
+                (0..points.len())
+                    .max_by(|&a, &b| key(&points[a]).total_cmp(&key(&points[b])))
+                    .unwrap_or(0)
+            };
+            let mut kept =
+                [extreme(|p| -p.0), extreme(|p| p.0), extreme(|p| -p.1), extreme(|p| p.1)];
+            kept.sort_unstable();
+            curve.extend(kept.map(|index| points[index]));
+        }
+        curve.dedup();
+        curve
+    }
+}

@@ -1,0 +1,184 @@
+//! The answer: the robot's timed waypoints, and the figures that sum them up.
+
+use nalgebra::{Point2, Vector2};
+use serde::{Deserialize, Serialize};
+
+/// From a waypoint the robot moves as p + vτ + aτ²/2 until the next. At the last it stands still.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// Seconds since the flight's first vertex.
+    pub t: f64,
+    /// Position, in the flight's frame.
+    pub x: f64,
+    /// Position, in the flight's frame.
+    pub y: f64,
+    /// Departing velocity.
+    pub vx: f64,
+    /// Departing velocity.
+    pub vy: f64,
+    /// Acceleration until the next waypoint.
+    #[serde(default)]
+    pub ax: f64,
+    /// Acceleration until the next waypoint.
+    #[serde(default)]
+    pub ay: f64,
+}
+
+impl Waypoint {
+    /// A waypoint from its time, position, departing velocity and acceleration.
+    pub fn new(t: f64, [x, y]: [f64; 2], [vx, vy]: [f64; 2], [ax, ay]: [f64; 2]) -> Self {
+        // Adding zero turns -0.0, which would be printed with its sign, into 0.0.
+        let [x, y, vx, vy, ax, ay] = [x, y, vx, vy, ax, ay].map(|value| value + 0.0);
+        Self { t, x, y, vx, vy, ax, ay }
+    }
+
+    pub(crate) fn moving(t: f64, p: Point2<f64>, v: Vector2<f64>, a: Vector2<f64>) -> Self {
+        Self::new(t, p.into(), v.into(), a.into())
+    }
+
+    pub(crate) fn still(t: f64, position: Point2<f64>) -> Self {
+        Self::new(t, position.into(), [0.0; 2], [0.0; 2])
+    }
+
+    pub(crate) fn position(&self) -> Point2<f64> {
+        Point2::new(self.x, self.y)
+    }
+
+    pub(crate) fn velocity(&self) -> Vector2<f64> {
+        Vector2::new(self.vx, self.vy)
+    }
+
+    pub(crate) fn acceleration(&self) -> Vector2<f64> {
+        Vector2::new(self.ax, self.ay)
+    }
+
+    /// The state that this waypoint's motion has reached at `t`.
+    pub(crate) fn advanced_to(&self, t: f64) -> Self {
+        let (tau, a) = (t - self.t, self.acceleration());
+        let position = self.position() + (self.velocity() + a * (tau / 2.0)) * tau;
+        Self::moving(t, position, self.velocity() + a * tau, a)
+    }
+
+    /// The length driven from this waypoint until `t`.
+    fn distance_until(&self, t: f64) -> f64 {
+        let (tau, v, a) = (t - self.t, self.velocity(), self.acceleration());
+        let rate = a.norm();
+        // The closed form cancels where the velocity hardly changes; there the midpoint rule holds.
+        if rate * tau <= 1e-5 * v.norm() {
+            return (v + a * (tau / 2.0)).norm() * tau;
+        }
+        let (along, across) = (v.dot(&a) / rate, (v.perp(&a) / rate).abs());
+        let integral = |u: f64| {
+            let bend = if across > 1e-12 { across * across * (u / across).asinh() } else { 0.0 };
+            u * u.hypot(across) + bend
+        };
+        (integral(along + rate * tau) - integral(along)) / (2.0 * rate)
+    }
+}
+
+/// The robot's state at any time; before the first waypoint and after the last it stands still.
+/// `waypoints` must not be empty.
+pub(crate) fn state_at(waypoints: &[Waypoint], t: f64) -> Waypoint {
+    match waypoints.partition_point(|waypoint| waypoint.t <= t) {
+        0 => Waypoint::still(t, waypoints[0].position()),
+        next if next == waypoints.len() => Waypoint::still(t, waypoints[next - 1].position()),
+        next => waypoints[next - 1].advanced_to(t),
+    }
+}
+
+/// The two moments that force the speed: between them the robot cannot drive slower.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// Seconds since the flight's first vertex.
+    pub from: f64,
+    /// Seconds since the flight's first vertex.
+    pub to: f64,
+}
+
+/// A verified schedule for the ground robot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The peak speed, in m/s. Without `max_accel` it is the paper's β*.
+    pub speed: f64,
+    /// The number of reversals; in the plane, of corners sharper than a right angle.
+    pub turns: usize,
+    /// The length driven, in metres.
+    pub distance: f64,
+    /// The last waypoint's time. With `max_accel` the robot may come to rest after the drone.
+    pub duration: f64,
+    /// The tether's greatest length, in metres.
+    pub max_tether: f64,
+    /// What forces the speed, or `None` if the robot can stand still.
+    pub bottleneck: Option<Bottleneck>,
+    /// At least one, with times that rise strictly from zero.
+    pub waypoints: Vec<Waypoint>,
+}
+
+impl Schedule {
+    /// Where the robot is at `t`, as `[x, y]`.
+    ///
+    /// # Panics
+    /// If `waypoints` has been emptied.
+    pub fn position_at(&self, t: f64) -> [f64; 2] {
+        state_at(&self.waypoints, t).position().into()
+    }
+
+    pub(crate) fn new(
+        waypoints: Vec<Waypoint>,
+        max_tether: f64,
+        bottleneck: Option<Bottleneck>,
+    ) -> Self {
+        let Effort { speed, distance, turns } = Effort::of(&waypoints);
+        let duration = waypoints.last().map_or(0.0, |last| last.t);
+        Self { speed, turns, distance, duration, max_tether, bottleneck, waypoints }
+    }
+}
+
+/// What a motion asks of the robot.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Effort {
+    pub speed: f64,
+    pub distance: f64,
+    pub turns: usize,
+}
+
+impl Effort {
+    pub fn of(waypoints: &[Waypoint]) -> Self {
+        let mut effort = Self::default();
+        for (from, to) in waypoints.iter().zip(waypoints.iter().skip(1)) {
+            let arrival = from.velocity() + from.acceleration() * (to.t - from.t);
+            let fastest = from.velocity().norm_squared().max(arrival.norm_squared());
+            effort.speed = effort.speed.max(fastest);
+            effort.distance += from.distance_until(to.t);
+        }
+        effort.speed = effort.speed.sqrt();
+        effort.turns = turn_times(waypoints).count();
+        effort
+    }
+}
+
+/// When the robot turns: each time that its velocity has swung more than a right angle from the
+/// direction in which it last cruised.
+pub(crate) fn turn_times(waypoints: &[Waypoint]) -> impl Iterator<Item = f64> {
+    /// Below this speed, in m/s, the end of a ramp has no direction.
+    const AT_REST: f64 = 1e-5;
+    /// The cosine below which a corner counts, so that an exact right angle never does.
+    const SHARP: f64 = -1e-6;
+
+    let hardest = waypoints.iter().map(|w| w.acceleration().norm_squared()).fold(0.0, f64::max);
+    let at_rest = if hardest > 0.0 { AT_REST } else { 0.0 };
+    let mut heading: Option<Vector2<f64>> = None;
+    waypoints.iter().zip(waypoints.iter().skip(1)).filter_map(move |(from, to)| {
+        let (v, a) = (from.velocity(), from.acceleration());
+        let direction = (v + a * (to.t - from.t)).try_normalize(at_rest)?;
+        let before = *heading.get_or_insert(v.try_normalize(at_rest).unwrap_or(direction));
+        let turned = before.dot(&direction) < SHARP;
+        if turned || a.norm_squared() <= hardest / 100.0 {
+            heading = Some(direction);
+        }
+        turned.then(|| from.t + (-v.dot(&before) / a.dot(&before)).max(0.0).min(to.t - from.t))
+    })
+}

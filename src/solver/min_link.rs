@@ -1,0 +1,96 @@
+//! The paper's Min-Link and Min-Length problems, by its Greedy Construction, in O(n + turns).
+//!
+//! The robot drives on until the next instant would leave the positions from which the rest of the
+//! flight can still be followed, and then turns (Theorem 3). At one speed every path is equally
+//! long, so at the least speed this one is also the shortest (Theorem 4).
+
+use nalgebra::Vector3;
+
+use super::Knot;
+use crate::corridor::{Corridor, Gate};
+use crate::error::PlanError;
+use crate::limits::{MAX_EXTRA_TURNS, TIE};
+
+/// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
+/// against the robot's present `velocity` counts as a turn. The gates are left narrowed.
+pub(super) fn min_link(
+    corridor: &mut Corridor,
+    speed: f64,
+    velocity: f64,
+) -> Result<Vec<Knot>, PlanError> {
+    narrow(&mut corridor.gates, speed);
+    let cost = |knots: &[Knot]| knots.len() + usize::from(knots[0].v * velocity < 0.0);
+    match (greedy(corridor, speed, 1.0), greedy(corridor, speed, -1.0)) {
+        (Ok(up), Ok(down)) => Ok(if cost(&down) < cost(&up) { down } else { up }),
+        (up, down) => up.or(down),
+    }
+}
+
+/// Shrinks each gate to the positions from which all later gates can be passed at `speed`. Bounds
+/// are measured from the gate that sets them, so that rounding does not add up.
+fn narrow(gates: &mut [Gate], speed: f64) {
+    let last = gates[gates.len() - 1];
+    let (mut floor, mut ceiling) = ((last.t, last.lo), (last.t, last.hi));
+    for gate in gates.iter_mut().rev() {
+        let lo = floor.1 - speed * (floor.0 - gate.t);
+        let hi = ceiling.1 + speed * (ceiling.0 - gate.t);
+        floor = if gate.lo >= lo { (gate.t, gate.lo) } else { floor };
+        ceiling = if gate.hi <= hi { (gate.t, gate.hi) } else { ceiling };
+        (gate.lo, gate.hi) = (gate.lo.max(lo), gate.hi.min(hi));
+    }
+}
+
+/// The greedy path that starts as far back as it can and heads the way of `sign`.
+fn greedy(corridor: &Corridor, speed: f64, sign: f64) -> Result<Vec<Knot>, PlanError> {
+    let gates = &corridor.gates;
+    let cap = gates.len() + MAX_EXTRA_TURNS;
+    let start = corridor.start.unwrap_or(if sign > 0.0 { gates[0].lo } else { gates[0].hi });
+    let mut link = Knot::steady(0.0, start, sign * speed);
+    let mut knots = Vec::new();
+    for (leg, gate) in gates[1..].iter().enumerate() {
+        while overshoot(&link, gate) > TIE {
+            let t = turn_time(corridor, leg, &link);
+            let moved = (t - link.t) * speed > TIE / 4.0;
+            if moved && knots.len() < cap {
+                knots.push(link);
+                link = Knot::steady(t, link.position_at(t), -link.v);
+            } else if knots.is_empty() && link.v * sign > 0.0 {
+                // There is no room this way, so set off the other.
+                link.v = -link.v;
+            } else {
+                return Err(PlanError::TooManyTurns { time: t, cap });
+            }
+        }
+    }
+    let end = corridor.duration();
+    knots.extend([link, Knot::steady(end, link.position_at(end), 0.0)]);
+    Ok(knots)
+}
+
+/// How far the link has passed the wall ahead of it at the gate's time.
+fn overshoot(link: &Knot, gate: &Gate) -> f64 {
+    let s = link.s + link.v * (gate.t - link.t);
+    if link.v > 0.0 { s - gate.hi } else { gate.lo - s }
+}
+
+/// The last moment on `leg` at which the link may turn, given that it overshoots the next gate.
+fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
+    let next = &corridor.gates[leg + 1];
+    let from = link.t.max(corridor.gates[leg].t);
+    let to_make_gate = next.t - overshoot(link, next) / (2.0 * link.v.abs());
+    let at_track_end = link.t + (corridor.ends()[usize::from(link.v > 0.0)] - link.s) / link.v;
+    let latest = to_make_gate.min(at_track_end).max(from);
+    if latest == from || overshoot(link, &corridor.gate_at(leg, latest)) <= TIE {
+        return latest;
+    }
+
+    // The curved wall comes first, at the later root of |tether + change · x|² = R². Solving about
+    // the tether's shortest point keeps a long leg from cancelling the root's digits.
+    let tether_at = |t: f64| corridor.drone(leg, t) - Vector3::x() * link.position_at(t);
+    let tether = tether_at(from);
+    let change = tether_at(latest) - tether;
+    let closest = -tether.dot(&change) / change.norm_squared();
+    let slack = corridor.reach * corridor.reach - (tether + change * closest).norm_squared();
+    let exit = closest + (slack.max(0.0) / change.norm_squared()).sqrt();
+    if exit > 0.0 { from + (latest - from) * exit.min(1.0) } else { from }
+}

@@ -1,0 +1,263 @@
+//! The least speed in the plane, and the shortest route within 0.1 % of it.
+//!
+//! Most discs of a dense flight never bind. Each program therefore starts from a few chosen discs
+//! and gains those that its answer misses, until it misses none. Leaving discs out only lowers the
+//! least speed, so the route, which is checked against them all, is within 0.1 % of the true one.
+
+use nalgebra::{Point2, Vector2};
+
+use super::discs::{Disc, Discs, SLACK};
+use super::program::{Affine, Bound, Failure, Program};
+use crate::error::PlanError;
+use crate::limits::TIE;
+use crate::options::Options;
+use crate::schedule::Bottleneck;
+use crate::solver::check_speed;
+
+/// The share by which the route may be faster than the least speed, to be shorter.
+const ALLOWANCE: f64 = 1e-3;
+/// A program over no more discs than this is cheap, so nothing is given up to save rounds.
+const FEW: usize = 300;
+const MAX_ROUNDS: usize = 60;
+
+/// Where the robot is at one vertex.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stop {
+    pub t: f64,
+    pub position: Point2<f64>,
+}
+
+impl Stop {
+    /// Where a straight drive from this stop to `next` is at `t`.
+    pub fn towards(&self, next: &Self, t: f64) -> Point2<f64> {
+        self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
+    }
+}
+
+pub(super) struct Route {
+    pub stops: Vec<Stop>,
+    /// `None` if the robot stands still.
+    pub bottleneck: Option<Bottleneck>,
+}
+
+pub(super) fn solve(discs: &Discs, options: &Options) -> Result<Route, PlanError> {
+    let mut chosen = Chosen::outline(discs);
+    let mut failure = Failure::Infeasible;
+    // The share of the bottleneck's length that may be given up to finish in fewer rounds.
+    for share in [1e-4, 1e-5, 1e-6] {
+        let (speed, bottleneck) = match chosen.least_speed(share)? {
+            Least::Still(position) => {
+                let mut stops = vec![Stop { t: 0.0, position }];
+                stops.extend(
+                    (discs.duration() > 0.0).then(|| Stop { t: discs.duration(), position }),
+                );
+                return Ok(Route { stops, bottleneck: None });
+            }
+            Least::Speed(speed, bottleneck) => (speed, bottleneck),
+        };
+        check_speed(options, speed * (1.0 - 1e-7), bottleneck)?;
+        let length = speed * (bottleneck.to - bottleneck.from);
+        // A bottleneck of micrometres is below the optimiser's accuracy, and gets more room.
+        let allowed = speed * (1.0 + ALLOWANCE.max(10.0 * TIE / length));
+        let allowed = allowed.min(options.max_speed.unwrap_or(f64::INFINITY));
+        match chosen.shortest(allowed, share * length.min(discs.reach)) {
+            Ok(stops) => return Ok(Route { stops, bottleneck: Some(bottleneck) }),
+            Err(Failure::Infeasible) if share < 2e-6 && Some(allowed) == options.max_speed => {
+                return Err(PlanError::over_speed(bottleneck.from, speed * (1.0 + ALLOWANCE)));
+            }
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure.into())
+}
+
+enum Least {
+    Still(Point2<f64>),
+    Speed(f64, Bottleneck),
+}
+
+/// The discs that the programs know of.
+struct Chosen<'a> {
+    discs: &'a Discs<'a>,
+    /// Rising, from the first vertex to the last.
+    indices: Vec<usize>,
+}
+
+impl<'a> Chosen<'a> {
+    /// The discs that give the flight's shape to a tenth of the reach, as Douglas and Peucker
+    /// would choose them.
+    fn outline(discs: &'a Discs<'a>) -> Self {
+        let all = &discs.all;
+        if all.len() <= FEW {
+            return Self { discs, indices: (0..all.len()).collect() };
+        }
+        let mut indices = vec![0];
+        // Starting from short spans bounds the cost on a flight that splits unevenly.
+        let mut pending: Vec<usize> = (1..all.len()).rev().step_by(2000).collect();
+        while let Some(&last) = pending.last() {
+            let first = indices[indices.len() - 1];
+            let (a, b) = (all[first], all[last]);
+            let departure = |disc: &Disc| {
+                let share = (disc.t - a.t) / (b.t - a.t);
+                let radius = a.radius + (b.radius - a.radius) * share;
+                disc.excess(a.centre + (b.centre - a.centre) * share) + radius
+            };
+            match worst(all, first, last, departure) {
+                Some((index, by)) if by > discs.reach / 10.0 => pending.push(index),
+                _ => indices.extend(pending.pop()),
+            }
+        }
+        Self { discs, indices }
+    }
+
+    fn least_speed(&mut self, share: f64) -> Result<Least, Failure> {
+        let (all, reach) = (&self.discs.all, self.discs.reach);
+        let stands = |point: Point2<f64>| all.iter().all(|disc| disc.excess(point) <= SLACK);
+        if stands(all[0].centre) {
+            return Ok(Least::Still(all[0].centre));
+        }
+        for _ in 0..MAX_ROUNDS {
+            let mut program = Program::default();
+            let places = self.places(&mut program, 0.0);
+            // The unknown is the length driven in an average step, in reaches.
+            let unit = reach * (places.len() - 1) as f64 / self.discs.duration();
+            let speed = program.number(1.0);
+            let rows: Vec<usize> = (self.legs().zip(places.windows(2)))
+                .map(|((from, to), ends)| {
+                    let bound = Bound::Unknown(speed, unit * (to - from));
+                    program.limit(&(&ends[1] - &ends[0]), bound, reach)
+                })
+                .collect();
+            let solution = program.solve()?;
+            let stops = self.stops(places.iter().map(|place| solution.vector(place)));
+            let tightest = (self.indices.iter().zip(&stops))
+                .min_by(|a, b| all[*a.0].radius.total_cmp(&all[*b.0].radius))
+                .filter(|_| all[0].radius > 0.0);
+            if let Some((_, stop)) = tightest.filter(|(_, stop)| stands(stop.position)) {
+                return Ok(Least::Still(stop.position));
+            }
+            let speed = (solution.numbers[speed] * unit).max(f64::MIN_POSITIVE);
+            let bottleneck =
+                self.bottleneck(rows.iter().map(|&row| solution.prices[row]).collect());
+            let give = self.give(share * (speed * (bottleneck.to - bottleneck.from)).min(reach));
+            if !self.add_missed(&stops, give.max(SLACK), give) {
+                return Ok(Least::Speed(speed, bottleneck));
+            }
+        }
+        Err(Failure::Stopped(format!("the speed still changed after {MAX_ROUNDS} rounds")))
+    }
+
+    /// The shortest route at `speed`. Where many discs are chosen they are shrunk by `inset`, so
+    /// that a route along a curve clears the others after a few rounds.
+    fn shortest(&mut self, speed: f64, inset: f64) -> Result<Vec<Stop>, Failure> {
+        let reach = self.discs.reach;
+        for _ in 0..MAX_ROUNDS {
+            let inset = self.give(inset);
+            let mut program = Program::default();
+            let places = self.places(&mut program, inset);
+            for ((from, to), ends) in self.legs().zip(places.windows(2)) {
+                let length = program.number(1.0);
+                program.limit(&(&ends[1] - &ends[0]), Bound::Unknown(length, reach), reach);
+                program.cap(length, speed * (1.0 - 1e-6) * (to - from) / reach);
+            }
+            let solution = program.solve()?;
+            let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
+            // The optimiser's error is a length. It may put a stop just outside its disc, and over
+            // a very short leg it is a large speed.
+            for index in 0..stops.len() {
+                let Disc { t, centre, radius } = self.discs.all[self.indices[index]];
+                let mut position = centre + (stops[index].position - centre).cap_magnitude(radius);
+                if let Some(from) = stops[..index].last() {
+                    position = from.position
+                        + (position - from.position).cap_magnitude(speed * (t - from.t));
+                }
+                stops[index].position = position;
+            }
+            let outside = |(&index, stop): (&usize, &Stop)| {
+                self.discs.all[index].excess(stop.position) > SLACK
+            };
+            if self.indices.iter().zip(&stops).any(outside) {
+                return Err(Failure::Stopped("its route was not accurate enough".into()));
+            }
+            if !self.add_missed(&stops, SLACK, inset) {
+                return Ok(stops);
+            }
+        }
+        Err(Failure::Stopped(format!("the route still changed after {MAX_ROUNDS} rounds")))
+    }
+
+    /// How much of `length` to give up at the programs' present size.
+    fn give(&self, length: f64) -> f64 {
+        if self.indices.len() <= FEW { 0.0 } else { length }
+    }
+
+    /// The robot's unknown position in each chosen disc.
+    fn places(&self, program: &mut Program, inset: f64) -> Vec<Affine> {
+        let place = |&index: &usize| {
+            let Disc { centre, radius, .. } = self.discs.all[index].shrunk(inset);
+            if radius <= TIE {
+                return Affine::from(centre.coords);
+            }
+            let offset = program.vector(Vector2::zeros(), radius);
+            program.limit(&offset, Bound::Fixed(radius), radius);
+            offset + centre.coords.into()
+        };
+        self.indices.iter().map(place).collect()
+    }
+
+    /// The times at which each drive between chosen discs starts and ends.
+    fn legs(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.indices.windows(2).map(|pair| (self.discs.all[pair[0]].t, self.discs.all[pair[1]].t))
+    }
+
+    fn stops(&self, positions: impl Iterator<Item = Vector2<f64>>) -> Vec<Stop> {
+        let stop = |(&index, position): (&usize, Vector2<f64>)| Stop {
+            t: self.discs.all[index].t,
+            position: position.into(),
+        };
+        self.indices.iter().zip(positions).map(stop).collect()
+    }
+
+    /// The run of legs around the one whose speed limit has the highest price.
+    fn bottleneck(&self, prices: Vec<f64>) -> Bottleneck {
+        let highest = prices.iter().copied().fold(0.0, f64::max);
+        let peak = prices.iter().position(|&price| price >= highest).unwrap_or(0);
+        let binds = |price: &&f64| **price > highest / 1000.0;
+        let first = peak - prices[..peak].iter().rev().take_while(binds).count();
+        let last = peak + 1 + prices[peak + 1..].iter().take_while(binds).count();
+        let time = |index: usize| self.discs.all[self.indices[index]].t;
+        Bottleneck { from: time(first), to: time(last) }
+    }
+
+    /// Chooses discs between stops wherever the route misses one by more than `tolerance`, and
+    /// says whether it did. A miss shrinks with the square of the spacing, so one of many times
+    /// `goal` gets discs beside the worst as well.
+    fn add_missed(&mut self, stops: &[Stop], tolerance: f64, goal: f64) -> bool {
+        let count = self.indices.len();
+        for (gap, ends) in stops.windows(2).enumerate() {
+            let (first, last) = (self.indices[gap], self.indices[gap + 1]);
+            let excess = |disc: &Disc| disc.excess(ends[0].towards(&ends[1], disc.t));
+            if let Some((index, by)) = worst(&self.discs.all, first, last, excess)
+                && by > tolerance
+            {
+                self.indices.push(index);
+                if by > 3.0 * goal {
+                    self.indices.extend([(first + index) / 2, (index + last).div_ceil(2)]);
+                }
+            }
+        }
+        self.indices.sort_unstable();
+        self.indices.dedup();
+        self.indices.len() > count
+    }
+}
+
+/// The disc strictly between two indices with the greatest `measure`, and that measure.
+fn worst(
+    all: &[Disc],
+    first: usize,
+    last: usize,
+    measure: impl Fn(&Disc) -> f64,
+) -> Option<(usize, f64)> {
+    (first + 1..last).map(|index| (index, measure(&all[index]))).max_by(|a, b| a.1.total_cmp(&b.1))
+}

@@ -1,0 +1,119 @@
+//! The string pulled taut through the gates, by the funnel algorithm, in O(n).
+//!
+//! It minimises every convex function of the velocity at once. So its peak speed is β*, no motion
+//! is shorter, and it reverses only where a wall forces every motion to. Free ends are held level.
+
+use std::collections::VecDeque;
+
+use super::Knot;
+use crate::corridor::Gate;
+use crate::limits::TIE;
+
+/// A time and a position.
+type Point = (f64, f64);
+
+/// The taut string, with speeds that rounding has put over `speed`, β*, held to it.
+pub(super) fn taut_string(gates: &[Gate], speed: f64) -> Vec<Knot> {
+    let (first, s) = first_bend(gates);
+    let mut funnel = Funnel {
+        apex: (0.0, s),
+        chains: [VecDeque::new(), VecDeque::new()],
+        knots: Vec::new(),
+        speed,
+    };
+    if first > 0 {
+        funnel.advance((gates[first].t, s));
+    }
+    for gate in &gates[first + 1..] {
+        funnel.add::<UPPER>((gate.t, gate.hi));
+        funnel.add::<LOWER>((gate.t, gate.lo));
+    }
+    funnel.finish(gates[gates.len() - 1].t)
+}
+
+/// The gate until which the string stays level, and its position: the wall that must be left
+/// behind when no one position passes all the gates so far.
+fn first_bend(gates: &[Gate]) -> (usize, f64) {
+    let (mut floor, mut ceiling) = ((0, gates[0].lo), (0, gates[0].hi));
+    for (index, gate) in gates.iter().enumerate() {
+        if gate.hi < floor.1 {
+            return floor;
+        }
+        if gate.lo > ceiling.1 {
+            return ceiling;
+        }
+        floor = if gate.lo >= floor.1 { (index, gate.lo) } else { floor };
+        ceiling = if gate.hi <= ceiling.1 { (index, gate.hi) } else { ceiling };
+    }
+    floor
+}
+
+const UPPER: usize = 0;
+const LOWER: usize = 1;
+/// Multiplying by a chain's sign mirrors the lower one into an upper one.
+const SIGN: [f64; 2] = [1.0, -1.0];
+
+/// The string is settled up to the apex. From there the chains are the shortest ways to the two
+/// ends of the latest gate: convex along the upper wall, concave along the lower.
+struct Funnel {
+    apex: Point,
+    chains: [VecDeque<Point>; 2],
+    knots: Vec<Knot>,
+    speed: f64,
+}
+
+impl Funnel {
+    #[inline(always)]
+    fn add<const SIDE: usize>(&mut self, point: Point) {
+        // Positive if `point` is on this side's side of the line from a through b.
+        let outside = |a: Point, b: Point| {
+            SIGN[SIDE] * ((point.1 - a.1) * (b.0 - a.0) - (b.1 - a.1) * (point.0 - a.0))
+        };
+        let own = &mut self.chains[SIDE];
+        while let Some(&last) = own.back()
+            && outside(own.len().checked_sub(2).map_or(self.apex, |i| own[i]), last) <= 0.0
+        {
+            own.pop_back();
+        }
+        if own.is_empty() {
+            while let Some(&corner) = self.chains[1 - SIDE].front()
+                && corner.0 < point.0
+                && outside(self.apex, corner) < 0.0
+            {
+                self.chains[1 - SIDE].pop_front();
+                self.advance(corner);
+            }
+        }
+        self.chains[SIDE].push_back(point);
+    }
+
+    /// Settles the string up to `to`. A piece that carries on in line adds no knot, and one that
+    /// is level but for rounding is a wait.
+    fn advance(&mut self, to: Point) {
+        let (t, s) = self.apex;
+        let in_line = |last: &Knot| (last.position_at(to.0) - to.1).abs() <= TIE / 4.0;
+        if !self.knots.last().is_some_and(in_line) {
+            let rise = if (to.1 - s).abs() <= TIE / 4.0 { 0.0 } else { to.1 - s };
+            self.knots.push(Knot::steady(t, s, (rise / (to.0 - t)).clamp(-self.speed, self.speed)));
+        }
+        self.apex = to;
+    }
+
+    /// Follows whichever chain presses on a level string, and then waits until `end`.
+    fn finish(mut self, end: f64) -> Vec<Knot> {
+        let presses =
+            |side: usize, apex: Point, point: &Point| SIGN[side] * (point.1 - apex.1) < 0.0;
+        let lower = self.chains[LOWER].front().is_some_and(|p| presses(LOWER, self.apex, p));
+        let side = if lower { LOWER } else { UPPER };
+        while let Some(corner) = self.chains[side].pop_front()
+            && presses(side, self.apex, &corner)
+        {
+            self.advance(corner);
+        }
+        if self.apex.0 < end {
+            self.advance((end, self.apex.1));
+        }
+        self.knots.push(Knot::steady(end, self.apex.1, 0.0));
+        self.knots
+    }
+}

@@ -1,0 +1,115 @@
+//! The straight line, or segment, on which the robot drives.
+
+use nalgebra::{Matrix2, Point2, Vector2};
+
+use crate::flight::Flight;
+use crate::limits::{MAX_START_OFFSET, TIE};
+use crate::options::{OptionError, Options};
+
+/// A line with a coordinate s along it, which is zero beside the flight's first vertex so that
+/// large map coordinates cost no precision.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Track {
+    origin: Point2<f64>,
+    /// The unit vector of rising s.
+    pub direction: Vector2<f64>,
+    /// The least and greatest s, infinite on a fitted track.
+    pub ends: [f64; 2],
+}
+
+impl Track {
+    /// The track that `options` name, or else one fitted to the flight. `direction` fixes the
+    /// heading of a fitted track.
+    pub fn choose(flight: &Flight, options: &Options, direction: Option<Vector2<f64>>) -> Self {
+        let first = flight.vertices()[0].position.xy();
+        let through = |point: Point2<f64>, direction: Vector2<f64>| Self {
+            origin: point + direction * direction.dot(&(first - point)),
+            direction,
+            ends: [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        if let Some([x0, y0, x1, y1]) = options.track {
+            let ends = [Point2::new(x0, y0), Point2::new(x1, y1)];
+            let line = through(ends[0], (ends[1] - ends[0]).normalize());
+            return Self { ends: ends.map(|end| line.along(end)), ..line };
+        }
+        let direction = direction.unwrap_or_else(|| main_axis(flight, options.start_point()));
+        let middle = || through(first, direction).middle_of(flight);
+        through(options.start_point().unwrap_or_else(middle), direction)
+    }
+
+    /// The s of the point's projection onto the line.
+    pub fn along(&self, point: Point2<f64>) -> f64 {
+        self.direction.dot(&(point - self.origin))
+    }
+
+    /// How far the point is to the left of the line.
+    pub fn beside(&self, point: Point2<f64>) -> f64 {
+        self.direction.perp(&(point - self.origin))
+    }
+
+    pub fn point(&self, s: f64) -> Point2<f64> {
+        self.origin + self.direction * s
+    }
+
+    /// The s of the track's nearest point.
+    pub fn nearest(&self, point: Point2<f64>) -> f64 {
+        self.along(point).clamp(self.ends[0], self.ends[1])
+    }
+
+    /// The s at which a robot that stands at `start` joins the track.
+    pub fn join(&self, start: Point2<f64>) -> Result<f64, OptionError> {
+        let s = self.nearest(start);
+        let offset = (self.point(s) - start).norm();
+        if offset > MAX_START_OFFSET + TIE {
+            let cure = format!(
+                "the robot is {offset:.2} m from the track there, so bring it within \
+                 {MAX_START_OFFSET} m or move `track`"
+            );
+            return Err(OptionError::new("start", [start.x, start.y], cure));
+        }
+        Ok(s)
+    }
+
+    /// A point midway between the flight's leftmost and rightmost vertices.
+    fn middle_of(&self, flight: &Flight) -> Point2<f64> {
+        let (mut right, mut left) = (0.0_f64, 0.0_f64);
+        for vertex in flight.vertices() {
+            let beside = self.beside(vertex.position.xy());
+            (right, left) = (right.min(beside), left.max(beside));
+        }
+        self.origin + Vector2::new(-self.direction.y, self.direction.x) * ((left + right) / 2.0)
+    }
+}
+
+/// The principal axis of the flight's shadow, taken as a uniform wire so that the density of
+/// vertices does not matter. It points the way that the drone first moves; a flight with no axis,
+/// such as a square, takes that direction itself, and a hover the direction from `start`.
+fn main_axis(flight: &Flight, start: Option<Point2<f64>>) -> Vector2<f64> {
+    let first = flight.vertices()[0].position.xy();
+    let Some(outward) = (flight.vertices().iter().map(|vertex| vertex.position.xy() - first))
+        .find_map(|offset| offset.try_normalize(TIE))
+    else {
+        return start.and_then(|start| (first - start).try_normalize(TIE)).unwrap_or(Vector2::x());
+    };
+
+    let (mut mass, mut sum, mut moments) = (0.0, Vector2::zeros(), Matrix2::zeros());
+    for (a, b) in flight.legs() {
+        let leg = b.position.xy() - a.position.xy();
+        let (middle, length) = (a.position.xy() - first + leg / 2.0, leg.norm());
+        mass += length;
+        sum += middle * length;
+        moments += (middle * middle.transpose() + leg * (leg / 12.0).transpose()) * length;
+    }
+    let spread = moments - sum * sum.transpose() / mass;
+    let doubled = Vector2::new(spread.m11 - spread.m22, 2.0 * spread.m12);
+    if doubled.norm() <= 1e-6 * spread.trace() {
+        return outward;
+    }
+    // Half the angle of `doubled`, in the form that does not cancel.
+    let axis = if doubled.x >= 0.0 {
+        Vector2::new(doubled.norm() + doubled.x, doubled.y)
+    } else {
+        Vector2::new(doubled.y, doubled.norm() - doubled.x)
+    };
+    axis.normalize() * 1.0_f64.copysign(axis.dot(&outward))
+}

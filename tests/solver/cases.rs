@@ -1,0 +1,68 @@
+//! Flights with reference answers from other people's methods, kept outside the project.
+//! `./run test` runs these when `REFERENCE_DATA` names their folder.
+
+use serde_json::Value;
+use tethered_pursuer::{PlanError, Profile, plan};
+
+use crate::flights::{Case, assert_close};
+
+fn load(file: &str) -> Vec<(Case, Value)> {
+    let path = format!("{}/cases/{file}", std::env::var("REFERENCE_DATA").unwrap());
+    let cases: Vec<Value> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    assert!(!cases.is_empty());
+    let parse = |case: Value| {
+        let rows = serde_json::from_value(case["flight"].clone()).unwrap();
+        let options = serde_json::from_value(case["options"].clone()).unwrap();
+        (Case { rows, options }, case["expect"].clone())
+    };
+    cases.into_iter().map(parse).collect()
+}
+
+fn number(expect: &Value, key: &str) -> f64 {
+    expect[key].as_f64().unwrap()
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn constant_and_variable_cases_give_their_speed_turns_and_distance() {
+    for (case, expect) in load("constant.json").into_iter().chain(load("variable.json")) {
+        if let Some(least) = expect["least_tether"].as_f64() {
+            let Err(PlanError::OutOfReach { least_tether, .. }) =
+                plan(&case.flight(), &case.options)
+            else {
+                panic!("not refused: {case:?}");
+            };
+            assert!((least..=1.01 * least).contains(&least_tether), "{least_tether} for {least}");
+            continue;
+        }
+        let schedule = case.plan();
+        assert_close(schedule.speed, number(&expect, "speed"), 1e-9, &case);
+        assert_eq!(schedule.turns as f64, number(&expect, "turns"), "{case:?}");
+        if let Some(distance) = expect["distance"].as_f64() {
+            assert_close(schedule.distance, distance, 1e-6, &case);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn acceleration_cases_come_close_to_the_least_speed() {
+    let mut worst = 0.0_f64;
+    for (case, expect) in load("acceleration.json") {
+        let ratio = case.plan().speed / number(&expect, "least_speed");
+        let allowed = if case.options.profile == Profile::Variable { 1.02 } else { 1.10 };
+        assert!((0.997..=allowed).contains(&ratio), "{ratio}: {case:?}");
+        worst = worst.max(ratio);
+    }
+    println!("worst ratio to the least speed: {worst:.4}");
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn plane_cases_give_their_speed_and_distance() {
+    for (case, expect) in load("plane.json") {
+        let schedule = case.plan();
+        assert_close(schedule.speed, number(&expect, "least_speed"), 0.0011, &case);
+        assert_close(schedule.distance, number(&expect, "distance"), 0.001, &case);
+    }
+}

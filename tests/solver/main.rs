@@ -1,0 +1,11 @@
+//! The library against reference cases and against slower, independent methods.
+#![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
+
+mod acceleration;
+mod cases;
+mod flights;
+mod line;
+mod plane;
+mod reference;
+mod refusals;
+mod verifier;
