@@ -17,7 +17,12 @@ mod formats;
 mod limits;
 mod options;
 mod planner;
+#[cfg(feature = "ros")]
+mod pursuit;
 mod report;
+#[cfg(feature = "ros")]
+#[doc(hidden)]
+pub mod ros;
 mod schedule;
 mod solver;
 mod text;

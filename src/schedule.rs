@@ -179,6 +179,9 @@ pub(crate) fn turn_times(waypoints: &[Waypoint]) -> impl Iterator<Item = f64> {
         if turned || a.norm_squared() <= hardest / 100.0 {
             heading = Some(direction);
         }
-        turned.then(|| from.t + (-v.dot(&before) / a.dot(&before)).max(0.0).min(to.t - from.t))
+        // In a ramp the turn is where the old heading is spent, and otherwise at the waypoint.
+        let ahead = v.dot(&before);
+        turned
+            .then(|| if ahead > 0.0 { (from.t - ahead / a.dot(&before)).min(to.t) } else { from.t })
     })
 }

@@ -82,8 +82,8 @@ impl Track {
 }
 
 /// The principal axis of the flight's shadow, taken as a uniform wire so that the density of
-/// vertices does not matter. It points the way that the drone first moves; a flight with no axis,
-/// such as a square, takes that direction itself, and a hover the direction from `start`.
+/// vertices does not matter. It points from the start towards the bulk of the flight. A flight with
+/// no axis, such as a square, takes the direction of its first move, and a hover that from `start`.
 fn main_axis(flight: &Flight, start: Option<Point2<f64>>) -> Vector2<f64> {
     let first = flight.vertices()[0].position.xy();
     let Some(outward) = (flight.vertices().iter().map(|vertex| vertex.position.xy() - first))
@@ -111,5 +111,7 @@ fn main_axis(flight: &Flight, start: Option<Point2<f64>>) -> Vector2<f64> {
     } else {
         Vector2::new(doubled.y, doubled.norm() - doubled.x)
     };
-    axis.normalize() * 1.0_f64.copysign(axis.dot(&outward))
+    let axis = axis.normalize();
+    let centre = axis.dot(&sum) / mass;
+    axis * 1.0_f64.copysign(if centre.abs() > 1e-3 { centre } else { axis.dot(&outward) })
 }

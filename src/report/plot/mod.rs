@@ -24,7 +24,7 @@ pub(crate) fn svg(
     let verdict = match outcome {
         Ok(s) => format!("{:.3} m/s, {}, {:.1} m", s.speed, counted(s.turns, "turn"), s.distance),
         Err(PlanError::OutOfReach { time, least_tether, .. }) => {
-            format!("cannot be followed from {time:.1} s; it needs a {least_tether} m tether")
+            format!("cannot be followed from {time:.1} s; it needs {least_tether} m")
         }
         Err(error) => match error.time() {
             Some(time) => format!("cannot be followed from {time:.1} s by this robot"),

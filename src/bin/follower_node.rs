@@ -1,0 +1,5 @@
+//! Drives a differential-drive base along the schedule.
+
+fn main() -> std::process::ExitCode {
+    tethered_pursuer::ros::follower::main()
+}

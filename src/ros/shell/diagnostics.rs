@@ -1,0 +1,101 @@
+//! The node's status on `/diagnostics`: once a second, and at once when it changes.
+
+use std::time::Duration;
+
+use r2r::QosProfile;
+use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
+use tokio::time::Instant;
+
+use super::{Outlet, Wiring};
+use crate::ros::convert::header;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::ros) enum Level {
+    Ok,
+    Warn,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::ros) struct Status {
+    pub level: Level,
+    /// One word, for programs.
+    pub state: &'static str,
+    pub message: String,
+}
+
+impl Status {
+    pub fn new(level: Level, state: &'static str, message: impl Into<String>) -> Self {
+        Self { level, state, message: message.into() }
+    }
+
+    pub fn no_clock() -> Self {
+        Self::new(Level::Warn, "no_clock", "waiting for /clock to start")
+    }
+
+    /// The status with a warning added.
+    pub fn warning(self, note: &str) -> Self {
+        Self {
+            level: self.level.max(Level::Warn),
+            message: format!("{}; {note}", self.message),
+            ..self
+        }
+    }
+}
+
+pub(in crate::ros) struct Diagnostics {
+    outlet: Outlet<DiagnosticArray>,
+    name: String,
+    last: Option<Status>,
+    due: Instant,
+}
+
+impl Diagnostics {
+    pub(super) fn new(wiring: &mut Wiring, name: &str) -> r2r::Result<Self> {
+        let outlet = wiring.publisher("/diagnostics", QosProfile::default())?;
+        Ok(Self { outlet, name: name.into(), last: None, due: Instant::now() })
+    }
+
+    /// Completes when the next regular report is due.
+    pub async fn due(&self) {
+        tokio::time::sleep_until(self.due).await;
+    }
+
+    pub fn is_due(&self) -> bool {
+        Instant::now() >= self.due
+    }
+
+    /// Publishes the status if it has changed or is due, and logs it if it has changed.
+    pub fn report(
+        &mut self,
+        now: Option<i64>,
+        status: Status,
+        values: impl FnOnce() -> Vec<(&'static str, String)>,
+    ) {
+        if self.last.as_ref() != Some(&status) {
+            let (name, message) = (&self.name, &status.message);
+            match status.level {
+                Level::Ok => tracing::info!("{name}: {message}"),
+                Level::Warn => tracing::warn!("{name}: {message}"),
+                Level::Error => tracing::error!("{name}: {message}"),
+            }
+        } else if !self.is_due() {
+            return;
+        }
+        let pair = |(key, value): (&str, String)| KeyValue { key: key.into(), value };
+        let entry = DiagnosticStatus {
+            level: status.level as u8,
+            name: self.name.clone(),
+            message: status.message.clone(),
+            hardware_id: "tethered_pursuer".into(),
+            values: [("state", status.state.into())]
+                .into_iter()
+                .chain(values())
+                .map(pair)
+                .collect(),
+        };
+        self.outlet
+            .send(&DiagnosticArray { header: header(now.unwrap_or(0), ""), status: vec![entry] });
+        (self.last, self.due) = (Some(status), Instant::now() + Duration::from_secs(1));
+    }
+}

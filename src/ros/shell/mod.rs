@@ -1,0 +1,180 @@
+//! What every node needs and r2r leaves out: parameters as rclcpp has them, `/rosout`, signals,
+//! simulated time, diagnostics, and subscriptions that hear every kind of publisher.
+
+mod arguments;
+pub(super) mod clock;
+pub(super) mod diagnostics;
+mod lanes;
+mod logging;
+mod overrides;
+mod parameter_services;
+pub(super) mod parameters;
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::{Publisher, QosProfile, WrappedTypesupport};
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::sync::watch;
+
+use crate::text::printable;
+use arguments::Arguments;
+use clock::Clock;
+use diagnostics::Diagnostics;
+use parameters::{Settings, Store};
+
+/// Why a node cannot start.
+pub(super) type StartError = Box<dyn std::error::Error>;
+
+/// Reliable and transient-local with depth 1, so that a late subscriber gets the last message.
+pub(super) const LATCHED: QosProfile =
+    QosProfile::default().keep_last(1).reliable().transient_local();
+
+/// The longest that the spinning thread waits for a message, and so for the order to end.
+const SPIN: Duration = Duration::from_millis(100);
+
+/// The r2r node while its topics are being set up.
+pub(super) struct Wiring {
+    node: r2r::Node,
+    /// Each empties one of r2r's queues, which would otherwise drop the newest message when full.
+    pumps: Vec<Box<dyn FnMut() + Send>>,
+}
+
+impl Wiring {
+    /// Calls `handle` on the spinning thread for each item of a subscription or a service.
+    fn on<T>(
+        &mut self,
+        mut stream: impl Stream<Item = T> + Unpin + Send + 'static,
+        mut handle: impl FnMut(T) + Send + 'static,
+    ) {
+        self.pumps.push(Box::new(move || {
+            while let Some(Some(item)) = stream.next().now_or_never() {
+                handle(item);
+            }
+        }));
+    }
+
+    /// Subscribes to a stream of samples, of which one may be lost. It matches every publisher.
+    pub fn samples<T: WrappedTypesupport + Send + 'static>(
+        &mut self,
+        topic: &str,
+        handle: impl FnMut(T) + Send + 'static,
+    ) -> r2r::Result<()> {
+        let stream = self.node.subscribe(topic, QosProfile::sensor_data())?;
+        self.on(stream, handle);
+        Ok(())
+    }
+
+    pub fn publisher<T: WrappedTypesupport>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+    ) -> r2r::Result<Outlet<T>> {
+        self.node.create_publisher(topic, qos).map(Outlet)
+    }
+}
+
+/// A publisher whose failures are logged, since a node can do no more about them.
+pub(super) struct Outlet<T: WrappedTypesupport>(Publisher<T>);
+
+impl<T: WrappedTypesupport + 'static> Outlet<T> {
+    pub fn send(&self, message: &T) {
+        if let Err(error) = self.0.publish(message) {
+            tracing::error!("cannot publish a {}: {error}", std::any::type_name::<T>());
+        }
+    }
+}
+
+/// What a running node has, beside its own topics.
+pub(super) struct Shell<S> {
+    pub settings: watch::Receiver<S>,
+    pub clock: Clock,
+    pub diagnostics: Diagnostics,
+    pub stop: Stop,
+}
+
+pub(super) struct Stop([Signal; 2]);
+
+impl Stop {
+    /// Completes on SIGINT or SIGTERM.
+    pub async fn requested(&mut self) {
+        let [interrupt, terminate] = &mut self.0;
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+    }
+}
+
+/// Runs a node: `build` sets up its topics and returns its life. A fault at start-up is one line on
+/// standard error, and exit status 2.
+pub(super) fn run<S: Settings, F: Future<Output = ExitCode>>(
+    name: &str,
+    build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
+) -> ExitCode {
+    start(name, build).unwrap_or_else(|error| {
+        let _ = writeln!(std::io::stderr(), "{name}: error: {}", printable(&error.to_string()));
+        ExitCode::from(2)
+    })
+}
+
+fn start<S: Settings, F: Future<Output = ExitCode>>(
+    name: &str,
+    build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
+) -> Result<ExitCode, StartError> {
+    let arguments = Arguments::take_over()?;
+    if arguments.help {
+        let _ = write!(std::io::stdout(), "{}", parameters::help::<S>(name));
+        return Ok(ExitCode::SUCCESS);
+    }
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let _context = runtime.enter();
+    let stop = Stop([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]);
+
+    let mut wiring = Wiring { node: r2r::Node::create(context()?, name, "")?, pumps: Vec::new() };
+    let full_name = wiring.node.fully_qualified_name()?;
+    logging::start(&mut wiring, &arguments)?;
+    let store = Store::<S>::new(overrides::for_node(&arguments.parameters, &full_name)?)?;
+    let shell = Shell {
+        settings: store.subscribe(),
+        clock: Clock::new(&mut wiring, store.use_sim_time())?,
+        diagnostics: Diagnostics::new(&mut wiring, &full_name)?,
+        stop,
+    };
+    let clock = shell.clock.clone();
+    let life = build(&mut wiring, shell)?;
+    parameter_services::serve(&mut wiring, store, full_name, clock)?;
+
+    let ended = Arc::new(AtomicBool::new(false));
+    let spinner = std::thread::spawn({
+        let ended = ended.clone();
+        move || {
+            while !ended.load(Ordering::Relaxed) {
+                wiring.node.spin_once(SPIN);
+                wiring.pumps.iter_mut().for_each(|pump| pump());
+            }
+            drop(wiring);
+        }
+    });
+    let status = runtime.block_on(life);
+    ended.store(true, Ordering::Relaxed);
+    // A solve that is still running has nobody to answer.
+    runtime.shutdown_background();
+    Ok(spinner.join().map_or(ExitCode::FAILURE, |()| status))
+}
+
+/// r2r panics on arguments that ROS refuses; this makes that an error.
+fn context() -> Result<r2r::Context, StartError> {
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let context = std::panic::catch_unwind(r2r::Context::create);
+    std::panic::set_hook(hook);
+    match context {
+        Ok(context) => Ok(context?),
+        Err(panic) => {
+            let cause = panic.downcast_ref::<String>().and_then(|text| text.split(", at ").next());
+            Err(format!("ROS cannot start: {}; check --ros-args", cause.unwrap_or_default()).into())
+        }
+    }
+}

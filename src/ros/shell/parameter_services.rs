@@ -1,0 +1,219 @@
+//! The six parameter services and `/parameter_events`. They answer on the spinning thread, so a
+//! long solve does not hold them up.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use r2r::rcl_interfaces::msg::{
+    FloatingPointRange, IntegerRange, ListParametersResult, Parameter, ParameterDescriptor,
+    ParameterEvent, ParameterValue, SetParametersResult,
+};
+use r2r::rcl_interfaces::srv::{
+    DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters,
+    SetParametersAtomically,
+};
+use r2r::{QosProfile, WrappedServiceTypeSupport};
+use serde_json::Value;
+
+use super::clock::Clock;
+use super::parameters::{Kind, Settings, Spec, Store, specs};
+use super::{Outlet, Wiring};
+use crate::ros::convert::stamp;
+
+// The constants of rcl_interfaces/ParameterType.
+const NOT_SET: u8 = 0;
+const BOOL: u8 = 1;
+const INTEGER: u8 = 2;
+const DOUBLE: u8 = 3;
+const STRING: u8 = 4;
+const INTEGER_ARRAY: u8 = 7;
+const DOUBLE_ARRAY: u8 = 8;
+const STRING_ARRAY: u8 = 9;
+
+struct Server<S> {
+    store: Store<S>,
+    events: Outlet<ParameterEvent>,
+    node: String,
+    clock: Clock,
+}
+
+pub(super) fn serve<S: Settings>(
+    wiring: &mut Wiring,
+    store: Store<S>,
+    node: String,
+    clock: Clock,
+) -> r2r::Result<()> {
+    let events = wiring.publisher("/parameter_events", QosProfile::parameter_events())?;
+    let server = Server { store, events, node, clock };
+    let new_parameters = specs::<S>().map(|spec| server.parameter(spec.name)).collect();
+    server.events.send(&ParameterEvent { new_parameters, ..server.event() });
+    let server = Arc::new(Mutex::new(server));
+
+    answer::<S, ListParameters::Service>(wiring, &server, "list_parameters", |_, request| {
+        let wanted = |name: &String| request.prefixes.is_empty() || request.prefixes.contains(name);
+        let names = specs::<S>().map(|spec| spec.name.into()).filter(wanted).collect();
+        ListParameters::Response { result: ListParametersResult { names, prefixes: Vec::new() } }
+    })?;
+    answer::<S, GetParameters::Service>(wiring, &server, "get_parameters", |server, request| {
+        GetParameters::Response {
+            values: request.names.iter().map(|name| server.parameter(name).value).collect(),
+        }
+    })?;
+    answer::<S, GetParameterTypes::Service>(
+        wiring,
+        &server,
+        "get_parameter_types",
+        |server, request| {
+            let types =
+                request.names.iter().map(|name| server.parameter(name).value.type_).collect();
+            GetParameterTypes::Response { types }
+        },
+    )?;
+    answer::<S, DescribeParameters::Service>(
+        wiring,
+        &server,
+        "describe_parameters",
+        |_, request| {
+            let describe = |name: &String| match specs::<S>().find(|spec| spec.name == name) {
+                Some(spec) => descriptor(spec),
+                None => ParameterDescriptor { name: name.clone(), ..Default::default() },
+            };
+            DescribeParameters::Response {
+                descriptors: request.names.iter().map(describe).collect(),
+            }
+        },
+    )?;
+    answer::<S, SetParameters::Service>(wiring, &server, "set_parameters", |server, request| {
+        SetParameters::Response {
+            results: request.parameters.chunks(1).map(|one| server.set(one)).collect(),
+        }
+    })?;
+    answer::<S, SetParametersAtomically::Service>(
+        wiring,
+        &server,
+        "set_parameters_atomically",
+        |server, request| SetParametersAtomically::Response {
+            result: server.set(&request.parameters),
+        },
+    )
+}
+
+fn answer<S: Settings, T: WrappedServiceTypeSupport + 'static>(
+    wiring: &mut Wiring,
+    server: &Arc<Mutex<Server<S>>>,
+    name: &'static str,
+    reply: fn(&mut Server<S>, &T::Request) -> T::Response,
+) -> r2r::Result<()> {
+    let requests =
+        wiring.node.create_service::<T>(&format!("~/{name}"), QosProfile::parameters())?;
+    let server = server.clone();
+    wiring.on(requests, move |request| {
+        let response =
+            reply(&mut server.lock().unwrap_or_else(PoisonError::into_inner), &request.message);
+        if let Err(error) = request.respond(response) {
+            tracing::warn!("cannot answer {name}: {error}");
+        }
+    });
+    Ok(())
+}
+
+impl<S: Settings> Server<S> {
+    fn parameter(&self, name: &str) -> Parameter {
+        Parameter { name: name.into(), value: to_message(self.store.get(name)) }
+    }
+
+    fn event(&self) -> ParameterEvent {
+        ParameterEvent {
+            stamp: stamp(self.clock.now().unwrap_or(0)),
+            node: self.node.clone(),
+            ..Default::default()
+        }
+    }
+
+    fn set(&mut self, parameters: &[Parameter]) -> SetParametersResult {
+        match self.store.set(parameters.iter().map(|p| (p.name.clone(), from_message(&p.value)))) {
+            Ok(changed) => {
+                changed
+                    .iter()
+                    .for_each(|name| tracing::info!("`{name}` is now {}", self.store.get(name)));
+                if !changed.is_empty() {
+                    let changed_parameters =
+                        changed.iter().map(|name| self.parameter(name)).collect();
+                    self.events.send(&ParameterEvent { changed_parameters, ..self.event() });
+                }
+                SetParametersResult { successful: true, reason: String::new() }
+            }
+            Err(reason) => {
+                tracing::warn!("rejected: {reason}");
+                SetParametersResult { successful: false, reason }
+            }
+        }
+    }
+}
+
+fn descriptor(spec: &Spec) -> ParameterDescriptor {
+    let mut descriptor = ParameterDescriptor {
+        name: spec.name.into(),
+        description: spec.description.into(),
+        additional_constraints: spec.rule(),
+        read_only: spec.fixed,
+        dynamic_typing: spec.optional,
+        ..Default::default()
+    };
+    descriptor.type_ = match spec.kind {
+        Kind::Flag => BOOL,
+        Kind::Text | Kind::Choice(_) => STRING,
+        Kind::Coordinates(_) => DOUBLE_ARRAY,
+        Kind::Count(from_value, to_value) => {
+            descriptor.integer_range.push(IntegerRange { from_value, to_value, step: 1 });
+            INTEGER
+        }
+        Kind::Number((from_value, to_value)) => {
+            descriptor.floating_point_range.push(FloatingPointRange {
+                from_value,
+                to_value,
+                step: 0.0,
+            });
+            DOUBLE
+        }
+    };
+    descriptor
+}
+
+fn to_message(value: &Value) -> ParameterValue {
+    let blank = ParameterValue::default();
+    match value {
+        Value::Bool(flag) => ParameterValue { type_: BOOL, bool_value: *flag, ..blank },
+        Value::String(text) => {
+            ParameterValue { type_: STRING, string_value: text.clone(), ..blank }
+        }
+        Value::Number(number) => match number.as_i64() {
+            Some(integer_value) => ParameterValue { type_: INTEGER, integer_value, ..blank },
+            None => ParameterValue {
+                type_: DOUBLE,
+                double_value: number.as_f64().unwrap_or(0.0),
+                ..blank
+            },
+        },
+        Value::Array(items) => {
+            let double_array_value = items.iter().filter_map(Value::as_f64).collect();
+            ParameterValue { type_: DOUBLE_ARRAY, double_array_value, ..blank }
+        }
+        Value::Null | Value::Object(_) => blank,
+    }
+}
+
+fn from_message(value: &ParameterValue) -> Value {
+    // JSON would make null of NaN, and null unsets. As text it is refused by name.
+    let number = |&n: &f64| if n.is_finite() { n.into() } else { Value::from(n.to_string()) };
+    match value.type_ {
+        NOT_SET => Value::Null,
+        BOOL => value.bool_value.into(),
+        INTEGER => value.integer_value.into(),
+        DOUBLE => number(&value.double_value),
+        STRING => value.string_value.clone().into(),
+        INTEGER_ARRAY => value.integer_array_value.clone().into(),
+        DOUBLE_ARRAY => value.double_array_value.iter().map(number).collect(),
+        STRING_ARRAY => value.string_array_value.clone().into(),
+        _ => Value::from(["a list of bytes or flags"]),
+    }
+}

@@ -1,0 +1,212 @@
+//! A node's parameters: one typed struct, described by a table, and changed only as a valid whole.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+use tokio::sync::watch;
+
+use super::overrides::Override;
+use crate::text::quoted;
+
+pub(in crate::ros) trait Settings:
+    Clone + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
+{
+    /// One for each field.
+    const SPECS: &[Spec];
+
+    /// The rules that involve more than one parameter.
+    fn check(&self) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::ros) enum Kind {
+    Flag,
+    Text,
+    Choice(&'static [&'static str]),
+    /// A whole number in a range.
+    Count(i64, i64),
+    /// A number in a range, which may be written as a whole one.
+    Number((f64, f64)),
+    /// This many coordinates.
+    Coordinates(usize),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::ros) struct Spec {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub description: &'static str,
+    /// Whether it may be unset.
+    pub optional: bool,
+    /// Whether it is read at start-up only.
+    pub fixed: bool,
+}
+
+impl Spec {
+    pub const fn new(name: &'static str, kind: Kind, description: &'static str) -> Self {
+        Self { name, kind, description, optional: false, fixed: false }
+    }
+
+    pub const fn optional(self) -> Self {
+        Self { optional: true, ..self }
+    }
+
+    pub const fn fixed(self) -> Self {
+        Self { fixed: true, ..self }
+    }
+
+    /// The values that it takes, in words.
+    pub(super) fn rule(&self) -> String {
+        let rule = match self.kind {
+            Kind::Flag => "true or false".into(),
+            Kind::Text => "a string".into(),
+            Kind::Choice(choices) => choices.join(" or "),
+            Kind::Count(least, most) => format!("a whole number from {least} to {most}"),
+            Kind::Number((least, most)) => format!("a number from {least} to {most}"),
+            Kind::Coordinates(count) => format!("a list of {count} numbers"),
+        };
+        if self.optional { format!("{rule}, or none") } else { rule }
+    }
+
+    /// The value in its one proper form, if it is allowed.
+    fn admit(&self, value: Value) -> Result<Value, String> {
+        let number = |value: &Value, (least, most): (f64, f64)| {
+            value.as_f64().filter(|number| (least..=most).contains(number)).map(Value::from)
+        };
+        let unset =
+            value.is_null() || value == "none" || value.as_array().is_some_and(Vec::is_empty);
+        let admitted = match (self.kind, &value) {
+            _ if unset && self.optional => Some(Value::Null),
+            (Kind::Flag, Value::Bool(_)) | (Kind::Text, Value::String(_)) => Some(value.clone()),
+            (Kind::Choice(choices), Value::String(text)) => {
+                choices.contains(&text.as_str()).then(|| value.clone())
+            }
+            (Kind::Count(least, most), _) => {
+                number(&value, (least as f64, most as f64)).and_then(|whole| {
+                    whole.as_f64().filter(|n| n.fract() == 0.0).map(|n| (n as i64).into())
+                })
+            }
+            (Kind::Number(range), _) => number(&value, range),
+            (Kind::Coordinates(count), Value::Array(items)) if items.len() == count => {
+                items.iter().map(|item| number(item, crate::options::ANY)).collect()
+            }
+            _ => None,
+        };
+        admitted.ok_or_else(|| {
+            let shown: String = value.to_string().chars().take(80).collect();
+            format!("`{}` cannot be {shown}; give {}", self.name, self.rule())
+        })
+    }
+}
+
+const USE_SIM_TIME: Spec =
+    Spec::new("use_sim_time", Kind::Flag, "Take the time from /clock.").fixed();
+
+pub(super) fn specs<S: Settings>() -> impl Iterator<Item = &'static Spec> + Clone {
+    S::SPECS.iter().chain([&USE_SIM_TIME])
+}
+
+pub(super) fn help<S: Settings>(name: &str) -> String {
+    let line =
+        |spec: &Spec| format!("  {:18} {} Takes {}.\n", spec.name, spec.description, spec.rule());
+    let usage = format!("Usage: {name}_node --ros-args [--params-file FILE] [-p NAME:=VALUE]...");
+    format!("{usage}\n\nParameters:\n{}", specs::<S>().map(line).collect::<String>())
+}
+
+/// The spec of this name, or an error that names the nearest.
+fn spec<S: Settings>(name: &str) -> Result<&'static Spec, String> {
+    let nearest = specs::<S>().max_by(|a, b| {
+        strsim::jaro_winkler(a.name, name).total_cmp(&strsim::jaro_winkler(b.name, name))
+    });
+    match nearest.unwrap_or(&USE_SIM_TIME) {
+        spec if spec.name == name => Ok(spec),
+        spec => {
+            Err(format!("there is no parameter {}; did you mean `{}`?", quoted(name), spec.name))
+        }
+    }
+}
+
+pub(super) struct Store<S> {
+    values: Map<String, Value>,
+    settings: watch::Sender<S>,
+}
+
+impl<S: Settings> Store<S> {
+    /// An unknown name is only reported, since a file keyed by `/**` may serve other nodes too.
+    pub fn new(overrides: Vec<Override>) -> Result<Self, String> {
+        let mut values = Map::from_iter([(USE_SIM_TIME.name.into(), false.into())]);
+        let mut unknown = String::new();
+        for Override { name, value, origin } in overrides {
+            match spec::<S>(&name) {
+                Ok(spec) => drop(
+                    values
+                        .insert(name, spec.admit(value).map_err(|why| format!("{origin}: {why}"))?),
+                ),
+                Err(why) => {
+                    tracing::warn!("{origin}: {why}");
+                    unknown = format!(" ({why})");
+                }
+            }
+        }
+        let settings = Self::settings_of(&values).map_err(|why| format!("{why}{unknown}"))?;
+        if let Ok(Value::Object(with_defaults)) = serde_json::to_value(&settings) {
+            values.extend(with_defaults);
+        }
+        Ok(Self { values, settings: watch::Sender::new(settings) })
+    }
+
+    fn settings_of(values: &Map<String, Value>) -> Result<S, String> {
+        // Each value has been admitted, so serde can only miss one that has no default.
+        let settings = S::deserialize(values).map_err(|error| {
+            format!(
+                "{}; set it with -p NAME:=VALUE, or in a parameter file",
+                error.to_string().replace("field", "parameter")
+            )
+        })?;
+        settings.check().map(|()| settings)
+    }
+
+    pub fn subscribe(&self) -> watch::Receiver<S> {
+        self.settings.subscribe()
+    }
+
+    pub fn use_sim_time(&self) -> bool {
+        self.get(USE_SIM_TIME.name) == true
+    }
+
+    /// Null if the parameter is unset or unknown.
+    pub fn get(&self, name: &str) -> &Value {
+        self.values.get(name).unwrap_or(&Value::Null)
+    }
+
+    /// Applies all of the changes or none, and returns the names whose values changed.
+    pub fn set(
+        &mut self,
+        changes: impl IntoIterator<Item = (String, Value)>,
+    ) -> Result<Vec<String>, String> {
+        let mut values = self.values.clone();
+        for (name, value) in changes {
+            let spec = spec::<S>(&name)?;
+            let value = spec.admit(value)?;
+            if spec.fixed && value != *self.get(&name) {
+                return Err(format!(
+                    "`{name}` is read at start-up only; restart the node to change it"
+                ));
+            }
+            values.insert(name, value);
+        }
+        let settings = Self::settings_of(&values)?;
+        let changed = values
+            .iter()
+            .filter(|(name, value)| self.get(name) != *value)
+            .map(|(name, _)| name.clone())
+            .collect();
+        self.values = values;
+        if *self.settings.borrow() != settings {
+            self.settings.send_replace(settings);
+        }
+        Ok(changed)
+    }
+}
