@@ -71,7 +71,8 @@ impl<'a> Layout<'a> {
     /// The header is the last line above the first row that names a position.
     pub fn find(text: &'a str) -> Result<Self, ReadError> {
         let mut header: Option<Self> = None;
-        let mut unknown = None;
+        // What is wrong with the last line that looked like a header. It may only be a title.
+let mut fault = None;
         let mut rest = text;
         for (index, line) in text.split_inclusive('\n').take(MAX_PREAMBLE).enumerate() {
             let body = rest;
@@ -97,9 +98,9 @@ impl<'a> Layout<'a> {
             }
             if let Some((delimiter, cells)) = row.filter(|(_, cells)| values(cells) == cells.len())
             {
-                if let Some((number, names)) = unknown {
-                    return Err(unknown_columns(number, names));
-                }
+                if let Some(fault) = fault {
+return Err(fault);
+}
                 let columns = Columns::unnamed(cells.len()).map_err(at_line)?;
                 return Ok(Self {
                     delimiter: *delimiter,
@@ -109,26 +110,25 @@ impl<'a> Layout<'a> {
                     lines_before: index,
                 });
             }
-            for (delimiter, cells) in splits {
-                if let Some(columns) = Columns::named(&cells).map_err(at_line)? {
-                    header = Some(Self {
-                        delimiter,
-                        columns,
-                        first: cells,
-                        body: rest,
-                        lines_before: index + 1,
-                    });
-                    break;
-                }
+            for (delimiter, cells) in splits.into_iter().filter(|(_, cells)| cells.len() > 1) {
                 let has_names = cells.len() >= 3 && delimiter != b' ' && values(&cells) == 0;
-                if (has_names && !is_comment(line)) || Columns::names_part(&cells) {
-                    unknown = Some((index + 1, bare));
+                match Columns::named(&cells) {
+                    Ok(Some(columns)) => {
+                        header = Some(Self { delimiter, columns, first: cells, body: rest, lines_before: index + 1 });
+                    }
+                    Err(why) => fault = Some(at_line(why)),
+                    Ok(None) if (has_names && !is_comment(line)) || Columns::names_part(&cells) => {
+                        fault = Some(at_line(unknown_columns(bare)));
+                        continue;
+                    }
+                    Ok(None) => continue,
                 }
+                break;
             }
         }
-        match (header, unknown) {
+        match (header, fault) {
             (Some(layout), _) => Ok(layout),
-            (None, Some((number, names))) => Err(unknown_columns(number, names)),
+            (None, Some(fault)) => Err(fault),
             (None, None) => fail!(
                 "no flight was found in it; give a table with columns t, x, y, z, a mission, YAML \
                  or an MCAP bag"
@@ -192,10 +192,10 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn unknown_columns(line: usize, names: &str) -> ReadError {
-    ReadError(format!(
-        "line {line}: the header {} does not name a whole position; name the columns x, y, z or \
-         lat, lon, alt, and the time t",
+fn unknown_columns(names: &str) -> String {
+    format!(
+        "the header {} does not name a whole position; name the columns x, y, z or lat, lon, alt, \
+         and the time t",
         quoted(names)
-    ))
+    )
 }

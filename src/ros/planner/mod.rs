@@ -148,10 +148,7 @@ impl Planner {
             }
             self.start_job();
             if self.outdated.is_some_and(|since| since.elapsed() >= OUTDATED) {
-                self.conclude(
-                    self.shown,
-                    Outcome::Idle("still solving; the old schedule is withdrawn"),
-                );
+                self.conclude(self.shown, Outcome::Idle("the old schedule was withdrawn"));
             }
             self.report();
         }
@@ -339,8 +336,8 @@ impl Planner {
             }
             Outcome::Refused(why) => (Status::new(Level::Error, "refused", why), None),
             _ if now.is_none() => (Status::no_clock(), None),
-            Outcome::Idle(why) if self.shown < self.wanted => {
-                (Status::new(Level::Ok, "solving", *why), None)
+            Outcome::Idle(_) if self.shown < self.wanted => {
+                (Status::new(Level::Ok, "solving", "solving; there is no schedule yet"), None)
             }
             Outcome::Idle(why) => (Status::new(Level::Ok, "idle", *why), None),
             Outcome::Planned(answer) => {

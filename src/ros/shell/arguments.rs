@@ -39,13 +39,20 @@ impl Arguments {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         let (mut in_section, mut must_move) = (false, false);
         while let Some(argument) = all.next() {
-            match argument.as_str() {
+            let (flag, attached) = argument
+                .split_once('=')
+                .map_or((argument.as_str(), None), |(flag, value)| (flag, Some(value)));
+            match flag {
                 "-p" | "--param" | "--params-file" => {
-                    let value = all.next().ok_or(format!("{argument} needs a value after it"))?;
-                    let source =
-                        if argument == "--params-file" { Source::File } else { Source::Rule };
-                    arguments.parameters.push(source(value.clone()));
-                    ours.extend([argument, value]);
+                    let value = attached.map(String::from).or_else(|| all.next());
+                    let value = value.ok_or(format!("{flag} needs a value after it"))?;
+                    // As one word, rcl does not take it for an old-style remapping.
+                    ours.push(format!("{flag}={value}"));
+                    arguments.parameters.push(if flag == "--params-file" {
+                        Source::File(value)
+                    } else {
+                        Source::Rule(value)
+                    });
                     must_move |= in_section;
                     continue;
                 }

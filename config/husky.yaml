@@ -1,0 +1,27 @@
+# A base with limits like a Clearpath Husky's: 1 m/s and 1 m/s². Give tether_length as a launch
+# argument, or add it to the planner here. docs/robot.md says how to choose each value.
+/**/planner:
+  ros__parameters:
+    margin: 0.3
+    anchor_height: 0.4
+    profile: variable
+    # A little under the base's limits, so that the follower has some left to catch up with.
+    max_speed: 0.9
+    max_accel: 0.8
+
+/**/follower:
+  ros__parameters:
+    max_speed: 1.0
+    max_accel: 1.0
+    max_turn_rate: 2.0
+    lag: 0.1
+
+# The same base, in simulation.
+/**/sim:
+  ros__parameters:
+    anchor_height: 0.4
+    max_speed: 1.0
+    max_accel: 1.0
+    max_turn_rate: 2.0
+    lag: 0.1
+    noise: 0.02

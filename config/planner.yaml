@@ -1,0 +1,36 @@
+# Every parameter of the planner, at its default. Units are metres and seconds, and `none` leaves
+# one unset. All but use_sim_time can be changed while the node runs.
+/**/planner:
+  ros__parameters:
+    # The tether's full length. It has no default, since a guess could pull the drone down: set it
+    # here, or with the launch argument.
+    # tether_length: 30.0
+
+    # Tether kept in reserve for slack and tracking error.
+    margin: 0.0
+    # The height of the tether's lower end above the ground.
+    anchor_height: 0.0
+    # The drone's speed, which times a plan whose stamps are not times.
+    uav_speed: none
+
+    # line: the robot drives on one straight track. plane: it drives anywhere.
+    ground: line
+    # The track's ends, [x0, y0, x1, y1]. With none, an endless line is fitted to each flight.
+    track: none
+    # Where the robot stands, [x, y]. Fresh odometry replaces it; with neither, the plan chooses.
+    start: none
+    # constant: always at the least speed. variable: slower when it can be, and so less distance.
+    profile: constant
+
+    # The robot's limits. With max_accel its velocity is continuous, from rest to rest.
+    max_speed: none
+    max_accel: none
+
+    # The frame that plans must be in. Empty takes any.
+    frame_id: ""
+    # Older odometry than this is not used.
+    odom_timeout: 0.5
+    # A plan with more poses is refused.
+    max_poses: 1000000
+    # Take the time from /clock.
+    use_sim_time: false

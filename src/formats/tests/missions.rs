@@ -1,0 +1,125 @@
+use super::*;
+
+/// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its
+/// seven parameters.
+fn mission(items: &[&str]) -> String {
+    let row = |(index, item)| format!("{} 0 {item} 1\n", index + 1);
+    format!(
+        "QGC WPL 110\n0 1 0 16 0 0 0 0 45 7.5 0 1\n{}",
+        items.iter().enumerate().map(row).collect::<String>()
+    )
+}
+
+const TAKE_OFF: &str = "3 22 0 0 0 0 0 0 40";
+const NORTH: &str = "3 16 0 0 0 0 45.001 7.5 40";
+const HOME: &str = "3 16 0 0 0 0 45 7.5 40";
+
+#[test]
+fn both_formats_fly_the_same_commands_alike() {
+    let expected = [
+        [0.0, 0.0, 0.0, 0.0],
+        [20.0, 0.0, 0.0, 40.0],
+        [75.57, 0.0, 111.14, 40.0],
+        [80.57, 0.0, 111.14, 40.0],
+        [100.28, 78.85, 111.14, 40.0],
+        [134.35, 0.0, 0.0, 40.0],
+        [144.35, 0.0, 0.0, 0.0],
+    ];
+    for name in ["box.plan", "box.waypoints"] {
+        assert_flight(fixture(name), &Hints::default(), &expected, 0.01);
+        assert_eq!(reading(fixture(name), &Hints::default()).warnings, [""; 0]);
+    }
+    let spreadsheet = fixture("box.waypoints").replace('\t', ";").replace('.', ",");
+    assert_flight(spreadsheet, &Hints::default(), &expected, 0.01);
+}
+
+#[test]
+fn delays_climb_rates_and_landings_take_their_time() {
+    let items = [
+        "2 178 1 10 0 0 0 0 0",
+        "2 178 2 2 0 0 0 0 0",
+        TAKE_OFF,
+        "2 93 7 -1 -1 -1 0 0 0",
+        "3 21 0 0 0 0 45.001 7.5 0",
+    ];
+    let expected = [
+        [0.0; 4],
+        [20.0, 0.0, 0.0, 40.0],
+        [27.0, 0.0, 0.0, 40.0],
+        [38.113, 0.0, 111.132, 40.0],
+        [42.113, 0.0, 111.132, 0.0],
+    ];
+    assert_flight(mission(&items), &Hints::default(), &expected, 0.001);
+}
+
+#[test]
+fn a_counted_jump_repeats_and_an_endless_one_gives_one_lap() {
+    let vertices = |count: &str| {
+        let file = mission(&[TAKE_OFF, NORTH, HOME, &format!("2 177 2 {count} 0 0 0 0 0")]);
+        reading(file, &at_speed(1.0)).flight.rows().len()
+    };
+    assert_eq!(["0", "3", "-1"].map(vertices), [4, 10, 4]);
+}
+
+#[test]
+fn what_is_not_modelled_is_named() {
+    for (item, message) in [
+        ("3 82 0 0 0 0 45.001 7.5 40", "line 4: command 82 (NAV_SPLINE_WAYPOINT)"),
+        ("3 19 9 0 25 0 45.001 7.5 40", "25 m circle is taken as a hover"),
+        ("3 18 2 0 25 0 45.001 7.5 40", "NAV_LOITER_TURNS"),
+        ("3 17 0 0 0 0 45.001 7.5 40", "never ends"),
+        ("10 16 0 0 0 0 45.001 7.5 40", "above terrain"),
+        ("2 93 -1 12 0 0 0 0 0", "time of day"),
+        ("2 177 1 -1 0 0 0 0 0", "the jump never ends"),
+        ("2 31010 0 0 0 0 0 0 0", "command 31010"),
+    ] {
+        assert_warns(mission(&[TAKE_OFF, item]), &at_speed(1.0), message);
+    }
+    assert_warns(
+        mission(&[TAKE_OFF, "2 178 1 3 0 0 0 0 0", NORTH]),
+        &Hints::default(),
+        "first stated: 3 m/s",
+    );
+}
+
+#[test]
+fn what_cannot_be_flown_is_refused_with_its_place_and_cure() {
+    for (item, message) in [
+        ("3 34 9 1 0 0 45.001 7.5 40", "line 4: command 34 (DO_ORBIT)"),
+        ("1 16 0 0 0 0 5 5 40", "frame 1 is not a global frame"),
+        ("3 16 0 0 0 0 95 7.5 40", "not on Earth"),
+        ("0 16 0 0 0 0 45 7.5 -90", "90 m below home"),
+        ("2 177 9 1 0 0 0 0 0", "item 9, which does not exist"),
+        ("2 177 1 1000000000 0 0 0 0 0", "line 4: with 1000000000 repeats"),
+        ("3 16 0 0 0 45 7.5 40", "has 11 fields"),
+    ] {
+        assert_refused(mission(&[TAKE_OFF, item]), &at_speed(1.0), message);
+    }
+    assert_refused(mission(&[TAKE_OFF]), &Hints::default(), "--uav-speed");
+    let plan = fixture("box.plan");
+    assert_refused(
+        plan.replace("\"Items\"", "\"Other\""),
+        &Hints::default(),
+        "item 4: the file holds no waypoints",
+    );
+    assert_refused(
+        r#"{"fileType": "Plan", "mission": {"items": []}}"#,
+        &Hints::default(),
+        "only a fence",
+    );
+    assert_refused(
+        format!("{{\"a\": {}", "[".repeat(100_000)),
+        &Hints::default(),
+        "recursion limit",
+    );
+}
+
+#[test]
+fn altitudes_above_sea_level_need_a_home_or_a_flag() {
+    let plan = fixture("box.plan").replace("7.5, 300.5", "7.5, null");
+    assert_refused(&plan, &Hints::default(), "--home-altitude");
+    let top =
+        |hints: Hints| reading(&plan, &hints).flight.rows().map(|row| row[3]).fold(0.0, f64::max);
+    assert_eq!(top(Hints { home_altitude: Some(290.5), ..Hints::default() }), 50.0);
+    assert_eq!(top(Hints { relative_altitudes: true, ..Hints::default() }), 340.5);
+}

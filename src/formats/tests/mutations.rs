@@ -1,0 +1,89 @@
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::{Options, PlanError, plan};
+
+const SPLICES: [&[u8]; 16] = [
+    b"-",
+    b"1e308",
+    b"nan",
+    b"99999999999999999999",
+    b"\"",
+    b"\n",
+    b"[",
+    b"{",
+    b"&a *a",
+    b",",
+    b";",
+    b"\xff\xff\xff\xff",
+    b"\xc3\xa9",
+    b"177",
+    b"0",
+    b"1e-320",
+];
+
+/// Whatever comes of a damaged file, it is an error with a message, or a flight that is planned or
+/// refused in the ordinary way.
+#[test]
+fn no_truncation_or_mutation_of_any_format_panics_or_hangs() {
+    let texts = [
+        "out-and-back.csv",
+        "litchi.csv",
+        "box.plan",
+        "box.waypoints",
+        "path.yaml",
+        "trajectory.yaml",
+        "marsupial.yaml",
+    ];
+    let dated =
+        "time;x;y;z\n2025-07-11T09:30:00,5Z;1.000,5;0;4\n2025-07-11T09:30:10Z;1.012,0;0;4\n";
+    let mut samples: Vec<Vec<u8>> = texts.map(|name| fixture(name).into_bytes()).into();
+    samples.extend([
+        dated.into(),
+        bags::sample(None),
+        bags::sample(Some(mcap::Compression::Zstd)),
+        bags::sample(Some(mcap::Compression::Lz4)),
+    ]);
+    let hints = Hints { topic: Some("/uav/plan".into()), ..at_speed(2.0) };
+    let rounds = 3000
+        * std::env::var("PROPERTY_SCALE")
+            .map_or(1, |scale| scale.parse::<usize>().unwrap().min(30));
+
+    for (seed, sample) in samples.iter().enumerate() {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
+        let mutate = |_| {
+            let mut file = sample.clone();
+            for _ in 0..rng.random_range(1..4) {
+                let at = rng.random_range(0..file.len());
+                match rng.random_range(0..4) {
+                    0 => file[at] = rng.random(),
+                    1 => drop(file.splice(
+                        at..=at,
+                        SPLICES[rng.random_range(0..SPLICES.len())].iter().copied(),
+                    )),
+                    2 => drop(file.drain(at..file.len().min(at + rng.random_range(1..8)))),
+                    _ => file.extend_from_within(at..),
+                }
+            }
+            file
+        };
+        let (mut read_well, mut refused) = (0, 0);
+        for file in
+            (0..sample.len()).map(|end| sample[..end].to_vec()).chain((0..rounds).map(mutate))
+        {
+            match read(file.as_slice(), 0, &hints) {
+                Ok(reading) => {
+                    let outcome = plan(&reading.flight, &Options::new(60.0));
+                    assert!(
+                        !matches!(outcome, Err(PlanError::Unverified(_))),
+                        "{outcome:?} {reading:?}"
+                    );
+                    read_well += 1;
+                }
+                Err(error) => refused += usize::from(error.0.len() > 15),
+            }
+        }
+        assert!(read_well > 0 && read_well + refused == sample.len() + rounds, "sample {seed}");
+    }
+}

@@ -1,0 +1,103 @@
+"""All three nodes together, with 0.1 s of lag, 2 cm of noise and the margin of config/husky.yaml."""
+
+import os
+import shutil
+
+import pytest
+from client import ERROR, LATCHED, OK, ROOT
+from messages import Trajectory, out_and_back, path, seconds, speed
+from nav_msgs.msg import Path
+from pytest import approx
+from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
+
+HUSKY = ("--params-file", ROOT / "config/husky.yaml")
+
+
+class Loop:
+    def __init__(self, ros, flight, tether, follower=True, planning=None, **scene):
+        self.ros = ros
+        self.planner = ros.start("planner", *HUSKY, tether_length=tether, use_sim_time="true", **(planning or {}))
+        if follower:
+            ros.start("follower", *HUSKY, use_sim_time="true")
+        self.sim = ros.start("sim", *HUSKY, flight=flight, tether_length=tether, time_scale=8, **scene)
+        self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
+        self.lengths = ros.listen(Float64, "tether/length")
+        self.start = seconds(ros.wait(lambda: self.schedules)[0].header.stamp)
+
+    def until(self, t):
+        """Waits until `t` seconds into the flight, as counted by the tether's readings."""
+        self.ros.wait(lambda: len(self.lengths) >= (t + 3) * 50)
+
+    def holds(self):
+        report = self.sim.status(state="done", timeout=90)
+        print({key: report[key] for key in ("longest_tether", "least_slack", "tracking_error")})
+        assert report["level"] == OK and float(report["least_slack"]) > 0, report
+        assert all(schedule.points for schedule in self.schedules)
+        assert max(length.data for length in self.lengths) == approx(float(report["longest_tether"]), abs=0.1)
+        return report
+
+
+def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_flight(ros):
+    loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
+    markers, plans = ros.listen(MarkerArray, "sim/markers"), ros.publisher(Path, "uav/plan", readers=4)
+    loop.until(15)
+    loop.planner.set(tether_length=10)
+    loop.sim.set(tether_length=10)
+    loop.until(36)
+    # The same as the file's until 45 s, and then away to the east instead of back to the west.
+    replaced = [(27, 24, 1, 8), (37, 8, 2, 8), (41, 14, 2, 8), (45, 14, 2, 8), (70, 34, 1, 6), (85, 20, 0, 5)]
+    plans.publish(path(replaced, loop.start))
+    assert float(loop.holds()["longest_tether"]) > 9.5
+    assert max(point.transforms[0].translation.x for point in loop.schedules[-1].points) > 25
+    assert len(loop.schedules) >= 3 and "tether" in {marker.ns for marker in markers[-1].markers}
+
+
+def test_the_tether_holds_on_a_survey_wider_than_its_reach(ros):
+    loop = Loop(ros, ROOT / "examples/survey.csv", 14, planning={"ground": "plane"}, start_delay=6)
+    loop.holds()
+    assert not loop.planner.try_set(ground="line")[0].reason
+    ys = [point.transforms[0].translation.y for point in loop.schedules[0].points]
+    assert max(ys) - min(ys) > 10
+
+
+def test_with_the_follower_off_the_simulation_reports_the_overrun(ros, tmp_path):
+    mission = tmp_path / "east.waypoints"
+    mission.write_text("QGC WPL 110\n0 1 0 16 0 0 0 0 47 8 400 1\n1 0 3 16 0 0 0 0 47 8.0002 4 1\n")
+    loop = Loop(ros, mission, 6, follower=False, uav_speed=1, exit_when_done="true")
+    loop.sim.status("tether overrun", level=ERROR)
+    ros.wait(lambda: loop.sim.popen.poll() is not None)
+    assert loop.sim.popen.returncode == 4 and "tether overrun by 9.6" in loop.sim.log()
+    loop.planner.status(level=ERROR)
+
+
+@pytest.fixture
+def installed(tmp_path, monkeypatch):
+    """The package as colcon would lay it out, around the programs under test."""
+    if not shutil.which("ros2"):
+        pytest.skip("there is no `ros2` command here: the wheels of ROS 2 do not include it")
+    prefix = tmp_path / "install"
+    index = prefix / "share/ament_index/resource_index/packages"
+    index.mkdir(parents=True)
+    (index / "tethered_pursuer").touch()
+    for folder in ("launch", "config", "examples"):
+        shutil.copytree(ROOT / folder, prefix / "share/tethered_pursuer" / folder)
+    (prefix / "lib/tethered_pursuer").mkdir(parents=True)
+    for node in ("planner_node", "follower_node", "sim_node"):
+        (prefix / "lib/tethered_pursuer" / node).symlink_to(shutil.which(node))
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}")
+    return ["ros2", "launch", "tethered_pursuer"]
+
+
+def test_ros2_launch_starts_the_planner_with_its_arguments(ros, installed):
+    arguments = ["tether_length:=5", f"namespace:={ros.namespace}", "plan_topic:=mission", "follower:=true"]
+    ros.adopt(f"{ros.namespace}/follower", [*installed, "planner.launch.py", *arguments]).status(state="idle")
+    schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
+    ros.publisher(Path, "mission", readers=2).publish(path(out_and_back()))
+    assert speed(ros.wait(lambda: schedules)[0]) == approx(0.6)
+
+
+def test_ros2_launch_runs_the_demo_to_its_end(ros, installed):
+    launch = ros.adopt("/sim", [*installed, "demo.launch.py", "time_scale:=8"])
+    ros.wait(lambda: launch.popen.poll() is not None, 90)
+    assert launch.popen.returncode == 0 and "the longest tether was 10." in launch.log()
