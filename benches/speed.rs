@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tethered_pursuer::{Flight, Ground, Options, Profile, plan};
+use tethered_pursuer::{Flight, Ground, Options, Profile, least_speed, plan};
 
 const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
 const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
@@ -151,19 +151,22 @@ fn plane() {
     }
 }
 
-/// For `benches/rivals.py`: the time to plan a 10,000-vertex flight, the speed, then the flight.
-fn export() {
-    let flight = flight("random", 10_000);
-    let options = options(Profile::Constant);
-    let time = best(300, || plan(&flight, &options).unwrap());
-    println!("{time},{}", plan(&flight, &options).unwrap().speed);
+/// For `benches/rivals.py`: on 10,000 vertices, the time to find the least speed, the time to plan,
+/// and the speed; then the flight.
+fn export(shape: &str) {
+    let (flight, options) = (flight(shape, 10_000), options(Profile::Constant));
+    let alone = best(500, || least_speed(&flight, &options).unwrap());
+    let whole = best(500, || plan(&flight, &options).unwrap());
+    println!("{alone},{whole},{}", least_speed(&flight, &options).unwrap());
     flight.rows().for_each(|[t, x, y, z]| println!("{t},{x},{y},{z}"));
 }
 
 fn main() {
     let named: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    if named == ["export"] {
-        return export();
+    if let [command, shape] = &named[..]
+        && command == "export"
+    {
+        return export(shape);
     }
     let sections: [(&str, fn()); 4] =
         [("walls", walls), ("scaling", scaling), ("ramps", ramps), ("plane", plane)];

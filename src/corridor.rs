@@ -11,7 +11,7 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::flight::Flight;
+use crate::flight::{Flight, Vertex};
 use crate::limits::TIE;
 use crate::options::Options;
 use crate::track::Track;
@@ -22,6 +22,18 @@ pub(crate) struct Gate {
     pub t: f64,
     pub lo: f64,
     pub hi: f64,
+}
+
+/// `f64::max` for numbers that are not NaN, which is one instruction instead of four.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `f64::min` likewise.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 /// The paper's α-corridor, with the true walls of a flight in three dimensions.
@@ -53,24 +65,27 @@ impl<'a> Corridor<'a> {
         });
         corridor.gates = gates.collect();
         if let Some(s) = start {
-            in_reach &= corridor.reaches(s, corridor.drone(0, 0.0));
+            in_reach &= corridor.reaches(s, corridor.drone_on(0).0);
             corridor.gates[0] = Gate { t: 0.0, lo: s, hi: s };
         }
         Self { in_reach, ..corridor }
     }
 
-    /// The drone's (p, e, h) at `t`, which is on the leg that starts at vertex `leg`.
-    pub fn drone(&self, leg: usize, t: f64) -> Vector3<f64> {
+    /// The drone's (p, e, h) at vertex `leg`, and their rates on the leg that starts there.
+    #[inline]
+    pub fn drone_on(&self, leg: usize) -> (Vector3<f64>, Vector3<f64>) {
         let vertices = self.flight.vertices();
         let from = self.in_track_frame(vertices[leg].position);
-        let Some(next) = vertices.get(leg + 1) else { return from };
-        let share = (t - vertices[leg].t) / (next.t - vertices[leg].t);
-        from + (self.in_track_frame(next.position) - from) * share
+        let rate = |next: &Vertex| {
+            (self.in_track_frame(next.position) - from) * (next.t - vertices[leg].t).recip()
+        };
+        (from, vertices.get(leg + 1).map_or(Vector3::zeros(), rate))
     }
 
     /// The walls at `t`, which is on the leg that starts at vertex `leg`.
     pub fn gate_at(&self, leg: usize, t: f64) -> Gate {
-        self.gate(t, self.drone(leg, t))
+        let (place, velocity) = self.drone_on(leg);
+        self.gate(t, place + velocity * (t - self.gates[leg].t))
     }
 
     pub fn ends(&self) -> [f64; 2] {
@@ -81,6 +96,7 @@ impl<'a> Corridor<'a> {
         self.flight.duration()
     }
 
+    #[inline]
     fn in_track_frame(&self, position: Point3<f64>) -> Vector3<f64> {
         let shadow = position.xy();
         let height = position.z - self.anchor_height;
@@ -88,10 +104,12 @@ impl<'a> Corridor<'a> {
     }
 
     /// A drone out of reach gives the track's nearest point as both walls.
+    #[inline]
     fn gate(&self, t: f64, drone: Vector3<f64>) -> Gate {
-        let half_width = (self.reach * self.reach - drone.yz().norm_squared()).max(0.0).sqrt();
+        let half_width =
+            greater(self.reach * self.reach - drone.y * drone.y - drone.z * drone.z, 0.0).sqrt();
         let [least, most] = self.track.ends;
-        let on_track = |s: f64| s.max(least).min(most);
+        let on_track = |s: f64| lesser(greater(s, least), most);
         Gate { t, lo: on_track(drone.x - half_width), hi: on_track(drone.x + half_width) }
     }
 

@@ -13,6 +13,7 @@ pub(crate) struct Vertex {
 
 impl Vertex {
     /// The drone's position at `t`, on the leg from this vertex to `next`.
+    #[inline]
     pub fn towards(&self, next: &Self, t: f64) -> Point3<f64> {
         self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
     }
@@ -115,6 +116,7 @@ impl Flight {
     }
 
     /// The vertices as `[t, x, y, z]`.
+    #[inline]
     pub fn rows(&self) -> impl ExactSizeIterator<Item = [f64; 4]> {
         self.vertices.iter().map(|v| [v.t, v.position.x, v.position.y, v.position.z])
     }
@@ -191,6 +193,11 @@ impl Flight {
             Some(vertex) if next > 0 => last.towards(vertex, t),
             _ => last.position,
         }
+    }
+
+    /// The length flown over the time taken; NaN for a single vertex.
+    pub(crate) fn mean_speed(&self) -> f64 {
+        self.legs().map(|(a, b)| (b.position - a.position).norm()).sum::<f64>() / self.duration()
     }
 
     /// The speed of the fastest leg.

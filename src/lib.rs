@@ -75,3 +75,25 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
     planner::solve(flight, options, &departure)
         .map_err(|error| advice::advise(error, flight, options, &departure))
 }
+
+/// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope
+/// problem alone, which is several times quicker than [`plan`].
+///
+/// It is a bound, not a schedule, so it reads only the options that shape the corridor: the tether,
+/// `margin`, `anchor_height`, `track` and `start`. Its errors carry no tested advice.
+///
+/// ```
+/// # use tethered_pursuer::{Flight, Options, least_speed};
+/// let flight = Flight::new([[0.0, 0.0, 0.0, 4.0], [10.0, 12.0, 0.0, 4.0]])?;
+/// assert_eq!(least_speed(&flight, &Options::new(5.0))?, 0.6);
+/// assert_eq!(least_speed(&flight, &Options::new(8.0))?, 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn least_speed(flight: &Flight, options: &Options) -> Result<f64, PlanError> {
+    options.check()?;
+    let corridor = planner::corridor(flight, options, track::Track::choose(flight, options, None))?;
+    Ok(match solver::min_slope::min_slope(&corridor.gates) {
+        solver::min_slope::Least::Still(_) => 0.0,
+        solver::min_slope::Least::Speed(speed, _) => speed,
+    })
+}

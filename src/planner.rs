@@ -36,12 +36,7 @@ pub(crate) fn solve(
     let (waypoints, bottleneck) = match options.ground {
         Ground::Line => {
             let track = Track::choose(flight, options, departure.direction);
-            let start = options.start_point().map(|start| track.join(start)).transpose()?;
-            let corridor = Corridor::new(flight, track, options, start);
-            if !corridor.in_reach {
-                let nearest = |shadow| track.point(track.nearest(shadow));
-                return Err(out_of_reach(flight, options, start.map(|s| track.point(s)), nearest));
-            }
+            let corridor = corridor(flight, options, track)?;
             let direction = track.direction;
             let along = direction.dot(&velocity);
             velocity = direction * along;
@@ -59,6 +54,21 @@ pub(crate) fn solve(
     let max_tether =
         verify_from(flight, &waypoints, options, velocity).map_err(PlanError::Unverified)?;
     Ok(Schedule::new(waypoints, max_tether, bottleneck))
+}
+
+/// The corridor over a track, if the drone never leaves its reach.
+pub(crate) fn corridor<'a>(
+    flight: &'a Flight,
+    options: &Options,
+    track: Track,
+) -> Result<Corridor<'a>, PlanError> {
+    let start = options.start_point().map(|start| track.join(start)).transpose()?;
+    let corridor = Corridor::new(flight, track, options, start);
+    if !corridor.in_reach {
+        let nearest = |shadow| track.point(track.nearest(shadow));
+        return Err(out_of_reach(flight, options, start.map(|s| track.point(s)), nearest));
+    }
+    Ok(corridor)
 }
 
 /// Measures a flight that leaves the reach of `start`, or of the `nearest` place for the robot.

@@ -27,37 +27,43 @@ pub struct Waypoint {
 
 impl Waypoint {
     /// A waypoint from its time, position, departing velocity and acceleration.
+    #[inline]
     pub fn new(t: f64, [x, y]: [f64; 2], [vx, vy]: [f64; 2], [ax, ay]: [f64; 2]) -> Self {
         // Adding zero turns -0.0, which would be printed with its sign, into 0.0.
-        let [x, y, vx, vy, ax, ay] = [x, y, vx, vy, ax, ay].map(|value| value + 0.0);
-        Self { t, x, y, vx, vy, ax, ay }
+        Self { t, x: x + 0.0, y: y + 0.0, vx: vx + 0.0, vy: vy + 0.0, ax: ax + 0.0, ay: ay + 0.0 }
     }
 
+    #[inline]
     pub(crate) fn moving(t: f64, p: Point2<f64>, v: Vector2<f64>, a: Vector2<f64>) -> Self {
-        Self::new(t, p.into(), v.into(), a.into())
+        Self::new(t, [p.x, p.y], [v.x, v.y], [a.x, a.y])
     }
 
     pub(crate) fn still(t: f64, position: Point2<f64>) -> Self {
-        Self::new(t, position.into(), [0.0; 2], [0.0; 2])
+        Self::moving(t, position, Vector2::zeros(), Vector2::zeros())
     }
 
+    #[inline]
     pub(crate) fn position(&self) -> Point2<f64> {
         Point2::new(self.x, self.y)
     }
 
+    #[inline]
     pub(crate) fn velocity(&self) -> Vector2<f64> {
         Vector2::new(self.vx, self.vy)
     }
 
+    #[inline]
     pub(crate) fn acceleration(&self) -> Vector2<f64> {
         Vector2::new(self.ax, self.ay)
     }
 
     /// The state that this waypoint's motion has reached at `t`.
+    #[inline]
     pub(crate) fn advanced_to(&self, t: f64) -> Self {
         let (tau, a) = (t - self.t, self.acceleration());
         let position = self.position() + (self.velocity() + a * (tau / 2.0)) * tau;
-        Self::moving(t, position, self.velocity() + a * tau, a)
+        let velocity = self.velocity() + a * tau;
+        Self { t, x: position.x, y: position.y, vx: velocity.x, vy: velocity.y, ..*self }
     }
 
     /// The length driven from this waypoint until `t`.
@@ -147,41 +153,63 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub fn of(waypoints: &[Waypoint]) -> Self {
-        let mut effort = Self::default();
+        let (mut effort, mut heading) = (Self::default(), Heading::default());
+        let mut hardest = 0.0_f64;
         for (from, to) in waypoints.iter().zip(waypoints.iter().skip(1)) {
-            let arrival = from.velocity() + from.acceleration() * (to.t - from.t);
-            let fastest = from.velocity().norm_squared().max(arrival.norm_squared());
-            effort.speed = effort.speed.max(fastest);
-            effort.distance += from.distance_until(to.t);
+            let speed = from.velocity().norm();
+            effort.speed = effort.speed.max(speed);
+            if from.acceleration() == Vector2::zeros() {
+                effort.distance += speed * (to.t - from.t);
+                effort.turns += usize::from(heading.turns_to(from.velocity(), true));
+            } else {
+                effort.speed = effort.speed.max(from.advanced_to(to.t).velocity().norm());
+                effort.distance += from.distance_until(to.t);
+                hardest = hardest.max(from.acceleration().norm());
+            }
         }
-        effort.speed = effort.speed.sqrt();
-        effort.turns = turn_times(waypoints).count();
+        if hardest > 0.0 {
+            effort.turns = turn_times(waypoints).count();
+        }
         effort
     }
 }
 
-/// When the robot turns: each time that its velocity has swung more than a right angle from the
-/// direction in which it last cruised.
+/// The velocity at which the robot last cruised.
+#[derive(Default)]
+struct Heading(Vector2<f64>);
+
+impl Heading {
+    /// Whether `velocity` has swung more than a right angle from it, which an exact one never has.
+    /// It becomes the heading if so, or if the robot is `cruising`.
+    #[inline]
+    fn turns_to(&mut self, velocity: Vector2<f64>, cruising: bool) -> bool {
+        let turned = self.0.dot(&velocity) < -1e-6 * self.0.perp(&velocity).abs();
+        if velocity != Vector2::zeros() && (cruising || turned || self.0 == Vector2::zeros()) {
+            self.0 = velocity;
+        }
+        turned
+    }
+}
+
+/// When the robot turns. Under a tenth of its hardest acceleration, it cruises.
 pub(crate) fn turn_times(waypoints: &[Waypoint]) -> impl Iterator<Item = f64> {
     /// Below this speed, in m/s, the end of a ramp has no direction.
     const AT_REST: f64 = 1e-5;
-    /// The cosine below which a corner counts, so that an exact right angle never does.
-    const SHARP: f64 = -1e-6;
 
     let hardest = waypoints.iter().map(|w| w.acceleration().norm_squared()).fold(0.0, f64::max);
-    let at_rest = if hardest > 0.0 { AT_REST } else { 0.0 };
-    let mut heading: Option<Vector2<f64>> = None;
+    let moving = move |v: &Vector2<f64>| hardest == 0.0 || v.norm() > AT_REST;
+    let mut heading =
+        Heading(waypoints.first().map(Waypoint::velocity).filter(moving).unwrap_or_default());
     waypoints.iter().zip(waypoints.iter().skip(1)).filter_map(move |(from, to)| {
-        let (v, a) = (from.velocity(), from.acceleration());
-        let direction = (v + a * (to.t - from.t)).try_normalize(at_rest)?;
-        let before = *heading.get_or_insert(v.try_normalize(at_rest).unwrap_or(direction));
-        let turned = before.dot(&direction) < SHARP;
-        if turned || a.norm_squared() <= hardest / 100.0 {
-            heading = Some(direction);
-        }
+        let (v, a, before) = (from.velocity(), from.acceleration(), heading.0);
+        let arrival = Some(v + a * (to.t - from.t)).filter(moving)?;
         // In a ramp the turn is where the old heading is spent, and otherwise at the waypoint.
         let ahead = v.dot(&before);
-        turned
-            .then(|| if ahead > 0.0 { (from.t - ahead / a.dot(&before)).min(to.t) } else { from.t })
+        let time = if ahead > 0.0 && a != Vector2::zeros() {
+            (from.t - ahead / a.dot(&before)).min(to.t)
+        } else {
+            from.t
+        };
+        heading.turns_to(arrival, a.norm_squared() <= hardest / 100.0).then_some(time)
     })
 }

@@ -38,15 +38,18 @@ impl Track {
     }
 
     /// The s of the point's projection onto the line.
+    #[inline]
     pub fn along(&self, point: Point2<f64>) -> f64 {
         self.direction.dot(&(point - self.origin))
     }
 
     /// How far the point is to the left of the line.
+    #[inline]
     pub fn beside(&self, point: Point2<f64>) -> f64 {
         self.direction.perp(&(point - self.origin))
     }
 
+    #[inline]
     pub fn point(&self, s: f64) -> Point2<f64> {
         self.origin + self.direction * s
     }

@@ -1,9 +1,9 @@
 //! Checks a schedule against a flight in continuous time. It shares no code with the solvers, and
 //! knows nothing of tracks' coordinates, corridors or discs.
 
-use nalgebra::{Point2, Vector2, Vector3};
+use nalgebra::{Point2, Point3, Vector2, Vector3};
 
-use crate::flight::Flight;
+use crate::flight::{Flight, Vertex};
 use crate::limits::{MAX_COORDINATE, TOLERANCE};
 use crate::options::{Ground, OptionError, Options};
 use crate::schedule::Waypoint;
@@ -73,148 +73,203 @@ pub(crate) fn verify_from(
     velocity: Vector2<f64>,
 ) -> Result<f64, Violation> {
     options.check()?;
-    check_form(waypoints)?;
-    check_motion(waypoints, options, velocity)?;
-    check_place(waypoints, options)?;
-    let (time, length) = longest_tether(flight, waypoints, options.anchor_height);
+    check_ends(waypoints, options)?;
+    let mut tether = Tether::new(flight, options.anchor_height);
+    let segment = Segment::of(options);
+    let on_track = |index: usize, from: &Waypoint, until: f64| match segment
+        .map(|segment| segment.farthest(from, until))
+    {
+        Some(squared) if squared > TOLERANCE * TOLERANCE => {
+            Err(Violation::OffTrack { index, offset: squared.sqrt() })
+        }
+        _ => Ok(()),
+    };
+    let (mut from, mut arrival) = (&waypoints[0], velocity);
+    for (index, to) in waypoints[1..].iter().enumerate() {
+        check_form(index + 1, from, to)?;
+        check_change(index, from, arrival, options)?;
+        check_drive(index, from, to, options)?;
+        on_track(index, from, to.t)?;
+        tether.follow(from, to.t);
+        (from, arrival) = (to, from.advanced_to(to.t).velocity());
+    }
+    check_change(waypoints.len() - 1, from, arrival, options)?;
+    on_track(waypoints.len() - 1, from, from.t)?;
+    // After the last waypoint the robot stands, for as long as the drone flies.
+    tether.follow(&Waypoint::still(from.t, from.position()), flight.duration().max(from.t));
+    let (time, length) = (tether.longest.time, tether.longest.squared.sqrt());
     let excess = length - (options.tether_length - options.margin);
     if excess <= TOLERANCE { Ok(length) } else { Err(Violation::Tether { time, length, excess }) }
 }
 
-fn check_form(waypoints: &[Waypoint]) -> Result<(), Violation> {
+fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
     let malformed = |index, fault| Err(Violation::Malformed { index, fault });
-    let Some(last) = waypoints.last() else {
+    let (Some(first), Some(last)) = (waypoints.first(), waypoints.last()) else {
         return malformed(0, "is missing; a schedule needs at least one");
     };
-    let mut previous = -1.0;
-    for (index, w) in waypoints.iter().enumerate() {
-        let sane = |value: &f64| value.abs() <= MAX_COORDINATE * MAX_COORDINATE;
-        if ![w.t, w.x, w.y, w.vx, w.vy, w.ax, w.ay].iter().all(sane) {
-            return malformed(index, "has a number that is not finite, or is absurdly large");
-        }
-        if index == 0 && w.t != 0.0 {
-            return malformed(0, "is not at t = 0; times count from the flight's first vertex");
-        }
-        if w.t <= previous {
-            return malformed(index, "is no later than the one before; times must rise");
-        }
-        previous = w.t;
+    check_form(0, &Waypoint { t: f64::NEG_INFINITY, ..*first }, first)?;
+    if first.t != 0.0 {
+        return malformed(0, "is not at t = 0; times count from the flight's first vertex");
     }
     if last.velocity().norm().max(last.acceleration().norm()) > TOLERANCE {
         return malformed(waypoints.len() - 1, "is the last, and does not stand still");
     }
-    Ok(())
-}
-
-fn check_motion(
-    waypoints: &[Waypoint],
-    options: &Options,
-    mut arrival: Vector2<f64>,
-) -> Result<(), Violation> {
-    for (index, from) in waypoints.iter().enumerate() {
-        if let Some(limit) = options.max_accel {
-            let (jump, accel) = ((from.velocity() - arrival).norm(), from.acceleration().norm());
-            if jump > TOLERANCE {
-                return Err(Violation::VelocityJump { index, jump });
-            }
-            if accel > limit + TOLERANCE {
-                return Err(Violation::Acceleration { index, accel });
-            }
-        }
-        let Some(to) = waypoints.get(index + 1) else { break };
-        let end = from.advanced_to(to.t);
-        let gap = (end.position() - to.position()).norm();
-        if gap > TOLERANCE {
-            return Err(Violation::Jump { index: index + 1, gap });
-        }
-        arrival = end.velocity();
-        if let Some(limit) = options.max_speed {
-            let speed = from.velocity().norm().max(arrival.norm());
-            if speed > limit + TOLERANCE {
-                return Err(Violation::Speed { index, speed });
-            }
-        }
-    }
-    Ok(())
-}
-
-fn check_place(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
-    let mut start = options.start.map(Point2::from);
-    if let (Some([x0, y0, x1, y1]), Ground::Line) = (options.track, options.ground) {
-        let (end, span) = (Point2::new(x0, y0), Vector2::new(x1 - x0, y1 - y0));
-        let nearest = |point: Point2<f64>| {
-            end + span * (span.dot(&(point - end)) / span.norm_squared()).clamp(0.0, 1.0)
-        };
-        start = start.map(nearest);
-        for (index, from) in waypoints.iter().enumerate() {
-            let mut offset = (from.position() - nearest(from.position())).norm();
-            // A ramp goes farthest, along or across the track, where that component of its
-            // velocity passes zero.
-            for axis in [span, Vector2::new(-span.y, span.x)] {
-                let t = from.t - from.velocity().dot(&axis) / from.acceleration().dot(&axis);
-                if t > from.t && waypoints.get(index + 1).is_some_and(|to| t < to.t) {
-                    let point = from.advanced_to(t).position();
-                    offset = offset.max((point - nearest(point)).norm());
-                }
-            }
-            if offset > TOLERANCE {
-                return Err(Violation::OffTrack { index, offset });
-            }
-        }
-    }
-    match start.map(|start| (start - waypoints[0].position()).norm()) {
+    let joined =
+        |start: Point2<f64>| Segment::of(options).map_or(start, |segment| segment.nearest(start));
+    match options.start.map(|start| (joined(start.into()) - first.position()).norm()) {
         Some(offset) if offset > TOLERANCE => Err(Violation::Start { offset }),
         _ => Ok(()),
     }
 }
 
-/// When the tether is longest, and its length then.
+#[inline]
+fn check_form(index: usize, before: &Waypoint, w: &Waypoint) -> Result<(), Violation> {
+    let size =
+        w.t.abs() + w.x.abs() + w.y.abs() + (w.vx.abs() + w.vy.abs()) + (w.ax.abs() + w.ay.abs());
+    let fault = if size.is_nan() || size > MAX_COORDINATE * MAX_COORDINATE {
+        "has a number that is not finite, or is absurdly large"
+    } else if w.t <= before.t {
+        "is no later than the one before; times must rise"
+    } else {
+        return Ok(());
+    };
+    Err(Violation::Malformed { index, fault })
+}
+
+/// The vector's length, if that is over the limit.
+#[inline]
+fn over(vector: Vector2<f64>, limit: f64) -> Option<f64> {
+    (vector.norm_squared() > (limit + TOLERANCE) * (limit + TOLERANCE)).then(|| vector.norm())
+}
+
+/// Checks the change of velocity at and after a waypoint that is reached at `arrival`.
+#[inline]
+fn check_change(
+    index: usize,
+    w: &Waypoint,
+    arrival: Vector2<f64>,
+    options: &Options,
+) -> Result<(), Violation> {
+    let Some(limit) = options.max_accel else { return Ok(()) };
+    if let Some(jump) = over(w.velocity() - arrival, 0.0) {
+        return Err(Violation::VelocityJump { index, jump });
+    }
+    over(w.acceleration(), limit)
+        .map_or(Ok(()), |accel| Err(Violation::Acceleration { index, accel }))
+}
+
+#[inline]
+fn check_drive(
+    index: usize,
+    from: &Waypoint,
+    to: &Waypoint,
+    options: &Options,
+) -> Result<(), Violation> {
+    let end = from.advanced_to(to.t);
+    if let Some(gap) = over(end.position() - to.position(), 0.0) {
+        return Err(Violation::Jump { index: index + 1, gap });
+    }
+    let speed = options
+        .max_speed
+        .and_then(|limit| over(from.velocity(), limit).or(over(end.velocity(), limit)));
+    speed.map_or(Ok(()), |speed| Err(Violation::Speed { index, speed }))
+}
+
+/// The track that the user gave.
+#[derive(Clone, Copy)]
+struct Segment {
+    end: Point2<f64>,
+    direction: Vector2<f64>,
+    length: f64,
+}
+
+impl Segment {
+    fn of(options: &Options) -> Option<Self> {
+        let [x0, y0, x1, y1] = options.track.filter(|_| options.ground == Ground::Line)?;
+        let span = Vector2::new(x1 - x0, y1 - y0);
+        Some(Self { end: Point2::new(x0, y0), direction: span.normalize(), length: span.norm() })
+    }
+
+    #[inline]
+    fn nearest(&self, point: Point2<f64>) -> Point2<f64> {
+        self.end + self.direction * self.direction.dot(&(point - self.end)).clamp(0.0, self.length)
+    }
+
+    /// The square of the farthest that the robot gets from it, from a waypoint to before `until`.
+    #[inline]
+    fn farthest(&self, from: &Waypoint, until: f64) -> f64 {
+        let offset = |point: Point2<f64>| (point - self.nearest(point)).norm_squared();
+        let mut farthest = offset(from.position());
+        if from.acceleration() != Vector2::zeros() {
+            // A ramp goes farthest, along or across, where that part of its velocity passes zero.
+            for axis in [self.direction, Vector2::new(-self.direction.y, self.direction.x)] {
+                let t = from.t - from.velocity().dot(&axis) / from.acceleration().dot(&axis);
+                if from.t < t && t < until {
+                    farthest = farthest.max(offset(from.advanced_to(t).position()));
+                }
+            }
+        }
+        farthest
+    }
+}
+
+/// Follows the tether through the flight.
 ///
 /// Between one vertex or waypoint and the next, the tether's vector is a line, whose length peaks
-/// at an end, or a parabola, which [`Longest::search`] bounds.
-fn longest_tether(flight: &Flight, waypoints: &[Waypoint], anchor_height: f64) -> (f64, f64) {
-    let vertices = flight.vertices();
-    let mut longest = Longest { time: 0.0, squared: 0.0 };
-    let mut next = 0;
-    for (index, from) in waypoints.iter().enumerate() {
-        let until = waypoints.get(index + 1).map_or(flight.duration().max(from.t), |to| to.t);
-        let parked = Waypoint::still(from.t, from.position());
-        let from = if index + 1 == waypoints.len() { &parked } else { from };
-        let tether = |t: f64, drone: nalgebra::Point3<f64>| {
-            drone.coords - from.advanced_to(t).position().coords.push(anchor_height)
-        };
-        let drone = |next: usize, t: f64| match vertices.get(next) {
-            Some(vertex) => vertices[next - 1].towards(vertex, t),
-            None => vertices[next - 1].position,
-        };
-        next += vertices[next..].iter().take_while(|vertex| vertex.t <= from.t).count();
+/// at an end, or a parabola, which [`Longest::searched`] bounds.
+struct Tether<'a> {
+    vertices: &'a [Vertex],
+    anchor_height: f64,
+    /// The first vertex later than the time reached, and where the drone is at that time.
+    next: usize,
+    drone: Point3<f64>,
+    longest: Longest,
+}
 
-        let bend = from.acceleration().push(0.0);
-        let ramp = bend != Vector3::zeros();
-        let mut last = (from.t, tether(from.t, drone(next, from.t)));
+impl<'a> Tether<'a> {
+    fn new(flight: &'a Flight, anchor_height: f64) -> Self {
+        let (vertices, longest) = (flight.vertices(), Longest { time: 0.0, squared: 0.0 });
+        Self { vertices, anchor_height, next: 1, drone: vertices[0].position, longest }
+    }
+
+    /// Goes on from a waypoint, which is at the time reached, until a later time.
+    #[inline]
+    fn follow(&mut self, from: &Waypoint, until: f64) {
+        let vector = |t: f64, drone: Point3<f64>| {
+            let (tau, height) = (t - from.t, drone.z - self.anchor_height);
+            let x = drone.x - from.x - (from.vx + from.ax * 0.5 * tau) * tau;
+            (t, Vector3::new(x, drone.y - from.y - (from.vy + from.ay * 0.5 * tau) * tau, height))
+        };
+        let (mut longest, mut last) = (self.longest, vector(from.t, self.drone));
         longest.offer(last);
+        let ramp = from.ax != 0.0 || from.ay != 0.0;
         let mut reach = |point: (f64, Vector3<f64>)| {
             longest.offer(point);
             if ramp {
-                longest.search(last, point, bend);
+                longest = longest.searched(last, point, Vector3::new(from.ax, from.ay, 0.0));
                 last = point;
             }
         };
-        while let Some(vertex) = vertices.get(next).filter(|vertex| vertex.t < until) {
-            reach((vertex.t, tether(vertex.t, vertex.position)));
+        let mut next = self.next;
+        while let Some(vertex) = self.vertices.get(next).filter(|vertex| vertex.t <= until) {
+            reach(vector(vertex.t, vertex.position));
             next += 1;
         }
-        reach((until, tether(until, drone(next, until))));
+        let passed = &self.vertices[next - 1];
+        let drone = self.vertices.get(next).map_or(passed.position, |to| passed.towards(to, until));
+        reach(vector(until, drone));
+        (self.next, self.drone, self.longest) = (next, drone, longest);
     }
-    (longest.time, longest.squared.sqrt())
 }
 
+#[derive(Clone, Copy)]
 struct Longest {
     time: f64,
     squared: f64,
 }
 
 impl Longest {
+    #[inline]
     fn offer(&mut self, (time, tether): (f64, Vector3<f64>)) {
         let squared = tether.norm_squared();
         if squared > self.squared {
@@ -225,16 +280,21 @@ impl Longest {
     /// Finds the peak between two offered points while the robot accelerates at `bend`. The
     /// parabola lies in the triangle of its ends and its Bézier control point, so halving may stop
     /// once that point is no farther out than the longest tether so far.
-    fn search(&mut self, a: (f64, Vector3<f64>), b: (f64, Vector3<f64>), bend: Vector3<f64>) {
+    fn searched(
+        mut self,
+        a: (f64, Vector3<f64>),
+        b: (f64, Vector3<f64>),
+        bend: Vector3<f64>,
+    ) -> Self {
         let chord = (a.1 + b.1) / 2.0;
         let bulge = bend * ((b.0 - a.0).powi(2) / 8.0);
         if (chord + bulge * 2.0).norm() > self.squared.sqrt() * (1.0 + 1e-14) + TOLERANCE / 1e3 {
             let middle = ((a.0 + b.0) / 2.0, chord + bulge);
             self.offer(middle);
             if a.0 < middle.0 && middle.0 < b.0 {
-                self.search(a, middle, bend);
-                self.search(middle, b, bend);
+                return self.searched(a, middle, bend).searched(middle, b, bend);
             }
         }
+        self
     }
 }

@@ -170,9 +170,7 @@ impl Poses {
             }
             (Ok((flight, _)), Kind::Path) if flight.peak_speed() > MAX_DRONE_SPEED => {
                 // Only stamps that are wrong in places are a surprise to their sender.
-                let length: f64 =
-                    flight.legs().map(|(a, b)| (b.position - a.position).norm()).sum();
-                Timing::Untimed((length < MAX_DRONE_SPEED * flight.duration()).then(|| {
+                Timing::Untimed((flight.mean_speed() < MAX_DRONE_SPEED).then(|| {
                     format!("the stamps are not times (they imply {:.0} m/s)", flight.peak_speed())
                 }))
             }

@@ -22,7 +22,10 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
     };
     // DOS ends a file with Ctrl-Z, and a logger that loses power leaves zeros.
     text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
-    if text.contains('\0') {
+    if text.contains('\0')
+        && text.matches(|c: char| c.is_control() && !c.is_whitespace()).count()
+            > 1 + text.len() / 50
+    {
         fail!("this is neither text nor an MCAP bag; give a table, a mission, YAML or a bag");
     }
     if !text.is_ascii() && text.contains('\u{feff}') {
@@ -30,6 +33,13 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
     }
     if text.contains('\r') && !text.contains("\r\n") {
         text = text.replace('\r', "\n");
+    }
+    // Text that was pasted from a chat keeps its fences. Their lines stay, blank, to keep the count.
+    if text.starts_with("```") {
+        text = text
+            .split_inclusive('\n')
+            .map(|line| if line.starts_with("```") { "\n" } else { line })
+            .collect();
     }
     if text.trim_start().is_empty() {
         fail!("the file is empty; give one with at least one position");

@@ -8,7 +8,9 @@ use crate::schedule::{Waypoint, state_at};
 
 /// How fast an error of position, and one of heading, is closed, per second.
 const POSITION_GAIN: f64 = 1.5;
-const HEADING_GAIN: f64 = 3.0;
+const HEADING_GAIN: f64 = 4.0;
+/// The most lag, in seconds, at which those gains are well damped. With more they shrink.
+const DESIGN_LAG: f64 = 0.1;
 /// Below about this speed, in m/s, steering fades out, since it no longer moves the robot across.
 const STEERING_SPEED: f64 = 0.3;
 /// A robot that should stand still ignores an error this small, in metres: it is mostly noise.
@@ -17,11 +19,10 @@ const DEAD_BAND: f64 = 0.05;
 const CRAWL: f64 = 0.1;
 /// How far away, in metres, that next place must be.
 const LOOK_AHEAD: f64 = 0.15;
-/// The robot turns on the spot from this error of heading, in radians, if it stands, and from this
-/// one if it drives, until the error is down to the last.
-const ASKEW_STANDING: f64 = 0.25;
-const ASKEW_DRIVING: f64 = 1.1;
-const ALIGNED: f64 = 0.1;
+/// A robot that stands turns on the spot from the first error of heading, in radians, until it is
+/// down to the second. One that drives only slows down, since stopping would lose more ground.
+const ASKEW: f64 = 0.35;
+const ALIGNED: f64 = 0.25;
 
 #[derive(Debug, Default)]
 pub(crate) struct Follower {
@@ -81,34 +82,33 @@ impl Follower {
         // Forwards or backwards, whichever needs less turning.
         let axis = axis * 1.0_f64.copysign(axis.dot(&robot.forward()));
 
+        let damping = (DESIGN_LAG / chassis.lag).min(1.0);
+        let (position_gain, heading_gain) =
+            (POSITION_GAIN * damping.sqrt(), HEADING_GAIN * damping);
+
         let mut behind = error.dot(&axis);
         if velocity.norm() < 1e-3 {
             behind -= behind.clamp(-DEAD_BAND, DEAD_BAND);
         }
         // No faster than the robot can shed again by the time that it has caught up.
         let catch_up =
-            (POSITION_GAIN * behind.abs()).min((chassis.max_accel * behind.abs()).sqrt());
+            (position_gain * behind.abs()).min((chassis.max_accel * behind.abs()).sqrt());
         let along = velocity.dot(&axis) + catch_up.copysign(behind);
-        let per_speed = |speed: f64| 1.0 / (speed * speed + STEERING_SPEED * STEERING_SPEED);
-        let steering =
-            (POSITION_GAIN * axis.perp(&error) * along * per_speed(along)).clamp(-1.0, 1.0).atan();
-        let askew = robot.forward().perp(&axis).asin();
-        let off_course = askew + steering;
+        let sideways = position_gain * axis.perp(&error) * along
+            / (along * along + STEERING_SPEED * STEERING_SPEED);
+        let steering = sideways.clamp(-1.0, 1.0).atan();
+        let askew = robot.forward().perp(&axis).clamp(-1.0, 1.0).asin();
 
-        let tolerated = match self.turning_on_the_spot {
-            true => ALIGNED,
-            false if self.last.speed == 0.0 => ASKEW_STANDING,
-            false => ASKEW_DRIVING,
-        };
-        let bend = velocity.perp(&ahead.acceleration()) / (velocity.norm_squared() + CRAWL * CRAWL);
-        self.turning_on_the_spot = askew.abs() > tolerated;
+        let tolerated = if self.turning_on_the_spot { ALIGNED } else { ASKEW };
+        self.turning_on_the_spot = self.last.speed == 0.0 && askew.abs() > tolerated;
         if self.turning_on_the_spot {
-            return Command { speed: 0.0, turn_rate: bend + HEADING_GAIN * askew };
+            return Command { speed: 0.0, turn_rate: heading_gain * askew };
         }
         // The heading is compared with one a lag ahead, which already asks for part of the bend.
+        let bend = velocity.perp(&ahead.acceleration()) / (velocity.norm_squared() + CRAWL * CRAWL);
         let turn_rate =
-            bend * (1.0 - HEADING_GAIN * chassis.lag).max(0.0) + HEADING_GAIN * off_course;
-        Command { speed: along * askew.cos(), turn_rate }
+            bend * (1.0 - heading_gain * chassis.lag) + heading_gain * (askew + steering);
+        Command { speed: along / steering.cos() * (askew + steering).cos(), turn_rate }
     }
 }
 

@@ -7,7 +7,7 @@
 use nalgebra::Vector3;
 
 use super::Knot;
-use crate::corridor::{Corridor, Gate};
+use crate::corridor::{Corridor, Gate, greater, lesser};
 use crate::error::PlanError;
 use crate::limits::{MAX_EXTRA_TURNS, TIE};
 
@@ -19,11 +19,16 @@ pub(super) fn min_link(
     velocity: f64,
 ) -> Result<Vec<Knot>, PlanError> {
     narrow(&mut corridor.gates, speed);
-    let cost = |knots: &[Knot]| knots.len() + usize::from(knots[0].v * velocity < 0.0);
-    match (greedy(corridor, speed, 1.0), greedy(corridor, speed, -1.0)) {
-        (Ok(up), Ok(down)) => Ok(if cost(&down) < cost(&up) { down } else { up }),
-        (up, down) => up.or(down),
+    let Ok((mut up, _)) = greedy(corridor, speed, 1.0, &[]) else {
+        return greedy(corridor, speed, -1.0, &[]).map(|(down, _)| down);
+    };
+    let against = |first: &Knot| usize::from(first.v * velocity < 0.0);
+    if let Ok((down, joins)) = greedy(corridor, speed, -1.0, &up)
+        && down.len() + against(&down[0]) < joins + against(&up[0])
+    {
+        up.splice(..joins, down);
     }
+    Ok(up)
 }
 
 /// Shrinks each gate to the positions from which all later gates can be passed at `speed`. Bounds
@@ -36,17 +41,23 @@ fn narrow(gates: &mut [Gate], speed: f64) {
         let hi = ceiling.1 + speed * (ceiling.0 - gate.t);
         floor = if gate.lo >= lo { (gate.t, gate.lo) } else { floor };
         ceiling = if gate.hi <= hi { (gate.t, gate.hi) } else { ceiling };
-        (gate.lo, gate.hi) = (gate.lo.max(lo), gate.hi.min(hi));
+        (gate.lo, gate.hi) = (greater(gate.lo, lo), lesser(gate.hi, hi));
     }
 }
 
-/// The greedy path that starts as far back as it can and heads the way of `sign`.
-fn greedy(corridor: &Corridor, speed: f64, sign: f64) -> Result<Vec<Knot>, PlanError> {
+/// The greedy path that starts as far back as it can and heads the way of `sign`. Two such paths
+/// are one from their first common turn, so it stops at a turn of `other`, and gives that index too.
+fn greedy(
+    corridor: &Corridor,
+    speed: f64,
+    sign: f64,
+    other: &[Knot],
+) -> Result<(Vec<Knot>, usize), PlanError> {
     let gates = &corridor.gates;
     let cap = gates.len() + MAX_EXTRA_TURNS;
     let start = corridor.start.unwrap_or(if sign > 0.0 { gates[0].lo } else { gates[0].hi });
     let mut link = Knot::steady(0.0, start, sign * speed);
-    let mut knots = Vec::new();
+    let (mut knots, mut ahead) = (Vec::new(), 0);
     for (leg, gate) in gates[1..].iter().enumerate() {
         while overshoot(&link, gate) > TIE {
             let t = turn_time(corridor, leg, &link);
@@ -54,6 +65,14 @@ fn greedy(corridor: &Corridor, speed: f64, sign: f64) -> Result<Vec<Knot>, PlanE
             if moved && knots.len() < cap {
                 knots.push(link);
                 link = Knot::steady(t, link.position_at(t), -link.v);
+                let passed = |turn: &&Knot| (t - turn.t) * speed > TIE / 4.0;
+                ahead += other[ahead..].iter().take_while(passed).count();
+                if let Some(turn) = other.get(ahead).filter(|turn| turn.v == link.v)
+                    && (turn.t - t) * speed <= TIE / 4.0
+                    && (turn.s - link.s).abs() <= TIE / 4.0
+                {
+                    return Ok((knots, ahead));
+                }
             } else if knots.is_empty() && link.v * sign > 0.0 {
                 // There is no room this way, so set off the other.
                 link.v = -link.v;
@@ -64,31 +83,37 @@ fn greedy(corridor: &Corridor, speed: f64, sign: f64) -> Result<Vec<Knot>, PlanE
     }
     let end = corridor.duration();
     knots.extend([link, Knot::steady(end, link.position_at(end), 0.0)]);
-    Ok(knots)
+    Ok((knots, other.len()))
 }
 
 /// How far the link has passed the wall ahead of it at the gate's time.
 fn overshoot(link: &Knot, gate: &Gate) -> f64 {
     let s = link.s + link.v * (gate.t - link.t);
-    if link.v > 0.0 { s - gate.hi } else { gate.lo - s }
+    [gate.lo - s, s - gate.hi][usize::from(link.v > 0.0)]
 }
 
 /// The last moment on `leg` at which the link may turn, given that it overshoots the next gate.
 fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
     let next = &corridor.gates[leg + 1];
-    let from = link.t.max(corridor.gates[leg].t);
+    let from = greater(link.t, corridor.gates[leg].t);
     let to_make_gate = next.t - overshoot(link, next) / (2.0 * link.v.abs());
     let at_track_end = link.t + (corridor.ends()[usize::from(link.v > 0.0)] - link.s) / link.v;
-    let latest = to_make_gate.min(at_track_end).max(from);
-    if latest == from || overshoot(link, &corridor.gate_at(leg, latest)) <= TIE {
+    let latest = greater(lesser(to_make_gate, at_track_end), from);
+    let (place, velocity) = corridor.drone_on(leg);
+    let drone = |t: f64| place + velocity * (t - corridor.gates[leg].t);
+    let tether_at = |t: f64| drone(t) - Vector3::x() * link.position_at(t);
+    let at_latest = tether_at(latest);
+    // How far past the drone the robot is, less the tolerance, must fit the wall's half-width.
+    let past = greater(-at_latest.x * 1.0_f64.copysign(link.v) - TIE, 0.0);
+    let room = corridor.reach * corridor.reach - at_latest.yz().norm_squared();
+    if latest == from || past * past <= greater(room, 0.0) {
         return latest;
     }
 
     // The curved wall comes first, at the later root of |tether + change · x|² = R². Solving about
     // the tether's shortest point keeps a long leg from cancelling the root's digits.
-    let tether_at = |t: f64| corridor.drone(leg, t) - Vector3::x() * link.position_at(t);
     let tether = tether_at(from);
-    let change = tether_at(latest) - tether;
+    let change = at_latest - tether;
     let closest = -tether.dot(&change) / change.norm_squared();
     let slack = corridor.reach * corridor.reach - (tether + change * closest).norm_squared();
     let exit = closest + (slack.max(0.0) / change.norm_squared()).sqrt();

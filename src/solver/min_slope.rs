@@ -3,6 +3,8 @@
 //! By its Theorem 1 the least speed β* is the steepest slope from a point of one wall to a later
 //! point of the other that overlaps it: the greatest (loᵢ − hiⱼ) / |tᵢ − tⱼ|.
 
+use std::collections::VecDeque;
+
 use crate::corridor::Gate;
 use crate::limits::TIE;
 use crate::schedule::Bottleneck;
@@ -25,73 +27,104 @@ pub(crate) fn min_slope(gates: &[Gate]) -> Least {
         return Least::Still(((lo + hi) / 2.0).clamp(first.lo, first.hi));
     }
 
-    let mut best =
-        Steepest { slope: 0.0, pair_slope: 0.0, pair: Bottleneck { from: 0.0, to: 0.0 } };
-    let mut falling = Chain { points: vec![(gates[0].t, gates[0].lo)], front: 0 };
-    let mut rising = Chain { points: vec![(gates[0].t, -gates[0].hi)], front: 0 };
-    for gate in &gates[1..] {
-        falling.step(gate.t, gate.lo, gate.hi, &mut best);
-        rising.step(gate.t, -gate.hi, -gate.lo, &mut best);
+    let (mut falling, mut rising) = (Chain::<true>::new(gates), Chain::<false>::new(gates));
+    for index in 1..gates.len() {
+        falling.step(gates, index);
+        rising.step(gates, index);
     }
-    Least::Speed(best.slope, best.pair)
+    // Of pairs that tie, the first is named, so that rounding does not move the bottleneck.
+    let (speed, pairs) = (
+        falling.slope.max(rising.slope),
+        [(falling.slope, falling.pair), (rising.slope, rising.pair)],
+    );
+    let tied =
+        pairs.into_iter().filter(|(slope, _)| slope * SAME_SLOPE >= speed).map(|(_, pair)| pair);
+    Least::Speed(speed, tied.min_by(|a, b| a.to.total_cmp(&b.to)).unwrap_or(falling.pair))
 }
 
-struct Steepest {
+/// Slopes within this ratio are tied.
+const SAME_SLOPE: f64 = 1.0 + 5e-10;
+
+#[derive(Clone, Copy)]
+struct Point {
+    index: usize,
+    t: f64,
+    s: f64,
+}
+
+/// Finds the steepest fall from the lower wall to a later point of the upper, or in the mirrored
+/// corridor the steepest rise.
+///
+/// The `front` is the lower point from which the line at the best slope so far runs highest. No
+/// earlier point can win at that slope or a steeper one, so only the upper convex hull from the
+/// front on matters. It is needed only when an upper point dips under that line, and is brought up
+/// to date then. Each point is pushed and dropped at most once.
+struct Chain<const FALLING: bool> {
     slope: f64,
-    /// Of pairs that tie, the first is kept, so that rounding does not move the bottleneck.
     pair: Bottleneck,
     pair_slope: f64,
+    front: Point,
+    hull: VecDeque<Point>,
 }
 
-/// The part of the lower wall's upper convex hull that can still raise the maximum.
-///
-/// A point is dropped once a later one lies on or above the line that falls from it at the best
-/// slope so far, because the later one then wins at every steeper slope too. Each point is pushed
-/// and dropped once.
-struct Chain {
-    points: Vec<(f64, f64)>,
-    front: usize,
-}
-
-impl Chain {
-    #[inline(always)]
-    fn step(&mut self, t: f64, lo: f64, hi: f64, best: &mut Steepest) {
-        let (mut t0, mut s0) = self.points[self.front];
-        // The other chain may have raised the slope since this one last moved its front.
-        while let Some(&(t1, s1)) = self.points.get(self.front + 1)
-            && s1 >= s0 - best.slope * (t1 - t0)
-        {
-            (t0, s0, self.front) = (t1, s1, self.front + 1);
+impl<const FALLING: bool> Chain<FALLING> {
+    fn new(gates: &[Gate]) -> Self {
+        let pair = Bottleneck { from: 0.0, to: 0.0 };
+        Self {
+            slope: 0.0,
+            pair,
+            pair_slope: 0.0,
+            front: Self::walls(gates, 0).0,
+            hull: VecDeque::new(),
         }
-        let lowest = s0 - best.slope * (t - t0);
-        if lo >= lowest {
-            self.points.clear();
-            self.front = 0;
-        } else {
-            if hi < lowest {
-                self.steepen(t, hi, best);
-            }
-            while let [.., (ta, sa), (tb, sb)] = self.points[self.front..]
-                && (sb - sa) * (t - tb) <= (lo - sb) * (tb - ta)
-            {
-                self.points.pop();
-            }
-        }
-        self.points.push((t, lo));
     }
 
-    /// Moves the front to the tangent from the upper point (t, hi), and records that pair.
-    fn steepen(&mut self, t: f64, hi: f64, best: &mut Steepest) {
-        let slope = |(from, s): (f64, f64)| (s - hi) / (t - from);
-        while let [first, second, ..] = self.points[self.front..]
-            && slope(second) >= slope(first)
-        {
-            self.front += 1;
+    /// A gate's lower point, and the height of its upper.
+    #[inline]
+    fn walls(gates: &[Gate], index: usize) -> (Point, f64) {
+        let Gate { t, lo, hi } = gates[index];
+        if FALLING { (Point { index, t, s: lo }, hi) } else { (Point { index, t, s: -hi }, -lo) }
+    }
+
+    #[inline]
+    fn step(&mut self, gates: &[Gate], index: usize) {
+        let (lower, hi) = Self::walls(gates, index);
+        let line = self.front.s - self.slope * (lower.t - self.front.t);
+        if hi < line {
+            self.steepen(gates, lower, hi);
         }
-        let (from, steepest) = (self.points[self.front].0, slope(self.points[self.front]));
-        best.slope = best.slope.max(steepest);
-        if steepest > best.pair_slope * (1.0 + 1e-9) {
-            (best.pair, best.pair_slope) = (Bottleneck { from, to: t }, steepest);
+        if lower.s >= line {
+            self.front = lower;
+        }
+    }
+
+    /// Moves the front to the hull's tangent from the point `hi` above `lower`, and takes its slope.
+    #[cold]
+    fn steepen(&mut self, gates: &[Gate], lower: Point, hi: f64) {
+        let hull = &mut self.hull;
+        if hull.front().is_none_or(|first| first.index != self.front.index) {
+            // The front has moved on to a point later than the whole hull.
+            hull.clear();
+            hull.push_back(self.front);
+        }
+        for index in hull[hull.len() - 1].index + 1..lower.index {
+            let c = Self::walls(gates, index).0;
+            while let Some((a, b)) = hull.len().checked_sub(2).map(|i| (hull[i], hull[i + 1]))
+                && (b.s - a.s) * (c.t - b.t) <= (c.s - b.s) * (b.t - a.t)
+            {
+                hull.pop_back();
+            }
+            hull.push_back(c);
+        }
+        let slope = |from: Point| (from.s - hi) / (lower.t - from.t);
+        while hull.len() > 1 && slope(hull[1]) >= slope(hull[0]) {
+            hull.pop_front();
+        }
+        self.front = hull[0];
+        self.slope = self.slope.max(slope(self.front));
+        if self.slope > self.pair_slope * SAME_SLOPE {
+            (self.pair, self.pair_slope) =
+                (Bottleneck { from: self.front.t, to: lower.t }, self.slope);
         }
     }
 }

@@ -35,6 +35,7 @@ impl Knot {
         Self { t, s, v, a: 0.0 }
     }
 
+    #[inline]
     fn position_at(&self, t: f64) -> f64 {
         self.s + (self.v + self.a * (t - self.t) / 2.0) * (t - self.t)
     }

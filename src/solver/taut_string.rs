@@ -24,9 +24,24 @@ pub(super) fn taut_string(gates: &[Gate], speed: f64) -> Vec<Knot> {
     if first > 0 {
         funnel.advance((gates[first].t, s));
     }
-    for gate in &gates[first + 1..] {
-        funnel.add::<UPPER>((gate.t, gate.hi));
-        funnel.add::<LOWER>((gate.t, gate.lo));
+    // The string can bend only where a wall is reflex. Picking those corners out a block at a time
+    // costs no branch, and spares the funnel most of its own.
+    let mut corners = [(0, UPPER); 2 * BLOCK];
+    for block in (first + 1..gates.len() - 1).step_by(BLOCK) {
+        let mut count = 0;
+        for (index, trio) in (block..).zip(gates[block - 1..].windows(3).take(BLOCK)) {
+            let (before, after) = (trio[1].t - trio[0].t, trio[2].t - trio[1].t);
+            corners[count] = (index, UPPER);
+            count +=
+                usize::from((trio[1].hi - trio[0].hi) * after < (trio[2].hi - trio[1].hi) * before);
+            corners[count] = (index, LOWER);
+            count +=
+                usize::from((trio[1].lo - trio[0].lo) * after > (trio[2].lo - trio[1].lo) * before);
+        }
+        corners[..count].iter().for_each(|&(index, side)| funnel.add(side, &gates[index]));
+    }
+    for side in [UPPER, LOWER] {
+        funnel.add(side, &gates[gates.len() - 1]);
     }
     funnel.finish(gates[gates.len() - 1].t)
 }
@@ -48,6 +63,7 @@ fn first_bend(gates: &[Gate]) -> (usize, f64) {
     floor
 }
 
+const BLOCK: usize = 256;
 const UPPER: usize = 0;
 const LOWER: usize = 1;
 /// Multiplying by a chain's sign mirrors the lower one into an upper one.
@@ -64,27 +80,28 @@ struct Funnel {
 
 impl Funnel {
     #[inline(always)]
-    fn add<const SIDE: usize>(&mut self, point: Point) {
+    fn add(&mut self, side: usize, gate: &Gate) {
+        let point = (gate.t, [gate.hi, gate.lo][side]);
         // Positive if `point` is on this side's side of the line from a through b.
         let outside = |a: Point, b: Point| {
-            SIGN[SIDE] * ((point.1 - a.1) * (b.0 - a.0) - (b.1 - a.1) * (point.0 - a.0))
+            SIGN[side] * ((point.1 - a.1) * (b.0 - a.0) - (b.1 - a.1) * (point.0 - a.0))
         };
-        let own = &mut self.chains[SIDE];
+        let own = &mut self.chains[side];
         while let Some(&last) = own.back()
             && outside(own.len().checked_sub(2).map_or(self.apex, |i| own[i]), last) <= 0.0
         {
             own.pop_back();
         }
         if own.is_empty() {
-            while let Some(&corner) = self.chains[1 - SIDE].front()
+            while let Some(&corner) = self.chains[1 - side].front()
                 && corner.0 < point.0
                 && outside(self.apex, corner) < 0.0
             {
-                self.chains[1 - SIDE].pop_front();
+                self.chains[1 - side].pop_front();
                 self.advance(corner);
             }
         }
-        self.chains[SIDE].push_back(point);
+        self.chains[side].push_back(point);
     }
 
     /// Settles the string up to `to`. A piece that carries on in line adds no knot, and one that

@@ -142,10 +142,11 @@ def test_a_fault_at_start_up_is_one_line(node, tmp_path):
         (["--params-file", "/no/such.yaml"], "/no/such.yaml"),
         (["--params-file", str(broken)], "ros__parameters"),
         (["-p", "max_speed:=.nan"], "`max_speed` cannot be"),
+        (["--no-such-flag"], "--no-such-flag"),
     ]:
         [line] = fails_to_start(node, *arguments).splitlines()
         assert why in line
-    assert "ROS cannot start" in fails_to_start(node, "--no-such-flag")
+    assert "ROS cannot start" in fails_to_start(node, "-r", "no rule")
 
 
 def test_a_misspelt_tether_length_is_named_with_the_real_one():

@@ -7,7 +7,7 @@ use super::cells::Numbers;
 use super::columns::Column;
 use super::layout::Row;
 use crate::flight::Flight;
-use crate::formats::reading::TimeUnit;
+use crate::formats::reading::{ReadError, TimeUnit, Warnings, fail};
 use crate::text::quoted;
 
 /// A time in the table's unit, as a whole part and the rest, so that subtracting two epoch stamps
@@ -41,7 +41,7 @@ impl Clock {
             |(_, is_date): &(Stamp, bool)| self.origin.is_none_or(|(_, first)| first == *is_date);
         let Some((stamp, is_date)) = parsed.filter(alike) else {
             return Err(format!(
-                "{} has {}, which is not a time like the others; give numbers, or ISO dates such \
+                "{} has {}, which is not a time; give every row a number, or an ISO date such \
                  as 2025-07-11T09:30:00.5",
                 column.name,
                 quoted(cell)
@@ -59,12 +59,24 @@ impl Clock {
         Ok((whole + (stamp.1 - origin.1)) / self.unit.map_or(1.0, TimeUnit::per_second))
     }
 
-    /// A warning if times that were taken as seconds make a flight that no drone flies.
-    pub fn doubt(&self, flight: &Flight) -> Option<String> {
-        let hours = flight.duration() / 3600.0;
-        (self.unit.is_none() && hours > 2.0 && flight.peak_speed() < 0.05).then(|| {
-            format!("with times in seconds the flight crawls for {hours:.0} hours; if they are not seconds, give --time-unit")
-        })
+    /// Refuses, or warns of, times that were taken as seconds and make a flight that no drone flies.
+    pub fn judge(&self, flight: &Flight, warnings: &mut Warnings) -> Result<(), ReadError> {
+        let Some((Stamp(_, first), _)) = self.origin.filter(|_| self.unit.is_none()) else {
+            return Ok(());
+        };
+        let (hours, speed) = (flight.duration() / 3600.0, flight.mean_speed());
+        // Spreadsheets count days from 1900.
+        if speed > 1000.0 && (20_000.0..80_000.0).contains(&first) {
+            fail!(
+                "times from {first} on look like a spreadsheet's days; save them as seconds or ISO dates"
+            );
+        }
+        if speed > 1000.0 || (hours > 2.0 && speed < 0.05) {
+            warnings.add("unit", || {
+                format!("with times in seconds the drone flies {speed:.3} m/s for {hours:.3} hours; if they are not seconds, give --time-unit")
+            });
+        }
+        Ok(())
     }
 }
 

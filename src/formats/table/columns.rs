@@ -137,8 +137,14 @@ const ANGLES: [(&str, f64); 6] = [
     ("dege7", 1e-7),
     ("rad", 180.0 / std::f64::consts::PI),
 ];
-const SPEEDS: [(&str, f64); 5] =
-    [("m/s", 1.0), ("mps", 1.0), ("km/h", 1.0 / 3.6), ("kmh", 1.0 / 3.6), ("mph", 0.44704)];
+const SPEEDS: [(&str, f64); 6] = [
+    ("m/s", 1.0),
+    ("ms", 1.0),
+    ("mps", 1.0),
+    ("km/h", 1.0 / 3.6),
+    ("kmh", 1.0 / 3.6),
+    ("mph", 0.44704),
+];
 const TIMES: [(&str, TimeUnit); 15] = [
     ("s", TimeUnit::S),
     ("sec", TimeUnit::S),

@@ -63,8 +63,12 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
     cells
 }
 
+/// A spreadsheet's errors, such as #DIV/0!, look like comments, and are rows with a fault.
 fn is_comment(text: &str) -> bool {
-    text.trim_start().starts_with(['#', '%']) || text.starts_with("//")
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let text = text.trim_start();
+    (text.starts_with(['#', '%']) || text.starts_with("//"))
+        && !ERRORS.iter().any(|error| text.starts_with(error))
 }
 
 impl<'a> Layout<'a> {
@@ -72,7 +76,7 @@ impl<'a> Layout<'a> {
     pub fn find(text: &'a str) -> Result<Self, ReadError> {
         let mut header: Option<Self> = None;
         // What is wrong with the last line that looked like a header. It may only be a title.
-let mut fault = None;
+        let mut fault = None;
         let mut rest = text;
         for (index, line) in text.split_inclusive('\n').take(MAX_PREAMBLE).enumerate() {
             let body = rest;
@@ -90,17 +94,25 @@ let mut fault = None;
             let row =
                 splits.iter().find(|(_, cells)| values(cells) >= 3).filter(|_| !is_comment(line));
             if let Some(mut layout) = header.take_if(|_| row.is_some()) {
+                let by_words = layout.delimiter == b' ';
                 // A header in a comment need not be parted as the rows are.
                 if split(bare, layout.delimiter).len() < 3 {
                     layout.delimiter = row.map_or(layout.delimiter, |(delimiter, _)| *delimiter);
+                }
+                // A stray word in such a header would shift the columns unseen.
+                let (names, cells) = (layout.first.len(), split(bare, layout.delimiter).len());
+                if by_words && names != cells {
+                    return Err(at_line(format!(
+                        "the row has {cells} values, and the header {names} words; give each column one word"
+                    )));
                 }
                 return Ok(layout);
             }
             if let Some((delimiter, cells)) = row.filter(|(_, cells)| values(cells) == cells.len())
             {
                 if let Some(fault) = fault {
-return Err(fault);
-}
+                    return Err(fault);
+                }
                 let columns = Columns::unnamed(cells.len()).map_err(at_line)?;
                 return Ok(Self {
                     delimiter: *delimiter,
@@ -114,7 +126,13 @@ return Err(fault);
                 let has_names = cells.len() >= 3 && delimiter != b' ' && values(&cells) == 0;
                 match Columns::named(&cells) {
                     Ok(Some(columns)) => {
-                        header = Some(Self { delimiter, columns, first: cells, body: rest, lines_before: index + 1 });
+                        header = Some(Self {
+                            delimiter,
+                            columns,
+                            first: cells,
+                            body: rest,
+                            lines_before: index + 1,
+                        });
                     }
                     Err(why) => fault = Some(at_line(why)),
                     Ok(None) if (has_names && !is_comment(line)) || Columns::names_part(&cells) => {

@@ -206,9 +206,7 @@ impl Table<'_> {
         if let Some(index) = settled.delayed {
             self.warnings.add("stamps", || format!("{}: {DELAYED}", line(index)));
         }
-        if let Some(doubt) = self.clock.doubt(&settled.flight) {
-            self.warnings.add("unit", || doubt);
-        }
+        self.clock.judge(&settled.flight, self.warnings)?;
         Ok(settled.flight)
     }
 }

@@ -83,6 +83,7 @@ fn every_text_format_reads_the_same_however_it_is_saved() {
             utf16(&text, u16::to_le_bytes),
             text.replace('\n', "\r\n").into_bytes(),
             text.replace('\n', "\r").into_bytes(),
+            format!("```text\n{text}```\n").into_bytes(),
             format!("\n\n{}\n\x1a", text.replace('\n', " \n\n")).into_bytes(),
         ] {
             assert_eq!(reading(saved, &at_speed(1.0)).flight, clean, "{name}");

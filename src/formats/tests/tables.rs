@@ -100,6 +100,9 @@ fn faults_and_ambiguities_are_refused_by_line() {
         ("t,x (furlong),y,z\n0,1,2,3", "the unit of \"x (furlong)\""),
         ("0 1 2 3 4\n", "5 columns and no header"),
         ("t,x,y,z\n", "no rows"),
+        ("t,x,y,z\n0,0,0,4\n#DIV/0!,1,0,4", "line 3: column \"t\" has \"#DIV/0!\""),
+        ("# columns: t x y z\n0 0 0 4\n", "line 2: the row has 4 values, and the header 5 words"),
+        ("time,x,y,z\n45720.3958333,0,0,4\n45720.3959491,12,0,4", "a spreadsheet's days"),
         ("t,lat,lon,alt\n0,45,7,4\n1,-45,7,4", "line 3: latitude -45, longitude 7 is"),
         ("t,lat,lon,amsl\n0,45,7,304", "--home-altitude"),
     ] {

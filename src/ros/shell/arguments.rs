@@ -5,6 +5,21 @@ use std::os::unix::process::CommandExt;
 use super::StartError;
 use crate::text::quoted;
 
+/// The other flags of rcl, which itself passes over one that it does not know.
+const ROS_FLAGS: [&str; 11] = [
+    "-r",
+    "--remap",
+    "-e",
+    "--enclave",
+    "--log-level",
+    "--log-file-name",
+    "--log-config-file",
+    "--enable-rosout-logs",
+    "--enable-stdout-logs",
+    "--enable-external-lib-logs",
+    "--disable-external-lib-logs",
+];
+
 pub(super) enum Source {
     /// `--params-file PATH`
     File(String),
@@ -70,6 +85,13 @@ impl Arguments {
                 }
                 _ if theirs.last().is_some_and(|last| last == "--log-level") => {
                     arguments.log_levels.push(argument.clone())
+                }
+                _ if flag.starts_with('-') && !ROS_FLAGS.contains(&flag) => {
+                    return Err(format!(
+                        "{} is not one of ROS's arguments; see --help",
+                        quoted(&argument)
+                    )
+                    .into());
                 }
                 _ => {}
             }
