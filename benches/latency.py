@@ -41,7 +41,9 @@ class RoundTrip:
         self.executor.add_node(self.node)
         self.arrivals: list[float] = []
         self.publisher = self.node.create_publisher(Path, out, 10)
-        self.node.create_subscription(kind, back, lambda _: self.arrivals.append(time.perf_counter()), 10, raw=raw)
+        self.node.create_subscription(
+            kind, back, lambda _: self.arrivals.append(time.perf_counter()), 10, raw=raw
+        )
         while not (self.publisher.get_subscription_count() and self.node.count_publishers(back)):
             time.sleep(0.1)
         time.sleep(1)
@@ -68,10 +70,14 @@ def measure(raw: bool) -> None:
         plans = [plan(poses, reach) for reach in (30.0, 31.0)]
         messages = [serialize_message(path) if raw else path for path in plans]
         times = [[trip.time(messages[index % 2]) for trip in trips] for index in range(rounds)]
-        ours, echo = (statistics.quantiles(column, n=100, method="inclusive") for column in zip(*times, strict=True))
+        ours, echo = (
+            statistics.quantiles(column, n=100, method="inclusive")
+            for column in zip(*times, strict=True)
+        )
         print(
-            f"  {'bytes' if raw else 'rclpy'} {poses:6} poses: median {ours[49]:7.2f} ms / {echo[49]:7.2f} ms"
-            f" = {ours[49] / echo[49]:.2f}; 99th percentile {ours[98]:7.2f} ms / {echo[98]:7.2f} ms"
+            f"  {'bytes' if raw else 'rclpy'} {poses:6} poses:"
+            f" median {ours[49]:7.2f} ms / {echo[49]:7.2f} ms = {ours[49] / echo[49]:.2f};"
+            f" 99th percentile {ours[98]:7.2f} ms / {echo[98]:7.2f} ms"
         )
     for trip in trips:
         trip.executor.shutdown()

@@ -48,8 +48,21 @@ def least_speed_by_lp(flight: Array, method: str) -> float:
 def beside_highs() -> None:
     print("least speed on 10,000 vertices, beside HiGHS (target: 1,000 times faster)")
     for shape in ("random", "dense"):
-        bench = ["cargo", "bench", "-q", "--features", "ros", "--bench", "speed", "--", "export", shape]
-        lines = subprocess.run(bench, check=True, capture_output=True, text=True, cwd=ROOT).stdout.splitlines()
+        bench = [
+            "cargo",
+            "bench",
+            "-q",
+            "--features",
+            "ros",
+            "--bench",
+            "speed",
+            "--",
+            "export",
+            shape,
+        ]
+        lines = subprocess.run(
+            bench, check=True, capture_output=True, text=True, cwd=ROOT
+        ).stdout.splitlines()
         ours, whole, speed = map(float, lines[0].split(","))
         flight = np.loadtxt(lines[1:], delimiter=",")
         for method in ("highs", "highs-ipm"):
@@ -58,8 +71,9 @@ def beside_highs() -> None:
             theirs = time.perf_counter() - began
             assert abs(speed - reference) <= 1e-6 * reference, (speed, reference)
             print(
-                f"  {shape:6} {method:9}: {theirs * 1e3:6.0f} ms / {ours * 1e3:.3f} ms = {theirs / ours:.0f}"
-                f" ({theirs / whole:.0f} for the whole plan); answers differ by {abs(speed / reference - 1):.0e}"
+                f"  {shape:6} {method:9}: {theirs * 1e3:6.0f} ms / {ours * 1e3:.3f} ms"
+                f" = {theirs / ours:.0f} ({theirs / whole:.0f} for the whole plan);"
+                f" answers differ by {abs(speed / reference - 1):.0e}"
             )
 
 
@@ -73,7 +87,9 @@ def beside_loadtxt() -> None:
             np.savetxt(file, rows, digits, ",", header="t,x,y,z", comments="")
             ours = best(7, lambda: pursuer("plan", file, "--tether-length", 15))
             theirs = best(7, lambda: np.loadtxt(file, delimiter=",", skiprows=1))
-            print(f"  {digits:5}: {ours * 1e3:.0f} ms / {theirs * 1e3:.0f} ms = {ours / theirs:.2f}")
+            print(
+                f"  {digits:5}: {ours * 1e3:.0f} ms / {theirs * 1e3:.0f} ms = {ours / theirs:.2f}"
+            )
 
 
 def effort(places: Array, step: float) -> tuple[float, float, int]:
@@ -85,7 +101,9 @@ def effort(places: Array, step: float) -> tuple[float, float, int]:
     return float(lengths.max() / step), float(lengths.sum()), int(reversals)
 
 
-def reactive(flight: Array, tether: float, track_y: float | None) -> dict[str, tuple[float, float, int]]:
+def reactive(
+    flight: Array, tether: float, track_y: float | None
+) -> dict[str, tuple[float, float, int]]:
     """Two rules that need no plan, from under the drone, on the line y = `track_y` or anywhere."""
     step = 0.005
     times = np.arange(0, flight[-1, 0] + step / 2, step)
@@ -96,7 +114,10 @@ def reactive(flight: Array, tether: float, track_y: float | None) -> dict[str, t
     for index in range(1, len(times)):
         offset = dragged[index - 1] - under[index]
         dragged[index] += offset * min(1.0, radii[index] / max(float(np.hypot(*offset)), 1e-12))
-    return {"stay under the drone": effort(under, step), "move only when taut": effort(dragged, step)}
+    return {
+        "stay under the drone": effort(under, step),
+        "move only when taut": effort(dragged, step),
+    }
 
 
 def beside_reactive_rules() -> None:
@@ -105,12 +126,16 @@ def beside_reactive_rules() -> None:
         file = ROOT / f"examples/{name}.csv"
         rows = reactive(np.loadtxt(file, delimiter=",", skiprows=1), tether, track_y)
         on_line = {p: ["--track", "-50,0,50,0", "--profile", p] for p in ("constant", "variable")}
-        for label, flags in ({"plane": ["--ground", "plane"]} if track_y is None else on_line).items():
+        for label, flags in (
+            {"plane": ["--ground", "plane"]} if track_y is None else on_line
+        ).items():
             common = ["plan", file, "--tether-length", tether, "--start", "0,0", "--format", "json"]
             schedule: dict[str, Any] = json.loads(pursuer(*common, *flags))
             rows[label] = (schedule["speed"], schedule["distance"], schedule["turns"])
         for label, (speed, distance, turns) in rows.items():
-            print(f"  {name:10} {tether} m  {label:20} {speed:5.2f} m/s {distance:6.1f} m {turns:2}")
+            print(
+                f"  {name:10} {tether} m  {label:20} {speed:5.2f} m/s {distance:6.1f} m {turns:2}"
+            )
 
 
 if __name__ == "__main__":

@@ -42,14 +42,21 @@ def show(schedule: MultiDOFJointTrajectory) -> None:
 
 class Observer:
     def __init__(self) -> None:
-        self.node = rclpy.create_node("demo", parameter_overrides=[Parameter("use_sim_time", value=True)])
+        self.node = rclpy.create_node(
+            "demo", parameter_overrides=[Parameter("use_sim_time", value=True)]
+        )
         self.schedules: list[MultiDOFJointTrajectory] = []
         self.statuses: dict[str, DiagnosticStatus] = {}
         self.speeds = {"", "0"}
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self.node.create_subscription(MultiDOFJointTrajectory, "ugv/schedule", self.schedules.append, latched)
+        self.node.create_subscription(
+            MultiDOFJointTrajectory, "ugv/schedule", self.schedules.append, latched
+        )
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.take, 10)
-        self.setters = [self.node.create_client(SetParameters, f"/{name}/set_parameters") for name in ("planner", "sim")]
+        self.setters = [
+            self.node.create_client(SetParameters, f"/{name}/set_parameters")
+            for name in ("planner", "sim")
+        ]
 
     def take(self, message: DiagnosticArray) -> None:
         self.statuses.update({status.name: status for status in message.status})
@@ -70,13 +77,16 @@ class Observer:
 
     def show_next_schedule(self, count: int) -> None:
         self.wait("a schedule", lambda: len(self.schedules) > count)
-        self.wait("the planner's status", lambda: self.value("/planner", "speed") not in self.speeds)
+        self.wait(
+            "the planner's status", lambda: self.value("/planner", "speed") not in self.speeds
+        )
         self.speeds.add(self.value("/planner", "speed"))
         print(f"Schedule: {self.statuses['/planner'].message}")
         show(self.schedules[-1])
 
     def watch(self) -> bool:
-        print(f"A drone flies examples/inspection.csv on a tether of {TETHER} m, at {TIME_SCALE:g} times real time.\n")
+        print(f"A drone flies examples/inspection.csv on a tether of {TETHER} m.")
+        print(f"The simulation runs at {TIME_SCALE:g} times real time.\n")
         self.show_next_schedule(0)
         change = self.schedules[0].header.stamp.sec + SHORTEN_AFTER
         self.wait("mid-flight", lambda: self.now() >= change)

@@ -1,10 +1,11 @@
 """Starts the planner, and on request the follower."""
 
-from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.substitutions import FindPackageShare
+
+from launch import LaunchContext, LaunchDescription
 
 PACKAGE = "tethered_pursuer"
 TOPICS = {
@@ -24,7 +25,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         return str(LaunchConfiguration(name).perform(context))
 
     def node(name: str, overridable: list[str]) -> Node:
-        # An empty argument leaves the file's value. The node checks the others, and names a bad one.
+        # An empty argument leaves the file's value. The node itself checks the others.
         rules = [f"{key}:={value(key)}" for key in overridable if value(key)]
         return Node(
             package=PACKAGE,

@@ -67,7 +67,9 @@ class Process:
         return future.result()
 
     def try_set(self, **values):
-        return self.call(SetParameters, "set_parameters", parameters=parameter_messages(values)).results
+        return self.call(
+            SetParameters, "set_parameters", parameters=parameter_messages(values)
+        ).results
 
     def set(self, **values):
         assert [result.reason for result in self.try_set(**values)] == [""] * len(values)
@@ -103,7 +105,12 @@ class Client:
     def take(self, message):
         for status in message.status:
             report = {pair.key: pair.value for pair in status.values}
-            report.update(name=status.name, level=ord(status.level), message=status.message, at=time.monotonic())
+            report.update(
+                name=status.name,
+                level=ord(status.level),
+                message=status.message,
+                at=time.monotonic(),
+            )
             self.reports.append(report)
 
     def adopt(self, name, command):

@@ -48,7 +48,9 @@ def trajectory(rows, header=0, frame="map", velocities=()):
     message = Trajectory()
     message.header.frame_id, message.header.stamp = frame, stamp(header)
     for t, *position in rows:
-        point = MultiDOFJointTrajectoryPoint(transforms=[Transform()], time_from_start=stamp(t, Duration))
+        point = MultiDOFJointTrajectoryPoint(
+            transforms=[Transform()], time_from_start=stamp(t, Duration)
+        )
         put(point.transforms[0].translation, *position)
         message.points.append(point)
     for point, vx in zip(message.points, velocities, strict=False):
@@ -74,7 +76,12 @@ def clock(at):
 def waypoints(schedule):
     """Each point's time, x, y and departing vx."""
     return [
-        (seconds(p.time_from_start), p.transforms[0].translation.x, p.transforms[0].translation.y, p.velocities[0].linear.x)
+        (
+            seconds(p.time_from_start),
+            p.transforms[0].translation.x,
+            p.transforms[0].translation.y,
+            p.velocities[0].linear.x,
+        )
         for p in schedule.points
     ]
 

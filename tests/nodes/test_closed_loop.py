@@ -1,4 +1,4 @@
-"""All three nodes together, with 0.1 s of lag, 2 cm of noise and the margin of config/husky.yaml."""
+"""All three nodes together, with the lag, the noise and the margin of config/husky.yaml."""
 
 import os
 import shutil
@@ -17,10 +17,14 @@ HUSKY = ("--params-file", ROOT / "config/husky.yaml")
 class Loop:
     def __init__(self, ros, flight, tether, follower=True, planning=None, **scene):
         self.ros = ros
-        self.planner = ros.start("planner", *HUSKY, tether_length=tether, use_sim_time="true", **(planning or {}))
+        self.planner = ros.start(
+            "planner", *HUSKY, tether_length=tether, use_sim_time="true", **(planning or {})
+        )
         if follower:
             ros.start("follower", *HUSKY, use_sim_time="true")
-        self.sim = ros.start("sim", *HUSKY, flight=flight, tether_length=tether, time_scale=8, **scene)
+        self.sim = ros.start(
+            "sim", *HUSKY, flight=flight, tether_length=tether, time_scale=8, **scene
+        )
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.lengths = ros.listen(Float64, "tether/length")
         self.start = seconds(ros.wait(lambda: self.schedules)[0].header.stamp)
@@ -34,19 +38,31 @@ class Loop:
         print({key: report[key] for key in ("longest_tether", "least_slack", "tracking_error")})
         assert report["level"] == OK and float(report["least_slack"]) > 0, report
         assert all(schedule.points for schedule in self.schedules)
-        assert max(length.data for length in self.lengths) == approx(float(report["longest_tether"]), abs=0.1)
+        assert max(length.data for length in self.lengths) == approx(
+            float(report["longest_tether"]), abs=0.1
+        )
         return report
 
 
 def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_flight(ros):
     loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
-    markers, plans = ros.listen(MarkerArray, "sim/markers"), ros.publisher(Path, "uav/plan", readers=4)
+    markers, plans = (
+        ros.listen(MarkerArray, "sim/markers"),
+        ros.publisher(Path, "uav/plan", readers=4),
+    )
     loop.until(15)
     loop.planner.set(tether_length=10)
     loop.sim.set(tether_length=10)
     loop.until(36)
     # The same as the file's until 45 s, and then away to the east instead of back to the west.
-    replaced = [(27, 24, 1, 8), (37, 8, 2, 8), (41, 14, 2, 8), (45, 14, 2, 8), (70, 34, 1, 6), (85, 20, 0, 5)]
+    replaced = [
+        (27, 24, 1, 8),
+        (37, 8, 2, 8),
+        (41, 14, 2, 8),
+        (45, 14, 2, 8),
+        (70, 34, 1, 6),
+        (85, 20, 0, 5),
+    ]
     plans.publish(path(replaced, loop.start))
     assert float(loop.holds()["longest_tether"]) > 9.5
     assert max(point.transforms[0].translation.x for point in loop.schedules[-1].points) > 25
@@ -90,8 +106,15 @@ def installed(tmp_path, monkeypatch):
 
 
 def test_ros2_launch_starts_the_planner_with_its_arguments(ros, installed):
-    arguments = ["tether_length:=5", f"namespace:={ros.namespace}", "plan_topic:=mission", "follower:=true"]
-    ros.adopt(f"{ros.namespace}/follower", [*installed, "planner.launch.py", *arguments]).status(state="idle")
+    arguments = [
+        "tether_length:=5",
+        f"namespace:={ros.namespace}",
+        "plan_topic:=mission",
+        "follower:=true",
+    ]
+    ros.adopt(f"{ros.namespace}/follower", [*installed, "planner.launch.py", *arguments]).status(
+        state="idle"
+    )
     schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
     ros.publisher(Path, "mission", readers=2).publish(path(out_and_back()))
     assert speed(ros.wait(lambda: schedules)[0]) == approx(0.6)

@@ -6,7 +6,17 @@ import signal
 import pytest
 from client import ERROR, LATCHED, WARN
 from geometry_msgs.msg import Twist, TwistStamped
-from messages import Planner, Trajectory, clock, odometry, out_and_back, path, seconds, speed, trajectory
+from messages import (
+    Planner,
+    Trajectory,
+    clock,
+    odometry,
+    out_and_back,
+    path,
+    seconds,
+    speed,
+    trajectory,
+)
 from nav_msgs.msg import Odometry
 from pytest import approx
 from rosgraph_msgs.msg import Clock
@@ -25,7 +35,9 @@ class Base:
         self.heard = ros.listen(kind, "ugv/cmd_vel")
         self.schedules = ros.publisher(Trajectory, "ugv/schedule", LATCHED, readers=3)
         self.odometry = ros.publisher(Odometry, "ugv/odom")
-        ros.node.create_timer(0.02, lambda: self.state and self.odometry.publish(self.state(self.now())))
+        ros.node.create_timer(
+            0.02, lambda: self.state and self.odometry.publish(self.state(self.now()))
+        )
 
     def commands(self):
         twists = [getattr(message, "twist", message) for message in self.heard]
@@ -33,7 +45,9 @@ class Base:
 
     def settles_at(self, forward):
         self.heard.clear()
-        self.ros.wait(lambda: self.commands()[-3:] == [approx((forward, 0), abs=0.02 if forward else 0)] * 3)
+        self.ros.wait(
+            lambda: self.commands()[-3:] == [approx((forward, 0), abs=0.02 if forward else 0)] * 3
+        )
 
 
 def on_schedule(start):
@@ -46,7 +60,11 @@ def test_it_follows_and_commands_zero_whenever_it_must_not(ros):
     base.settles_at(0)
     invalid = eastwards(start)
     invalid.points[0].velocities[0].linear.x = math.nan
-    for stop, state in [(Trajectory(), "idle"), (eastwards(start, 0.01), "done"), (invalid, "refused")]:
+    for stop, state in [
+        (Trajectory(), "idle"),
+        (eastwards(start, 0.01), "done"),
+        (invalid, "refused"),
+    ]:
         base.schedules.publish(eastwards(start))
         base.settles_at(0.5)
         base.schedules.publish(stop)
@@ -54,7 +72,11 @@ def test_it_follows_and_commands_zero_whenever_it_must_not(ros):
         base.process.status(state=state)
 
     base.schedules.publish(eastwards(start))
-    for state, why in [(None, "stale"), (lambda t: odometry(t, 0, frame="odom"), "frame"), (lambda t: odometry(t, math.nan), "finite")]:
+    for state, why in [
+        (None, "stale"),
+        (lambda t: odometry(t, 0, frame="odom"), "frame"),
+        (lambda t: odometry(t, math.nan), "finite"),
+    ]:
         base.state = on_schedule(start)
         base.settles_at(0.5)
         base.state = state
@@ -81,7 +103,9 @@ def test_it_keeps_its_limits_backs_up_and_turns_on_the_spot(ros):
     base.state = lambda t: odometry(t, 0, heading=math.pi)
     ros.wait(lambda: base.commands()[-1] == approx((-0.7, 0), abs=1e-6))
     assert all(abs(forward) <= 0.7 and abs(turn) <= 0.9 for forward, turn in base.commands())
-    assert base.heard[-1].header.frame_id == "base_link" and seconds(base.heard[-1].header.stamp) > 0
+    assert (
+        base.heard[-1].header.frame_id == "base_link" and seconds(base.heard[-1].header.stamp) > 0
+    )
 
 
 def test_it_finishes_its_schedule_if_the_planner_is_killed(ros):

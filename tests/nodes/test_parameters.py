@@ -20,24 +20,40 @@ NODES = {"planner": {"tether_length": 5}, "follower": {}, "sim": {"tether_length
 def values(process, names=None):
     names = names or process.call(srv.ListParameters, "list_parameters").result.names
     answer = process.call(srv.GetParameters, "get_parameters", names=names).values
-    return {name: parameter_value_to_python(value) for name, value in zip(names, answer, strict=True)}
+    return {
+        name: parameter_value_to_python(value) for name, value in zip(names, answer, strict=True)
+    }
 
 
 def fails_to_start(node, *arguments):
-    done = subprocess.run([f"{node}_node", "--ros-args", *arguments], capture_output=True, text=True, timeout=20)
+    done = subprocess.run(
+        [f"{node}_node", "--ros-args", *arguments], capture_output=True, text=True, timeout=20
+    )
     assert done.returncode == 2 and "panicked" not in done.stderr
     return done.stderr
 
 
 def test_whole_numbers_work_in_a_file_on_the_command_line_and_at_run_time(ros, tmp_path):
     file = tmp_path / "whole.yaml"
-    file.write_text("/**:\n  ros__parameters:\n    tether_length: 30\n    margin: 2\n    track: [-10, 0, 10.5, 0]\n")
+    file.write_text(
+        "/**:\n  ros__parameters:\n    tether_length: 30\n    margin: 2\n"
+        "    track: [-10, 0, 10.5, 0]\n"
+    )
     planner = ros.start("planner", "--params-file", file, margin=1, start=[1, 0.5])
-    expected = {"tether_length": 30.0, "margin": 1.0, "track": [-10.0, 0.0, 10.5, 0.0], "start": [1.0, 0.5]}
+    expected = {
+        "tether_length": 30.0,
+        "margin": 1.0,
+        "track": [-10.0, 0.0, 10.5, 0.0],
+        "start": [1.0, 0.5],
+    }
     assert values(planner, list(expected)) == expected
     planner.set(tether_length=20, track=[0, 0, 9, 0], start="none")
     now = values(planner)
-    assert (repr(now["tether_length"]), now["track"], now["start"]) == ("20.0", [0.0, 0.0, 9.0, 0.0], None)
+    assert (repr(now["tether_length"]), now["track"], now["start"]) == (
+        "20.0",
+        [0.0, 0.0, 9.0, 0.0],
+        None,
+    )
 
 
 def test_a_bad_value_is_rejected_with_a_reason_and_changes_nothing(ros):
@@ -69,7 +85,9 @@ def test_an_atomic_set_is_all_or_nothing_and_plans_once(ros):
 
     def atomically(**changes):
         request = {"parameters": parameter_messages(changes)}
-        return planner.process.call(srv.SetParametersAtomically, "set_parameters_atomically", **request).result
+        return planner.process.call(
+            srv.SetParametersAtomically, "set_parameters_atomically", **request
+        ).result
 
     assert not atomically(tether_length=9.0, margin=-1.0).successful and planner.stays_quiet()
     assert speed(planner.after(lambda: atomically(margin=6.0, tether_length=14.5))) == approx(0)
@@ -82,14 +100,20 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     process = ros.start(node, max_sped=1, **NODES[node])
     defaults = values(process)
     assert 'no parameter "max_sped"; did you mean `max_speed`' in process.log()
-    described = process.call(srv.DescribeParameters, "describe_parameters", names=list(defaults)).descriptors
+    described = process.call(
+        srv.DescribeParameters, "describe_parameters", names=list(defaults)
+    ).descriptors
     assert all(d.description and d.additional_constraints for d in described)
     assert all(d.floating_point_range for d in described if d.type == 3)
     assert not process.try_set(max_speed=-1.0)[0].successful
 
     process.set(max_speed=3)
-    assert list(process.call(srv.GetParameterTypes, "get_parameter_types", names=["max_speed"]).types) == [3]
-    [changed] = ros.wait(lambda: [p for e in events if e.node == process.name for p in e.changed_parameters])
+    assert list(
+        process.call(srv.GetParameterTypes, "get_parameter_types", names=["max_speed"]).types
+    ) == [3]
+    [changed] = ros.wait(
+        lambda: [p for e in events if e.node == process.name for p in e.changed_parameters]
+    )
     assert (changed.name, changed.value.double_value) == ("max_speed", 3.0)
 
     # The manual's section for the node lists exactly its parameters, topics and diagnostic values.
@@ -97,15 +121,28 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     section = page.split(f"\n## `{node}_node`")[1].split("\n## ")[0]
 
     def table(title):
-        rows = re.findall(r"^\| `(.+?)` \| (.+?) \|", section.split(f"| {title} |")[1].split("\n\n")[0], re.M)
+        rows = re.findall(
+            r"^\| `(.+?)` \| (.+?) \|", section.split(f"| {title} |")[1].split("\n\n")[0], re.M
+        )
         return {name: second.strip("`") for name, second in rows}
 
     unset = {"none": None, "required": 5.0}
-    assert {name: unset.get(text, yaml.safe_load(text)) for name, text in table("parameter").items()} == defaults
-    own = ros.node.get_publisher_names_and_types_by_node, ros.node.get_subscriber_names_and_types_by_node
-    topics = {name.removeprefix(f"{ros.namespace}/"): types[0] for ask in own for name, types in ask(node, ros.namespace)}
+    assert {
+        name: unset.get(text, yaml.safe_load(text)) for name, text in table("parameter").items()
+    } == defaults
+    own = (
+        ros.node.get_publisher_names_and_types_by_node,
+        ros.node.get_subscriber_names_and_types_by_node,
+    )
+    topics = {
+        name.removeprefix(f"{ros.namespace}/"): types[0]
+        for ask in own
+        for name, types in ask(node, ros.namespace)
+    }
     common = {"/diagnostics", "/parameter_events", "/rosout"}
-    assert table("topic") == {name: kind.replace("/msg", "") for name, kind in topics.items() if name not in common}
+    assert table("topic") == {
+        name: kind.replace("/msg", "") for name, kind in topics.items() if name not in common
+    }
     assert all(f"`{name}`" in page for name in common)
     reported = set(process.status()) - {"name", "level", "message", "at"}
     assert set(table("diagnostic value")) == reported
@@ -113,17 +150,35 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
 
 def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defaults(ros):
     plain = ros.start("planner", tether_length=5)
-    text = (ROOT / "config/planner.yaml").read_text().replace("# tether_length: 30.0", "tether_length: 5")
+    text = (
+        (ROOT / "config/planner.yaml")
+        .read_text()
+        .replace("# tether_length: 30.0", "tether_length: 5")
+    )
     shipped = yaml.safe_load(text)["/**/planner"]["ros__parameters"]
-    assert {name: None if value == "none" else value for name, value in shipped.items()} == values(plain)
+    assert {name: None if value == "none" else value for name, value in shipped.items()} == values(
+        plain
+    )
     for node, needed in NODES.items():
-        process = ros.start(node, "--params-file", ROOT / "config/husky.yaml", namespace=f"{ros.namespace}/husky", **needed)
+        process = ros.start(
+            node,
+            "--params-file",
+            ROOT / "config/husky.yaml",
+            namespace=f"{ros.namespace}/husky",
+            **needed,
+        )
         assert values(process)["max_speed"] <= 1 and "WARN" not in process.log()
 
 
 def test_file_keys_match_as_they_do_for_rclcpp(ros, tmp_path):
     ns = ros.namespace
-    applied = {"/**": "margin", "/**/planner": "anchor_height", "/*/planner": "uav_speed", f"{ns}/*": "max_speed", f"{ns}/planner": "max_accel"}
+    applied = {
+        "/**": "margin",
+        "/**/planner": "anchor_height",
+        "/*/planner": "uav_speed",
+        f"{ns}/*": "max_speed",
+        f"{ns}/planner": "max_accel",
+    }
     ignored = ["planner", "/*", "/other/*", "/**/follower"]
     tree = {key: {"ros__parameters": {name: 2}} for key, name in applied.items()}
     tree[ns[1:]] = {"planner": {"ros__parameters": {"tether_length": 9}}}
@@ -160,7 +215,9 @@ def test_parameters_answer_during_a_long_solve_and_a_newer_plan_overtakes_it(ros
     planner.send(path(orbit))
     planner.process.status(state="solving")
     assert len(values(planner.process)) > 10
-    assert planner.process.call(srv.DescribeParameters, "describe_parameters", names=["margin"]).descriptors
+    assert planner.process.call(
+        srv.DescribeParameters, "describe_parameters", names=["margin"]
+    ).descriptors
     planner.process.set(odom_timeout=1.0)
     assert not planner.schedules
     assert len(planner.plan(path([(0, 0, 0, 4)])).points) == 1
@@ -169,7 +226,10 @@ def test_parameters_answer_during_a_long_solve_and_a_newer_plan_overtakes_it(ros
 
 
 def test_two_planners_in_two_namespaces_do_not_interfere(ros):
-    here, there = Planner(ros), ros.start("planner", namespace=f"{ros.namespace}/b", tether_length=8.5)
+    here, there = (
+        Planner(ros),
+        ros.start("planner", namespace=f"{ros.namespace}/b", tether_length=8.5),
+    )
     theirs = ros.listen(Trajectory, "b/ugv/schedule", LATCHED)
     ros.publisher(Path, "b/uav/plan", readers=2).publish(path(out_and_back(16)))
     assert speed(here.plan(path(out_and_back()))) == approx(0.6)

@@ -5,7 +5,17 @@ import pathlib
 
 import pytest
 from client import ERROR, LATCHED, OK, WARN
-from messages import Planner, Trajectory, odometry, out_and_back, path, seconds, speed, trajectory, waypoints
+from messages import (
+    Planner,
+    Trajectory,
+    odometry,
+    out_and_back,
+    path,
+    seconds,
+    speed,
+    trajectory,
+    waypoints,
+)
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
 from std_msgs.msg import Float64
@@ -47,7 +57,9 @@ def test_an_impossible_plan_withdraws_the_schedule_and_a_good_one_recovers(ros):
     planner = Planner(ros)
     speeds = ros.listen(Float64, "ugv/speed", LATCHED)
     planner.plan(path(out_and_back()))
-    status = planner.refuses(path([(0, 0, 0, 4), (10, 0, 0, 6)]), "the least tether that works is 6 m")
+    status = planner.refuses(
+        path([(0, 0, 0, 4), (10, 0, 0, 6)]), "the least tether that works is 6 m"
+    )
     assert "t = 5.00 s" in status["message"]
     ros.wait(lambda: speeds and speeds[-1].data == 0)
     assert speed(planner.plan(path(out_and_back()))) == approx(0.6)
@@ -64,7 +76,9 @@ def test_a_real_flight_takes_the_reference_speed(ros):
     if "REFERENCE_DATA" not in os.environ:
         pytest.skip("needs the EuRoC flight, in REFERENCE_DATA")
     file = pathlib.Path(os.environ["REFERENCE_DATA"], "plans/timed/euroc-v2-03-vio-estimate.txt")
-    rows = [[float(cell) for cell in line.split()[:4]] for line in file.read_text().splitlines()[1:]]
+    rows = [
+        [float(cell) for cell in line.split()[:4]] for line in file.read_text().splitlines()[1:]
+    ]
     assert len(rows) == 1905
     planner = Planner(ros, tether_length=3.6, track=[-10, 0, 10, 0])
     schedule = planner.plan(path(rows))
@@ -117,5 +131,7 @@ def test_odometry_replans_only_when_the_margin_is_at_risk(ros):
 def test_odometry_that_cannot_be_trusted_is_a_diagnostic_and_is_not_used(ros, state, why):
     planner = Planner(ros)
     drive(ros, state)
-    assert waypoints(planner.plan(path(out_and_back(), ros.now() + 20)))[0] == approx((0, 3, 0, 0.6))
+    assert waypoints(planner.plan(path(out_and_back(), ros.now() + 20)))[0] == approx(
+        (0, 3, 0, 0.6)
+    )
     planner.process.status(why, level=WARN, odometry="unusable")

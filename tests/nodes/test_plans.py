@@ -5,7 +5,17 @@ import math
 
 import pytest
 from client import BEST_EFFORT, LATCHED, OK, RELIABLE, WARN
-from messages import Planner, Trajectory, out_and_back, path, seconds, speed, trajectory, untimed, waypoints
+from messages import (
+    Planner,
+    Trajectory,
+    out_and_back,
+    path,
+    seconds,
+    speed,
+    trajectory,
+    untimed,
+    waypoints,
+)
 from nav_msgs.msg import Path
 from pytest import approx
 
@@ -47,10 +57,15 @@ def test_stamps_that_are_not_times_leave_the_timing_to_uav_speed(ros):
     assert speed(planner.set(uav_speed=2.4)) == approx(1.2)
     assert now <= seconds(planner.schedules[-1].header.stamp) <= ros.now()
 
-    for far, stamps in enumerate([(now, now, now), (now, now + 1e-6, now + 3e-6), (now, now + 9, now + 5)], 13):
+    for far, stamps in enumerate(
+        [(now, now, now), (now, now + 1e-6, now + 3e-6), (now, now + 9, now + 5)], 13
+    ):
         rows = [(t, *row[1:]) for t, row in zip(stamps, out_and_back(far), strict=True)]
         schedule = planner.plan(path(rows, header=now + 7))
-        assert speed(schedule) == approx((far - 6) * 2.4 / far) and seconds(schedule.header.stamp) == now + 7
+        assert (
+            speed(schedule) == approx((far - 6) * 2.4 / far)
+            and seconds(schedule.header.stamp) == now + 7
+        )
     planner.process.status("not times", level=WARN)
     assert speed(planner.plan(trajectory(untimed(out_and_back())))) == approx(1.2)
 
@@ -106,8 +121,12 @@ def test_a_trajectory_needs_the_drones_transform_at_each_point(ros):
 
 def test_frames_must_agree_but_for_a_leading_slash(ros):
     planner = Planner(ros)
-    assert planner.plan(path(out_and_back(), frame="/map", pose_frame="map")).header.frame_id == "map"
-    assert planner.plan(path(out_and_back(), frame="", pose_frame="/site")).header.frame_id == "site"
+    assert (
+        planner.plan(path(out_and_back(), frame="/map", pose_frame="map")).header.frame_id == "map"
+    )
+    assert (
+        planner.plan(path(out_and_back(), frame="", pose_frame="/site")).header.frame_id == "site"
+    )
     mixed = path(out_and_back())
     mixed.poses[2].header.frame_id = "odom\n\x1b[2J"
     planner.refuses(mixed, 'pose 2 is in frame "odom\\n\\u{1b}[2J" and the plan in "map"')
@@ -139,7 +158,9 @@ def test_a_plan_sent_again_and_again_leaves_the_schedule_alone(ros):
         planner.plan(first)
         for _ in range(6):
             again = copy.deepcopy(first)
-            again.header.stamp = ros.node.get_clock().now().to_msg() if restamped else again.header.stamp
+            again.header.stamp = (
+                ros.node.get_clock().now().to_msg() if restamped else again.header.stamp
+            )
             planner.send(again)
             assert planner.stays_quiet(0.1)
     planner.send(Path())

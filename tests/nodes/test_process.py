@@ -26,21 +26,27 @@ def test_a_signal_ends_each_node_with_status_zero_within_a_second(ros, number):
         assert status == 0 and took < 1, process.name
 
 
-@pytest.mark.parametrize(("level", "levels"), [("info", {20, 30}), ("WARN", {30}), ("{}:=warn", {30})])
+@pytest.mark.parametrize(
+    ("level", "levels"), [("info", {20, 30}), ("WARN", {30}), ("{}:=warn", {30})]
+)
 def test_logs_reach_rosout_and_the_terminal_at_the_level_asked_for(ros, level, levels):
     logs = ros.listen(Log, "/rosout", LATCHED)
     for process in start_all(ros, "--log-level", level.format(ros.namespace[1:])):
         process.set(max_speed=3)
         process.try_set(max_speed=-1)
         logger = process.name[1:].replace("/", ".")
-        ros.wait(lambda name=logger: any(log.name == name and "rejected" in log.msg for log in logs))
+        ros.wait(
+            lambda name=logger: any(log.name == name and "rejected" in log.msg for log in logs)
+        )
         assert {log.level for log in logs if log.name == logger} == levels
         assert "rejected" in process.log() and ("is now 3" in process.log()) == (20 in levels)
 
 
 def test_an_idle_node_reports_once_a_second_and_takes_under_one_percent_of_a_core(ros):
     # Apart, so that the simulation's odometry does not give the others work.
-    processes = [ros.start(n, namespace=f"{ros.namespace}/{n}", **needed) for n, needed in NODES.items()]
+    processes = [
+        ros.start(n, namespace=f"{ros.namespace}/{n}", **needed) for n, needed in NODES.items()
+    ]
     ros.wait(lambda: all(len(process.reports()) >= 3 for process in processes))
     before = [process.cpu_seconds() for process in processes]
     ros.spin(5)
