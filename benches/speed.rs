@@ -103,7 +103,8 @@ fn memory(field: &str) -> f64 {
 
 fn scaling() {
     println!(
-        "ns a vertex at 10^4, 10^5, 10^6, 10^7; 10^7 beside 10^5 (target: 1.5); peak bytes a vertex (200)"
+        "ns a vertex at 10^4, 10^5, 10^6, 10^7; 10^7 beside 10^5 (target: 1.5); peak bytes a \
+         vertex (200)"
     );
     for shape in SHAPES {
         for profile in PROFILES {

@@ -46,8 +46,8 @@ pub enum FlightError {
     #[non_exhaustive]
     Order { index: usize, previous: f64, value: f64 },
     #[error(
-        "the time is {value:?} s after the start; give a finite time within {MAX_DURATION:e} s \
-         of it, and check the unit"
+        "the time is {value:?} s after the start; give a finite time within {MAX_DURATION:e} s of \
+         it, and check the unit"
     )]
     #[non_exhaustive]
     Time { index: usize, value: f64 },

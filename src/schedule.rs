@@ -3,7 +3,7 @@
 use nalgebra::{Point2, Vector2};
 use serde::{Deserialize, Serialize};
 
-/// From a waypoint the robot moves as p + vτ + aτ²/2 until the next. At the last it stands still.
+/// From a waypoint the robot moves as p + vτ + aτ²/2 until the next. At the last it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Waypoint {

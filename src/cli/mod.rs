@@ -114,7 +114,8 @@ fn run(command: Command, out: &mut impl Write) -> Result<(), Failure> {
             let (turns, usable) = (counted(turns, "turn"), options.reach());
             writeln!(
                 out,
-                "ok: the tether is at most {longest:.6} m of {usable} m usable; {speed:.6} m/s, {turns}, {distance:.2} m"
+                "ok: the tether is at most {longest:.6} m of {usable} m usable; {speed:.6} m/s, \
+                 {turns}, {distance:.2} m"
             )?;
         }
     }

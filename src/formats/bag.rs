@@ -101,7 +101,8 @@ pub(super) fn read(
         (Some(only), None) => only,
         _ if topics.is_empty() => {
             fail!(
-                "the bag has no Path, MultiDOFJointTrajectory, pose or odometry message; record one"
+                "the bag has no Path, MultiDOFJointTrajectory, pose or odometry message; record \
+                 one"
             )
         }
         (None, _) => fail!("the bag has no flight on that --topic; choose from {}", choices()),

@@ -76,7 +76,8 @@ impl Route {
                     if speeds.cruise.or(fallback).is_none() {
                         warnings.add("speed", || {
                             format!(
-                                "a leg has no speed, and is flown at the first stated: {cruise} m/s"
+                                "a leg has no speed, and is flown at the first stated: {cruise} \
+                                 m/s"
                             )
                         });
                     }

@@ -34,7 +34,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
     if text.contains('\r') && !text.contains("\r\n") {
         text = text.replace('\r', "\n");
     }
-    // Text that was pasted from a chat keeps its fences. Their lines stay, blank, to keep the count.
+    // Text that was pasted from a chat keeps its fences. Blank lines keep the count.
     if text.starts_with("```") {
         text = text
             .split_inclusive('\n')

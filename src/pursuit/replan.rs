@@ -58,7 +58,7 @@ pub(crate) struct Attempt<'a> {
 }
 
 /// Why there is no schedule. Finding advice takes many solves, so it is a step of its own.
-pub(crate) struct Refusal<'a>(PlanError, Attempt<'a>);
+pub(crate) struct Refusal<'a>(pub(super) PlanError, Attempt<'a>);
 
 impl Refusal<'_> {
     /// The error with its advice, and with its time on the flight's clock.

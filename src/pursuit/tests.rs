@@ -174,8 +174,8 @@ fn assert_tether_holds(name: &str, count: usize, trial: impl Fn(u64) -> Option<T
     }
     assert!(changed * 3 >= count);
     println!(
-        "{name}: {count} flights, {changed} changed in mid-flight, {solves} solves, worst tracking \
-         error {error:.3} m, least slack {:.3} m",
+        "{name}: {count} flights, {changed} changed in mid-flight, {solves} solves, worst \
+         tracking error {error:.3} m, least slack {:.3} m",
         -excess
     );
 }
@@ -288,6 +288,27 @@ fn a_robot_just_inside_the_margin_is_brought_back_and_one_past_the_tether_is_ref
     assert!(planned.borrowed > 0.0 && planned.schedule.max_tether < 5.2, "{planned:?}");
     let refusal = replan(&flight, &options, &at(19.9, 8.0, 0.0, 0.3)).err().unwrap();
     assert_eq!(refusal.advised().time(), Some(19.9));
+}
+
+#[test]
+fn from_any_state_a_replan_gives_a_schedule_or_an_ordinary_refusal() {
+    let mut planned = 0;
+    for seed in 0..1500 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let flight = extend(vec![[0.0, 0.0, 0.0, 5.0]], &mut rng, 0.0, 2.5);
+        let mut options =
+            husky(13.0, [Profile::Constant, Profile::Variable][rng.random_range(0..2)]);
+        options.ground = if seed % 8 == 0 { Ground::Plane } else { Ground::Line };
+        // Often a hair before a vertex, which leaves a first leg of next to no time.
+        let vertex = flight.vertices()[rng.random_range(0..flight.vertices().len())].t;
+        let now = vertex + [-1e-12, -1e-8, -1e-4, 0.0, 0.7, -3.0][rng.random_range(0..6)];
+        let x = flight.position_at(now).x + rng.random_range(-12.0..12.0);
+        match replan(&flight, &options, &at(now, x, 0.0, rng.random_range(-1.0..1.0))) {
+            Ok(_) => planned += 1,
+            Err(refusal) => assert!(refusal.0.time().is_some(), "seed {seed}: {}", refusal.0),
+        }
+    }
+    assert!(planned > 700, "{planned}");
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn narrow(gates: &mut [Gate], speed: f64) {
 }
 
 /// The greedy path that starts as far back as it can and heads the way of `sign`. Two such paths
-/// are one from their first common turn, so it stops at a turn of `other`, and gives that index too.
+/// are one from their first common turn, so it stops at a turn of `other`, and gives its index.
 fn greedy(
     corridor: &Corridor,
     speed: f64,

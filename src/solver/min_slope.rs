@@ -98,7 +98,7 @@ impl<const FALLING: bool> Chain<FALLING> {
         }
     }
 
-    /// Moves the front to the hull's tangent from the point `hi` above `lower`, and takes its slope.
+    /// Moves the front to the hull's tangent from the upper point `hi`, and takes its slope.
     #[cold]
     fn steepen(&mut self, gates: &[Gate], lower: Point, hi: f64) {
         let hull = &mut self.hull;

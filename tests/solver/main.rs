@@ -4,6 +4,7 @@
 mod acceleration;
 mod cases;
 mod flights;
+mod hard;
 mod line;
 mod plane;
 mod reference;

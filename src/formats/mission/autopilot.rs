@@ -47,7 +47,8 @@ pub(super) fn fly(
         if steps > MAX_STEPS {
             let Item { place, params: [_, count, ..], .. } = &items[last_jump];
             fail!(
-                "{place}: with {count} repeats the mission runs over {MAX_STEPS} commands, which is the limit; lower the count"
+                "{place}: with {count} repeats the mission runs over {MAX_STEPS} commands, which \
+                 is the limit; lower the count"
             );
         }
         pilot.first_lap = runs[index] == 0;
@@ -152,7 +153,8 @@ impl Autopilot<'_> {
             Action::Land => self.land(self.ground_position(item)?)?,
             Action::Return => {
                 if (0.1..USUAL_RETURN_HEIGHT).contains(&self.route.position.z) {
-                    let what = "it is flown at the present height, though the autopilot may first climb to its own";
+                    let what = "it is flown at the present height, though the autopilot may first \
+                                climb to its own";
                     self.warn("return", item, what);
                 }
                 self.land(Point2::origin())?;
@@ -187,8 +189,8 @@ impl Autopilot<'_> {
             Action::Doubtful => self.warn("", item, "it is left out, and may change the path"),
             Action::Unsupported => {
                 return Err(format!(
-                    "command {} ({name}) moves the drone in a way that is not modelled; replace it \
-                     with waypoints",
+                    "command {} ({name}) moves the drone in a way that is not modelled; replace \
+                     it with waypoints",
                     item.command
                 ));
             }

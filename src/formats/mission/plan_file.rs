@@ -47,8 +47,8 @@ pub(in crate::formats) fn read(
     let mission = &file["mission"];
     let Some(entries) = mission["items"].as_array().filter(|entries| !entries.is_empty()) else {
         fail!(
-            "this JSON has no mission items: it holds only a fence, or is no QGroundControl \
-             plan; save a plan with waypoints"
+            "this JSON has no mission items: it holds only a fence, or is no QGroundControl plan; \
+             save a plan with waypoints"
         );
     };
     let settings: Settings = typed("mission", mission)?;

@@ -81,8 +81,8 @@ impl Numbers {
             ),
             (Some((line, cell)), None) if !self.comma_is_certain && self.delimiter != b';' => {
                 fail!(
-                    "line {line}: the comma in {cell} may be a decimal mark or may group thousands; \
-                 save the numbers with a decimal point and without grouping"
+                    "line {line}: the comma in {cell} may be a decimal mark or may group \
+                     thousands; save the numbers with a decimal point and without grouping"
                 )
             }
             _ => Ok(()),

@@ -41,8 +41,8 @@ impl Clock {
             |(_, is_date): &(Stamp, bool)| self.origin.is_none_or(|(_, first)| first == *is_date);
         let Some((stamp, is_date)) = parsed.filter(alike) else {
             return Err(format!(
-                "{} has {}, which is not a time; give every row a number, or an ISO date such \
-                 as 2025-07-11T09:30:00.5",
+                "{} has {}, which is not a time; give every row a number, or an ISO date such as \
+                 2025-07-11T09:30:00.5",
                 column.name,
                 quoted(cell)
             ));
@@ -59,7 +59,7 @@ impl Clock {
         Ok((whole + (stamp.1 - origin.1)) / self.unit.map_or(1.0, TimeUnit::per_second))
     }
 
-    /// Refuses, or warns of, times that were taken as seconds and make a flight that no drone flies.
+    /// Refuses, or warns of, times that taken as seconds make a flight that no drone flies.
     pub fn judge(&self, flight: &Flight, warnings: &mut Warnings) -> Result<(), ReadError> {
         let Some((Stamp(_, first), _)) = self.origin.filter(|_| self.unit.is_none()) else {
             return Ok(());
@@ -68,12 +68,16 @@ impl Clock {
         // Spreadsheets count days from 1900.
         if speed > 1000.0 && (20_000.0..80_000.0).contains(&first) {
             fail!(
-                "times from {first} on look like a spreadsheet's days; save them as seconds or ISO dates"
+                "times from {first} on look like a spreadsheet's days; save them as seconds or \
+                 ISO dates"
             );
         }
         if speed > 1000.0 || (hours > 2.0 && speed < 0.05) {
             warnings.add("unit", || {
-                format!("with times in seconds the drone flies {speed:.3} m/s for {hours:.3} hours; if they are not seconds, give --time-unit")
+                format!(
+                    "with times in seconds the drone flies {speed:.3} m/s for {hours:.3} hours; \
+                     if they are not seconds, give --time-unit"
+                )
             });
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! What a table's columns mean, from their names and the units written beside them.
 
+use super::names;
 use crate::formats::reading::TimeUnit;
 use crate::text::quoted;
 
@@ -35,133 +36,6 @@ pub(super) struct Columns {
     pub altitude_mode: Option<Column>,
     pub curve: Option<Column>,
 }
-
-// Names are in lower case, with everything but letters and digits left out. Earlier ones win.
-const TIME: [&str; 19] = [
-    "fieldheaderstamp",
-    "headerstampsec",
-    "stampsec",
-    "t",
-    "time",
-    "timestamp",
-    "stamp",
-    "sec",
-    "secs",
-    "seconds",
-    "datetime",
-    "timeboot",
-    "timefromstart",
-    "elapsed",
-    "elapsedtime",
-    "flighttime",
-    "utc",
-    "gpstime",
-    "date",
-];
-const NANOSECONDS: [&str; 5] = ["headerstampnanosec", "stampnanosec", "nanosec", "nsec", "nsecs"];
-/// What may stand before `x`, `y` and `z`.
-const AXIS_PREFIXES: [&str; 16] = [
-    "",
-    "p",
-    "t",
-    "pos",
-    "position",
-    "prsr",
-    "local",
-    "uav",
-    "drone",
-    "poseposition",
-    "poseposeposition",
-    "fieldposeposition",
-    "fieldposeposeposition",
-    "fieldpoint",
-    "fieldposition",
-    "fieldtransformtranslation",
-];
-const LATITUDE: [&str; 4] = ["latitude", "lat", "fieldlatitude", "gpslat"];
-const LONGITUDE: [&str; 6] = ["longitude", "lon", "lng", "long", "fieldlongitude", "gpslon"];
-const ABOVE_HOME: [&str; 9] = [
-    "relalt",
-    "relativealt",
-    "altrel",
-    "relativealtitude",
-    "heightabovetakeoff",
-    "agl",
-    "altagl",
-    "altitudeagl",
-    "height",
-];
-const ALTITUDE: [&str; 6] = ["altitude", "alt", "up", "z", "h", "u"];
-const ABOVE_SEA: [&str; 10] = [
-    "amsl",
-    "altamsl",
-    "altitudeamsl",
-    "altmsl",
-    "altitudemsl",
-    "altitudeabovesealevel",
-    "fieldaltitude",
-    "gpsalt",
-    "elevation",
-    "ele",
-];
-const DRONE: [&str; 10] = [
-    "drone",
-    "droneid",
-    "uav",
-    "uavid",
-    "vehicle",
-    "vehicleid",
-    "agent",
-    "agentid",
-    "robotid",
-    "sysid",
-];
-
-const LENGTHS: [(&str, f64); 10] = [
-    ("m", 1.0),
-    ("meters", 1.0),
-    ("metres", 1.0),
-    ("meter", 1.0),
-    ("metre", 1.0),
-    ("km", 1e3),
-    ("cm", 1e-2),
-    ("mm", 1e-3),
-    ("ft", 0.3048),
-    ("feet", 0.3048),
-];
-const ANGLES: [(&str, f64); 6] = [
-    ("deg", 1.0),
-    ("degrees", 1.0),
-    ("°", 1.0),
-    ("dd", 1.0),
-    ("dege7", 1e-7),
-    ("rad", 180.0 / std::f64::consts::PI),
-];
-const SPEEDS: [(&str, f64); 6] = [
-    ("m/s", 1.0),
-    ("ms", 1.0),
-    ("mps", 1.0),
-    ("km/h", 1.0 / 3.6),
-    ("kmh", 1.0 / 3.6),
-    ("mph", 0.44704),
-];
-const TIMES: [(&str, TimeUnit); 15] = [
-    ("s", TimeUnit::S),
-    ("sec", TimeUnit::S),
-    ("seconds", TimeUnit::S),
-    ("ms", TimeUnit::Ms),
-    ("msec", TimeUnit::Ms),
-    ("millisecond", TimeUnit::Ms),
-    ("milliseconds", TimeUnit::Ms),
-    ("us", TimeUnit::Us),
-    ("µs", TimeUnit::Us),
-    ("μs", TimeUnit::Us),
-    ("usec", TimeUnit::Us),
-    ("microseconds", TimeUnit::Us),
-    ("ns", TimeUnit::Ns),
-    ("nsec", TimeUnit::Ns),
-    ("nanoseconds", TimeUnit::Ns),
-];
 
 /// One cell of the header.
 struct Heading<'a> {
@@ -231,8 +105,8 @@ impl<'a> Header<'a> {
     }
 
     fn position(&self) -> Result<Option<([Column; 3], Place)>, String> {
-        let length = |names: &[&str]| self.column(names, &LENGTHS);
-        for prefix in AXIS_PREFIXES {
+        let length = |names: &[&str]| self.column(names, names::LENGTHS);
+        for prefix in names::AXIS_PREFIXES {
             let axis =
                 |axis: &str| length(&[&format!("{prefix}{axis}"), &format!("{axis}{prefix}")]);
             if let (Some(x), Some(y)) = (axis("x")?, axis("y")?)
@@ -241,12 +115,12 @@ impl<'a> Header<'a> {
                 return Ok(Some(([x, y, z], Place::Local)));
             }
         }
-        let above_home = length(&ABOVE_HOME)?.map(|z| (z, Some(false)));
-        let altitude = length(&ALTITUDE)?.map(|z| (z, None));
-        let height = above_home.or(altitude).or(length(&ABOVE_SEA)?.map(|z| (z, Some(true))));
-        let angle = |names: &[&str]| self.column(names, &ANGLES);
+        let above_home = length(names::ABOVE_HOME)?.map(|z| (z, Some(false)));
+        let altitude = length(names::ALTITUDE)?.map(|z| (z, None));
+        let height = above_home.or(altitude).or(length(names::ABOVE_SEA)?.map(|z| (z, Some(true))));
+        let angle = |names: &[&str]| self.column(names, names::ANGLES);
         if let (Some(lat), Some(lon), Some((z, above_sea))) =
-            (angle(&LATITUDE)?, angle(&LONGITUDE)?, height.clone())
+            (angle(names::LATITUDE)?, angle(names::LONGITUDE)?, height.clone())
         {
             return Ok(Some(([lat, lon, z], Place::Geographic { above_sea })));
         }
@@ -271,7 +145,7 @@ impl Columns {
         let header = Header::new(cells);
         let Some((position, place)) = header.position()? else { return Ok(None) };
         let plain = |name: &str| header.column(&[name], &[]);
-        let time = header.find(&TIME, &TIMES)?;
+        let time = header.find(names::TIME, names::TIMES)?;
         if let Some((heading, None)) = time
             && let Some("min" | "minutes" | "h" | "hours") = heading.unit.as_deref()
         {
@@ -282,7 +156,7 @@ impl Columns {
         }
         // `rostopic echo -p` gives nanoseconds, however few.
         let exported = header.0.iter().any(|heading| heading.text.starts_with("field."));
-        let nanoseconds = header.column(&NANOSECONDS, &[])?;
+        let nanoseconds = header.column(names::NANOSECONDS, &[])?;
         let mut actions = Vec::new();
         while let number = actions.len() + 1
             && let Some(kind) = plain(&format!("actiontype{number}"))?
@@ -290,14 +164,14 @@ impl Columns {
         {
             actions.push([kind, parameter]);
         }
-        let drone = header.column(&DRONE, &[])?;
+        let drone = header.column(names::DRONE, &[])?;
         Ok(Some(Self {
             time: time.map(|(heading, _)| heading.column(1.0)),
             time_unit: time.and_then(|(_, unit)| unit).or(exported.then_some(TimeUnit::Ns)),
             nanoseconds,
             drone_may_be_index: drone.is_none(),
             drone: drone.or(plain("id")?),
-            speed: if time.is_none() { header.column(&["speed"], &SPEEDS)? } else { None },
+            speed: if time.is_none() { header.column(&["speed"], names::SPEEDS)? } else { None },
             actions,
             altitude_mode: plain("altitudemode")?,
             curve: plain("curvesize")?,
@@ -309,7 +183,11 @@ impl Columns {
     /// Whether the cells name two coordinates, so that they are a header even if it lacks a third.
     pub fn names_part(cells: &[String]) -> bool {
         let is_coordinate = |h: &&Heading| {
-            ["x", "y", "z"].iter().chain(&LATITUDE).chain(&LONGITUDE).any(|n| h.name == *n)
+            ["x", "y", "z"]
+                .iter()
+                .chain(names::LATITUDE)
+                .chain(names::LONGITUDE)
+                .any(|n| h.name == *n)
         };
         Header::new(cells).0.iter().filter(is_coordinate).count() >= 2
     }

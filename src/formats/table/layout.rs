@@ -103,7 +103,8 @@ impl<'a> Layout<'a> {
                 let (names, cells) = (layout.first.len(), split(bare, layout.delimiter).len());
                 if by_words && names != cells {
                     return Err(at_line(format!(
-                        "the row has {cells} values, and the header {names} words; give each column one word"
+                        "the row has {cells} values, and the header {names} words; give each \
+                         column one word"
                     )));
                 }
                 return Ok(layout);

@@ -4,6 +4,7 @@ mod cells;
 mod clock;
 mod columns;
 mod layout;
+mod names;
 
 use std::collections::BTreeSet;
 
@@ -123,7 +124,9 @@ impl Table<'_> {
         }
         let home_altitude = match self.hints.home_altitude {
             None if above_sea == Some(true) && !self.hints.relative_altitudes => {
-                return Err("altitudes are above sea level; give --home-altitude, or --relative-altitudes if they are heights above home".into());
+                return Err("altitudes are above sea level; give --home-altitude, or \
+                            --relative-altitudes if they are heights above home"
+                    .into());
             }
             altitude => altitude.unwrap_or(0.0),
         };
@@ -181,7 +184,10 @@ impl Table<'_> {
             && lowest > HIGH_FOR_A_TETHER
         {
             self.warnings.add("altitude", || {
-                format!("the flight never comes below {lowest:.0} m; if that is above sea level, give --home-altitude")
+                format!(
+                    "the flight never comes below {lowest:.0} m; if that is above sea level, give \
+                     --home-altitude"
+                )
             });
         }
         let line = |index: usize| format!("line {}", self.lines[index]);

@@ -1,8 +1,8 @@
 //! A subscription that hears reliable, best-effort and latched publishers, and each message once.
 //!
 //! No one QoS does that: only a best-effort reader matches every publisher, only a reliable one is
-//! sure of a large message, and only a transient-local one gets what was latched. So there are three
-//! readers, the lanes, and a message may come down all of them, at different times.
+//! sure of a large message, and only a transient-local one gets what was latched. So there are
+//! three readers, the lanes, and a message may come down all of them, at different times.
 
 use std::collections::VecDeque;
 use std::sync::Arc;

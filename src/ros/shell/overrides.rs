@@ -68,7 +68,8 @@ fn collect(
 ) -> Result<(), String> {
     let misplaced = || {
         format!(
-            "{} is not under a node's ros__parameters; start the file with /**: and ros__parameters:",
+            "{} is not under a node's ros__parameters; start the file with /**: and \
+             ros__parameters:",
             quoted(key.trim_start_matches('/'))
         )
     };

@@ -65,7 +65,7 @@ pub(super) fn solve(discs: &Discs, options: &Options) -> Result<Route, PlanError
             Err(Failure::Infeasible) if share < 2e-6 && Some(allowed) == options.max_speed => {
                 return Err(PlanError::over_speed(bottleneck.from, speed * (1.0 + ALLOWANCE)));
             }
-            Err(error) => failure = error,
+            Err(error) => (failure, chosen.has_failed) = (error, true),
         }
     }
     Err(failure.into())
@@ -81,6 +81,8 @@ struct Chosen<'a> {
     discs: &'a Discs<'a>,
     /// Rising, from the first vertex to the last.
     indices: Vec<usize>,
+    /// Whether a program has failed, so that accuracy is worth less than room for error.
+    has_failed: bool,
 }
 
 impl<'a> Chosen<'a> {
@@ -89,7 +91,7 @@ impl<'a> Chosen<'a> {
     fn outline(discs: &'a Discs<'a>) -> Self {
         let all = &discs.all;
         if all.len() <= FEW {
-            return Self { discs, indices: (0..all.len()).collect() };
+            return Self { discs, indices: (0..all.len()).collect(), has_failed: false };
         }
         let mut indices = vec![0];
         // Starting from short spans bounds the cost on a flight that splits unevenly.
@@ -107,14 +109,15 @@ impl<'a> Chosen<'a> {
                 _ => indices.extend(pending.pop()),
             }
         }
-        Self { discs, indices }
+        Self { discs, indices, has_failed: false }
     }
 
     fn least_speed(&mut self, share: f64) -> Result<Least, Failure> {
         let (all, reach) = (&self.discs.all, self.discs.reach);
         let stands = |point: Point2<f64>| all.iter().all(|disc| disc.excess(point) <= SLACK);
-        if stands(all[0].centre) {
-            return Ok(Least::Still(all[0].centre));
+        let smallest = all.iter().min_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or(&all[0]);
+        if stands(smallest.centre) {
+            return Ok(Least::Still(smallest.centre));
         }
         for _ in 0..MAX_ROUNDS {
             let mut program = Program::default();
@@ -130,11 +133,9 @@ impl<'a> Chosen<'a> {
                 .collect();
             let solution = program.solve()?;
             let stops = self.stops(places.iter().map(|place| solution.vector(place)));
-            let tightest = (self.indices.iter().zip(&stops))
-                .min_by(|a, b| all[*a.0].radius.total_cmp(&all[*b.0].radius))
-                .filter(|_| all[0].radius > 0.0);
-            if let Some((_, stop)) = tightest.filter(|(_, stop)| stands(stop.position)) {
-                return Ok(Least::Still(stop.position));
+            let nearest = stops.partition_point(|stop| stop.t < smallest.t).min(stops.len() - 1);
+            if stands(stops[nearest].position) {
+                return Ok(Least::Still(stops[nearest].position));
             }
             let speed = (solution.numbers[speed] * unit).max(f64::MIN_POSITIVE);
             let bottleneck =
@@ -162,23 +163,7 @@ impl<'a> Chosen<'a> {
             }
             let solution = program.solve()?;
             let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
-            // The optimiser's error is a length. It may put a stop just outside its disc, and over
-            // a very short leg it is a large speed.
-            for index in 0..stops.len() {
-                let Disc { t, centre, radius } = self.discs.all[self.indices[index]];
-                let mut position = centre + (stops[index].position - centre).cap_magnitude(radius);
-                if let Some(from) = stops[..index].last() {
-                    position = from.position
-                        + (position - from.position).cap_magnitude(speed * (t - from.t));
-                }
-                stops[index].position = position;
-            }
-            let outside = |(&index, stop): (&usize, &Stop)| {
-                self.discs.all[index].excess(stop.position) > SLACK
-            };
-            if self.indices.iter().zip(&stops).any(outside) {
-                return Err(Failure::Stopped("its route was not accurate enough".into()));
-            }
+            self.absorb_error(&mut stops, speed)?;
             if !self.add_missed(&stops, SLACK, inset) {
                 return Ok(stops);
             }
@@ -186,9 +171,33 @@ impl<'a> Chosen<'a> {
         Err(Failure::Stopped(format!("the route still changed after {MAX_ROUNDS} rounds")))
     }
 
+    /// The optimiser's error is a length. It may put a stop just outside its disc, and over a very
+    /// short leg it is a large speed. This moves the stops by that little, forwards or backwards.
+    fn absorb_error(&self, stops: &mut [Stop], speed: f64) -> Result<(), Failure> {
+        let disc = |index: usize| self.discs.all[self.indices[index]];
+        for backwards in [false, true, false] {
+            let mut last: Option<Stop> = None;
+            for step in 0..stops.len() {
+                let index = if backwards { stops.len() - 1 - step } else { step };
+                let Disc { t, centre, radius } = disc(index);
+                let mut position = centre + (stops[index].position - centre).cap_magnitude(radius);
+                if let Some(from) = last {
+                    position = from.position
+                        + (position - from.position).cap_magnitude(speed * (t - from.t).abs());
+                }
+                stops[index].position = position;
+                last = Some(stops[index]);
+            }
+            if (0..stops.len()).all(|index| disc(index).excess(stops[index].position) <= SLACK) {
+                return Ok(());
+            }
+        }
+        Err(Failure::Stopped("its route was not accurate enough".into()))
+    }
+
     /// How much of `length` to give up at the programs' present size.
     fn give(&self, length: f64) -> f64 {
-        if self.indices.len() <= FEW { 0.0 } else { length }
+        if self.indices.len() <= FEW && !self.has_failed { 0.0 } else { length }
     }
 
     /// The robot's unknown position in each chosen disc.

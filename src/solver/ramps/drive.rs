@@ -7,8 +7,9 @@ use crate::solver::Knot;
 
 /// The pass keeps the polygons of this many steps at a time, and computes the rest again.
 const BLOCK: usize = 4096;
-/// A change of velocity smaller than this, in m/s, is rounding.
-const NO_CHANGE: f64 = 1e-10;
+/// A change of velocity is rounding if it moves the robot less than this, in metres, over its step
+/// or over ten seconds.
+const NO_CHANGE: f64 = 1e-9;
 
 /// The motion that the robot would make if its acceleration had no limit.
 pub(super) enum Guide {
@@ -58,7 +59,8 @@ fn step_on(
     let (t, end) = (course.start_of(index), course.steps[index].t);
     let last = knots[knots.len() - 1];
     let (s, v) = (last.position_at(t), last.v + last.a * (t - last.t));
-    let v = if v.abs() <= NO_CHANGE { 0.0 } else { v };
+    let rounding = NO_CHANGE / (end - t).max(10.0);
+    let v = if v.abs() <= rounding { 0.0 } else { v };
     let mut put = |a: f64| {
         knots.pop_if(|knot| knot.t == t);
         knots.push(Knot { t, s, v, a });
@@ -78,8 +80,8 @@ fn step_on(
     let wanted = guide.wanted(&control, course.speed / limit);
     let [slowest, fastest] = section::<POSITION>(safe, control.s);
     let change = wanted.clamp(slowest, fastest) - v;
-    let a = if change.abs() <= NO_CHANGE { 0.0 } else { (change / duration).clamp(-limit, limit) };
-    if (a - last.a).abs() * duration > NO_CHANGE || (a == 0.0 && last.a != 0.0) {
+    let a = if change.abs() <= rounding { 0.0 } else { (change / duration).clamp(-limit, limit) };
+    if (a - last.a).abs() * duration > rounding || (a == 0.0 && last.a != 0.0) {
         put(a);
     }
     false

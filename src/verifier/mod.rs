@@ -1,12 +1,17 @@
 //! Checks a schedule against a flight in continuous time. It shares no code with the solvers, and
 //! knows nothing of tracks' coordinates, corridors or discs.
 
-use nalgebra::{Point2, Point3, Vector2, Vector3};
+mod segment;
+mod tether;
 
-use crate::flight::{Flight, Vertex};
+use nalgebra::{Point2, Vector2};
+
+use crate::flight::Flight;
 use crate::limits::{MAX_COORDINATE, TOLERANCE};
-use crate::options::{Ground, OptionError, Options};
+use crate::options::{OptionError, Options};
 use crate::schedule::Waypoint;
+use segment::Segment;
+use tether::Tether;
 
 /// How a schedule fails its check. Indices are of waypoints, from zero.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -97,7 +102,7 @@ pub(crate) fn verify_from(
     on_track(waypoints.len() - 1, from, from.t)?;
     // After the last waypoint the robot stands, for as long as the drone flies.
     tether.follow(&Waypoint::still(from.t, from.position()), flight.duration().max(from.t));
-    let (time, length) = (tether.longest.time, tether.longest.squared.sqrt());
+    let (time, length) = tether.longest();
     let excess = length - (options.tether_length - options.margin);
     if excess <= TOLERANCE { Ok(length) } else { Err(Violation::Tether { time, length, excess }) }
 }
@@ -173,128 +178,4 @@ fn check_drive(
         .max_speed
         .and_then(|limit| over(from.velocity(), limit).or(over(end.velocity(), limit)));
     speed.map_or(Ok(()), |speed| Err(Violation::Speed { index, speed }))
-}
-
-/// The track that the user gave.
-#[derive(Clone, Copy)]
-struct Segment {
-    end: Point2<f64>,
-    direction: Vector2<f64>,
-    length: f64,
-}
-
-impl Segment {
-    fn of(options: &Options) -> Option<Self> {
-        let [x0, y0, x1, y1] = options.track.filter(|_| options.ground == Ground::Line)?;
-        let span = Vector2::new(x1 - x0, y1 - y0);
-        Some(Self { end: Point2::new(x0, y0), direction: span.normalize(), length: span.norm() })
-    }
-
-    #[inline]
-    fn nearest(&self, point: Point2<f64>) -> Point2<f64> {
-        self.end + self.direction * self.direction.dot(&(point - self.end)).clamp(0.0, self.length)
-    }
-
-    /// The square of the farthest that the robot gets from it, from a waypoint to before `until`.
-    #[inline]
-    fn farthest(&self, from: &Waypoint, until: f64) -> f64 {
-        let offset = |point: Point2<f64>| (point - self.nearest(point)).norm_squared();
-        let mut farthest = offset(from.position());
-        if from.acceleration() != Vector2::zeros() {
-            // A ramp goes farthest, along or across, where that part of its velocity passes zero.
-            for axis in [self.direction, Vector2::new(-self.direction.y, self.direction.x)] {
-                let t = from.t - from.velocity().dot(&axis) / from.acceleration().dot(&axis);
-                if from.t < t && t < until {
-                    farthest = farthest.max(offset(from.advanced_to(t).position()));
-                }
-            }
-        }
-        farthest
-    }
-}
-
-/// Follows the tether through the flight.
-///
-/// Between one vertex or waypoint and the next, the tether's vector is a line, whose length peaks
-/// at an end, or a parabola, which [`Longest::searched`] bounds.
-struct Tether<'a> {
-    vertices: &'a [Vertex],
-    anchor_height: f64,
-    /// The first vertex later than the time reached, and where the drone is at that time.
-    next: usize,
-    drone: Point3<f64>,
-    longest: Longest,
-}
-
-impl<'a> Tether<'a> {
-    fn new(flight: &'a Flight, anchor_height: f64) -> Self {
-        let (vertices, longest) = (flight.vertices(), Longest { time: 0.0, squared: 0.0 });
-        Self { vertices, anchor_height, next: 1, drone: vertices[0].position, longest }
-    }
-
-    /// Goes on from a waypoint, which is at the time reached, until a later time.
-    #[inline]
-    fn follow(&mut self, from: &Waypoint, until: f64) {
-        let vector = |t: f64, drone: Point3<f64>| {
-            let (tau, height) = (t - from.t, drone.z - self.anchor_height);
-            let x = drone.x - from.x - (from.vx + from.ax * 0.5 * tau) * tau;
-            (t, Vector3::new(x, drone.y - from.y - (from.vy + from.ay * 0.5 * tau) * tau, height))
-        };
-        let (mut longest, mut last) = (self.longest, vector(from.t, self.drone));
-        longest.offer(last);
-        let ramp = from.ax != 0.0 || from.ay != 0.0;
-        let mut reach = |point: (f64, Vector3<f64>)| {
-            longest.offer(point);
-            if ramp {
-                longest = longest.searched(last, point, Vector3::new(from.ax, from.ay, 0.0));
-                last = point;
-            }
-        };
-        let mut next = self.next;
-        while let Some(vertex) = self.vertices.get(next).filter(|vertex| vertex.t <= until) {
-            reach(vector(vertex.t, vertex.position));
-            next += 1;
-        }
-        let passed = &self.vertices[next - 1];
-        let drone = self.vertices.get(next).map_or(passed.position, |to| passed.towards(to, until));
-        reach(vector(until, drone));
-        (self.next, self.drone, self.longest) = (next, drone, longest);
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Longest {
-    time: f64,
-    squared: f64,
-}
-
-impl Longest {
-    #[inline]
-    fn offer(&mut self, (time, tether): (f64, Vector3<f64>)) {
-        let squared = tether.norm_squared();
-        if squared > self.squared {
-            *self = Self { time, squared };
-        }
-    }
-
-    /// Finds the peak between two offered points while the robot accelerates at `bend`. The
-    /// parabola lies in the triangle of its ends and its Bézier control point, so halving may stop
-    /// once that point is no farther out than the longest tether so far.
-    fn searched(
-        mut self,
-        a: (f64, Vector3<f64>),
-        b: (f64, Vector3<f64>),
-        bend: Vector3<f64>,
-    ) -> Self {
-        let chord = (a.1 + b.1) / 2.0;
-        let bulge = bend * ((b.0 - a.0).powi(2) / 8.0);
-        if (chord + bulge * 2.0).norm() > self.squared.sqrt() * (1.0 + 1e-14) + TOLERANCE / 1e3 {
-            let middle = ((a.0 + b.0) / 2.0, chord + bulge);
-            self.offer(middle);
-            if a.0 < middle.0 && middle.0 < b.0 {
-                return self.searched(a, middle, bend).searched(middle, b, bend);
-            }
-        }
-        self
-    }
 }

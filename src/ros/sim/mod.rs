@@ -1,13 +1,14 @@
 //! `sim_node`: publishes a flight file, flies the drone along whichever plan is newest, and drives
 //! a base from `cmd_vel`.
 
+mod run;
+
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
-use nalgebra::{Point2, Point3, Vector2};
+use nalgebra::Vector2;
 use r2r::QosProfile;
-use r2r::geometry_msgs::msg::{Twist, TwistStamped};
+use r2r::geometry_msgs::msg::TwistStamped;
 use r2r::nav_msgs::msg::{Odometry, Path};
 use r2r::rosgraph_msgs::msg::Clock;
 use r2r::std_msgs::msg::Float64;
@@ -15,36 +16,21 @@ use r2r::visualization_msgs::msg::MarkerArray;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
-use super::convert::{self, Timetable, header, later, on_ground, seconds_between};
-use super::plans::{self, Plan};
+use super::convert::{self, Timetable, header, later, on_ground};
+use super::plans;
 use super::settings::{DEFAULT_MAX_POSES, Scene, SimSettings};
-use super::shell::diagnostics::{Level, Status};
+use super::shell::diagnostics::Status;
 use super::shell::{self, LATCHED, Outlet, Shell, StartError, Wiring};
 use super::{markers, odometry};
 use crate::flight::Flight;
 use crate::formats::poses::Kind;
 use crate::formats::{Hints, read_path};
-use crate::pursuit::robot::Command;
-use crate::pursuit::world::{Tether, World};
-use crate::schedule::state_at;
 use crate::text::printable;
+use run::{Event, Run};
 
 /// Simulated seconds between reports while anything moves, and while nothing does.
 const TICK: f64 = 0.02;
 const IDLE_TICK: f64 = 0.1;
-/// The plan is published this long after the first command is heard, so that the other nodes have
-/// found each other; or after the second time, if no follower is there.
-const SETTLE: Duration = Duration::from_secs(1);
-const PATIENCE: Duration = Duration::from_secs(3);
-/// Seconds for which the robot is watched after the flight's end.
-const AFTERMATH: f64 = 3.0;
-
-enum Event {
-    Plan(Option<Plan>),
-    Schedule(Timetable),
-    Command(Twist),
-}
-
 /// Runs the node until it is told to stop, or with `exit_when_done` until the flight is over.
 pub fn main() -> ExitCode {
     shell::run("sim", |wiring, shell: Shell<SimSettings>| {
@@ -102,124 +88,6 @@ fn subscribe(
     match scene.stamped_cmd_vel {
         true => wiring.samples("ugv/cmd_vel", move |stamped: TwistStamped| command(stamped.twist)),
         false => wiring.samples("ugv/cmd_vel", command),
-    }
-}
-
-/// All that starts anew when the clock jumps back.
-struct Run {
-    world: World,
-    /// The time at which the world's is zero.
-    origin: Option<i64>,
-    /// When to publish the file, until that is done.
-    publish_at: Option<Instant>,
-    plan: Option<Plan>,
-    /// The flight in the air, and when it starts on the world's clock.
-    flight: Option<(Arc<Flight>, f64)>,
-    schedule: Timetable,
-    tracking_error: f64,
-    commanded: bool,
-    ticks: u64,
-}
-
-impl Run {
-    fn new(scene: &Scene, file: Option<&Flight>) -> Self {
-        let under_the_drone = file.map(|flight| flight.position_at(0.0).xy()).unwrap_or_default();
-        Self {
-            world: World::new(
-                scene.start.map_or(under_the_drone, Point2::from),
-                scene.heading,
-                scene.seed,
-            ),
-            origin: None,
-            publish_at: file.map(|_| Instant::now() + PATIENCE),
-            plan: None,
-            flight: None,
-            schedule: Timetable::default(),
-            tracking_error: 0.0,
-            commanded: false,
-            ticks: 0,
-        }
-    }
-
-    fn take(&mut self, event: Event, now: i64, uav_speed: Option<f64>) {
-        match event {
-            Event::Schedule(schedule) => self.schedule = schedule,
-            Event::Command(twist) => {
-                let command = Command { speed: twist.linear.x, turn_rate: twist.angular.z };
-                self.world.command(command);
-                self.commanded = command != Command::default();
-                self.publish_at = self.publish_at.map(|at| at.min(Instant::now() + SETTLE));
-            }
-            Event::Plan(Some(plan))
-                if self.plan.as_ref().is_some_and(|held| held.repeats(&plan, now)) => {}
-            Event::Plan(plan) => {
-                let start =
-                    |plan: &Plan| seconds_between(self.origin.unwrap_or(now), plan.start(now));
-                let flown = plan
-                    .as_ref()
-                    .and_then(|plan| Some((plan.flight(uav_speed).ok()?, start(plan))));
-                let hover = |at: Point3<f64>| {
-                    Some((Arc::new(Flight::at_speed([at.into()], 1.0).ok()?), self.world.t))
-                };
-                (self.flight, self.plan) =
-                    (flown.or_else(|| hover(self.drone(self.world.t)?)), plan);
-            }
-        }
-    }
-
-    fn drone(&self, t: f64) -> Option<Point3<f64>> {
-        self.flight.as_ref().map(|(flight, start)| flight.position_at(t - start))
-    }
-
-    fn advance(&mut self, now: i64, settings: &SimSettings) {
-        let flight = self.flight.clone();
-        let tether = Tether {
-            drone: |t| flight.as_ref().map(|(flight, start)| flight.position_at(t - start)),
-            length: settings.tether_length,
-            anchor_height: settings.scene.anchor_height,
-        };
-        self.world.advance_to(
-            seconds_between(*self.origin.get_or_insert(now), now),
-            &settings.chassis,
-            &tether,
-        );
-        let t = seconds_between(self.schedule.start, now);
-        if self.schedule.waypoints.last().is_some_and(|last| (0.0..last.t).contains(&t)) {
-            let error = (state_at(&self.schedule.waypoints, t).position()
-                - self.world.robot.position)
-                .norm();
-            self.tracking_error = self.tracking_error.max(error);
-        }
-        self.ticks += 1;
-    }
-
-    fn is_done(&self) -> bool {
-        self.flight
-            .as_ref()
-            .is_some_and(|(flight, start)| self.world.t > start + flight.duration() + AFTERMATH)
-    }
-
-    fn is_still(&self) -> bool {
-        (self.flight.is_none() || self.is_done())
-            && !self.commanded
-            && self.world.robot.velocity == Vector2::zeros()
-    }
-
-    fn status(&self, limit: f64) -> Status {
-        let (longest, excess) = (self.world.record.longest, self.world.record.excess);
-        let summary =
-            format!("the longest tether was {longest:.3} m, against a limit of {limit} m");
-        match (self.is_done(), excess > 0.0) {
-            (true, true) => Status::new(
-                Level::Error,
-                "done",
-                format!("tether overrun by {excess:.3} m: {summary}"),
-            ),
-            (true, false) => Status::new(Level::Ok, "done", summary),
-            (false, true) => Status::new(Level::Error, "flying", "tether overrun"),
-            _ if self.flight.is_some() => Status::new(Level::Ok, "flying", "flying the plan"),
-            _ => Status::new(Level::Ok, "idle", "waiting to fly"),
-        }
     }
 }
 

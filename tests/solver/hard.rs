@@ -1,0 +1,82 @@
+//! Flights at the edges of the model: tiny and huge scales, legs of next to no time, full stretch.
+
+use rand::RngExt;
+use tethered_pursuer::{Ground, Options, PlanError, Profile, plan};
+
+use crate::flights::{Case, rng, seeds};
+
+fn awkward(seed: u64) -> Case {
+    let mut rng = rng(seed);
+    let reach: f64 = [0.5, 5.0, 5.0, 40.0, 600.0][rng.random_range(0..5)];
+    let pace = [0.02, 1.0, 1.0, 15.0][rng.random_range(0..4)];
+    let mut rows = vec![[0.0, 0.0, 0.0, reach * 0.6]];
+    for leg in 0..rng.random_range(1..12) {
+        let [t, x, y, z] = rows[leg];
+        let length = reach * [1e-7, 1e-3, 0.3, 1.0, 4.0][rng.random_range(0..5)];
+        let duration = length / pace * rng.random_range(0.5..2.0);
+        let height = reach * [0.0, 0.6, 0.6, 0.9, 0.999_999, 1.0][rng.random_range(0..6)];
+        let x = x + length * rng.random_range(-1.0..1.0);
+        rows.push(match rng.random_range(0..6) {
+            0 => [t + rng.random_range(0.0..500.0), rows[leg][1], y, z],
+            1 => [t + duration + (height - z).abs() / pace, x, y, height],
+            _ => [t + duration, x, y, z],
+        });
+    }
+    let mut options = Options::new(reach);
+    options.profile = [Profile::Constant, Profile::Variable][rng.random_range(0..2)];
+    options.start =
+        rng.random_bool(0.4).then(|| [reach * [0.0, 0.3, 0.8][rng.random_range(0..3)], 0.0]);
+    let shift = if rng.random_bool(0.3) { [500_000.0, 4_000_000.0, 0.0] } else { [0.0; 3] };
+    Case { rows, options }.moved(rng.random_range(0.0..6.3), shift, false)
+}
+
+/// Each flight gets a schedule that keeps the tether, or a refusal that names a moment. The verifier
+/// may never be what stops it. The optimiser may, where micrometres decide the speed, but then its
+/// advice of a slightly longer tether must work.
+fn assert_answered(count: u64, change: impl Fn(&mut Options, u64)) {
+    let is_answered = |case: &Case| {
+        plan(&case.flight(), &case.options).err().is_none_or(|error| error.time().is_some())
+    };
+    let (mut planned, mut unconverged, mut faults) = (0, 0, Vec::new());
+    for seed in seeds(count) {
+        let case = awkward(seed).with(|options| change(options, seed));
+        let longer = case.clone().with(|options| options.tether_length *= 1.001);
+        match plan(&case.flight(), &case.options) {
+            Ok(_) => planned += u64::from(case.plan().duration >= case.flight().duration()),
+            Err(error) if error.time().is_some() => {}
+            Err(PlanError::NotConverged { .. }) if is_answered(&longer) => unconverged += 1,
+            Err(error) => faults.push(format!("{seed}: {error}")),
+        }
+    }
+    assert!(faults.is_empty(), "{} faults: {:#?}", faults.len(), &faults[..faults.len().min(8)]);
+    assert!(
+        planned * 2 > seeds(count).end && unconverged * 50 <= seeds(count).end,
+        "{planned}, {unconverged}"
+    );
+}
+
+fn accel(seed: u64) -> Option<f64> {
+    Some([0.05, 1.0, 20.0][(seed % 3) as usize])
+}
+
+#[test]
+fn on_a_line() {
+    assert_answered(3000, |_, _| {});
+}
+
+#[test]
+fn on_a_line_with_an_acceleration_limit() {
+    assert_answered(600, |options, seed| options.max_accel = accel(seed));
+}
+
+#[test]
+fn in_the_plane() {
+    assert_answered(1500, |options, _| options.ground = Ground::Plane);
+}
+
+#[test]
+fn in_the_plane_with_an_acceleration_limit() {
+    assert_answered(60, |options, seed| {
+        (options.ground, options.max_accel) = (Ground::Plane, accel(seed))
+    });
+}
