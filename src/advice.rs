@@ -14,11 +14,12 @@ pub(crate) fn advise(
 ) -> PlanError {
     let works = |flight: &Flight, options: &Options| solve(flight, options, departure).is_ok();
     match &mut error {
-        PlanError::OutOfReach { least_tether, plane_works, .. } => {
+        PlanError::OutOfReach { least_tether, for_limits, plane_works, .. } => {
             let with = |tether_length| works(flight, &Options { tether_length, ..options.clone() });
             // Reach alone is not enough where the robot has limits, or would shuttle.
             let reach = round(*least_tether, f64::ceil);
             *least_tether = nearest_working(reach, 1.001, f64::ceil, with).unwrap_or(reach);
+            *for_limits = *least_tether > 1.01 * reach;
             *plane_works = works_in_the_plane(flight, options, departure);
         }
         PlanError::OverLimit { uav_speed, plane_works, .. } => {

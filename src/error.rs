@@ -33,6 +33,8 @@ pub enum PlanError {
         shortfall: f64,
         /// The least `tether_length` that works.
         least_tether: f64,
+        /// Whether the robot's limits make that much more than reach alone needs.
+        for_limits: bool,
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
     },
@@ -109,13 +111,23 @@ impl Display for PlanError {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::InvalidOption(error) => write!(f, "{error}")?,
-            Self::OutOfReach { time, position: [x, y, z], shortfall, least_tether, .. } => write!(
-                f,
-                "the drone leaves the tether's reach at t = {time:.2} s, at ({x:.2}, {y:.2}, \
-                 {z:.2}), and the tether is up to {:.3} m too short; the least tether that works \
-                 is {least_tether} m (`tether_length: {least_tether}`)",
-                shortfall.max(0.001)
-            )?,
+            Self::OutOfReach {
+                time,
+                position: [x, y, z],
+                shortfall,
+                least_tether,
+                for_limits,
+                ..
+            } => {
+                let robot = if *for_limits { ", for a robot with these limits," } else { "" };
+                write!(
+                    f,
+                    "the drone leaves the tether's reach at t = {time:.2} s, at ({x:.2}, {y:.2}, \
+                     {z:.2}), and the tether is up to {:.3} m too short; the least tether that \
+                     works{robot} is {least_tether} m (`tether_length: {least_tether}`)",
+                    shortfall.max(0.001)
+                )?;
+            }
             Self::OverLimit { time, needed, uav_speed, .. } => {
                 match needed {
                     Some(needed) => write!(

@@ -103,6 +103,7 @@ fn out_of_reach(
         position: flight.position_at(time).into(),
         shortfall,
         least_tether: options.tether_length + shortfall,
+        for_limits: false,
         plane_works: false,
     }
 }

@@ -109,6 +109,9 @@ pub(crate) fn from_cdr<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     let decoded = match bytes {
         [0, 0, _, _, body @ ..] => cdr_encoding::from_bytes::<T, BigEndian>(body),
         [0, 1, _, _, body @ ..] => cdr_encoding::from_bytes::<T, LittleEndian>(body),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+            return Err("each message is compressed; undo that with ros2 bag convert".into());
+        }
         _ => return Err("the message is not in plain CDR; send it with a ROS 2 default".into()),
     };
     decoded.map(|(message, _)| message).map_err(|error| format!("the message is damaged: {error}"))

@@ -52,11 +52,14 @@ fn open(path: &Path) -> Result<(Box<dyn Read>, u64), ReadError> {
 
 fn bag_in(folder: &Path) -> Result<PathBuf, ReadError> {
     let paths = folder.read_dir()?.flatten().map(|entry| entry.path());
-    let mut bags: Vec<PathBuf> =
-        paths.filter(|path| path.is_file() && path.extension() == Some("mcap".as_ref())).collect();
+    // Bags of the other kinds are picked too, so that their own refusal says what to do.
+    let is_bag = |path: &PathBuf| {
+        ["mcap", "zstd", "db3"].iter().any(|kind| path.extension() == Some(kind.as_ref()))
+    };
+    let mut bags: Vec<PathBuf> = paths.filter(|path| path.is_file() && is_bag(path)).collect();
     match bags.pop() {
         Some(bag) if bags.is_empty() => Ok(bag),
-        _ => fail!("this is a folder, and holds not exactly one .mcap bag; name a file"),
+        _ => fail!("this folder holds no bag, or several; name a file"),
     }
 }
 
@@ -76,7 +79,10 @@ fn read(mut source: impl Read, size: u64, hints: &Hints) -> Result<Reading, Read
             mission::read_waypoints(&text, hints, &mut warnings)?
         } else if first.starts_with('{') && !dump::is_flow_message(&text) {
             mission::read_plan(within_tree_limit(&text)?, hints, &mut warnings)?
-        } else if first.starts_with('{') || opening().any(dump::is_known_key) {
+        } else if first.starts_with('{')
+            || opening().any(dump::is_known_key)
+            || first.ends_with(':') && opening().any(|line| line.starts_with("- "))
+        {
             (dump::read(within_tree_limit(&text)?, hints, &mut warnings)?, None)
         } else {
             table::read(&text, hints, &mut warnings)?

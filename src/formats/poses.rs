@@ -10,7 +10,7 @@ use crate::flight::{Flight, FlightError, Vertex, check_position};
 use crate::text::quoted;
 
 /// A Path whose stamps imply more than this, in m/s, was stamped as it was built.
-const MAX_DRONE_SPEED: f64 = 50.0;
+pub(crate) const MAX_DRONE_SPEED: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {

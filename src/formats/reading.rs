@@ -125,7 +125,7 @@ impl Reading {
     pub(super) fn new(
         mut flight: Flight,
         home: Option<Home>,
-        warnings: Warnings,
+        mut warnings: Warnings,
         hints: &Hints,
     ) -> Result<Self, ReadError> {
         let invalid = |error| ReadError::at("the flight", error);
@@ -150,6 +150,9 @@ impl Reading {
                 false => "so it looks north-east-down; give --ned if it is, or --enu if z is up",
             };
             fail!("the whole flight is under the ground, down to z = {lowest:.2} m, {cure}");
+        }
+        if home.is_none() && !hints.enu && !hints.ned && lowest < -3.0 && highest < -lowest {
+            warnings.add("down", || format!("the flight goes down to z = {lowest:.1} m; if it is north-east-down, give --ned"));
         }
         if let Some(speed) = hints.uav_speed {
             flight = flight.retimed(speed).map_err(invalid)?;

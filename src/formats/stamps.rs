@@ -34,7 +34,7 @@ pub(super) fn settle(vertices: Vec<Vertex>) -> Result<Settled, FlightError> {
             if let Some(last) = kept.last().filter(|_| repeat > 0) {
                 let step = (vertex.position - last.position).norm();
                 // Planners often give the goal the time of the point before it.
-                let goal = index == vertices.len() && repeat == 1 && kept.len() > 1;
+                let goal = index == vertices.len() && last.t == vertex.t && kept.len() > 1;
                 if step <= TIE {
                     continue;
                 } else if step <= MAX_STEP || goal {

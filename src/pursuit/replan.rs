@@ -17,6 +17,8 @@ use crate::verifier::verify_from;
 
 /// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.
 const AT_REST: f64 = 0.05;
+/// Below this speed, in m/s, a robot can still take up a line in any direction.
+const CREEPING: f64 = 0.15;
 /// A robot this close to its schedule or its line, in metres, is on it, whatever the margin.
 const ON_COURSE: f64 = 0.1;
 /// Seconds in which a robot that starts inside the margin must be out of it again.
@@ -114,7 +116,7 @@ pub(crate) fn replan<'a>(
         }
     }
     // A robot that moves cannot be on a line that crosses its path.
-    if fitted && moving {
+    if fitted && robot.velocity.norm() >= CREEPING {
         attempt.departure.direction = Some(robot.velocity.normalize());
     }
     attempt.solve_with_recovery().map_err(|error| Box::new(Refusal(error, attempt)))
@@ -126,8 +128,11 @@ impl Attempt<'_> {
     /// would set a needless top speed. So the first seconds may use some of it.
     fn solve_with_recovery(&self) -> Result<Planned, PlanError> {
         let mut best = self.solve(0.0);
-        let under_way = self.begins > 0.0 && self.options.margin > 0.0;
-        for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| under_way) {
+        // A robot that stands has no tracking error to excuse, unless it is in the margin already.
+        let inside = matches!(best, Err(PlanError::OutOfReach { time: 0.0, .. }));
+        let may_borrow =
+            self.options.margin > 0.0 && (inside || self.departure.velocity != Vector2::zeros());
+        for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| may_borrow) {
             let speed = best.as_ref().map_or(f64::INFINITY, |planned| planned.schedule.speed);
             if speed <= 1.1 * self.departure.velocity.norm() || (thirds > 2.0 && best.is_ok()) {
                 break;

@@ -286,6 +286,10 @@ fn a_robot_just_inside_the_margin_is_brought_back_and_one_past_the_tether_is_ref
     let (flight, options) = (out_and_back(), husky(5.3, Profile::Variable));
     let planned = replan(&flight, &options, &at(19.9, 8.85, 0.0, 0.3)).ok().unwrap();
     assert!(planned.borrowed > 0.0 && planned.schedule.max_tether < 5.2, "{planned:?}");
+    for vx in [0.0, 0.3] {
+        let starting_now = replan(&flight, &options, &at(0.0, 3.1, 0.0, vx)).ok().unwrap();
+        assert!(starting_now.borrowed > 0.0 && starting_now.schedule.max_tether < 5.3);
+    }
     let refusal = replan(&flight, &options, &at(19.9, 8.0, 0.0, 0.3)).err().unwrap();
     assert_eq!(refusal.advised().time(), Some(19.9));
 }
@@ -309,6 +313,13 @@ fn from_any_state_a_replan_gives_a_schedule_or_an_ordinary_refusal() {
         }
     }
     assert!(planned > 700, "{planned}");
+}
+
+#[test]
+fn noise_in_a_parked_robots_speed_does_not_choose_its_line() {
+    let northwards = Flight::new([[0.0, 0.0, 0.0, 4.0], [40.0, 0.0, 20.0, 4.0]]).unwrap();
+    let planned = replan(&northwards, &husky(6.0, Profile::Variable), &at(-3.0, 0.0, 0.0, 0.07));
+    assert_eq!(planned.ok().unwrap().track.unwrap().direction, Vector2::y());
 }
 
 #[test]

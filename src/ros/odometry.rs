@@ -62,6 +62,11 @@ impl Fix {
             Err(format!("odometry is stale: over {timeout} s old (`odom_timeout`)"))
         } else if age < -timeout {
             Err("odometry is stamped in the future; check the clocks and `use_sim_time`".into())
+        } else if self.frame != frame && frame.is_empty() {
+            Err(format!(
+                "odometry is in frame {}, and the plan names none; set the planner's `frame_id`",
+                quoted(&self.frame)
+            ))
         } else if self.frame != frame {
             Err(format!(
                 "odometry is in frame {}, not {}; publish it in that frame",

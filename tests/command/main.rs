@@ -117,6 +117,7 @@ fn each_kind_of_failure_has_its_status_and_leaves_standard_output_empty() {
         ),
         ("check FLIGHT FLIGHT --tether-length 5", 3, "not a schedule"),
         ("plan FLIGHT --tether-length 3", 4, "(--tether-length 4)"),
+        ("plan FLIGHT --tether-length 3 --max-speed 0.2", 4, "with these limits, is 6.4"),
         ("plan FLIGHT --tether-length 5 --max-speed 0.2", 4, "(--uav-speed 0."),
         ("plan examples/survey.csv --tether-length 14", 4, "(--ground plane)"),
         ("check FLIGHT tests/fixtures/schedule-v1.json --tether-length 4.9", 4, "0.1000000 m over"),

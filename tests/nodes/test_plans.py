@@ -1,6 +1,7 @@
 """Plans as they really arrive."""
 
 import copy
+import itertools
 import math
 
 import pytest
@@ -88,6 +89,8 @@ def test_repeated_times_and_points_do_no_harm(ros):
     planner = Planner(ros, uav_speed=1.2, profile="variable")
     for last in [(20, 0, 0, 4), (20, 0.01, 0, 4), (20, 2, 0, 4)]:
         assert speed(planner.plan(trajectory([*out_and_back(), last]))) == approx(0.6)
+    twice = [*out_and_back(), (20, 0, 0, 4), (20, 2.5, 0, 4)]
+    assert speed(planner.plan(trajectory(twice))) == approx(0.6)
     for gap in [0, 1e-15, 1e-12, 1e-9, 1e-7, 1e-6, 1e-5]:
         rows = [(0, x + step * gap, 0, z) for _, x, _, z in out_and_back() for step in range(3)]
         schedule = planner.plan(path(rows))
@@ -166,3 +169,19 @@ def test_a_plan_sent_again_and_again_leaves_the_schedule_alone(ros):
     planner.send(Path())
     planner.send(first)
     ros.wait(lambda: len(planner.schedules) >= 5 and planner.schedules[-1].points)
+
+
+def test_plans_that_come_faster_than_they_are_solved_still_get_schedules(ros):
+    def orbit(radius):
+        return path(
+            [(i / 2, radius * math.cos(i / 40), radius * math.sin(i / 40), 9) for i in range(600)]
+        )
+
+    planner = Planner(ros, tether_length=20, ground="plane", max_accel=1)
+    stream = itertools.cycle([orbit(40), orbit(41)])
+    timer = ros.node.create_timer(0.05, lambda: planner.send(next(stream)))
+    ros.wait(lambda: any(schedule.points for schedule in planner.schedules))
+    timer.cancel()
+    planner.send(path([(0, 0, 0, 4)]))
+    ros.wait(lambda: len(planner.schedules[-1].points) == 1)
+    assert planner.stays_quiet(1)

@@ -10,6 +10,8 @@ use crate::flight::Flight;
 use crate::formats::reading::{ReadError, TimeUnit, Warnings, fail};
 use crate::text::quoted;
 
+const DAY: i128 = 86_400;
+
 /// A time in the table's unit, as a whole part and the rest, so that subtracting two epoch stamps
 /// loses no digit.
 #[derive(Clone, Copy)]
@@ -55,6 +57,13 @@ impl Clock {
             self.unit = if is_date { Some(TimeUnit::S) } else { self.unit.or(told) };
             (stamp, is_date)
         });
+        // A time of day that falls by over half a day has passed midnight.
+        let of_day = is_date && (0..DAY).contains(&origin.0);
+        let stamp = if of_day && stamp.0 < origin.0 - DAY / 2 {
+            Stamp(stamp.0 + DAY, stamp.1)
+        } else {
+            stamp
+        };
         let whole = if stamp.0 == origin.0 { 0.0 } else { (stamp.0 - origin.0) as f64 };
         Ok((whole + (stamp.1 - origin.1)) / self.unit.map_or(1.0, TimeUnit::per_second))
     }
@@ -101,17 +110,17 @@ fn exact(cell: &str, value: f64) -> Stamp {
     }
 }
 
-/// An ISO 8601 date and time, with or without a zone, or a time of day.
+/// An ISO 8601 date and time, with or without a zone, or a time of day. 10:30 could be hours or
+/// minutes, and is neither; 10:30.5 is a stopwatch's minutes and seconds.
 fn date(cell: &str) -> Option<Stamp> {
     let text = cell.trim_end_matches(" UTC").replace('/', "-");
-    let instant = text.parse::<Timestamp>().ok().or_else(|| {
-        // An hour may lack its leading zero.
-        let of_day = || {
-            format!("0{text}").parse::<Time>().or(text.parse()).ok().map(|time| time.on(1970, 1, 1))
-        };
-        let civil = text.parse::<DateTime>().ok().or_else(of_day)?;
-        Offset::UTC.to_timestamp(civil).ok()
-    });
-    let instant = instant.filter(|_| text.contains(':'))?;
+    let of_day = || {
+        let (first, rest) = text.split_once(':')?;
+        let hours =
+            if rest.contains(':') { "" } else { rest.contains(['.', ',']).then_some("00:")? };
+        Some(format!("{hours}{first:0>2}:{rest}").parse::<Time>().ok()?.on(1970, 1, 1))
+    };
+    let civil = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok().or_else(of_day)?).ok();
+    let instant = text.parse::<Timestamp>().ok().or_else(civil).filter(|_| text.contains(':'))?;
     Some(Stamp(instant.as_second().into(), f64::from(instant.subsec_nanosecond()) / 1e9))
 }

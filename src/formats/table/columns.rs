@@ -31,6 +31,7 @@ pub(super) struct Columns {
     pub drone: Option<Column>,
     pub drone_may_be_index: bool,
     pub speed: Option<Column>,
+    pub hold: Option<Column>,
     /// Litchi's pairs of an action's type and its parameter.
     pub actions: Vec<[Column; 2]>,
     pub altitude_mode: Option<Column>,
@@ -106,7 +107,19 @@ impl<'a> Header<'a> {
 
     fn position(&self) -> Result<Option<([Column; 3], Place)>, String> {
         let length = |names: &[&str]| self.column(names, names::LENGTHS);
-        for prefix in names::AXIS_PREFIXES {
+        // Exports from ROS name a column by its whole path in the message.
+        let is_path =
+            |prefix: &&str| prefix.ends_with("position") || prefix.ends_with("translation");
+        let paths: Vec<&str> =
+            self.0.iter().filter_map(|h| h.name.strip_suffix('x').filter(is_path)).collect();
+        if let [first, second, ..] = paths[..] {
+            return Err(format!(
+                "the columns hold two positions, {} and {}; keep the drone's",
+                quoted(first),
+                quoted(second)
+            ));
+        }
+        for prefix in names::AXIS_PREFIXES.iter().chain(&paths) {
             let axis =
                 |axis: &str| length(&[&format!("{prefix}{axis}"), &format!("{axis}{prefix}")]);
             if let (Some(x), Some(y)) = (axis("x")?, axis("y")?)
@@ -172,6 +185,11 @@ impl Columns {
             drone_may_be_index: drone.is_none(),
             drone: drone.or(plain("id")?),
             speed: if time.is_none() { header.column(&["speed"], names::SPEEDS)? } else { None },
+            hold: if time.is_none() {
+                header.column(names::HOLD, &[("s", 1.0), ("ms", 1e-3)])?
+            } else {
+                None
+            },
             actions,
             altitude_mode: plain("altitudemode")?,
             curve: plain("curvesize")?,

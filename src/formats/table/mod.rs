@@ -21,7 +21,9 @@ use clock::Clock;
 use columns::{Column, Columns, Place};
 use layout::{Layout, Row};
 
-/// A lowest altitude over this, in metres, is more likely above sea level than above home.
+/// A log that never comes this low, in metres, or a route that never comes this low, may well have
+/// its altitudes above sea level.
+const LANDED: f64 = 5.0;
 const HIGH_FOR_A_TETHER: f64 = 150.0;
 
 pub(super) fn read(
@@ -83,6 +85,12 @@ impl Table<'_> {
         if self.vertices.len() == MAX_VERTICES {
             return Err(format!("a table is limited to {MAX_VERTICES} rows; thin it or split it"));
         }
+        let height = row.cell(&self.columns.position[2]).unwrap_or_default();
+        if self.vertices.is_empty() && names::LENGTHS.iter().any(|(unit, _)| *unit == height) {
+            return Err(format!(
+                "this is a row of units; put each in its column's name, as in z ({height})"
+            ));
+        }
         let Some(position) = self.position(row)? else { return Ok(()) };
         let t = match &self.columns.time {
             Some(column) => {
@@ -142,10 +150,10 @@ impl Table<'_> {
         )))
     }
 
-    /// Litchi's columns: a speed, actions of which type 0 is a wait in milliseconds, and modes.
+    /// A hold and a speed; and Litchi's actions, of which type 0 is a wait in milliseconds.
     fn pace(&mut self, row: &Row) -> Result<Pace, String> {
         let (columns, line) = (self.columns, row.line);
-        let mut wait = 0.0;
+        let mut wait = self.optional(row, columns.hold.as_ref())?.unwrap_or(0.0);
         for [kind, parameter] in &columns.actions {
             if self.optional(row, Some(kind))? == Some(0.0) {
                 wait += self.numbers.read(row, parameter)?.max(0.0) / 1e3;
@@ -180,8 +188,11 @@ impl Table<'_> {
             _ => {}
         }
         let lowest = self.vertices.iter().map(|v| v.position.z).fold(f64::INFINITY, f64::min);
+        let doubtful = if self.columns.time.is_some() { LANDED } else { HIGH_FOR_A_TETHER };
+        let told = self.hints.home_altitude.is_some() || self.hints.relative_altitudes;
         if self.columns.place == (Place::Geographic { above_sea: None })
-            && lowest > HIGH_FOR_A_TETHER
+            && lowest > doubtful
+            && !told
         {
             self.warnings.add("altitude", || {
                 format!(

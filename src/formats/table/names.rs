@@ -8,7 +8,7 @@ use crate::formats::reading::TimeUnit;
 pub(super) const TIME: &[&str] = &[
     "fieldheaderstamp", "headerstampsec", "stampsec", "t", "time", "timestamp", "stamp", "sec",
     "secs", "seconds", "datetime", "timeboot", "timefromstart", "elapsed", "elapsedtime",
-    "flighttime", "utc", "gpstime", "date",
+    "flighttime", "utc", "gpstime", "date", "osdflytime",
 ];
 #[rustfmt::skip]
 pub(super) const NANOSECONDS: &[&str] = &[
@@ -17,19 +17,17 @@ pub(super) const NANOSECONDS: &[&str] = &[
 /// What may stand before `x`, `y` and `z`.
 #[rustfmt::skip]
 pub(super) const AXIS_PREFIXES: &[&str] = &[
-    "", "p", "t", "pos", "position", "prsr", "local", "uav", "drone", "poseposition",
-    "poseposeposition", "fieldposeposition", "fieldposeposeposition", "fieldpoint", "fieldposition",
-    "fieldtransformtranslation",
+    "", "p", "t", "pos", "position", "prsr", "local", "uav", "drone", "fieldpoint",
 ];
-pub(super) const LATITUDE: &[&str] = &["latitude", "lat", "fieldlatitude", "gpslat"];
+pub(super) const LATITUDE: &[&str] = &["latitude", "lat", "fieldlatitude", "gpslat", "osdlatitude"];
 #[rustfmt::skip]
 pub(super) const LONGITUDE: &[&str] = &[
     "longitude", "lon", "lng", "long", "fieldlongitude", "gpslon",
 ];
 #[rustfmt::skip]
 pub(super) const ABOVE_HOME: &[&str] = &[
-    "relalt", "relativealt", "altrel", "relativealtitude", "heightabovetakeoff", "agl", "altagl",
-    "altitudeagl", "height",
+    "relalt", "relativealt", "altrel", "relativealtitude", "relhomealt", "heightabovetakeoff",
+    "agl", "altagl", "altitudeagl", "height", "osdheight",
 ];
 pub(super) const ALTITUDE: &[&str] = &["altitude", "alt", "up", "z", "h", "u"];
 #[rustfmt::skip]
@@ -37,6 +35,7 @@ pub(super) const ABOVE_SEA: &[&str] = &[
     "amsl", "altamsl", "altitudeamsl", "altmsl", "altitudemsl", "altitudeabovesealevel",
     "fieldaltitude", "gpsalt", "elevation", "ele",
 ];
+pub(super) const HOLD: &[&str] = &["hold", "holdtime", "wait", "hover"];
 #[rustfmt::skip]
 pub(super) const DRONE: &[&str] = &[
     "drone", "droneid", "uav", "uavid", "vehicle", "vehicleid", "agent", "agentid", "robotid",

@@ -18,6 +18,10 @@ fn names_order_units_stamps_and_layouts_all_give_the_same_flight() {
         "Flight 7, 12 March\n\nt (s);x (m);y (m);z (m);\n0,0;0;0;4,0;\n;;;;\n10;12,000;0;4;\n20;−0;0;4;\n",
         "t\tx\ty\tz\tnote\n0\t0\t0\t4\t\"a\nb\"\n10\t12\t0\t4\t\nt\tx\ty\tz\tnote\n20\t0\t0\t4\tend\n",
         "\"t\", \"x\", \"y\", \"z\"\n0, 0, 0, 4\n10, 12, 0, 4\n10, 12, 0, 4\n# a pause\n20, 0, 0, 4\n",
+        "time,x,y,z,n\n23:59:55,0,0,4,1\n00:00:05,12,0,4,2\n00:00:15,0,0,4,3\n",
+        "time,x,y,z\n00:55.0,0,0,4\n01:05.0,12,0,4\n01:15.0,0,0,4\n",
+        "__time,/o/position/x,/o/position/y,/o/position/z\n0,0,0,4\n10,12,0,4\n20,0,0,4\n",
+        "x,y,z,speed,hold\n0,0,4,1.2,0\n12,0,4,1.2,\n0,0,4,0,0\n",
         "id,t,x,y,z\n1,0,0,0,4\n2,10,12,0,4\n3,20,0,0,4\n",
     ] {
         assert_flight(table, &Hints::default(), &OUT_AND_BACK, 1e-12);
@@ -55,6 +59,10 @@ fn hints_say_what_the_table_does_not() {
         assert_refused(table, &Hints::default(), message);
         assert_flight(table, &hints, &OUT_AND_BACK, 1e-12);
     }
+    assert_warns("t,x,y,z\n0,0,0,0\n5,0,0,-10\n9,0,0,1.5", &Hints::default(), "--ned");
+    assert_warns("t,lat,lon,alt\n0,45,7,34\n5,45,7,44", &Hints::default(), "--home-altitude");
+    let held = [[0.0, 0.0, 0.0, 4.0], [30.0, 0.0, 0.0, 4.0]];
+    assert_flight("x,y,z,hold (s)\n0,0,4,30", &Hints::default(), &held, 0.0);
     assert_warns("t,x,y,z\n0,0,0,4\n10000,12,0,4\n20000,0,0,4", &Hints::default(), "--time-unit");
 }
 
@@ -100,6 +108,9 @@ fn faults_and_ambiguities_are_refused_by_line() {
         ("t,x (furlong),y,z\n0,1,2,3", "the unit of \"x (furlong)\""),
         ("0 1 2 3 4\n", "5 columns and no header"),
         ("t,x,y,z\n", "no rows"),
+        ("t,x,y,z\n00:30,0,0,4", "\"00:30\", which is not a time"),
+        ("t,x,y,z\ns,ft,ft,ft\n0,0,0,4", "line 2: this is a row of units"),
+        ("waypoints:\n- {x: 0, y: 0, z: 5}", "give a Path"),
         ("t,x,y,z\n0,0,0,4\n#DIV/0!,1,0,4", "line 3: column \"t\" has \"#DIV/0!\""),
         ("# columns: t x y z\n0 0 0 4\n", "line 2: the row has 4 values, and the header 5 words"),
         ("time,x,y,z\n45720.3958333,0,0,4\n45720.3959491,12,0,4", "a spreadsheet's days"),

@@ -4,7 +4,6 @@ mod job;
 mod outputs;
 
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
 use r2r::nav_msgs::msg::Odometry;
@@ -71,7 +70,8 @@ pub fn main() -> ExitCode {
             running: 0,
             solves: 0,
             last_solve: 0,
-            outdated: None,
+            waiting: None,
+            discarded: 0,
         };
         Ok(planner.run(inbox))
     })
@@ -79,7 +79,9 @@ pub fn main() -> ExitCode {
 
 /// The newest plan.
 struct Held {
-    plan: Arc<Plan>,
+    plan: Plan,
+    /// The first problem that was about it.
+    number: u64,
     /// When it starts, which is fixed once it has been timed.
     start: Option<i64>,
     /// Whether it has had a schedule.
@@ -114,24 +116,23 @@ struct Planner {
     running: usize,
     solves: u64,
     last_solve: i64,
-    /// Since when the schedule that stands has been waiting for its successor.
-    outdated: Option<Instant>,
+    /// Since when an answer is owed, and how many have come too late in that time.
+    waiting: Option<Instant>,
+    discarded: usize,
 }
 
 impl Planner {
     async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> ExitCode {
         loop {
-            let alarm = self
-                .outdated
-                .map(|since| since + OUTDATED)
-                .or((Instant::now() < self.ready).then_some(self.ready));
+            let alarm = self.expiry().or((Instant::now() < self.ready).then_some(self.ready));
+            let ring = tokio::time::sleep_until(alarm.unwrap_or(self.ready));
             let event = tokio::select! {
                 () = self.shell.stop.requested() => return ExitCode::SUCCESS,
                 event = inbox.recv() => event,
                 _ = self.shell.settings.changed() => None,
                 () = self.shell.clock.ticked() => None,
                 () = self.shell.diagnostics.due() => None,
-                () = tokio::time::sleep_until(alarm.unwrap_or(self.ready)), if alarm.is_some() => None,
+                () = ring, if alarm.is_some() => None,
             };
             if self.shell.clock.jumped_back() {
                 (self.fix, self.track, self.last_solve) = (None, None, 0);
@@ -147,11 +148,18 @@ impl Planner {
                 }
             }
             self.start_job();
-            if self.outdated.is_some_and(|since| since.elapsed() >= OUTDATED) {
+            if self.expiry().is_some_and(|expiry| expiry <= Instant::now()) {
                 self.conclude(self.shown, Outcome::Idle("the old schedule was withdrawn"));
             }
             self.report();
         }
+    }
+
+    /// When the schedule that stands must go, if its successor has not come.
+    fn expiry(&self) -> Option<Instant> {
+        self.waiting
+            .filter(|_| matches!(self.outcome, Outcome::Planned(_)))
+            .map(|since| since + OUTDATED)
     }
 
     fn take_settings(&mut self) {
@@ -181,7 +189,8 @@ impl Planner {
                 }
             }
             Ok(Some(plan)) => {
-                self.held = Some(Held { plan: Arc::new(plan), start: None, planned: false });
+                self.held =
+                    Some(Held { plan, number: self.wanted + 1, start: None, planned: false });
                 self.want_solve();
             }
         }
@@ -212,9 +221,8 @@ impl Planner {
 
     fn take_progress(&mut self, number: u64, progress: Progress) {
         // When plans come faster than they can be solved, a recent answer beats an old one.
-        let starved = number > self.shown + 1
-            && self.wanted > number + 1
-            && self.outdated.is_none_or(|since| since.elapsed() > OUTDATED / 2);
+        let overdue = self.waiting.is_some_and(|since| since.elapsed() > OUTDATED / 2);
+        let starved = number > self.shown && overdue && self.discarded >= 2;
         let outcome = match progress {
             Progress::Ended => return self.running -= 1,
             Progress::Planned(answer) => Outcome::Planned(answer),
@@ -229,7 +237,8 @@ impl Planner {
                 self.outcome = outcome
             }
             _ if number == self.wanted || starved => self.conclude(number, outcome),
-            _ => {}
+            Outcome::Failed => {}
+            _ => self.discarded += 1,
         }
     }
 
@@ -240,9 +249,7 @@ impl Planner {
     fn want_solve(&mut self) {
         if self.held.is_some() {
             self.wanted += 1;
-            if matches!(self.outcome, Outcome::Planned(_)) {
-                self.outdated.get_or_insert_with(Instant::now);
-            }
+            self.waiting.get_or_insert_with(Instant::now);
         }
     }
 
@@ -259,12 +266,11 @@ impl Planner {
         if let Outcome::Planned(answer) = &mut outcome {
             self.outputs.publish(answer);
             self.track = answer.planned.track;
-            self.held.iter_mut().for_each(|held| held.planned = true);
+            self.held.iter_mut().for_each(|held| held.planned = number >= held.number);
         } else {
             self.outputs.withdraw(self.shell.clock.now().unwrap_or(0), self.frame());
         }
-        self.outdated =
-            (number < self.wanted && matches!(outcome, Outcome::Planned(_))).then(Instant::now);
+        (self.waiting, self.discarded) = ((number < self.wanted).then(Instant::now), 0);
         (self.shown, self.outcome) = (number, outcome);
     }
 
@@ -328,18 +334,18 @@ impl Planner {
 
     fn report(&mut self) {
         let now = self.shell.clock.now();
+        let new_plan = self.held.as_ref().is_some_and(|held| held.number > self.shown);
         let (mut status, answer) = match &self.outcome {
             // The reason is nearly always ready within a millisecond, and is worth the wait.
-            Outcome::Failed if !self.shell.diagnostics.is_due() => return,
-            Outcome::Failed => {
+            Outcome::Failed if !new_plan && !self.shell.diagnostics.is_due() => return,
+            Outcome::Failed if !new_plan => {
                 (Status::new(Level::Error, "refused", "the flight cannot be followed"), None)
             }
-            Outcome::Refused(why) => (Status::new(Level::Error, "refused", why), None),
+            Outcome::Refused(why) if !new_plan => (Status::new(Level::Error, "refused", why), None),
             _ if now.is_none() => (Status::no_clock(), None),
-            Outcome::Idle(_) if self.shown < self.wanted => {
-                (Status::new(Level::Ok, "solving", "solving; there is no schedule yet"), None)
+            Outcome::Idle(why) if self.shown == self.wanted => {
+                (Status::new(Level::Ok, "idle", *why), None)
             }
-            Outcome::Idle(why) => (Status::new(Level::Ok, "idle", *why), None),
             Outcome::Planned(answer) => {
                 let schedule = &answer.planned.schedule;
                 let summary = format!(
@@ -356,6 +362,7 @@ impl Planner {
                     Some(answer),
                 )
             }
+            _ => (Status::new(Level::Ok, "solving", "solving; there is no schedule yet"), None),
         };
         let odometry = now.filter(|_| self.held.is_some()).and_then(|now| self.odometry(now));
         if let Some(Err(why)) = &odometry {

@@ -23,7 +23,7 @@ use super::shell::diagnostics::Status;
 use super::shell::{self, LATCHED, Outlet, Shell, StartError, Wiring};
 use super::{markers, odometry};
 use crate::flight::Flight;
-use crate::formats::poses::Kind;
+use crate::formats::poses::{Kind, MAX_DRONE_SPEED};
 use crate::formats::{Hints, read_path};
 use crate::text::printable;
 use run::{Event, Run};
@@ -66,6 +66,11 @@ fn read(scene: &Scene) -> Result<Flight, StartError> {
         )
     })?;
     reading.warnings.iter().for_each(|warning| tracing::warn!("{}", printable(warning)));
+    let speed = reading.flight.peak_speed();
+    if speed > MAX_DRONE_SPEED {
+        let flight = &scene.flight;
+        return Err(format!("{flight}: a leg is flown at {speed:.0} m/s, and a plan's stamps may imply at most {MAX_DRONE_SPEED}; correct it, or set `uav_speed`").into());
+    }
     Ok(reading.flight)
 }
 
@@ -125,10 +130,15 @@ impl Sim {
                 self.shell.diagnostics.report(None, Status::no_clock(), Vec::new);
                 continue;
             };
+            // On our own clock the others have answered the last tick; on theirs, it is now.
+            if self.clock.is_none() {
+                self.run.advance(now, &settings);
+            }
             while let Ok(event) = inbox.try_recv() {
                 self.run.take(event, now, settings.scene.uav_speed);
             }
             self.run.advance(now, &settings);
+            self.run.ticks += 1;
             self.publish(now, &settings);
             if settings.scene.exit_when_done && self.run.is_done() {
                 return ExitCode::from(if self.run.world.record.excess > 0.0 { 4 } else { 0 });

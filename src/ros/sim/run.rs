@@ -79,9 +79,12 @@ impl Run {
             Event::Plan(plan) => {
                 let start =
                     |plan: &Plan| seconds_between(self.origin.unwrap_or(now), plan.start(now));
-                let flown = plan
-                    .as_ref()
-                    .and_then(|plan| Some((plan.flight(uav_speed).ok()?, start(plan))));
+                let flown = plan.as_ref().and_then(|plan| {
+                    let flight = plan
+                        .flight(uav_speed)
+                        .inspect_err(|why| tracing::error!("not flown: {why}"));
+                    Some((flight.ok()?, start(plan)))
+                });
                 let hover = |at: Point3<f64>| {
                     Some((Arc::new(Flight::at_speed([at.into()], 1.0).ok()?), self.world.t))
                 };
@@ -114,7 +117,6 @@ impl Run {
                 .norm();
             self.tracking_error = self.tracking_error.max(error);
         }
-        self.ticks += 1;
     }
 
     pub fn is_done(&self) -> bool {
