@@ -79,7 +79,7 @@ struct Node {
 }
 
 impl Node {
-    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> ExitCode {
+    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
         loop {
             let event = tokio::select! {
                 () = self.shell.stop.requested() => break,
@@ -107,7 +107,7 @@ impl Node {
         }
         self.send(Command::default());
         tokio::time::sleep(FAREWELL).await;
-        ExitCode::SUCCESS
+        0
     }
 
     /// Commands the base if that is due, or if the robot must start or stop.

@@ -30,6 +30,12 @@ def parameter_messages(values):
     return [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
 
 
+def create_node(name, namespace):
+    # rclpy 7.1.6 can crash when it destroys this service.
+    quiet = [Parameter("start_type_description_service", value=False)]
+    return rclpy.create_node(name, namespace=namespace, parameter_overrides=quiet)
+
+
 class Process:
     """One running node."""
 
@@ -94,9 +100,7 @@ class Client:
     def __init__(self, folder):
         self.folder = folder
         self.namespace = f"/t{os.getpid()}_{next(NAMES)}"
-        # rclpy 7.1.6 can crash when it destroys this service.
-        quiet = [Parameter("start_type_description_service", value=False)]
-        self.node = rclpy.create_node("client", namespace=self.namespace, parameter_overrides=quiet)
+        self.node = create_node("client", self.namespace)
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.processes, self.reports = [], []
@@ -157,11 +161,12 @@ class Client:
         running = [process.popen for process in self.processes if process.popen.poll() is None]
         for popen in running:
             os.killpg(popen.pid, signal.SIGINT)
-        self.executor.shutdown()
-        self.node.destroy_node()
-        for popen in running:
-            try:
+        try:
+            for popen in running:
                 popen.wait(10)
-            finally:
+        finally:
+            for popen in running:
                 popen.kill()
+            self.executor.shutdown()
+            self.node.destroy_node()
         assert not any("panicked" in process.log() for process in self.processes)

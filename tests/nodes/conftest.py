@@ -2,13 +2,16 @@
 
 import pytest
 import rclpy
-from client import Client
+from client import Client, create_node
 
 
 @pytest.fixture(scope="session", autouse=True)
 def context():
     rclpy.init()
+    # DDS is closed with the last node, and Fast DDS can deadlock if a peer is closing just then.
+    keeper = create_node("keeper", "/")
     yield
+    keeper.destroy_node()
     rclpy.try_shutdown()
 
 

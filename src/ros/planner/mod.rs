@@ -122,12 +122,12 @@ struct Planner {
 }
 
 impl Planner {
-    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> ExitCode {
+    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
         loop {
             let alarm = self.expiry().or((Instant::now() < self.ready).then_some(self.ready));
             let ring = tokio::time::sleep_until(alarm.unwrap_or(self.ready));
             let event = tokio::select! {
-                () = self.shell.stop.requested() => return ExitCode::SUCCESS,
+                () = self.shell.stop.requested() => return 0,
                 event = inbox.recv() => event,
                 _ = self.shell.settings.changed() => None,
                 () = self.shell.clock.ticked() => None,

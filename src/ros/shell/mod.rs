@@ -37,6 +37,9 @@ pub(super) const LATCHED: QosProfile =
 /// The longest that the spinning thread waits for a message, and so for the order to end.
 const SPIN: Duration = Duration::from_millis(100);
 
+/// The longest that ROS is given to close the node.
+const CLOSING: Duration = Duration::from_millis(600);
+
 /// The r2r node while its topics are being set up.
 pub(super) struct Wiring {
     node: r2r::Node,
@@ -107,26 +110,26 @@ impl Stop {
     }
 }
 
-/// Runs a node: `build` sets up its topics and returns its life. A fault at start-up is one line on
-/// standard error, and exit status 2.
-pub(super) fn run<S: Settings, F: Future<Output = ExitCode>>(
+/// Runs a node: `build` sets up its topics and returns its life, which gives the exit status. A
+/// fault at start-up is one line on standard error, and status 2.
+pub(super) fn run<S: Settings, F: Future<Output = u8>>(
     name: &str,
     build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
 ) -> ExitCode {
-    start(name, build).unwrap_or_else(|error| {
+    ExitCode::from(start(name, build).unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "{name}: error: {}", printable(&error.to_string()));
-        ExitCode::from(2)
-    })
+        2
+    }))
 }
 
-fn start<S: Settings, F: Future<Output = ExitCode>>(
+fn start<S: Settings, F: Future<Output = u8>>(
     name: &str,
     build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
-) -> Result<ExitCode, StartError> {
+) -> Result<u8, StartError> {
     let arguments = Arguments::take_over()?;
     if arguments.help {
         let _ = write!(std::io::stdout(), "{}", parameters::help::<S>(name));
-        return Ok(ExitCode::SUCCESS);
+        return Ok(0);
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let _context = runtime.enter();
@@ -147,7 +150,8 @@ fn start<S: Settings, F: Future<Output = ExitCode>>(
     parameter_services::serve(&mut wiring, store, full_name, clock)?;
 
     let ended = Arc::new(AtomicBool::new(false));
-    let spinner = std::thread::spawn({
+    let (closed, has_closed) = std::sync::mpsc::channel();
+    std::thread::spawn({
         let ended = ended.clone();
         move || {
             while !ended.load(Ordering::Relaxed) {
@@ -155,13 +159,18 @@ fn start<S: Settings, F: Future<Output = ExitCode>>(
                 wiring.pumps.iter_mut().for_each(|pump| pump());
             }
             drop(wiring);
+            let _ = closed.send(());
         }
     });
     let status = runtime.block_on(life);
     ended.store(true, Ordering::Relaxed);
     // A solve that is still running has nobody to answer.
     runtime.shutdown_background();
-    Ok(spinner.join().map_or(ExitCode::FAILURE, |()| status))
+    if has_closed.recv_timeout(CLOSING).is_err() {
+        // Fast DDS can deadlock when it closes while a peer does, and so would its exit handlers.
+        signal_hook::low_level::exit(status.into());
+    }
+    Ok(status)
 }
 
 /// r2r panics on arguments that ROS refuses; this makes that an error.

@@ -108,7 +108,7 @@ struct Sim {
 }
 
 impl Sim {
-    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> ExitCode {
+    async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
         let (mut next, mut own_time) = (Instant::now(), later(0, 1.0));
         loop {
             let settings = self.shell.settings.borrow().clone();
@@ -118,7 +118,7 @@ impl Sim {
                 + Duration::from_secs_f64(tick / settings.scene.time_scale.unwrap_or(1.0)))
             .max(Instant::now());
             tokio::select! {
-                () = self.shell.stop.requested() => return ExitCode::SUCCESS,
+                () = self.shell.stop.requested() => return 0,
                 () = tokio::time::sleep_until(next) => {}
             }
             if self.clock.is_none() && self.shell.clock.jumped_back() {
@@ -141,7 +141,7 @@ impl Sim {
             self.run.ticks += 1;
             self.publish(now, &settings);
             if settings.scene.exit_when_done && self.run.is_done() {
-                return ExitCode::from(if self.run.world.record.excess > 0.0 { 4 } else { 0 });
+                return if self.run.world.record.excess > 0.0 { 4 } else { 0 };
             }
         }
     }
