@@ -1,7 +1,9 @@
-# A base with limits like a Clearpath Husky's: 1 m/s and 1 m/s². Give tether_length as a launch
-# argument, or add it to the planner here. docs/robot.md says how to choose each value.
+# A base with limits like a Clearpath Husky's: 1 m/s and 1 m/s². docs/robot.md says how to choose
+# each value.
 /**/planner:
   ros__parameters:
+    # Set yours here, or with the launch argument. This one is short on purpose.
+    tether_length: 10.0
     margin: 0.3
     anchor_height: 0.4
     profile: variable
@@ -19,6 +21,7 @@
 # The same base, in simulation.
 /**/sim:
   ros__parameters:
+    tether_length: 10.0
     anchor_height: 0.4
     max_speed: 1.0
     max_accel: 1.0

@@ -1,10 +1,10 @@
-# Every parameter of the planner, at its default. Units are metres and seconds, and `none` leaves
+# Every parameter of the planner, with its default. Units are metres and seconds, and `none` leaves
 # one unset. All but use_sim_time can be changed while the node runs.
 /**/planner:
   ros__parameters:
-    # The tether's full length. It has no default, since a guess could pull the drone down: set it
-    # here, or with the launch argument.
-    # tether_length: 30.0
+    # The tether's full length. Set yours here, or with the launch argument. The node has no
+    # default, and this value is short on purpose: too long a one could pull the drone down.
+    tether_length: 10.0
 
     # Tether kept in reserve for slack and tracking error.
     margin: 0.0

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -68,9 +68,23 @@ class Process:
         if service not in self.services:
             self.services[service] = self.client.node.create_client(kind, f"{self.name}/{service}")
         self.client.wait(self.services[service].service_is_ready)
-        future = self.services[service].call_async(kind.Request(**fields))
-        self.client.wait(future.done)
-        return future.result()
+        # Fast DDS drops an answer that is ready before it has matched the client, so ask again.
+        futures, deadline = [], time.monotonic() + 15
+        while not any(future.done() for future in futures):
+            assert time.monotonic() < deadline, f"{service} does not answer\n{self.log()}"
+            futures.append(self.services[service].call_async(kind.Request(**fields)))
+            again = time.monotonic() + 1
+            self.client.wait(lambda t=again: futures[-1].done() or time.monotonic() > t)
+        return next(future.result() for future in futures if future.done())
+
+    def discover(self):
+        """Waits until it knows of every publisher and subscription that the client has now.
+
+        DDS announces them in order, so an answer to a service client made after them proves it.
+        """
+        if old := self.services.pop("list_parameters", None):
+            self.client.node.destroy_client(old)
+        self.call(ListParameters, "list_parameters")
 
     def try_set(self, **values):
         return self.call(
@@ -132,8 +146,10 @@ class Client:
         """A publisher, once it has matched this many subscriptions."""
         publisher = self.node.create_publisher(kind, topic, qos)
         self.wait(lambda: publisher.get_subscription_count() >= readers)
-        # The readers match it in turn a moment later, and a best-effort message does not wait.
-        self.spin(0.1)
+        # The readers must have matched it in turn, since a best-effort message does not wait.
+        for process in self.processes:
+            if process.popen.poll() is None:
+                process.discover()
         return publisher
 
     def listen(self, kind, topic, qos=RELIABLE):

@@ -149,24 +149,15 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
 
 
 def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defaults(ros):
-    plain = ros.start("planner", tether_length=5)
-    text = (
-        (ROOT / "config/planner.yaml")
-        .read_text()
-        .replace("# tether_length: 30.0", "tether_length: 5")
-    )
+    plain = ros.start("planner", tether_length=10)
+    text = (ROOT / "config/planner.yaml").read_text()
     shipped = yaml.safe_load(text)["/**/planner"]["ros__parameters"]
     assert {name: None if value == "none" else value for name, value in shipped.items()} == values(
         plain
     )
-    for node, needed in NODES.items():
-        process = ros.start(
-            node,
-            "--params-file",
-            ROOT / "config/husky.yaml",
-            namespace=f"{ros.namespace}/husky",
-            **needed,
-        )
+    for node in NODES:
+        husky = ("--params-file", ROOT / "config/husky.yaml")
+        process = ros.start(node, *husky, namespace=f"{ros.namespace}/husky")
         assert values(process)["max_speed"] <= 1 and "WARN" not in process.log()
 
 
