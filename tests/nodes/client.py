@@ -19,6 +19,8 @@ RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 OK, WARN, ERROR = range(3)
+# Each node, and the parameters that it cannot start without.
+NODES = {"planner": {"tether_length": 5}, "follower": {}, "sim": {"tether_length": 5}}
 NAMES = itertools.count()
 
 
@@ -105,9 +107,9 @@ class Process:
         threads = Path(f"/proc/{self.popen.pid}/task").glob("*/schedstat")
         return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
-    def resident_kib(self):
+    def heap_kib(self):
         status = Path(f"/proc/{self.popen.pid}/status").read_text()
-        return int(status.split("VmRSS:")[1].split()[0])
+        return int(status.split("RssAnon:")[1].split()[0])
 
 
 class Client:

@@ -6,15 +6,13 @@ import subprocess
 
 import pytest
 import yaml
-from client import LATCHED, ROOT, parameter_messages
+from client import LATCHED, NODES, ROOT, parameter_messages
 from messages import Planner, Trajectory, out_and_back, path, speed
 from nav_msgs.msg import Path
 from pytest import approx
 from rcl_interfaces import srv
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
-
-NODES = {"planner": {"tether_length": 5}, "follower": {}, "sim": {"tether_length": 5}}
 
 
 def values(process, names=None):

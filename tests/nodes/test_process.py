@@ -6,12 +6,10 @@ import os
 import signal
 
 import pytest
-from client import LATCHED
+from client import LATCHED, NODES
 from messages import Planner, out_and_back, path, speed
 from pytest import approx
 from rcl_interfaces.msg import Log
-
-NODES = {"planner": {"tether_length": 5}, "follower": {}, "sim": {"tether_length": 5}}
 
 
 def start_all(ros, *arguments):
@@ -70,6 +68,6 @@ def test_a_soak_ends_with_the_right_schedule_and_no_growth_in_memory(ros):
         planner.schedules.clear()
         ros.reports.clear()
         if (index + 1) % (count // 10) == 0:
-            memory.append(planner.process.resident_kib())
-    print(f"{count} plans; resident KiB after each tenth: {memory}")
+            memory.append(planner.process.heap_kib())
+    print(f"{count} plans; heap KiB after each tenth: {memory}")
     assert memory[-1] <= memory[2] + 256

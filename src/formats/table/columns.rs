@@ -198,6 +198,12 @@ impl Columns {
         }))
     }
 
+    /// Whether the time and the position are the first columns, with no other among them.
+    pub fn come_first(&self) -> bool {
+        let columns = self.time.iter().chain(&self.position);
+        columns.clone().all(|column| column.index < columns.clone().count())
+    }
+
     /// Whether the cells name two coordinates, so that they are a header even if it lacks a third.
     pub fn names_part(cells: &[String]) -> bool {
         let is_coordinate = |h: &&Heading| {

@@ -99,9 +99,9 @@ impl<'a> Layout<'a> {
                 if split(bare, layout.delimiter).len() < 3 {
                     layout.delimiter = row.map_or(layout.delimiter, |(delimiter, _)| *delimiter);
                 }
-                // A stray word in such a header would shift the columns unseen.
+                // A stray word in such a header would shift the columns unseen, unless it is last.
                 let (names, cells) = (layout.first.len(), split(bare, layout.delimiter).len());
-                if by_words && names != cells {
+                if by_words && names != cells && !(names > cells && layout.columns.come_first()) {
                     return Err(at_line(format!(
                         "the row has {cells} values, and the header {names} words; give each \
                          column one word"

@@ -22,6 +22,7 @@ fn names_order_units_stamps_and_layouts_all_give_the_same_flight() {
         "time,x,y,z\n00:55.0,0,0,4\n01:05.0,12,0,4\n01:15.0,0,0,4\n",
         "__time,/o/position/x,/o/position/y,/o/position/z\n0,0,0,4\n10,12,0,4\n20,0,0,4\n",
         "x,y,z,speed,hold\n0,0,4,1.2,0\n12,0,4,1.2,\n0,0,4,0,0\n",
+        "# t x y z as logged today\n0 0 0 4\n10 12 0 4\n20 0 0 4\n",
         "id,t,x,y,z\n1,0,0,0,4\n2,10,12,0,4\n3,20,0,0,4\n",
     ] {
         assert_flight(table, &Hints::default(), &OUT_AND_BACK, 1e-12);
