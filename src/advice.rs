@@ -1,8 +1,8 @@
 //! Finds what would work when a flight is refused, by planning it again until something does.
 
-use crate::error::PlanError;
-use crate::flight::Flight;
-use crate::options::{Ground, Options};
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::{Ground, Options};
 use crate::planner::{Departure, solve};
 
 /// Fills in the advice of an error that [`solve`] gave for the same arguments.

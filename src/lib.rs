@@ -10,12 +10,8 @@
 mod advice;
 #[doc(hidden)]
 pub mod cli;
-mod corridor;
-mod error;
-mod flight;
 mod formats;
-mod limits;
-mod options;
+mod model;
 mod planner;
 #[cfg(feature = "ros")]
 mod pursuit;
@@ -23,17 +19,15 @@ mod report;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
-mod schedule;
 mod solver;
 mod text;
-mod track;
 mod verifier;
 
-pub use error::{Limit, PlanError};
-pub use flight::{Flight, FlightError};
-pub use limits::TOLERANCE;
-pub use options::{Ground, OptionError, Options, Profile};
-pub use schedule::{Bottleneck, Schedule, Waypoint};
+pub use model::error::{Limit, PlanError};
+pub use model::flight::{Flight, FlightError};
+pub use model::limits::TOLERANCE;
+pub use model::options::{Ground, OptionError, Options, Profile};
+pub use model::schedule::{Bottleneck, Schedule, Waypoint};
 pub use verifier::{Violation, verify};
 
 /// Plans the robot's schedule for a flight.
@@ -91,7 +85,8 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
 /// ```
 pub fn least_speed(flight: &Flight, options: &Options) -> Result<f64, PlanError> {
     options.check()?;
-    let corridor = planner::corridor(flight, options, track::Track::choose(flight, options, None))?;
+    let corridor =
+        planner::corridor(flight, options, model::track::Track::choose(flight, options, None))?;
     Ok(match solver::min_slope::min_slope(&corridor.gates) {
         solver::min_slope::Least::Still(_) => 0.0,
         solver::min_slope::Least::Speed(speed, _) => speed,

@@ -2,14 +2,14 @@
 
 use nalgebra::{Point2, Point3, Vector2};
 
-use crate::corridor::Corridor;
-use crate::error::PlanError;
-use crate::flight::Flight;
-use crate::limits::{MAX_OPTIMISED_VERTICES, TIE};
-use crate::options::{Ground, Options};
-use crate::schedule::{Schedule, Waypoint};
+use crate::model::corridor::Corridor;
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::limits::{MAX_OPTIMISED_VERTICES, TIE};
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Schedule, Waypoint};
+use crate::model::track::Track;
 use crate::solver::{self, plane};
-use crate::track::Track;
 use crate::verifier::verify_from;
 
 /// What a robot that is already under way brings to a plan, beside its position in `start`.

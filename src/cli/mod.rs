@@ -10,8 +10,8 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::formats::{self, Hints, Reading};
+use crate::model::schedule::Effort;
 use crate::report::{data, plot, table};
-use crate::schedule::Effort;
 use crate::text::{counted, printable};
 use crate::{Options, PlanError, Violation};
 use arguments::{Command, Format};

@@ -9,7 +9,7 @@ use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOp
 use super::messages::{Header, Xyz, from_cdr};
 use super::poses::{Kind, Poses};
 use super::reading::{Hints, MAX_VERTICES, ReadError, Warnings, fail};
-use crate::flight::Flight;
+use crate::model::flight::Flight;
 use crate::text::quoted;
 
 /// The largest message, or chunk of messages.

@@ -6,7 +6,7 @@ use super::messages::{Header, Pose};
 use super::poses::{Kind, Poses};
 use super::reading::{Hints, ReadError, Warnings, fail};
 use super::yaml::{documents, typed};
-use crate::flight::Flight;
+use crate::model::flight::Flight;
 
 const KEYS: [&str; 6] =
     ["header", "poses", "points", "joint_names", "marsupial_uav", "marsupial_ugv"];

@@ -6,7 +6,7 @@ use super::messages::{Header, Path, Trajectory, from_cdr};
 use super::reading::{ReadError, Warnings, fail};
 use super::route::NO_TIMES;
 use super::stamps::{DELAYED, settle};
-use crate::flight::{Flight, FlightError, Vertex, check_position};
+use crate::model::flight::{Flight, FlightError, Vertex, check_position};
 use crate::text::quoted;
 
 /// A Path whose stamps imply more than this, in m/s, was stamped as it was built.

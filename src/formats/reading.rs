@@ -3,8 +3,8 @@
 use nalgebra::Point3;
 
 use super::geography::Home;
-use crate::flight::{Flight, Vertex};
-use crate::options::{ANY, OptionError, POSITIVE, check_range};
+use crate::model::flight::{Flight, Vertex};
+use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
 /// The most vertices that a file may give.
 pub(super) const MAX_VERTICES: usize = 20_000_000;

@@ -3,8 +3,8 @@
 use nalgebra::Point3;
 
 use super::reading::{ReadError, Warnings, fail};
-use crate::flight::{Flight, Vertex, check_position};
-use crate::limits::TIE;
+use crate::model::flight::{Flight, Vertex, check_position};
+use crate::model::limits::TIE;
 
 /// The speeds in force, in m/s.
 #[derive(Clone, Copy, Debug, Default)]

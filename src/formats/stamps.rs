@@ -1,7 +1,7 @@
 //! Makes a flight of stamped positions, whose stamps may repeat.
 
-use crate::flight::{Flight, FlightError, Vertex, check_position};
-use crate::limits::TIE;
+use crate::model::flight::{Flight, FlightError, Vertex, check_position};
+use crate::model::limits::TIE;
 
 /// The farthest apart, in metres, that two positions with one stamp are still one drone logged by
 /// a coarse clock.

@@ -4,7 +4,7 @@
 use nalgebra::Vector2;
 
 use super::robot::{Chassis, Command, RobotState};
-use crate::schedule::{Waypoint, state_at};
+use crate::model::schedule::{Waypoint, state_at};
 
 /// How fast an error of position, and one of heading, is closed, per second.
 const POSITION_GAIN: f64 = 1.5;

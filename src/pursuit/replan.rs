@@ -6,13 +6,13 @@ use nalgebra::{Point2, Vector2};
 
 use super::robot::RobotState;
 use crate::advice::advise;
-use crate::error::PlanError;
-use crate::flight::{Flight, Vertex};
-use crate::limits::MAX_START_OFFSET;
-use crate::options::{Ground, Options};
+use crate::model::error::PlanError;
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::MAX_START_OFFSET;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Schedule, state_at};
+use crate::model::track::Track;
 use crate::planner::{Departure, solve};
-use crate::schedule::{Schedule, state_at};
-use crate::track::Track;
 use crate::verifier::verify_from;
 
 /// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.

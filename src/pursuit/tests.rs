@@ -8,7 +8,7 @@ use super::follower::Follower;
 use super::replan::{Planned, Situation, margin_at_risk, replan};
 use super::robot::{Chassis, Command, RobotState};
 use super::world::{Tether, World};
-use crate::schedule::{Waypoint, state_at};
+use crate::model::schedule::{Waypoint, state_at};
 use crate::{Flight, Ground, Options, Profile};
 
 const HUSKY: Chassis = Chassis { max_speed: 1.0, max_accel: 1.0, max_turn_rate: 2.0, lag: 0.1 };

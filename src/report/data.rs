@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::flight::Flight;
 use crate::formats::Home;
-use crate::schedule::{Bottleneck, Schedule, Waypoint};
+use crate::model::flight::Flight;
+use crate::model::schedule::{Bottleneck, Schedule, Waypoint};
 
 /// The version of the JSON format. Added fields do not change it.
 const VERSION: u32 = 1;

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use nalgebra::{Point2, Vector2};
 
-use crate::flight::{Flight, Vertex};
 use crate::formats::Home;
-use crate::limits::TIE;
-use crate::options::{Ground, Options};
-use crate::schedule::{Effort, Schedule, Waypoint};
-use crate::track::Track;
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::TIE;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Effort, Schedule, Waypoint};
+use crate::model::track::Track;
 
 pub(crate) fn write(
     out: &mut impl Write,

@@ -9,8 +9,8 @@ use r2r::std_msgs::msg::Header;
 use r2r::trajectory_msgs::msg::{MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint};
 
 use crate::formats::poses::frame_name;
-use crate::limits::MAX_COORDINATE;
-use crate::schedule::Waypoint;
+use crate::model::limits::MAX_COORDINATE;
+use crate::model::schedule::Waypoint;
 
 const SECOND: i64 = 1_000_000_000;
 

@@ -16,9 +16,9 @@ use super::settings::FollowerSettings;
 use super::shell::diagnostics::{Level, Status};
 use super::shell::{self, Outlet, Shell};
 use crate::formats::poses::Kind;
+use crate::model::schedule::{Effort, state_at};
 use crate::pursuit::follower::Follower;
 use crate::pursuit::robot::{Command, RobotState};
-use crate::schedule::{Effort, state_at};
 
 /// The time between zero commands while there is nothing to follow.
 const IDLE: Duration = Duration::from_millis(100);

@@ -6,9 +6,9 @@ use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::convert::{header, on_ground, point, pose};
-use crate::flight::Flight;
+use crate::model::flight::Flight;
+use crate::model::schedule::{state_at, turn_times};
 use crate::pursuit::replan::Planned;
-use crate::schedule::{state_at, turn_times};
 
 // The constants of visualization_msgs/Marker.
 const LINE_STRIP: i32 = 4;

@@ -5,7 +5,7 @@ use r2r::nav_msgs::msg::Odometry;
 
 use super::convert::{nanoseconds, seconds_between};
 use crate::formats::poses::frame_name;
-use crate::limits::MAX_COORDINATE;
+use crate::model::limits::MAX_COORDINATE;
 use crate::pursuit::robot::RobotState;
 use crate::text::quoted;
 

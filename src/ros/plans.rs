@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::shell::Wiring;
-use crate::flight::Flight;
 use crate::formats::poses::{Kind, Poses, Timing};
+use crate::model::flight::Flight;
 
 /// Stamps under 1e6 s that are over 1e8 s behind the clock count from the plan's start.
 const SMALL: i64 = 1_000_000_000_000_000;

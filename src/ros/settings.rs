@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
 use super::shell::parameters::{Settings, Spec};
-use crate::options::{ANY, NOT_NEGATIVE, Options, POSITIVE};
+use crate::model::options::{ANY, NOT_NEGATIVE, Options, POSITIVE};
 use crate::pursuit::robot::Chassis;
 
 const TETHER_LENGTH: Spec =

@@ -7,9 +7,9 @@
 use nalgebra::Vector3;
 
 use super::Knot;
-use crate::corridor::{Corridor, Gate, greater, lesser};
-use crate::error::PlanError;
-use crate::limits::{MAX_EXTRA_TURNS, TIE};
+use crate::model::corridor::{Corridor, Gate, greater, lesser};
+use crate::model::error::PlanError;
+use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
 
 /// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
 /// against the robot's present `velocity` counts as a turn. The gates are left narrowed.

@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
-use crate::corridor::Gate;
-use crate::limits::TIE;
-use crate::schedule::Bottleneck;
+use crate::model::corridor::Gate;
+use crate::model::limits::TIE;
+use crate::model::schedule::Bottleneck;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Least {

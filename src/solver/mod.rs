@@ -15,10 +15,10 @@ pub(crate) mod plane;
 mod ramps;
 mod taut_string;
 
-use crate::corridor::Corridor;
-use crate::error::PlanError;
-use crate::options::{Options, Profile};
-use crate::schedule::Bottleneck;
+use crate::model::corridor::Corridor;
+use crate::model::error::PlanError;
+use crate::model::options::{Options, Profile};
+use crate::model::schedule::Bottleneck;
 use min_slope::Least;
 
 /// A waypoint in the track's coordinate.

@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use super::Knot;
-use crate::corridor::Gate;
-use crate::limits::TIE;
+use crate::model::corridor::Gate;
+use crate::model::limits::TIE;
 
 /// A time and a position.
 type Point = (f64, f64);

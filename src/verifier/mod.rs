@@ -6,10 +6,10 @@ mod tether;
 
 use nalgebra::{Point2, Vector2};
 
-use crate::flight::Flight;
-use crate::limits::{MAX_COORDINATE, TOLERANCE};
-use crate::options::{OptionError, Options};
-use crate::schedule::Waypoint;
+use crate::model::flight::Flight;
+use crate::model::limits::{MAX_COORDINATE, TOLERANCE};
+use crate::model::options::{OptionError, Options};
+use crate::model::schedule::Waypoint;
 use segment::Segment;
 use tether::Tether;
 

@@ -2,8 +2,8 @@
 
 use nalgebra::{Point2, Vector2};
 
-use crate::options::{Ground, Options};
-use crate::schedule::Waypoint;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::Waypoint;
 
 #[derive(Clone, Copy)]
 pub(super) struct Segment {

@@ -2,9 +2,9 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::flight::{Flight, Vertex};
-use crate::limits::TOLERANCE;
-use crate::schedule::Waypoint;
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::TOLERANCE;
+use crate::model::schedule::Waypoint;
 
 /// Between one vertex or waypoint and the next, the tether's vector is a line, whose length peaks
 /// at an end, or a parabola, which [`Longest::searched`] bounds.

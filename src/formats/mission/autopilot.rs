@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use nalgebra::{Point2, Point3};
 
 use super::commands::{Action, Item, Mission, describe};
-use crate::flight::Flight;
 use crate::formats::geography::Home;
 use crate::formats::reading::{Hints, ReadError, Warnings, fail};
 use crate::formats::route::Route;
+use crate::model::flight::Flight;
 
 /// The most commands that a mission may run, every lap of a jump counted.
 const MAX_STEPS: usize = 1_000_000;

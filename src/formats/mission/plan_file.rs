@@ -5,10 +5,10 @@ use serde_json::Value;
 
 use super::autopilot;
 use super::commands::{Item, Mission, location};
-use crate::flight::Flight;
 use crate::formats::geography::Home;
 use crate::formats::reading::{Hints, ReadError, Warnings, fail};
 use crate::formats::yaml::typed;
+use crate::model::flight::Flight;
 use crate::text::quoted;
 
 /// MAVLink's numbers for a kind of autopilot and a kind of vehicle.

@@ -2,9 +2,9 @@
 
 use super::autopilot;
 use super::commands::{Item, Mission};
-use crate::flight::Flight;
 use crate::formats::geography::Home;
 use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use crate::model::flight::Flight;
 use crate::text::quoted;
 
 /// Sixteen times what MAVLink can number.

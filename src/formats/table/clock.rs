@@ -6,8 +6,8 @@ use jiff::{Timestamp, tz::Offset};
 use super::cells::Numbers;
 use super::columns::Column;
 use super::layout::Row;
-use crate::flight::Flight;
 use crate::formats::reading::{ReadError, TimeUnit, Warnings, fail};
+use crate::model::flight::Flight;
 use crate::text::quoted;
 
 const DAY: i128 = 86_400;

@@ -14,7 +14,7 @@ use super::geography::Home;
 use super::reading::{Hints, MAX_VERTICES, ReadError, Warnings, fail};
 use super::route::Route;
 use super::stamps::{DELAYED, settle};
-use crate::flight::{Flight, FlightError, Vertex};
+use crate::model::flight::{Flight, FlightError, Vertex};
 use crate::text::quoted;
 use cells::Numbers;
 use clock::Clock;

@@ -5,10 +5,10 @@ mod scene;
 
 use plotters::prelude::*;
 
-use crate::error::PlanError;
-use crate::flight::Flight;
-use crate::options::Options;
-use crate::schedule::Schedule;
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::Options;
+use crate::model::schedule::Schedule;
 use crate::text::{counted, printable};
 use scene::Scene;
 

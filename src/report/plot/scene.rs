@@ -4,12 +4,12 @@ use nalgebra::Point2;
 use plotters::style::RGBColor;
 
 use super::panel::{Layer, Mark, Panel, Point};
-use crate::corridor::Corridor;
-use crate::error::PlanError;
-use crate::flight::Flight;
-use crate::options::{Ground, Options};
-use crate::schedule::{Schedule, state_at, turn_times};
-use crate::track::Track;
+use crate::model::corridor::Corridor;
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Schedule, state_at, turn_times};
+use crate::model::track::Track;
 
 // From Okabe and Ito's palette, which people with colour blindness can tell apart.
 const DRONE: RGBColor = RGBColor(0, 114, 178);

@@ -7,8 +7,8 @@ use std::time::Instant;
 use r2r::nav_msgs::msg::Path;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 
-use crate::flight::Flight;
-use crate::options::Options;
+use crate::model::flight::Flight;
+use crate::model::options::Options;
 use crate::pursuit::replan::{Planned, Situation, replan};
 use crate::ros::convert::{Timetable, later};
 

@@ -17,10 +17,10 @@ use super::settings::PlannerSettings;
 use super::shell::diagnostics::{Level, Status};
 use super::shell::{self, Shell};
 use crate::formats::poses::frame_name;
+use crate::model::track::Track;
 use crate::pursuit::replan::{Situation, margin_at_risk};
 use crate::pursuit::robot::RobotState;
 use crate::text::{counted, quoted};
-use crate::track::Track;
 use job::{Answer, Job, Progress};
 use outputs::Outputs;
 

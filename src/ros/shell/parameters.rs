@@ -90,7 +90,7 @@ impl Spec {
             }
             (Kind::Number(range), _) => number(&value, range),
             (Kind::Coordinates(count), Value::Array(items)) if items.len() == count => {
-                items.iter().map(|item| number(item, crate::options::ANY)).collect()
+                items.iter().map(|item| number(item, crate::model::options::ANY)).collect()
             }
             _ => None,
         };

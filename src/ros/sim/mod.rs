@@ -22,9 +22,9 @@ use super::settings::{DEFAULT_MAX_POSES, Scene, SimSettings};
 use super::shell::diagnostics::Status;
 use super::shell::{self, LATCHED, Outlet, Shell, StartError, Wiring};
 use super::{markers, odometry};
-use crate::flight::Flight;
 use crate::formats::poses::{Kind, MAX_DRONE_SPEED};
 use crate::formats::{Hints, read_path};
+use crate::model::flight::Flight;
 use crate::text::printable;
 use run::{Event, Run};
 

@@ -7,14 +7,14 @@ use nalgebra::{Point2, Point3, Vector2};
 use r2r::geometry_msgs::msg::Twist;
 use tokio::time::Instant;
 
-use crate::flight::Flight;
+use crate::model::flight::Flight;
+use crate::model::schedule::state_at;
 use crate::pursuit::robot::Command;
 use crate::pursuit::world::{Tether, World};
 use crate::ros::convert::{Timetable, seconds_between};
 use crate::ros::plans::Plan;
 use crate::ros::settings::{Scene, SimSettings};
 use crate::ros::shell::diagnostics::{Level, Status};
-use crate::schedule::state_at;
 
 /// The plan is published this long after the first command is heard, so that the other nodes have
 /// found each other; or after the second time, if no follower is there.

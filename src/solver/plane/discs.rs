@@ -2,9 +2,9 @@
 
 use nalgebra::{Point2, Point3};
 
-use crate::flight::Flight;
-use crate::limits::TIE;
-use crate::options::Options;
+use crate::model::flight::Flight;
+use crate::model::limits::TIE;
+use crate::model::options::Options;
 
 /// How far outside a disc, in metres, the optimiser's error may leave a route that just touches it.
 pub(super) const SLACK: f64 = 4.0 * TIE;

@@ -13,9 +13,9 @@ mod straight;
 
 use nalgebra::Vector2;
 
-use crate::error::PlanError;
-use crate::options::Options;
-use crate::schedule::{Bottleneck, Waypoint};
+use crate::model::error::PlanError;
+use crate::model::options::Options;
+use crate::model::schedule::{Bottleneck, Waypoint};
 pub(crate) use discs::Discs;
 
 /// The route for a robot that moves at `velocity`.

@@ -6,7 +6,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use nalgebra::Vector2;
 
-use crate::error::PlanError;
+use crate::model::error::PlanError;
 
 /// A vector that is a constant plus a weighted sum of unknown vectors, each named by the first of
 /// its two columns.

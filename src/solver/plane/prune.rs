@@ -7,8 +7,8 @@ use nalgebra::Vector2;
 
 use super::discs::{Discs, SLACK};
 use super::straight::Stop;
-use crate::limits::TIE;
-use crate::schedule::Waypoint;
+use crate::model::limits::TIE;
+use crate::model::schedule::Waypoint;
 
 /// A drive shorter than this share of the reach is the optimiser's way of writing a wait.
 const CREEP: f64 = 1e-5;

@@ -8,9 +8,9 @@ use nalgebra::Vector2;
 
 use super::discs::Discs;
 use super::program::{Affine, Bound, Failure, Program};
-use crate::error::PlanError;
-use crate::limits::TIE;
-use crate::schedule::{Bottleneck, Effort, Waypoint, state_at};
+use crate::model::error::PlanError;
+use crate::model::limits::TIE;
+use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
 use crate::solver::graded::Grading;
 
 /// The cost of the mean speed beside the peak's: it gives up at most 0.1 % of speed for distance.

@@ -8,10 +8,10 @@ use nalgebra::{Point2, Vector2};
 
 use super::discs::{Disc, Discs, SLACK};
 use super::program::{Affine, Bound, Failure, Program};
-use crate::error::PlanError;
-use crate::limits::TIE;
-use crate::options::Options;
-use crate::schedule::Bottleneck;
+use crate::model::error::PlanError;
+use crate::model::limits::TIE;
+use crate::model::options::Options;
+use crate::model::schedule::Bottleneck;
 use crate::solver::check_speed;
 
 /// The share by which the route may be faster than the least speed, to be shorter.

@@ -5,7 +5,7 @@ use std::ops::Range as Indices;
 use super::Robot;
 use super::grid::{self, Range, Step};
 use super::states::{POSITION, State, States, VELOCITY, extent, section};
-use crate::corridor::Corridor;
+use crate::model::corridor::Corridor;
 
 /// One grid, to be driven at one peak speed.
 #[derive(Clone, Copy)]

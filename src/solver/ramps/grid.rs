@@ -4,8 +4,8 @@
 //! control point: where the robot would be at half time if it kept its first velocity. The corridor
 //! is convex over a step, so keeping those three points inside keeps the whole path inside.
 
-use crate::corridor::{Corridor, Gate};
-use crate::limits::TIE;
+use crate::model::corridor::{Corridor, Gate};
+use crate::model::limits::TIE;
 use crate::solver::graded::Grading;
 
 /// The least and the greatest position.

@@ -6,7 +6,7 @@ use super::Robot;
 use super::course::Course;
 use super::grid::{self, Step};
 use super::states::States;
-use crate::corridor::Corridor;
+use crate::model::corridor::Corridor;
 use crate::solver::graded::Grading;
 
 /// Each level of the grid halves the steps of the one before, and quarters their cost in speed.

@@ -2,9 +2,9 @@
 
 use nalgebra::{Matrix2, Point2, Vector2};
 
-use crate::flight::Flight;
-use crate::limits::{MAX_START_OFFSET, TIE};
-use crate::options::{OptionError, Options};
+use crate::model::flight::Flight;
+use crate::model::limits::{MAX_START_OFFSET, TIE};
+use crate::model::options::{OptionError, Options};
 
 /// A line with a coordinate s along it, which is zero beside the flight's first vertex so that
 /// large map coordinates cost no precision.

@@ -11,10 +11,10 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::flight::{Flight, Vertex};
-use crate::limits::TIE;
-use crate::options::Options;
-use crate::track::Track;
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::TIE;
+use crate::model::options::Options;
+use crate::model::track::Track;
 
 /// The positions in reach at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]

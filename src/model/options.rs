@@ -3,7 +3,7 @@
 use nalgebra::Point2;
 use serde::{Deserialize, Serialize};
 
-use crate::limits::{MAX_COORDINATE, TIE};
+use crate::model::limits::{MAX_COORDINATE, TIE};
 
 /// How the robot's speed may change along a track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

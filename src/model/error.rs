@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::options::OptionError;
+use crate::model::options::OptionError;
 use crate::verifier::Violation;
 
 /// One of the robot's limits.

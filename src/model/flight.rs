@@ -2,7 +2,7 @@
 
 use nalgebra::Point3;
 
-use crate::limits::{MAX_COORDINATE, MAX_DURATION, TIE};
+use crate::model::limits::{MAX_COORDINATE, MAX_DURATION, TIE};
 
 /// Where the drone is at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,9 @@
+//! The nouns of the problem: the flight, the tether, the ground and the schedule.
+
+pub(crate) mod corridor;
+pub(crate) mod error;
+pub(crate) mod flight;
+pub(crate) mod limits;
+pub(crate) mod options;
+pub(crate) mod schedule;
+pub(crate) mod track;
