@@ -1,15 +1,45 @@
-//! Writes a file so that an existing one is replaced only by a complete one.
+//! Where results go. An existing file is replaced only by a complete one.
 
+use std::error::Error;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+use super::failure::Failure;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+/// Refuses a `flag` whose target is a flight that the command reads.
+pub(super) fn spare_input(flag: &str, target: Option<&Path>, input: &Path) -> Result<(), Failure> {
+    let is_input = |target: &&Path| {
+        target.canonicalize().is_ok_and(|a| input.canonicalize().is_ok_and(|b| a == b))
+    };
+    match target.filter(is_input).map(Path::display) {
+        Some(target) => {
+            Err(Failure::Usage(format!("{flag} {target} is the flight itself; name another file")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Writes the file that `flag` names, if its contents could be made.
+pub(super) fn save(
+    flag: &str,
+    target: &Path,
+    contents: Result<String, Box<dyn Error>>,
+) -> Result<(), Failure> {
+    contents.and_then(|text| Ok(replace(target, text.as_bytes())?)).map_err(|error| {
+        Failure::Input(format!("cannot write {}: {error}; choose another {flag}", target.display()))
+    })
 }
 
 /// A link is followed, and an existing file keeps its permissions. A pipe or a device, such as
 /// `/dev/stdout`, is written to as it is.
-pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     let existing = path.metadata().ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return std::fs::write(path, contents);

@@ -1,0 +1,51 @@
+//! `pursuer check`: verifies anyone's schedule.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, with_flags};
+use super::read;
+use crate::Options;
+use crate::formats::{self, Hints};
+use crate::model::schedule::Effort;
+use crate::report::data;
+use crate::text::counted;
+
+const EXAMPLES: &str = "\
+Example:
+  pursuer check flight.csv schedule.json --tether-length 30 --max-speed 1";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The flight, as for plan
+    file: PathBuf,
+    /// The schedule, in the JSON that plan writes
+    schedule: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let Arguments { file, schedule, options, hints } = arguments;
+    options.check().map_err(Failure::usage)?;
+    if file == schedule && file == Path::new("-") {
+        return Err(Failure::Usage("only one of the two files can be standard input".into()));
+    }
+    let flight = read::flight(&file, &hints)?.flight;
+    let text = formats::read_text(&schedule).map_err(|error| Failure::in_file(&schedule, error))?;
+    let waypoints =
+        data::read_waypoints(&text).map_err(|error| Failure::in_file(&schedule, error))?;
+    let longest = crate::verify(&flight, &waypoints, &options).map_err(|violation| {
+        Failure::Refused(format!("the schedule fails its check: {}", with_flags(&violation)))
+    })?;
+    let Effort { speed, distance, turns } = Effort::of(&waypoints);
+    let (turns, usable) = (counted(turns, "turn"), options.reach());
+    Ok(writeln!(
+        out,
+        "ok: the tether is at most {longest:.6} m of {usable} m usable; {speed:.6} m/s, \
+         {turns}, {distance:.2} m"
+    )?)
+}
