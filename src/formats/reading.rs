@@ -3,6 +3,7 @@
 use nalgebra::Point3;
 
 use super::geography::Home;
+use super::mission::FirmwareHints;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
@@ -84,6 +85,9 @@ pub(crate) struct Hints {
     /// The topic to read, from a bag with several
     #[arg(long, value_name = "NAME")]
     pub topic: Option<String>,
+
+    #[command(flatten)]
+    pub firmware: FirmwareHints,
 }
 
 impl Hints {
@@ -154,7 +158,7 @@ impl Reading {
         if home.is_none() && !hints.enu && !hints.ned && lowest < -3.0 && highest < -lowest {
             warnings.add("down", || format!("the flight goes down to z = {lowest:.1} m; if it is north-east-down, give --ned"));
         }
-        if let Some(speed) = hints.uav_speed {
+        if let Some(speed) = hints.uav_speed.filter(|_| hints.firmware.given().is_none()) {
             flight = flight.retimed(speed).map_err(invalid)?;
         }
         let summed = |(_, message, more): (&str, String, usize)| match more {

@@ -6,4 +6,5 @@ pub(crate) mod flight;
 pub(crate) mod limits;
 pub(crate) mod options;
 pub(crate) mod schedule;
+pub(crate) mod tether;
 pub(crate) mod track;

@@ -4,6 +4,7 @@ use nalgebra::Point2;
 use serde::{Deserialize, Serialize};
 
 use crate::model::limits::{MAX_COORDINATE, TIE};
+use crate::model::tether::Tether;
 
 /// How the robot's speed may change along a track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -152,6 +153,11 @@ impl Options {
     /// The usable length of the tether, R.
     pub(crate) fn reach(&self) -> f64 {
         self.tether_length - self.margin
+    }
+
+    /// The tether with its usable length.
+    pub(crate) fn tether(&self) -> Tether {
+        Tether { length: self.reach() }
     }
 
     pub(crate) fn start_point(&self) -> Option<Point2<f64>> {

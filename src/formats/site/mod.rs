@@ -1,0 +1,1 @@
+//! Reads a site, its obstacles and its road, from the files that people have.
