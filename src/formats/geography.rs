@@ -56,4 +56,29 @@ impl Home {
         let (lat, lon, _) = enu2geodetic(point.x, point.y, -drop, lat0, lon0, self.altitude, earth);
         [lat.to_degrees(), lon.to_degrees()]
     }
+
+    /// East and north of this home, for a point that is given east and north of `other`.
+    ///
+    /// Heights are left to the caller: each file counts them from its own ground, and two files
+    /// seldom agree on a home's altitude as closely as they agree on the ground.
+    pub fn local_from(&self, other: &Self, point: Point2<f64>) -> Result<Point2<f64>, String> {
+        self.local(other.geographic(point))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_is_the_same_from_either_home() {
+        let first = Home::new([60.0, 179.99], 20.0).unwrap();
+        let second = Home::new([60.01, -179.98], 900.0).unwrap();
+        let place = [60.004, 179.997];
+        let moved = first.local_from(&second, second.local(place).unwrap()).unwrap();
+        assert!((moved - first.local(place).unwrap()).norm() < 1e-3);
+
+        let elsewhere = Home::new([-15.8, -47.9], 0.0).unwrap();
+        assert!(first.local_from(&elsewhere, Point2::origin()).unwrap_err().contains("km from"));
+    }
 }
