@@ -1,5 +1,8 @@
 //! A mission as a file states it, and what each MAVLink command does to the drone's path.
 
+use super::Autopilot;
+
+#[derive(Clone)]
 pub(super) struct Item {
     /// Where it stands in the file, for messages.
     pub place: String,
@@ -12,6 +15,10 @@ pub(super) struct Item {
 }
 
 impl Item {
+    pub fn action(&self) -> Action {
+        describe(self.command).0
+    }
+
     pub fn location(&self) -> Option<[f64; 2]> {
         location([self.params[4], self.params[5]])
     }
@@ -22,15 +29,55 @@ pub(super) fn location(degrees: [f64; 2]) -> Option<[f64; 2]> {
     degrees.iter().any(|angle| angle.abs() > 0.0).then_some(degrees)
 }
 
+#[derive(Clone)]
 pub(super) struct Mission {
     pub items: Vec<Item>,
     pub home: Option<[f64; 2]>,
     /// Above sea level.
     pub home_altitude: Option<f64>,
-    /// The speed until a command changes it.
-    pub speed: Option<f64>,
-    /// Whether an altitude of 0 means the present height, as it does to ArduPilot.
-    pub zero_keeps_height: bool,
+    /// The autopilot that the file is for, if it says.
+    pub autopilot: Option<Autopilot>,
+    pub airframe: Airframe,
+    /// Latitude, longitude and height above home of each place to which a return may go instead.
+    pub rally_points: Vec<[f64; 3]>,
+}
+
+/// The kind of drone, with the speeds that the ground station assumes for it.
+#[derive(Clone, Copy)]
+pub(super) enum Airframe {
+    Multicopter { hover_speed: Option<f64> },
+    FixedWing { cruise_speed: Option<f64> },
+    Vtol { cruise_speed: Option<f64>, hover_speed: Option<f64> },
+}
+
+impl Airframe {
+    /// Its name, if it has a wing.
+    pub fn winged(self) -> Option<&'static str> {
+        match self {
+            Self::Multicopter { .. } => None,
+            Self::FixedWing { .. } => Some("fixed wing"),
+            Self::Vtol { .. } => Some("VTOL"),
+        }
+    }
+}
+
+/// Which speed command 178 sets, by its first parameter.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SpeedKind {
+    Level = 1,
+    Climb = 2,
+    Descent = 3,
+}
+
+impl SpeedKind {
+    /// Airspeed, which is 0, is the same as ground speed to a multicopter.
+    pub fn of(parameter: f64) -> Self {
+        match parameter as u32 {
+            2 => Self::Climb,
+            3 => Self::Descent,
+            _ => Self::Level,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,14 +94,33 @@ pub(super) enum Action {
     Land,
     Return,
     Delay,
+    /// Goes on at the item that parameter 1 numbers, as many times as parameter 2 says.
     Jump,
+    /// The same, to the tag that parameter 1 numbers.
+    JumpToTag,
+    Tag,
     ChangeSpeed,
+    /// Holds back the commands after it, but not the drone, for parameter 1 in seconds.
+    AwaitDelay,
+    /// The same, until the next waypoint is within parameter 1 in metres.
+    AwaitDistance,
+    Transition,
+    /// Changes a plane's height. A multicopter's autopilot has no such command.
+    PlaneHeight,
     /// Leaves the path alone: cameras, gimbals, servos, yaw and markers.
     Nothing,
     /// May change the path in a way that is not modelled.
     Doubtful,
     /// Moves the drone in a way that is not modelled.
     Unsupported,
+}
+
+impl Action {
+    /// Whether it takes the drone to its item's position.
+    pub fn has_position(self) -> bool {
+        use Action::{Circle, Land, LoiterForever, LoiterTime, Spline, TakeOff, Waypoint};
+        matches!(self, Waypoint | Spline | LoiterTime | LoiterForever | Circle | TakeOff | Land)
+    }
 }
 
 /// The command's action, and its name if messages may need it.
@@ -67,6 +133,7 @@ pub(super) fn describe(command: u32) -> (Action, &'static str) {
         20 => (Action::Return, "NAV_RETURN_TO_LAUNCH"),
         21 => (Action::Land, "NAV_LAND"),
         22 => (Action::TakeOff, "NAV_TAKEOFF"),
+        30 => (Action::PlaneHeight, "NAV_CONTINUE_AND_CHANGE_ALT"),
         31 => (Action::Circle, "NAV_LOITER_TO_ALT"),
         34 => (Action::Unsupported, "DO_ORBIT"),
         82 => (Action::Spline, "NAV_SPLINE_WAYPOINT"),
@@ -75,18 +142,19 @@ pub(super) fn describe(command: u32) -> (Action, &'static str) {
         92 => (Action::Unsupported, "NAV_GUIDED_ENABLE"),
         93 => (Action::Delay, "NAV_DELAY"),
         94 => (Action::Unsupported, "NAV_PAYLOAD_PLACE"),
-        113 => (Action::Unsupported, "CONDITION_CHANGE_ALT"),
+        112 => (Action::AwaitDelay, "CONDITION_DELAY"),
+        113 => (Action::PlaneHeight, "CONDITION_CHANGE_ALT"),
+        114 => (Action::AwaitDistance, "CONDITION_DISTANCE"),
         176 => (Action::Unsupported, "DO_SET_MODE"),
         177 => (Action::Jump, "DO_JUMP"),
         178 => (Action::ChangeSpeed, "DO_CHANGE_SPEED"),
         179 => (Action::Doubtful, "DO_SET_HOME"),
-        186 => (Action::Unsupported, "DO_CHANGE_ALTITUDE"),
+        186 => (Action::PlaneHeight, "DO_CHANGE_ALTITUDE"),
         192 => (Action::Unsupported, "DO_REPOSITION"),
-        601 => (Action::Unsupported, "DO_JUMP_TAG"),
-        3000 => (Action::Doubtful, "DO_VTOL_TRANSITION"),
+        600 => (Action::Tag, "JUMP_TAG"),
+        601 => (Action::JumpToTag, "DO_JUMP_TAG"),
+        3000 => (Action::Transition, "DO_VTOL_TRANSITION"),
         80
-        | 112
-        | 114
         | 115
         | 181..=184
         | 189
@@ -96,7 +164,6 @@ pub(super) fn describe(command: u32) -> (Action, &'static str) {
         | 214
         | 220
         | 530..=532
-        | 600
         | 1000
         | 1001
         | 2000..=2003

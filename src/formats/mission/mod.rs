@@ -1,20 +1,90 @@
-//! Missions: lists of MAVLink commands, which two file formats hold and one interpreter flies.
+//! Missions: lists of MAVLink commands, which two file formats hold and an autopilot flies.
+//!
+//! ```text
+//! plan_file, waypoint_file → commands → interpreter → pilot → flight
+//!                                         parameters ↗
+//! ```
 
-mod autopilot;
 mod commands;
+mod interpreter;
+mod parameters;
+mod pilot;
 mod plan_file;
 mod waypoint_file;
 
-pub(super) use plan_file::read as read_plan;
-pub(super) use waypoint_file::{is_header as is_waypoint_header, read as read_waypoints};
+use std::fmt;
+use std::path::PathBuf;
+
+use super::geography::Home;
+use super::reading::{Hints, ReadError, Warnings};
+use crate::model::flight::Flight;
+use commands::Mission;
+use pilot::Firmware;
+pub(super) use waypoint_file::is_header as is_waypoint_header;
+
+/// Who flies a mission.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub(crate) enum Autopilot {
+    /// ArduCopter 4.1 or later
+    Ardupilot,
+    /// A PX4 multicopter
+    Px4,
+    /// Straight legs at the stated speed
+    None,
+}
+
+impl fmt::Display for Autopilot {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Ardupilot => "ArduPilot",
+            Self::Px4 => "PX4",
+            Self::None => "no autopilot",
+        })
+    }
+}
 
 /// Which autopilot flies a mission, and with which parameters.
 #[derive(Clone, Debug, Default, clap::Args)]
-pub(crate) struct FirmwareHints {}
+pub(crate) struct FirmwareHints {
+    /// Who flies a mission; a .plan names its own. With it, --uav-speed is only the cruising speed
+    #[arg(long, value_enum, ignore_case = true)]
+    pub autopilot: Option<Autopilot>,
+
+    /// The drone's parameters, as Mission Planner or QGroundControl saves them; implies --autopilot
+    #[arg(long, value_name = "FILE")]
+    pub uav_params: Option<PathBuf>,
+}
 
 impl FirmwareHints {
     /// The first of these flags that was given. With one, `--uav-speed` is only the cruising speed.
     pub fn given(&self) -> Option<&'static str> {
-        None
+        let autopilot = self.autopilot.map(|_| "--autopilot");
+        autopilot.or(self.uav_params.as_ref().map(|_| "--uav-params"))
     }
+}
+
+pub(super) fn read_plan(
+    text: &str,
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<(Flight, Option<Home>), ReadError> {
+    fly(&plan_file::parse(text)?, hints, warnings)
+}
+
+pub(super) fn read_waypoints(
+    text: &str,
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<(Flight, Option<Home>), ReadError> {
+    fly(&waypoint_file::parse(text, hints)?, hints, warnings)
+}
+
+fn fly(
+    mission: &Mission,
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<(Flight, Option<Home>), ReadError> {
+    let firmware = Firmware::choose(mission, hints, warnings)?;
+    let flown = interpreter::fly(mission, &firmware, hints, warnings)?;
+    Ok((flown.flight, Some(flown.home)))
 }

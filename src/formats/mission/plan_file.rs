@@ -3,17 +3,17 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::autopilot;
-use super::commands::{Item, Mission, location};
-use crate::formats::geography::Home;
-use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use super::Autopilot;
+use super::commands::{Airframe, Item, Mission, location};
+use crate::formats::reading::{ReadError, fail};
 use crate::formats::yaml::typed;
-use crate::model::flight::Flight;
 use crate::text::quoted;
 
-/// MAVLink's numbers for a kind of autopilot and a kind of vehicle.
+/// MAVLink's numbers for kinds of autopilot and of vehicle.
+const ARDUPILOT: f64 = 3.0;
 const PX4: f64 = 12.0;
 const FIXED_WING: f64 = 1.0;
+const VTOLS: std::ops::RangeInclusive<f64> = 19.0..=25.0;
 
 // Whole numbers are read as floats, since some writers give `16.0`.
 #[derive(Deserialize)]
@@ -37,11 +37,7 @@ struct SimpleItem {
     do_jump_id: Option<f64>,
 }
 
-pub(in crate::formats) fn read(
-    text: &str,
-    hints: &Hints,
-    warnings: &mut Warnings,
-) -> Result<(Flight, Option<Home>), ReadError> {
+pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
     let file: Value = serde_json::from_str(text)
         .map_err(|error| ReadError(format!("this is not valid JSON: {error}; correct it there")))?;
     let mission = &file["mission"];
@@ -73,20 +69,25 @@ pub(in crate::formats) fn read(
     }
 
     let [lat, lon, home_altitude] = settings.planned_home_position.unwrap_or_default();
-    let fixed_wing = settings.vehicle_type == Some(FIXED_WING);
-    if fixed_wing {
-        warnings
-            .add("wing", || "the plan is for a fixed wing, and is flown with sharp corners".into());
-    }
-    let speed = if fixed_wing { settings.cruise_speed } else { settings.hover_speed };
-    let mission = Mission {
+    let [hover_speed, cruise_speed] =
+        [settings.hover_speed, settings.cruise_speed].map(|speed| speed.filter(|&v| v > 0.0));
+    let rally_points: Option<_> = typed("rallyPoints.points", &file["rallyPoints"]["points"])?;
+    Ok(Mission {
         items,
         home: lat.zip(lon).and_then(|(lat, lon)| location([lat, lon])),
         home_altitude,
-        speed: speed.filter(|&speed| speed > 0.0),
-        zero_keeps_height: settings.firmware_type != Some(PX4),
-    };
-    autopilot::fly(&mission, hints, warnings)
+        autopilot: match settings.firmware_type {
+            Some(ARDUPILOT) => Some(Autopilot::Ardupilot),
+            Some(PX4) => Some(Autopilot::Px4),
+            _ => None,
+        },
+        airframe: match settings.vehicle_type {
+            Some(FIXED_WING) => Airframe::FixedWing { cruise_speed },
+            Some(kind) if VTOLS.contains(&kind) => Airframe::Vtol { cruise_speed, hover_speed },
+            _ => Airframe::Multicopter { hover_speed },
+        },
+        rally_points: rally_points.unwrap_or_default(),
+    })
 }
 
 fn item(place: String, entry: &Value) -> Result<Item, ReadError> {

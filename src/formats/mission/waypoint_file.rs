@@ -1,10 +1,7 @@
 //! The `QGC WPL 110` waypoint files of Mission Planner, MAVProxy and MAVROS.
 
-use super::autopilot;
-use super::commands::{Item, Mission};
-use crate::formats::geography::Home;
-use crate::formats::reading::{Hints, ReadError, Warnings, fail};
-use crate::model::flight::Flight;
+use super::commands::{Airframe, Item, Mission};
+use crate::formats::reading::{Hints, ReadError, fail};
 use crate::text::quoted;
 
 /// Sixteen times what MAVLink can number.
@@ -15,11 +12,7 @@ pub(in crate::formats) fn is_header(line: &str) -> bool {
     line.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("QGC WPL"))
 }
 
-pub(in crate::formats) fn read(
-    text: &str,
-    hints: &Hints,
-    warnings: &mut Warnings,
-) -> Result<(Flight, Option<Home>), ReadError> {
+pub(super) fn parse(text: &str, hints: &Hints) -> Result<Mission, ReadError> {
     let mut items = Vec::new();
     for (index, line) in text.lines().enumerate().skip_while(|(_, line)| !is_header(line)).skip(1) {
         let line = line.split('#').next().unwrap_or_default().trim();
@@ -30,19 +23,33 @@ pub(in crate::formats) fn read(
             items.push(item(format!("line {}", index + 1), line)?);
         }
     }
-    // Home is a waypoint above sea level in row 0. Anything else there is flown.
-    let is_home =
-        |item: &Item| item.id == Some(0) && matches!((item.command, item.frame), (0 | 16, 0 | 5));
-    let home = items.first().is_some_and(is_home).then(|| items.remove(0));
+    let home = starts_with_home(&items, hints).then(|| items.remove(0));
     let home = home.filter(|home| home.location().is_some());
-    let mission = Mission {
+    Ok(Mission {
         items,
         home: home.as_ref().and_then(Item::location),
         home_altitude: home.map(|home| home.params[6]).filter(|altitude| !altitude.is_nan()),
-        speed: None,
-        zero_keeps_height: true,
-    };
-    autopilot::fly(&mission, hints, warnings)
+        autopilot: None,
+        airframe: Airframe::Multicopter { hover_speed: None },
+        rally_points: Vec::new(),
+    })
+}
+
+/// Home is a waypoint above sea level in the first row. Anything else there is flown.
+///
+/// Where the rows are not numbered from 0, such a waypoint could also be the first of a mission
+/// that is all above sea level. It is taken as that unless the mission is for ArduPilot, which
+/// always keeps home there, and no flag gives another ground.
+fn starts_with_home(items: &[Item], hints: &Hints) -> bool {
+    let above_sea = |item: &Item| matches!(item.frame, 0 | 5);
+    let [first, rest @ ..] = items else { return false };
+    let all_above_sea = rest.iter().filter(|item| item.action().has_position()).all(above_sea);
+    let has_ground = hints.home_altitude.is_some() || hints.relative_altitudes;
+    let could_be_flown = first.id != Some(0) && all_above_sea;
+    let asked_for_ardupilot = hints.firmware.autopilot == Some(super::Autopilot::Ardupilot);
+    matches!(first.command, 0 | 16)
+        && above_sea(first)
+        && (!could_be_flown || (asked_for_ardupilot && !has_ground))
 }
 
 /// A row: index, current, frame, command, four parameters, latitude, longitude, altitude, continue.

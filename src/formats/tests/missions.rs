@@ -1,4 +1,5 @@
 use super::*;
+use crate::formats::mission::{Autopilot, FirmwareHints};
 
 /// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its
 /// seven parameters.
@@ -25,9 +26,11 @@ fn both_formats_fly_the_same_commands_alike() {
         [134.35, 0.0, 0.0, 40.0],
         [144.35, 0.0, 0.0, 0.0],
     ];
-    for name in ["box.plan", "box.waypoints"] {
-        assert_flight(fixture(name), &Hints::default(), &expected, 0.01);
-        assert_eq!(reading(fixture(name), &Hints::default()).warnings, [""; 0]);
+    let firmware = FirmwareHints { autopilot: Some(Autopilot::None), ..FirmwareHints::default() };
+    let straight = Hints { firmware, ..Hints::default() };
+    for (name, hints) in [("box.plan", &straight), ("box.waypoints", &Hints::default())] {
+        assert_flight(fixture(name), hints, &expected, 0.01);
+        assert_eq!(reading(fixture(name), hints).warnings, [""; 0]);
     }
     let spreadsheet = fixture("box.waypoints").replace('\t', ";").replace('.', ",");
     assert_flight(spreadsheet, &Hints::default(), &expected, 0.01);

@@ -1,0 +1,352 @@
+//! Runs a mission's commands in order, from the ground at home: follows its jumps, turns its frames
+//! into metres from home, and hands each move to the [`Pilot`].
+
+use std::collections::HashMap;
+
+use nalgebra::{Point2, Point3};
+
+use super::Autopilot;
+use super::commands::{Action, Item, Mission, SpeedKind, describe};
+use super::pilot::{Condition, Firmware, LEFT_OUT, Pilot, Remark};
+use crate::formats::geography::Home;
+use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use crate::model::flight::{Flight, check_position};
+
+/// The most commands that a mission may run, every lap of a jump counted.
+const MAX_STEPS: usize = 1_000_000;
+/// `MAV_VTOL_STATE_MC`: the transition that ends in a hover.
+const TO_HOVER: f64 = 3.0;
+
+pub(super) struct Flown {
+    pub flight: Flight,
+    pub home: Home,
+}
+
+pub(super) fn fly(
+    mission: &Mission,
+    firmware: &Firmware,
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<Flown, ReadError> {
+    let items = &mission.items;
+    let positioned = || items.iter().filter(|item| item.action().has_position());
+    let Some(origin) = mission.home.or_else(|| positioned().find_map(Item::location)) else {
+        fail!("the mission has no home and no position; add a waypoint");
+    };
+    let home_altitude = hints.home_altitude.or(mission.home_altitude);
+    let home = Home::new(origin, home_altitude.unwrap_or(0.0))
+        .map_err(|why| ReadError::at("home", why))?;
+    let named = Some(firmware.autopilot).filter(|&autopilot| autopilot != Autopilot::None);
+    let mut interpreter = Interpreter {
+        mission,
+        hints,
+        home,
+        home_altitude,
+        zero_keeps_height: named.or(mission.autopilot) != Some(Autopilot::Px4),
+        pilot: firmware.pilot(mission, warnings)?,
+        warnings,
+        targets: jump_targets(items),
+        runs: vec![Runs::default(); items.len()],
+        index: 0,
+    };
+    interpreter.run_all()?;
+    let flight = interpreter.pilot.finish(warnings)?;
+    if positioned().next().is_none() {
+        fail!("the mission has no take-off and no waypoint; add one");
+    }
+    Ok(Flown { flight, home })
+}
+
+/// Where a jump may go.
+#[derive(PartialEq, Eq, Hash)]
+enum Target {
+    Item(u32),
+    Tag(u32),
+}
+
+/// The index of the first item with each number, and with each tag.
+fn jump_targets(items: &[Item]) -> HashMap<Target, usize> {
+    let mut targets = HashMap::new();
+    for (index, item) in items.iter().enumerate().rev() {
+        targets.extend(item.id.map(|id| (Target::Item(id), index)));
+        if item.action() == Action::Tag {
+            targets.insert(Target::Tag(item.params[0] as u32), index);
+        }
+    }
+    targets
+}
+
+/// What has become of an item so far.
+#[derive(Clone, Copy, Default)]
+struct Runs {
+    has_run: bool,
+    /// For a jump: how much of its count is used, and whether that has been started afresh.
+    jumps: u32,
+    restarted: bool,
+}
+
+enum Next {
+    Following,
+    Jump(usize),
+    /// The mission is over; the reason may need telling.
+    End(Option<&'static str>),
+}
+
+struct Interpreter<'a> {
+    mission: &'a Mission,
+    hints: &'a Hints,
+    home: Home,
+    home_altitude: Option<f64>,
+    /// Whether an altitude of 0 means the present height, as it does to ArduPilot.
+    zero_keeps_height: bool,
+    pilot: Box<dyn Pilot>,
+    warnings: &'a mut Warnings,
+    targets: HashMap<Target, usize>,
+    runs: Vec<Runs>,
+    /// The item that is running.
+    index: usize,
+}
+
+impl Interpreter<'_> {
+    fn run_all(&mut self) -> Result<(), ReadError> {
+        let items = &self.mission.items;
+        let mut last_jump = 0;
+        for _ in 0..=MAX_STEPS {
+            let Some(item) = items.get(self.index) else { return Ok(()) };
+            let next = self.run(item).map_err(|why| ReadError::at(&item.place, why))?;
+            self.runs[self.index].has_run = true;
+            match next {
+                Next::Following => self.index += 1,
+                Next::Jump(target) => last_jump = std::mem::replace(&mut self.index, target),
+                Next::End(reason) => {
+                    let unreached = (self.index + 1..items.len()).find(|&index| {
+                        items[index].action().has_position() && !self.runs[index].has_run
+                    });
+                    if let Some(index) = unreached {
+                        self.index = index;
+                        let reason = reason.map(|why| format!(": {why}")).unwrap_or_default();
+                        let what = format!("this item is never reached{reason}");
+                        self.warn("unreached", &items[index], &what);
+                    }
+                    return Ok(());
+                }
+            }
+        }
+        let Item { place, params: [_, count, ..], .. } = &items[last_jump];
+        fail!(
+            "{place}: with {count} repeats the mission runs over {MAX_STEPS} commands, which is \
+             the limit; lower the count"
+        );
+    }
+
+    /// Warns of the running item, on its first lap. Without a `kind`, each such item is named,
+    /// however many there are.
+    fn warn(&mut self, kind: &'static str, item: &Item, what: &str) {
+        if !self.runs[self.index].has_run {
+            let (place, command, name) = (&item.place, item.command, describe(item.command).1);
+            let message = || format!("{place}: command {command} ({name}): {what}");
+            if kind.is_empty() {
+                self.warnings.add_each(message())
+            } else {
+                self.warnings.add(kind, message)
+            }
+        }
+    }
+
+    fn tell(&mut self, item: &Item, remark: Remark) {
+        if let Some(what) = remark {
+            self.warn("", item, &what);
+        }
+    }
+
+    fn run(&mut self, item: &Item) -> Result<Next, String> {
+        let [first, second, radius, ..] = item.params;
+        let (action, name) = describe(item.command);
+        let remark = match action {
+            Action::Waypoint => self.go(item, first)?,
+            Action::Spline => {
+                self.warn("spline", item, "the spline is taken as a straight leg");
+                self.go(item, first)?
+            }
+            Action::LoiterTime => {
+                if radius.abs() > 1.0 {
+                    let what =
+                        format!("the loiter's {} m circle is taken as a hover", radius.abs());
+                    self.warn("loiter", item, &what);
+                }
+                self.go(item, first)?.or(self.pilot.wait(0.0))
+            }
+            Action::Circle => {
+                let what = "the circling and its time are left out; only its centre is flown to";
+                self.warn("circle", item, what);
+                self.go(item, 0.0)?.or(self.pilot.wait(0.0))
+            }
+            Action::LoiterForever => {
+                self.warn("forever", item, "the loiter never ends, and is taken as a final hover");
+                let remark = self.go(item, 0.0)?;
+                self.tell(item, remark);
+                return Ok(Next::End(None));
+            }
+            Action::TakeOff => {
+                if item.command == 84 && self.mission.airframe.winged().is_none() {
+                    self.warn("vtol", item, "the drone is flown as a multicopter throughout");
+                }
+                let to = self.position(item)?;
+                self.pilot.take_off(to)
+            }
+            Action::Land => return self.land(item),
+            Action::Return => {
+                let remark = self.pilot.return_to_launch(&self.rally_points()?)?;
+                self.tell(item, remark);
+                return Ok(Next::End(None));
+            }
+            Action::Delay => {
+                if first < 0.0 {
+                    self.warn("delay", item, "the wait for a time of day is left out");
+                }
+                self.pilot.wait(first)
+            }
+            Action::Jump | Action::JumpToTag => return self.jump(item),
+            Action::ChangeSpeed => {
+                let kind = SpeedKind::of(first);
+                let given = self.hints.uav_speed.filter(|_| self.hints.firmware.given().is_some());
+                if kind == SpeedKind::Level && second > 0.0 && given.is_some_and(|v| v != second) {
+                    self.warn(
+                        "overrides",
+                        item,
+                        &format!("its {second} m/s overrides --uav-speed"),
+                    );
+                }
+                self.pilot.change_speed(kind, second)
+            }
+            Action::AwaitDelay => self.pilot.await_condition(Condition::Delay(first)),
+            Action::AwaitDistance => self.pilot.await_condition(Condition::Within(first)),
+            Action::Transition => self.pilot.transition(first == TO_HOVER),
+            Action::Tag | Action::Nothing => None,
+            Action::PlaneHeight => Some(
+                "only a plane obeys it, so it is left out; the height changes on the way to the \
+                 next waypoint"
+                    .into(),
+            ),
+            Action::Doubtful => Some(LEFT_OUT.into()),
+            Action::Unsupported => {
+                return Err(format!(
+                    "command {} ({name}) moves the drone in a way that is not modelled; replace \
+                     it with waypoints",
+                    item.command
+                ));
+            }
+        };
+        self.tell(item, remark);
+        Ok(Next::Following)
+    }
+
+    fn jump(&mut self, item: &Item) -> Result<Next, String> {
+        let [number, count, ..] = item.params;
+        let runs = self.runs[self.index];
+        if !(count < 0.0 || f64::from(runs.jumps) < count) {
+            if self.pilot.restarts_jumps() {
+                self.runs[self.index] = Runs { jumps: 0, restarted: true, ..runs };
+            }
+            return Ok(Next::Following);
+        }
+        let (noun, target) = match item.action() {
+            Action::JumpToTag => ("tag", Target::Tag(number as u32)),
+            _ => ("item", Target::Item(number as u32)),
+        };
+        let target = self.targets.get(&target).filter(|_| number == f64::from(number as u32));
+        let Some(&target) = target else {
+            return Err(format!("it jumps to {noun} {number}, which does not exist; correct it"));
+        };
+        if count < 0.0 && target <= self.index {
+            self.warn("jump", item, "the jump never ends, so one lap is read");
+            return Ok(Next::End(None));
+        }
+        if runs.restarted {
+            self.runs[self.index] = Runs::default();
+            self.warn(
+                "nested",
+                item,
+                "its count starts afresh on each lap of the loop around it; for an older ArduPilot, \
+                 which uses it up once, set bit 3 of MIS_OPTIONS in --uav-params",
+            );
+        }
+        self.runs[self.index].jumps += 1;
+        Ok(Next::Jump(target))
+    }
+
+    fn go(&mut self, item: &Item, hold: f64) -> Result<Remark, String> {
+        let to = self.position(item)?;
+        Ok(self.pilot.fly_to(to, hold))
+    }
+
+    fn land(&mut self, item: &Item) -> Result<Next, String> {
+        let remark = self.pilot.land(self.ground_position(item)?);
+        self.tell(item, remark);
+        let mut later = self.mission.items[self.index + 1..].iter().map(Item::action);
+        let take_off_follows = later.find(|action| action.has_position()) == Some(Action::TakeOff);
+        Ok(match self.pilot.after_landing(take_off_follows) {
+            Ok(()) => Next::Following,
+            Err(reason) => Next::End(Some(reason)),
+        })
+    }
+
+    fn rally_points(&self) -> Result<Vec<Point3<f64>>, String> {
+        let local = |&[lat, lon, height]: &[f64; 3]| checked(self.home.local([lat, lon])?, height);
+        let points: Result<_, String> = self.mission.rally_points.iter().map(local).collect();
+        points.map_err(|why| format!("a rally point: {why}"))
+    }
+
+    fn position(&mut self, item: &Item) -> Result<Point3<f64>, String> {
+        checked(self.ground_position(item)?, self.height(item)?)
+    }
+
+    fn ground_position(&self, item: &Item) -> Result<Point2<f64>, String> {
+        match (item.location(), item.frame) {
+            (None, _) => Ok(self.pilot.position().xy()),
+            (Some(degrees), 0 | 3 | 5 | 6 | 10 | 11) => self.home.local(degrees),
+            (Some(_), frame) => Err(unknown_frame(frame)),
+        }
+    }
+
+    /// The item's height above home.
+    fn height(&mut self, item: &Item) -> Result<f64, String> {
+        let (altitude, frame) = (item.params[6], item.frame);
+        let nothing_given = frame == 2 || self.zero_keeps_height || item.location().is_none();
+        if altitude.is_nan() || (altitude == 0.0 && nothing_given) {
+            return Ok(self.pilot.position().z);
+        }
+        match (frame, self.home_altitude) {
+            (3 | 6, _) => Ok(altitude),
+            (0 | 5 | 10 | 11, _) if self.hints.relative_altitudes => Ok(altitude),
+            (10 | 11, _) => {
+                self.warn("terrain", item, "a height above terrain is taken as above home");
+                Ok(altitude)
+            }
+            (0 | 5, None) => Err(format!(
+                "its altitude of {altitude} m is above sea level (frame {frame}), and there is no \
+                 home altitude to measure it from; give --home-altitude, or --relative-altitudes \
+                 if it is a height above home"
+            )),
+            // A survey of the ground is good to a few metres, so a low pass may come out under it.
+            (0 | 5, Some(home)) if altitude < home - 5.0 => Err(format!(
+                "as written it flies {:.0} m below home: frame {frame} is above sea level, and \
+                 frame 3, above home, was probably meant; give --relative-altitudes to read it \
+                 so, or --home-altitude if home is not at {home} m",
+                home - altitude
+            )),
+            (0 | 5, Some(home)) => Ok(altitude - home),
+            _ => Err(unknown_frame(frame)),
+        }
+    }
+}
+
+fn unknown_frame(frame: u32) -> String {
+    format!("frame {frame} is not a global frame; use 3 (above home) or 0 (above sea level)")
+}
+
+fn checked(place: Point2<f64>, height: f64) -> Result<Point3<f64>, String> {
+    let position = Point3::new(place.x, place.y, height);
+    check_position(0, &position).map_err(|error| error.to_string())?;
+    Ok(position)
+}

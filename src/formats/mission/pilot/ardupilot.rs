@@ -1,0 +1,485 @@
+//! ArduCopter, from version 4.1, as its source has it (<https://github.com/ArduPilot/ardupilot>).
+//!
+//! Every leg is an S-curve from rest to rest. At a waypoint with no hold, the next leg starts
+//! before this one has ended, and the two motions add up. It starts as early as keeps the middle of
+//! the turn within the waypoint's radius, so a sharp corner costs nearly a stop, and a slight one
+//! nothing.
+//!
+//! | rule | source |
+//! |---|---|
+//! | legs, corners, changes of speed | `AP_Math/SCurve.cpp`, `AC_WPNav/AC_WPNav.cpp` |
+//! | commands, take-off, landing | `ArduCopter/mode_auto.cpp`, `mode.cpp`, `config.h` |
+//! | conditions, jumps, going on after a landing | `AP_Mission/AP_Mission.cpp` |
+//! | return to launch | `ArduCopter/mode_rtl.cpp`, `AP_Rally/AP_Rally.cpp` |
+
+use nalgebra::{Point2, Point3, Vector3};
+
+use super::motion::{Limits, Profile, Ramp, Trace, nearest_fit};
+use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
+use crate::formats::mission::commands::SpeedKind;
+use crate::formats::mission::parameters::{ACCEL, ANY, HEIGHT, SPEED, SPEED_OR_ZERO, Values};
+use crate::formats::reading::{ReadError, Warnings};
+use crate::model::flight::Flight;
+use crate::model::limits::TIE;
+
+/// `WPNAV_WP_SPEED_MIN`, in m/s: a command for a lower level speed is ignored.
+pub(in crate::formats::mission) const LEAST_SPEED: f64 = 0.2;
+/// `ARMING_DELAY_SEC`: how long the motors stay still after arming.
+const ARMING_DELAY: f64 = 2.0;
+/// The least that a take-off climbs, in metres.
+const LEAST_TAKE_OFF: f64 = 1.0;
+/// `RTL_MIN_CONE_SLOPE`: a shallower cone is no cone.
+const LEAST_CONE_SLOPE: f64 = 0.5;
+/// Bits of `MIS_OPTIONS`.
+const CONTINUE_AFTER_LAND: u32 = 1 << 2;
+const KEEP_JUMP_COUNTS: u32 = 1 << 3;
+/// How many starts of the next leg are tried at a corner, before the best is refined.
+const CORNER_TRIALS: u32 = 16;
+
+/// The parameters that govern timing, in metres and seconds.
+pub(super) struct Settings {
+    pub speeds: Limits,
+    accels: Limits,
+    jerk: f64,
+    /// What the limit on snap adds to each change of speed.
+    easing: f64,
+    corner_accel: f64,
+    radius: f64,
+    /// From the start of the motors to leaving the ground.
+    spool_time: f64,
+    land_speed_high: f64,
+    land_speed: f64,
+    land_slow_height: f64,
+    return_speed: f64,
+    return_height: f64,
+    return_climb: f64,
+    return_cone_slope: f64,
+    return_hover: f64,
+    return_final_height: f64,
+    rally_range: f64,
+    rally_includes_home: bool,
+    options: u32,
+}
+
+impl Settings {
+    pub fn new(values: &mut Values, cruise: Option<f64>) -> Result<Self, ReadError> {
+        // Version 4.7 renamed these, and went from centimetres to metres.
+        let mut metric =
+            |new, old, default, range| values.vital(&[(new, 1.0), (old, 0.01)], default, range);
+        let level = metric("WP_SPD", "WPNAV_SPEED", 10.0, SPEED)?;
+        let up = metric("WP_SPD_UP", "WPNAV_SPEED_UP", 2.5, SPEED)?;
+        let down = metric("WP_SPD_DN", "WPNAV_SPEED_DN", 1.5, SPEED)?;
+        let accel = metric("WP_ACC", "WPNAV_ACCEL", 2.5, ACCEL)?;
+        let vertical_accel = metric("WP_ACC_Z", "WPNAV_ACCEL_Z", 1.0, ACCEL)?;
+        let land_speed = metric("LAND_SPD_MS", "LAND_SPEED", 0.5, SPEED)?;
+        let return_height = metric("RTL_ALT_M", "RTL_ALT", 15.0, HEIGHT)?;
+
+        let metric =
+            |new, old, default, range| values.get(&[(new, 1.0), (old, 0.01)], default, range);
+        let plain = |name, default| values.get(&[(name, 1.0)], default, ANY);
+        let or_else = |value: f64, fallback: f64| if value > 0.0 { value } else { fallback };
+        let level = cruise.unwrap_or(level);
+        let jerk = values.get(&[("WP_JERK", 1.0), ("WPNAV_JERK", 1.0)], 1.0, ANY)?;
+        let land_speed_high = metric("LAND_SPD_HIGH_MS", "LAND_SPEED_HIGH", 0.0, SPEED_OR_ZERO)?;
+        Ok(Self {
+            speeds: Limits { level, up, down },
+            accels: Limits { level: accel, up: vertical_accel, down: vertical_accel },
+            jerk: or_else(jerk, accel),
+            easing: 2.0 * plain("ATC_INPUT_TC", 0.15)?.max(0.1),
+            corner_accel: or_else(metric("WP_ACC_CNR", "WPNAV_ACCEL_C", 0.0, ANY)?, 2.0 * accel),
+            radius: metric("WP_RADIUS_M", "WPNAV_RADIUS", 2.0, HEIGHT)?,
+            // The throttle rises steadily to full, and a multicopter lifts off at about half.
+            spool_time: plain("MOT_SPOOL_TIME", 0.5)? + plain("TKOFF_SLEW_TIME", 2.0)? / 2.0,
+            land_speed_high: or_else(land_speed_high, down).max(land_speed),
+            land_speed,
+            land_slow_height: metric("LAND_ALT_LOW_M", "LAND_ALT_LOW", 10.0, HEIGHT)?,
+            return_speed: or_else(metric("RTL_SPEED_MS", "RTL_SPEED", 0.0, SPEED_OR_ZERO)?, level),
+            return_height,
+            return_climb: metric("RTL_CLIMB_MIN_M", "RTL_CLIMB_MIN", 0.0, HEIGHT)?,
+            return_cone_slope: plain("RTL_CONE_SLOPE", 3.0)?,
+            return_hover: plain("RTL_LOIT_TIME", 5000.0)? / 1e3,
+            return_final_height: metric("RTL_ALT_FINAL_M", "RTL_ALT_FINAL", 0.0, HEIGHT)?,
+            rally_range: or_else(plain("RALLY_LIMIT_KM", 0.3)? * 1e3, f64::INFINITY),
+            rally_includes_home: plain("RALLY_INCL_HOME", 1.0)? != 0.0,
+            options: plain("MIS_OPTIONS", 0.0)? as u32,
+        })
+    }
+}
+
+/// One leg's S-curve: a launch from rest, any changes of speed, a cruise and a stop.
+struct Leg {
+    to: Point3<f64>,
+    direction: Vector3<f64>,
+    length: f64,
+    /// The limits along the leg.
+    top_speed: f64,
+    accel: f64,
+    jerk: f64,
+    easing: f64,
+    /// The ramps before the last cruise.
+    opening: Profile,
+}
+
+impl Leg {
+    fn new(from: Point3<f64>, to: Point3<f64>, speeds: Limits, settings: &Settings) -> Self {
+        let length = (to - from).norm();
+        let direction = (to - from) / length;
+        let (top_speed, accel) = (speeds.along(&direction), settings.accels.along(&direction));
+        let Settings { jerk, easing, .. } = *settings;
+        let opening = Profile::default();
+        let mut leg = Self { to, direction, length, top_speed, accel, jerk, easing, opening };
+        leg.launch_to(top_speed);
+        leg
+    }
+
+    fn ramp(&self, from: f64, to: f64) -> Ramp {
+        Ramp::quickest(from, to, self.accel, self.jerk).eased(self.easing)
+    }
+
+    /// Starts the leg with a ramp to `speed`, or to the most that half of its length allows.
+    fn launch_to(&mut self, speed: f64) {
+        let speed = speed.min((self.accel * self.length).sqrt());
+        let peak = nearest_fit(0.0, speed, |v| self.ramp(0.0, v).length() <= self.length / 2.0);
+        self.opening = Profile(vec![self.ramp(0.0, peak)]);
+    }
+
+    fn launch(&self) -> Ramp {
+        self.opening.0[0]
+    }
+
+    fn cruise_speed(&self) -> f64 {
+        self.opening.0[self.opening.0.len() - 1].to
+    }
+
+    /// The stop at the end, with time running backwards from there.
+    fn stop(&self) -> Ramp {
+        self.ramp(0.0, self.cruise_speed())
+    }
+
+    fn cruise(&self) -> Ramp {
+        Ramp::steady(
+            self.cruise_speed(),
+            self.length - self.opening.length() - self.stop().length(),
+        )
+    }
+
+    fn profile(&self) -> Profile {
+        let closing = [self.cruise(), self.ramp(self.cruise_speed(), 0.0)];
+        Profile(self.opening.0.iter().copied().chain(closing).collect())
+    }
+
+    /// Changes speed `t` seconds in, or when the ramp under way has ended. The change may take half
+    /// of the cruise that is left, so on a short leg it falls short.
+    fn change_speed(&mut self, t: f64, speeds: Limits) {
+        let (speed, cruise) = (self.cruise_speed(), self.cruise());
+        self.top_speed = speeds.along(&self.direction);
+        let before = Ramp::lasting(speed, speed, (t - self.opening.duration()).max(0.0));
+        let room = cruise.length() - before.length();
+        let left = room + self.stop().length();
+        let fits = |new: f64| {
+            let change = self.ramp(speed, new).length();
+            change <= room / 2.0 && change + self.ramp(0.0, new).length() <= left
+        };
+        let wanted = self.top_speed.min(speed + (self.accel * self.length).sqrt());
+        if wanted != speed && fits(speed) {
+            let change = self.ramp(speed, nearest_fit(speed, wanted, fits));
+            self.opening.0.extend([before, change]);
+        }
+    }
+
+    /// Cuts the launch short when a lower speed is commanded `t` seconds into it. The acceleration
+    /// must first reach its peak and then fall, so the drone may overshoot the new speed.
+    fn cut_launch(&mut self, t: f64, speeds: Limits) {
+        let half_ramp = self.accel * (self.accel / self.jerk + self.easing) / 2.0;
+        let least = self.launch().at(t).speed.max(half_ramp) + half_ramp;
+        self.launch_to(least.max(speeds.along(&self.direction)).min(self.launch().to));
+    }
+
+    /// For how many seconds the end of this leg and the start of the next are flown at once.
+    fn overlap(&self, next: &Self, settings: &Settings) -> f64 {
+        let (stop, launch) = (self.stop(), next.launch());
+        let fits = |overlap: f64| {
+            let (old, new) = (stop.at(overlap / 2.0), launch.at(overlap / 2.0));
+            let offset = next.direction * new.distance - self.direction * old.distance;
+            let velocity = next.direction * new.speed + self.direction * old.speed;
+            let accel = next.direction * new.accel - self.direction * old.accel;
+            offset.norm() <= settings.radius
+                && velocity.norm() <= self.top_speed.min(next.top_speed) + TIE
+                && accel.xy().norm() <= settings.corner_accel + TIE
+                && accel.z.abs() <= settings.accels.up + TIE
+        };
+        let step = stop.duration.min(launch.duration) / f64::from(CORNER_TRIALS);
+        match (1..=CORNER_TRIALS).rev().find(|&trial| fits(step * f64::from(trial))) {
+            Some(CORNER_TRIALS) => step * f64::from(CORNER_TRIALS),
+            found => {
+                let safe = step * f64::from(found.unwrap_or(0));
+                nearest_fit(safe, safe + step, fits)
+            }
+        }
+    }
+}
+
+/// A turn: one leg's stop and the next one's launch, flown at once for `overlap` seconds.
+#[derive(Clone, Copy)]
+struct Corner {
+    stop: Ramp,
+    launch: Ramp,
+    overlap: f64,
+}
+
+impl Corner {
+    /// How long after the launch the waypoint is passed. The flight keeps to the legs, so that is
+    /// when the launch has covered as much as the stop has left.
+    fn passed(&self) -> f64 {
+        let left = |t: f64| self.stop.at(self.overlap - t).distance;
+        nearest_fit(0.0, self.overlap, |t| self.launch.at(t).distance <= left(t))
+    }
+}
+
+/// A command that waits behind a condition.
+#[derive(Clone, Copy)]
+enum Queued {
+    Condition(Condition),
+    Speed(SpeedKind, f64),
+}
+
+pub(super) struct ArduCopter {
+    settings: Settings,
+    trace: Trace,
+    speeds: Limits,
+    /// The speeds as they were at the end of the last leg, with which the next is first laid out.
+    speeds_before: Limits,
+    /// The leg whose end depends on the next command, and the corner at its start.
+    open_leg: Option<(Leg, Option<Corner>)>,
+    queue: Vec<Queued>,
+    armed: bool,
+    landed: bool,
+}
+
+impl ArduCopter {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            trace: Trace::default(),
+            speeds: settings.speeds,
+            speeds_before: settings.speeds,
+            open_leg: None,
+            queue: Vec::new(),
+            armed: false,
+            landed: true,
+            settings,
+        }
+    }
+
+    /// Adds the open leg to the trace, ending in a corner or at rest.
+    fn close_leg(&mut self, exit: Option<Corner>) {
+        let Some((leg, entry)) = self.open_leg.take() else { return };
+        let profile = leg.profile();
+        let duration = profile.duration();
+        let distance = |t: f64| {
+            let behind = entry.map_or(0.0, |turn| turn.stop.at(turn.overlap - t).distance);
+            let ahead =
+                exit.map_or(0.0, |turn| turn.launch.at(t + turn.overlap - duration).distance);
+            profile.distance(t) - behind + ahead
+        };
+        let start = entry.map_or(0.0, |turn| turn.passed());
+        let end = duration - exit.map_or(0.0, |turn| turn.overlap - turn.passed());
+        self.trace.follow(leg.to, &profile, [start, end], distance);
+    }
+
+    /// Starts a leg, which is followed by a wait of `hold` seconds.
+    fn start_leg(&mut self, to: Point3<f64>, hold: f64) -> Remark {
+        let from = self.position();
+        if (to - from).norm() <= TIE {
+            return self.wait(hold);
+        }
+        let mut leg = Leg::new(from, to, self.speeds, &self.settings);
+        let mut corner = None;
+        if let Some((last, _)) = &self.open_leg {
+            // The commands between two waypoints run when the first is passed. By then the next
+            // leg has been launched towards the old speed.
+            let mut launched = Leg::new(from, to, self.speeds_before, &self.settings);
+            let mut overlap = last.overlap(&launched, &self.settings);
+            if launched.top_speed != leg.top_speed {
+                launched.cut_launch(overlap / 2.0, self.speeds);
+                overlap = overlap.min(last.overlap(&launched, &self.settings));
+                launched.change_speed(0.0, self.speeds);
+                leg = launched;
+            }
+            corner = Some(Corner { stop: last.stop(), launch: leg.launch(), overlap });
+        }
+        self.close_leg(corner);
+        let start = corner.map_or(0.0, |corner| corner.overlap / 2.0);
+        let remark = self.run_queue(Some(&mut leg), start, hold);
+        (self.open_leg, self.speeds_before) = (Some((leg, corner)), self.speeds);
+        if hold > 0.0 {
+            self.wait(hold);
+        }
+        remark
+    }
+
+    /// Runs the commands that wait behind conditions, from `t` seconds into a leg. Those still
+    /// waiting when the leg and its hold are over are dropped.
+    fn run_queue(&mut self, mut leg: Option<&mut Leg>, mut t: f64, hold: f64) -> Remark {
+        for queued in std::mem::take(&mut self.queue) {
+            let profile = leg.as_deref().map(Leg::profile).unwrap_or_default();
+            match queued {
+                Queued::Condition(Condition::Delay(seconds)) => t += seconds.max(0.0),
+                Queued::Condition(Condition::Within(metres)) => {
+                    let level = leg.as_deref().map_or(0.0, |leg| leg.direction.xy().norm());
+                    let far = |t| (profile.length() - profile.distance(t)) * level >= metres;
+                    let never = if metres > 0.0 { 0.0 } else { f64::INFINITY };
+                    t = t.max(nearest_fit(0.0, profile.duration(), far)) + never;
+                }
+                Queued::Speed(..) if t > profile.duration() + hold => {
+                    let what = "it ends before the condition ahead of it is met, so ArduCopter \
+                                drops the change of speed that waits for that";
+                    return Some(what.into());
+                }
+                Queued::Speed(kind, speed) => {
+                    self.set_speed(kind, speed);
+                    if let Some(leg) = &mut leg {
+                        leg.change_speed(t, self.speeds);
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    fn set_speed(&mut self, kind: SpeedKind, speed: f64) {
+        match kind {
+            SpeedKind::Level => self.speeds.level = speed,
+            SpeedKind::Climb => self.speeds.up = speed,
+            SpeedKind::Descent => self.speeds.down = speed,
+        }
+    }
+
+    /// A leg from rest to rest.
+    fn lone_leg(&mut self, to: Point3<f64>) -> Remark {
+        self.close_leg(None);
+        let remark = self.start_leg(to, 0.0);
+        self.close_leg(None);
+        remark
+    }
+
+    fn leave_ground(&mut self) {
+        let arming = if self.armed { 0.0 } else { ARMING_DELAY };
+        self.trace.wait(arming + self.settings.spool_time);
+        (self.armed, self.landed) = (true, false);
+    }
+
+    fn touch_down(&mut self) {
+        let Settings { land_speed_high, land_speed, land_slow_height, accels, .. } = self.settings;
+        let high = self.position().z > land_slow_height;
+        // Getting up to speed costs half the time that it takes.
+        let speed = if high { land_speed_high } else { land_speed };
+        if self.position().z > 0.0 {
+            self.trace.wait(speed / accels.down / 2.0);
+        }
+        self.trace.descend(land_slow_height, land_speed_high);
+        self.trace.descend(0.0, land_speed);
+        self.landed = true;
+    }
+}
+
+impl Pilot for ArduCopter {
+    fn position(&self) -> Point3<f64> {
+        self.open_leg.as_ref().map_or(self.trace.position(), |(leg, _)| leg.to)
+    }
+
+    /// Straight up, wherever the command points, and never down.
+    fn take_off(&mut self, to: Point3<f64>) -> Remark {
+        let from = self.position();
+        let least = from.z + if self.landed { LEAST_TAKE_OFF } else { 0.0 };
+        if self.landed {
+            self.leave_ground();
+        }
+        self.lone_leg(at_height(from.xy(), to.z.max(least)))
+    }
+
+    fn fly_to(&mut self, to: Point3<f64>, hold: f64) -> Remark {
+        let unlaunched = std::mem::take(&mut self.landed);
+        // A hold is stored as whole seconds.
+        let remark = self.start_leg(to, hold.floor().max(0.0));
+        let what = "no take-off comes before it, so ArduCopter starts the mission only once it is \
+                    in the air; the leg is flown from just above the ground";
+        unlaunched.then(|| what.into()).or(remark)
+    }
+
+    fn wait(&mut self, seconds: f64) -> Remark {
+        self.close_leg(None);
+        self.trace.wait(seconds);
+        self.run_queue(None, 0.0, seconds)
+    }
+
+    fn land(&mut self, at: Point2<f64>) -> Remark {
+        let remark = self.lone_leg(at_height(at, self.position().z));
+        self.touch_down();
+        remark
+    }
+
+    fn return_to_launch(&mut self, rally: &[Point3<f64>]) -> Result<Remark, String> {
+        if self.landed {
+            return Ok(None);
+        }
+        self.close_leg(None);
+        self.queue.clear();
+        let (from, settings) = (self.position(), &self.settings);
+        let home_range = from.xy().coords.norm();
+        let rally = nearest(from, rally).filter(|&(_, range)| {
+            range <= settings.rally_range && (range < home_range || !settings.rally_includes_home)
+        });
+        let (goal, range) = rally.unwrap_or((Point3::origin(), home_range));
+
+        let least = from.z + settings.return_climb;
+        let mut height = settings.return_height.max(goal.z).max(least);
+        if settings.return_cone_slope >= LEAST_CONE_SLOPE {
+            height = height.min((range * settings.return_cone_slope).max(least));
+        }
+        self.speeds = Limits { level: settings.return_speed, ..settings.speeds };
+        self.lone_leg(at_height(from.xy(), height));
+        self.lone_leg(at_height(goal.xy(), height));
+        self.trace.wait(self.settings.return_hover);
+        if self.settings.return_final_height > 0.0 {
+            self.lone_leg(at_height(goal.xy(), self.settings.return_final_height));
+        } else {
+            self.touch_down();
+        }
+        Ok(rally.map(|(place, _)| rally_remark(place)))
+    }
+
+    fn change_speed(&mut self, kind: SpeedKind, speed: f64) -> Remark {
+        let least = if kind == SpeedKind::Level { LEAST_SPEED } else { f64::MIN_POSITIVE };
+        if speed >= least {
+            match self.queue.is_empty() {
+                true => self.set_speed(kind, speed),
+                false => self.queue.push(Queued::Speed(kind, speed)),
+            }
+            return None;
+        }
+        // −1 asks for no change.
+        (speed != -1.0).then(|| format!("ArduCopter ignores a speed of {speed} m/s"))
+    }
+
+    fn await_condition(&mut self, condition: Condition) -> Remark {
+        self.queue.push(Queued::Condition(condition));
+        None
+    }
+
+    fn after_landing(&self, take_off_follows: bool) -> Result<(), &'static str> {
+        match take_off_follows && self.settings.options & CONTINUE_AFTER_LAND != 0 {
+            true => Ok(()),
+            false => Err("ArduCopter disarms when it lands, unless a take-off is next and \
+                          MIS_OPTIONS has bit 2 set"),
+        }
+    }
+
+    fn restarts_jumps(&self) -> bool {
+        self.settings.options & KEEP_JUMP_COUNTS == 0
+    }
+
+    fn finish(mut self: Box<Self>, _: &mut Warnings) -> Result<Flight, ReadError> {
+        self.close_leg(None);
+        self.trace.finish()
+    }
+}
