@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tethered_pursuer::{Flight, Ground, Options, Profile, least_speed, plan};
+use tethered_pursuer::{Flight, Ground, Objective, Options, Profile, least_speed, plan};
 
 const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
 const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
@@ -152,6 +152,25 @@ fn plane() {
     }
 }
 
+fn tether() {
+    println!("100,000 vertices: a catenary beside a straight tether (target: 5), and slack (30)");
+    for shape in SHAPES {
+        for profile in PROFILES {
+            let (flight, straight) = (flight(shape, 100_000), options(profile));
+            let (mut sagging, mut slack) = (straight.clone(), straight.clone());
+            (sagging.tether_mass, sagging.winch_tension) = (Some(0.016), Some(5.0));
+            slack.objective = Objective::Slack;
+            slack.max_speed = Some(1.2 * least_speed(&flight, &straight).unwrap());
+            let [straight, sagging, slack] = [(straight, 40), (sagging, 20), (slack, 5)]
+                .map(|(options, runs)| best(runs, || plan(&flight, &options).unwrap()));
+            let (ms, sagging, slack) = (straight * 1e3, sagging / straight, slack / straight);
+            println!(
+                "  {shape:9} {profile:?}: {ms:4.1} ms; catenary {sagging:.1}, slack {slack:.1}"
+            );
+        }
+    }
+}
+
 /// For `benches/rivals.py`: on 10,000 vertices, the time to find the least speed, the time to plan,
 /// and the speed; then the flight.
 fn export(shape: &str) {
@@ -169,8 +188,13 @@ fn main() {
     {
         return export(shape);
     }
-    let sections: [(&str, fn()); 4] =
-        [("walls", walls), ("scaling", scaling), ("ramps", ramps), ("plane", plane)];
+    let sections: [(&str, fn()); 5] = [
+        ("walls", walls),
+        ("scaling", scaling),
+        ("ramps", ramps),
+        ("plane", plane),
+        ("tether", tether),
+    ];
     for (name, section) in sections {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {
             section();

@@ -2,8 +2,10 @@
 
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
-use crate::model::options::{Ground, Options};
+use crate::model::options::{Ground, Objective, Options};
+use crate::model::rounding::{nearest_working, round};
 use crate::planner::{Departure, solve};
+use crate::retime::retime;
 
 /// Fills in the advice of an error that [`solve`] gave for the same arguments.
 pub(crate) fn advise(
@@ -12,6 +14,8 @@ pub(crate) fn advise(
     options: &Options,
     departure: &Departure,
 ) -> PlanError {
+    // Whatever can be planned for the least speed can be planned for slack, which takes longer.
+    let options = &Options { objective: Objective::Speed, ..options.clone() };
     let works = |flight: &Flight, options: &Options| solve(flight, options, departure).is_ok();
     match &mut error {
         PlanError::OutOfReach { least_tether, for_limits, plane_works, .. } => {
@@ -22,7 +26,13 @@ pub(crate) fn advise(
             *for_limits = *least_tether > 1.01 * reach;
             *plane_works = works_in_the_plane(flight, options, departure);
         }
-        PlanError::OverLimit { uav_speed, plane_works, .. } => {
+        PlanError::TooFlat { cure, plane_works, .. } => {
+            *cure = steeper(options, |options| works(flight, options)).unwrap_or_default();
+            *plane_works = works_in_the_plane(flight, options, departure);
+        }
+        PlanError::OverLimit { uav_speed, retime_adds, plane_works, .. } => {
+            let slower = retime(flight, options, departure).ok();
+            *retime_adds = slower.map(|slower| slower.duration() - flight.duration());
             let at = |speed| flight.retimed(speed).is_ok_and(|slower| works(&slower, options));
             *uav_speed =
                 nearest_working(round(flight.peak_speed(), f64::floor), 0.8, f64::floor, at);
@@ -37,38 +47,41 @@ fn works_in_the_plane(flight: &Flight, options: &Options, departure: &Departure)
     let plane = Options { ground: Ground::Plane, ..options.clone() };
     let unlimited = options.max_speed.is_none() && options.max_accel.is_none();
     match options.ground {
-        Ground::Plane => false,
+        Ground::Plane | Ground::Road => false,
         // A robot without limits can stay under the drone, so only reach is in question.
         Ground::Line if unlimited => crate::solver::plane::Discs::new(flight, &plane).is_some(),
         Ground::Line => solve(flight, &plane, departure).is_ok(),
     }
 }
 
-/// A round value that `works`, within half a percent of one that does not. The search goes from
-/// `first` by `factor`, which it squares at each step, and gives up at about a thousandfold.
-fn nearest_working(
-    first: f64,
-    mut factor: f64,
-    safe: fn(f64) -> f64,
-    works: impl Fn(f64) -> bool,
-) -> Option<f64> {
-    let (mut bad, mut good) = (first, first);
-    while !works(good) {
-        if first <= 0.0 || factor.ln().abs() > 5.0 {
-            return None;
-        }
-        (bad, good) = (good, round(good * factor, safe));
-        factor *= factor;
-    }
-    while (good / bad).ln().abs() > 0.005 {
-        let middle = round((good * bad).sqrt(), safe);
-        *(if works(middle) { &mut good } else { &mut bad }) = middle;
-    }
-    Some(good)
-}
-
-/// Rounds to four significant digits, or to a whole number if that is finer.
-fn round(value: f64, direction: fn(f64) -> f64) -> f64 {
-    let scale = 10.0_f64.powi((3.0 - value.log10().floor()).clamp(0.0, 15.0) as i32);
-    direction(value * scale) / scale
+/// The change of one option with which a tether that hangs too flat works. If none does by itself,
+/// the tether is too short as well, and the least length goes with it.
+fn steeper(
+    options: &Options,
+    works: impl Fn(&Options) -> bool,
+) -> Option<Vec<(&'static str, f64)>> {
+    type Change = fn(&mut Options, f64);
+    let changes: [(&str, Option<f64>, f64, Change); 3] = [
+        ("winch_tension", options.winch_tension, 1.05, |o, value| o.winch_tension = Some(value)),
+        ("min_elevation", Some(options.min_elevation), 0.95, |o, value| o.min_elevation = value),
+        ("dock_radius", Some(options.dock_radius.max(0.1)), 1.05, |o, value| o.dock_radius = value),
+    ];
+    let with = |change: Change, value: f64, tether_length: f64| {
+        let mut options = Options { tether_length, ..options.clone() };
+        change(&mut options, value);
+        works(&options)
+    };
+    let own = options.tether_length;
+    let cure = |length: f64, &(name, now, factor, change): &(_, Option<f64>, f64, Change)| {
+        let safe = if factor > 1.0 { f64::ceil } else { f64::floor };
+        let value = nearest_working(now?, factor, safe, |value| with(change, value, length))?;
+        let least = nearest_working(own, 1.01, f64::ceil, |length| with(change, value, length))?;
+        Some([(name, value)].into_iter().chain((least > own).then_some(("tether_length", least))))
+    };
+    let mut lengths = [1.0, 4.0, 64.0].into_iter().map(|times| times * own);
+    Some(
+        lengths
+            .find_map(|length| changes.iter().find_map(|change| cure(length, change)))?
+            .collect(),
+    )
 }

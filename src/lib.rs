@@ -16,9 +16,11 @@ mod planner;
 #[cfg(feature = "ros")]
 mod pursuit;
 mod report;
+mod retime;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
+mod slack;
 mod solver;
 mod text;
 mod verifier;
@@ -26,8 +28,9 @@ mod verifier;
 pub use model::error::{Limit, PlanError};
 pub use model::flight::{Flight, FlightError};
 pub use model::limits::TOLERANCE;
-pub use model::options::{Ground, OptionError, Options, Profile};
+pub use model::options::{Ground, Objective, OptionError, Options, Profile};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
+pub use model::site::{Obstacle, Road, Site, SiteError};
 pub use verifier::{Violation, verify};
 
 /// Plans the robot's schedule for a flight.
@@ -67,6 +70,34 @@ pub use verifier::{Violation, verify};
 pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
     let departure = planner::Departure::default();
     planner::solve(flight, options, &departure)
+        .map_err(|error| advice::advise(error, flight, options, &departure))
+}
+
+/// Slows the drone only where the robot cannot keep up, so that the flight can be planned within
+/// `max_speed` and `max_accel`.
+///
+/// The new flight has the same vertices, and no leg is faster. Without obstacles, a road or
+/// `max_accel`, it is within 0.5 % of the shortest such flight. One that can be planned as it is
+/// comes back unchanged.
+///
+/// ```
+/// # use tethered_pursuer::{Flight, Options, plan, retime};
+/// // The robot must drive 6 m on the first leg, and can stand on the second.
+/// let flight =
+///     Flight::new([[0.0, 0.0, 0.0, 4.0], [10.0, 12.0, 0.0, 4.0], [15.0, 7.0, 0.0, 4.0]])?;
+/// let mut options = Options::new(5.0);
+/// options.max_speed = Some(0.3);
+/// let slower = retime(&flight, &options)?;
+/// assert!((slower.duration() - 25.0).abs() < 0.01);
+/// assert!(plan(&slower, &options).is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`plan`], for a flight that no slowing helps, such as one that is out of reach.
+pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
+    let departure = planner::Departure::default();
+    retime::retime(flight, options, &departure)
         .map_err(|error| advice::advise(error, flight, options, &departure))
 }
 

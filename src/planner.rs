@@ -6,11 +6,12 @@ use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_OPTIMISED_VERTICES, TIE};
-use crate::model::options::{Ground, Options};
+use crate::model::options::{Ground, Objective, Options};
 use crate::model::schedule::{Schedule, Waypoint};
 use crate::model::track::Track;
+use crate::slack::most_slack;
 use crate::solver::{self, plane};
-use crate::verifier::verify_from;
+use crate::verifier::examine;
 
 /// What a robot that is already under way brings to a plan, beside its position in `start`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,7 +26,10 @@ pub(crate) fn solve(
     options: &Options,
     departure: &Departure,
 ) -> Result<Schedule, PlanError> {
-    options.check()?;
+    options.check_with_site()?;
+    if options.objective == Objective::Slack {
+        return most_slack(flight, options, departure);
+    }
     let vertices = flight.vertices().len();
     let optimised = options.max_accel.is_some() || options.ground == Ground::Plane;
     if optimised && vertices > MAX_OPTIMISED_VERTICES {
@@ -46,14 +50,13 @@ pub(crate) fn solve(
             };
             (knots.into_iter().map(waypoint).collect(), bottleneck)
         }
-        Ground::Plane => match plane::Discs::new(flight, options) {
+        Ground::Plane | Ground::Road => match plane::Discs::new(flight, options) {
             Some(discs) => plane::solve(&discs, options, velocity)?,
-            None => return Err(out_of_reach(flight, options, options.start_point(), |p| p)),
+            None => return Err(out_of_reach(flight, options, |shadow| shadow)),
         },
     };
-    let max_tether =
-        verify_from(flight, &waypoints, options, velocity).map_err(PlanError::Unverified)?;
-    Ok(Schedule::new(waypoints, max_tether, bottleneck))
+    let demand = examine(flight, &waypoints, options, velocity).map_err(PlanError::Unverified)?;
+    Ok(Schedule::new(waypoints, bottleneck, demand, options.tether_length))
 }
 
 /// The corridor over a track, if the drone never leaves its reach.
@@ -64,46 +67,57 @@ pub(crate) fn corridor<'a>(
 ) -> Result<Corridor<'a>, PlanError> {
     let start = options.start_point().map(|start| track.join(start)).transpose()?;
     let corridor = Corridor::new(flight, track, options, start);
-    if !corridor.in_reach {
-        let nearest = |shadow| track.point(track.nearest(shadow));
-        return Err(out_of_reach(flight, options, start.map(|s| track.point(s)), nearest));
+    let drone = flight.vertices()[0].position;
+    if !corridor.in_reach || options.start_point().is_some_and(|at| options.room(at, drone) < -TIE)
+    {
+        return Err(out_of_reach(flight, options, |shadow| track.point(track.nearest(shadow))));
     }
     Ok(corridor)
 }
 
-/// Measures a flight that leaves the reach of `start`, or of the `nearest` place for the robot.
+/// Measures a flight that leaves the reach of the robot's start, or of its `nearest` place.
 fn out_of_reach(
     flight: &Flight,
     options: &Options,
-    start: Option<Point2<f64>>,
     nearest: impl Fn(Point2<f64>) -> Point2<f64>,
 ) -> PlanError {
-    let excess_from = |robot: Point2<f64>, drone: Point3<f64>| {
-        (drone.coords - robot.coords.push(options.anchor_height)).norm() - options.reach()
-    };
-    let excess = |drone: Point3<f64>| excess_from(nearest(drone.xy()), drone);
+    let (flight, tether) = (flight.split_for(options), options.tether());
     let vertices = flight.vertices();
-    let at_start = start.map_or(0.0, |start| excess_from(start, vertices[0].position));
-    let shortfall = vertices.iter().map(|vertex| excess(vertex.position)).fold(at_start, f64::max);
+    // The robot must reach from where it stands, and from where it joins the track.
+    let starts = options.start_point().into_iter().flat_map(|start| [start, nearest(start)]);
+    let at_start = starts.map(|start| (start, vertices[0].position));
+    let on_the_way = vertices.iter().map(|v| (nearest(v.position.xy()), v.position));
+    let (mut shortfall, mut sinks) = (0.0_f64, false);
+    for (robot, drone) in at_start.clone().chain(on_the_way) {
+        let (distance, height) = options.span(robot, drone);
+        shortfall = shortfall.max(tether.in_use(distance, height) - tether.length);
+        sinks |= tether.room_to_sink(distance, height) < -TIE;
+    }
 
+    let room = |drone: Point3<f64>| options.room(nearest(drone.xy()), drone);
+    let starts_well = at_start.clone().all(|(robot, drone)| options.room(robot, drone) >= -TIE);
     let mut time = 0.0;
-    let failing = vertices.iter().position(|vertex| excess(vertex.position) > TIE / 2.0);
-    if let Some(index) = failing.filter(|&index| index > 0 && at_start <= TIE) {
-        // The distance to a convex set is convex along a leg, so it crosses the reach once.
+    let failing = vertices.iter().position(|vertex| room(vertex.position) < -TIE / 2.0);
+    if let Some(index) = failing.filter(|&index| index > 0 && starts_well) {
+        // What is in reach of a convex set is convex over a leg, so the drone leaves it once.
         let (a, b) = (&vertices[index - 1], &vertices[index]);
         let mut inside = a.t;
         time = b.t;
         for _ in 0..60 {
             let middle = (inside + time) / 2.0;
-            *(if excess(a.towards(b, middle)) > 0.0 { &mut time } else { &mut inside }) = middle;
+            *(if room(a.towards(b, middle)) < 0.0 { &mut time } else { &mut inside }) = middle;
         }
     }
-    PlanError::OutOfReach {
-        time,
-        position: flight.position_at(time).into(),
-        shortfall,
-        least_tether: options.tether_length + shortfall,
-        for_limits: false,
-        plane_works: false,
+    let position = flight.position_at(time).into();
+    match sinks {
+        true => PlanError::TooFlat { time, position, cure: Vec::new(), plane_works: false },
+        false => PlanError::OutOfReach {
+            time,
+            position,
+            shortfall,
+            least_tether: options.tether_length + shortfall,
+            for_limits: false,
+            plane_works: false,
+        },
     }
 }

@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use nalgebra::Vector2;
+
 use super::failure::{Failure, with_flags};
 use super::read;
 use crate::Options;
@@ -10,6 +12,7 @@ use crate::formats::{self, Hints};
 use crate::model::schedule::Effort;
 use crate::report::data;
 use crate::text::counted;
+use crate::verifier::examine;
 
 const EXAMPLES: &str = "\
 Example:
@@ -38,14 +41,16 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let text = formats::read_text(&schedule).map_err(|error| Failure::in_file(&schedule, error))?;
     let waypoints =
         data::read_waypoints(&text).map_err(|error| Failure::in_file(&schedule, error))?;
-    let longest = crate::verify(&flight, &waypoints, &options).map_err(|violation| {
+    let demand = examine(&flight, &waypoints, &options, Vector2::zeros()).map_err(|violation| {
         Failure::Refused(format!("the schedule fails its check: {}", with_flags(&violation)))
     })?;
     let Effort { speed, distance, turns } = Effort::of(&waypoints);
     let (turns, usable) = (counted(turns, "turn"), options.reach());
+    let (longest, reel_speed) = (demand.length, demand.reel_speed);
+    let slack = demand.slack(options.tether_length);
     Ok(writeln!(
         out,
         "ok: the tether is at most {longest:.6} m of {usable} m usable; {speed:.6} m/s, \
-         {turns}, {distance:.2} m"
+         {turns}, {distance:.2} m; slack {slack:.3} m, reel speed {reel_speed:.3} m/s"
     )?)
 }

@@ -2,18 +2,21 @@
 //!
 //! ```text
 //!  s ^      hi ___/\            With the drone at p along the track, e beside it and h above
-//!    |     ___/     \___        the anchor, the walls are p ± √(R² − e² − h²), cut to the
+//!    |     ___/     \___        the anchor, the walls are p ± √(ρ(h)² − e²), cut to the
 //!    |    /   ___/\     \       track's ends. Over one leg the corridor is convex, so a robot
 //!    |    ___/     \___         that drives straight from one gate to the next stays inside.
 //!    |   /   lo        \
 //!    +---|---|----|----|--> t   one gate at each vertex
 //! ```
 
+use std::borrow::Cow;
+
 use nalgebra::{Point3, Vector3};
 
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 use crate::model::options::Options;
+use crate::model::tether::Tether;
 use crate::model::track::Track;
 
 /// The positions in reach at one time.
@@ -38,24 +41,26 @@ pub(crate) fn lesser(a: f64, b: f64) -> f64 {
 
 /// The paper's α-corridor, with the true walls of a flight in three dimensions.
 pub(crate) struct Corridor<'a> {
-    /// One for each vertex. A pinned start makes the first a single point.
+    /// One for each vertex of `flight`. A pinned start makes the first a single point.
     pub gates: Vec<Gate>,
     pub start: Option<f64>,
-    pub reach: f64,
+    pub tether: Tether,
     /// False if the drone leaves the reach of the track or of `start`. No solver takes that.
     pub in_reach: bool,
-    flight: &'a Flight,
+    /// With a vertex wherever it passes the dock's height.
+    pub flight: Cow<'a, Flight>,
+    pub anchor_height: f64,
     track: Track,
-    anchor_height: f64,
 }
 
 impl<'a> Corridor<'a> {
     pub fn new(flight: &'a Flight, track: Track, options: &Options, start: Option<f64>) -> Self {
-        let (reach, anchor_height) = (options.reach(), options.anchor_height);
+        let (tether, anchor_height) = (options.tether(), options.anchor_height);
+        let flight = flight.split_for(options);
         let mut corridor =
-            Self { gates: Vec::new(), start, reach, in_reach: true, flight, track, anchor_height };
+            Self { gates: Vec::new(), start, tether, in_reach: true, flight, anchor_height, track };
         let mut in_reach = true;
-        let gates = flight.vertices().iter().map(|vertex| {
+        let gates = corridor.flight.vertices().iter().map(|vertex| {
             let drone = corridor.in_track_frame(vertex.position);
             let gate = corridor.gate(vertex.t, drone);
             if gate.lo == gate.hi {
@@ -88,6 +93,11 @@ impl<'a> Corridor<'a> {
         self.gate(t, place + velocity * (t - self.gates[leg].t))
     }
 
+    /// The walls at any time from the start on, whatever the robot's start.
+    pub fn walls(&self, t: f64) -> Gate {
+        self.gate_at(self.flight.after(t) - 1, t)
+    }
+
     pub fn ends(&self) -> [f64; 2] {
         self.track.ends
     }
@@ -103,17 +113,22 @@ impl<'a> Corridor<'a> {
         Vector3::new(self.track.along(shadow), self.track.beside(shadow), height)
     }
 
+    /// The square of the distance from the drone's p to either wall, or zero if it is out of reach.
+    #[inline]
+    pub fn half_width_squared(&self, drone: Vector3<f64>) -> f64 {
+        greater(self.tether.reach_squared(drone.z) - drone.y * drone.y, 0.0)
+    }
+
     /// A drone out of reach gives the track's nearest point as both walls.
     #[inline]
     fn gate(&self, t: f64, drone: Vector3<f64>) -> Gate {
-        let half_width =
-            greater(self.reach * self.reach - drone.y * drone.y - drone.z * drone.z, 0.0).sqrt();
+        let half_width = self.half_width_squared(drone).sqrt();
         let [least, most] = self.track.ends;
         let on_track = |s: f64| lesser(greater(s, least), most);
         Gate { t, lo: on_track(drone.x - half_width), hi: on_track(drone.x + half_width) }
     }
 
     fn reaches(&self, s: f64, drone: Vector3<f64>) -> bool {
-        (drone - Vector3::x() * s).norm() <= self.reach + TIE
+        self.tether.room((drone.x - s).hypot(drone.y), drone.z) >= -TIE
     }
 }

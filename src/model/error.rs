@@ -38,6 +38,20 @@ pub enum PlanError {
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
     },
+    /// The drone goes so low and so far out that a tether of any length would touch the ground, or
+    /// leave the anchor below `min_elevation`.
+    #[non_exhaustive]
+    TooFlat {
+        /// When it first leaves the tether's reach.
+        time: f64,
+        /// Where the drone is then.
+        position: [f64; 3],
+        /// Options, named as in [`Options`](crate::Options), with values that together work. It is
+        /// empty if none were found.
+        cure: Vec<(&'static str, f64)>,
+        /// Whether a robot that is free in the plane can follow with the present tether.
+        plane_works: bool,
+    },
     /// The robot is too slow, or too slow to change speed.
     #[non_exhaustive]
     OverLimit {
@@ -49,6 +63,9 @@ pub enum PlanError {
         needed: Option<f64>,
         /// A speed at which the drone can fly every leg for the limits to suffice, if any.
         uav_speed: Option<f64>,
+        /// The seconds that [`retime`](crate::retime) adds to the flight for the limits to suffice,
+        /// if it can.
+        retime_adds: Option<f64>,
         /// Whether a robot that is free in the plane can follow within the present limits.
         plane_works: bool,
     },
@@ -80,19 +97,33 @@ pub enum PlanError {
 
 impl PlanError {
     pub(crate) fn over_speed(time: f64, needed: f64) -> Self {
-        let (limit, needed) = (Limit::Speed, Some(needed));
-        Self::OverLimit { limit, time, needed, uav_speed: None, plane_works: false }
+        Self::over(Limit::Speed, time, Some(needed))
     }
 
     pub(crate) fn over_acceleration(time: f64) -> Self {
-        let limit = Limit::Acceleration;
-        Self::OverLimit { limit, time, needed: None, uav_speed: None, plane_works: false }
+        Self::over(Limit::Acceleration, time, None)
+    }
+
+    fn over(limit: Limit, time: f64, needed: Option<f64>) -> Self {
+        Self::OverLimit {
+            limit,
+            time,
+            needed,
+            uav_speed: None,
+            retime_adds: None,
+            plane_works: false,
+        }
     }
 
     /// When the flight fails, if it fails at some moment.
     pub fn time(&self) -> Option<f64> {
-        match *self {
+        self.clone().time_mut().copied()
+    }
+
+    pub(crate) fn time_mut(&mut self) -> Option<&mut f64> {
+        match self {
             Self::OutOfReach { time, .. }
+            | Self::TooFlat { time, .. }
             | Self::OverLimit { time, .. }
             | Self::TooManyTurns { time, .. } => Some(time),
             _ => None,
@@ -128,7 +159,22 @@ impl Display for PlanError {
                     shortfall.max(0.001)
                 )?;
             }
-            Self::OverLimit { time, needed, uav_speed, .. } => {
+            Self::TooFlat { time, position: [x, y, z], cure, .. } => {
+                write!(
+                    f,
+                    "the drone leaves the tether's reach at t = {time:.2} s, at ({x:.2}, {y:.2}, \
+                     {z:.2}), and flies so low and so far out that a tether of any length would \
+                     hang too flat; fly higher or nearer"
+                )?;
+                for (index, (name, value)) in cure.iter().enumerate() {
+                    write!(
+                        f,
+                        "{} `{name}: {value}`",
+                        if index == 0 { ", or use" } else { " with" }
+                    )?;
+                }
+            }
+            Self::OverLimit { time, needed, uav_speed, retime_adds, .. } => {
                 match needed {
                     Some(needed) => write!(
                         f,
@@ -147,6 +193,14 @@ impl Display for PlanError {
                         "; the limits suffice if the drone flies at {v} m/s (`uav_speed: {v}`)"
                     )?,
                     None => write!(f, "; raise the limit or lengthen the tether")?,
+                }
+                if let Some(seconds) = retime_adds {
+                    let seconds = (seconds * 10.0).ceil() / 10.0;
+                    write!(
+                        f,
+                        "; or slow only the legs that need it with pursuer retime, which adds \
+                         {seconds} s"
+                    )?;
                 }
             }
             Self::TooManyTurns { time, cap } => write!(
@@ -172,6 +226,7 @@ impl Display for PlanError {
             )?,
         }
         if let Self::OutOfReach { plane_works: true, .. }
+        | Self::TooFlat { plane_works: true, .. }
         | Self::OverLimit { plane_works: true, .. } = self
         {
             write!(f, "; or let the robot leave the line, which works as it is (`ground: plane`)")?;

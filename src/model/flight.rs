@@ -1,8 +1,11 @@
 //! The drone's timed polyline.
 
+use std::borrow::Cow;
+
 use nalgebra::Point3;
 
 use crate::model::limits::{MAX_COORDINATE, MAX_DURATION, TIE};
+use crate::model::options::Options;
 
 /// Where the drone is at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -170,6 +173,25 @@ impl Flight {
     pub(crate) fn retimed(&self, speed: f64) -> Result<Self, FlightError> {
         let rest = self.legs().map(|(a, b)| (b.position, b.t - a.t));
         Self::timed_at([(self.vertices[0].position, 0.0)].into_iter().chain(rest), speed)
+    }
+
+    /// The same flight with a vertex wherever it passes the dock's height, so that the tether's
+    /// reach is convex over each leg.
+    pub(crate) fn split_for(&self, options: &Options) -> Cow<'_, Self> {
+        let Some(height) = options.tether().dock_height() else { return Cow::Borrowed(self) };
+        let z = options.anchor_height + height;
+        let crossing = |(a, b): (&Vertex, &Vertex)| {
+            let (before, after) = (a.position.z - z, b.position.z - z);
+            let t =
+                (before * after < 0.0).then(|| a.t + (b.t - a.t) * before / (before - after))?;
+            let position = || a.towards(b, t).xy().coords.push(z).into();
+            (a.t < t && t < b.t).then(|| Vertex { t, position: position() })
+        };
+        if self.legs().all(|leg| crossing(leg).is_none()) {
+            return Cow::Borrowed(self);
+        }
+        let rest = self.legs().flat_map(|leg| crossing(leg).into_iter().chain([*leg.1]));
+        Cow::Owned(Self { vertices: [self.vertices[0]].into_iter().chain(rest).collect() })
     }
 
     pub(crate) fn vertices(&self) -> &[Vertex] {

@@ -23,3 +23,10 @@ pub(crate) const MAX_EXTRA_TURNS: usize = 100_000;
 /// The most vertices that are planned with `max_accel` or in the plane, which cost far more time
 /// and memory per vertex than the line solvers do.
 pub(crate) const MAX_OPTIMISED_VERTICES: usize = 1_000_000;
+
+/// The most corners in a site's obstacles, or in its road. They take about 400 MB.
+pub(crate) const MAX_SITE_CORNERS: usize = 4_000_000;
+
+/// The least gap to an obstacle, in metres, whatever the options say. A gap of zero could not be
+/// told from passing through.
+pub(crate) const LEAST_GAP: f64 = 1e-3;

@@ -1,10 +1,11 @@
 //! The one set of options behind the library, the command line and the planner node.
 
-use nalgebra::Point2;
+use nalgebra::{Point2, Point3};
 use serde::{Deserialize, Serialize};
 
-use crate::model::limits::{MAX_COORDINATE, TIE};
-use crate::model::tether::Tether;
+use crate::model::limits::{LEAST_GAP, MAX_COORDINATE};
+use crate::model::site::{Road, Site};
+use crate::model::tether::{GRAVITY, Tether};
 
 /// How the robot's speed may change along a track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -28,6 +29,20 @@ pub enum Ground {
     Line,
     /// Anywhere on level ground; implies the variable profile, and ignores the track
     Plane,
+    /// Along the site's road, or round it if it is a ring; implies the variable profile
+    Road,
+}
+
+/// What the schedule makes the best of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The least speed, at which the robot uses all of the tether but the margin
+    #[default]
+    Speed,
+    /// The most tether to spare that the robot's top speed allows
+    Slack,
 }
 
 /// What to plan for, in metres and seconds.
@@ -85,6 +100,74 @@ pub struct Options {
     /// The robot's greatest acceleration, in m/s²; with it the robot starts and ends at rest
     #[arg(long, value_name = "M/S²", allow_hyphen_values = true)]
     pub max_accel: Option<f64>,
+
+    /// What to make the best of; slack needs the robot's top speed
+    #[arg(long, value_enum, default_value_t)]
+    #[serde(default)]
+    pub objective: Objective,
+
+    /// The least angle above level at which the tether leaves the anchor; 0 is no limit
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, default_value_t)]
+    #[serde(default)]
+    pub min_elevation: f64,
+
+    /// The mass of a metre of tether, which then sags and is kept off the ground
+    #[arg(long, value_name = "KG/M", allow_hyphen_values = true)]
+    pub tether_mass: Option<f64>,
+
+    /// The winch's steady pull on a tether that has mass, in newtons
+    #[arg(long, value_name = "NEWTONS", allow_hyphen_values = true)]
+    pub winch_tension: Option<f64>,
+
+    /// Within this distance of the robot the drone may be as low as it likes, to take off and land
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = dock_radius())]
+    #[serde(default = "dock_radius")]
+    pub dock_radius: f64,
+
+    /// The obstacles and the road.
+    #[arg(skip)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub site: Option<Site>,
+
+    /// The least gap between the tether, the drone's end included, and any obstacle
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = clearance())]
+    #[serde(default = "clearance")]
+    pub clearance: f64,
+
+    /// The least gap between the robot's centre and an obstacle's footprint
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = robot_radius())]
+    #[serde(default = "robot_radius")]
+    pub robot_radius: f64,
+
+    /// The robot passes under an obstacle whose bottom is at least this high
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = robot_height())]
+    #[serde(default = "robot_height")]
+    pub robot_height: f64,
+
+    /// The robot's centre stays within half of this of the road, so that it can round corners
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = road_width())]
+    #[serde(default = "road_width")]
+    pub road_width: f64,
+}
+
+fn dock_radius() -> f64 {
+    2.0
+}
+
+fn clearance() -> f64 {
+    0.3
+}
+
+fn robot_radius() -> f64 {
+    0.5
+}
+
+fn robot_height() -> f64 {
+    1.0
+}
+
+fn road_width() -> f64 {
+    1.0
 }
 
 /// Parses `N` numbers with commas between them.
@@ -147,6 +230,16 @@ impl Options {
             ground: Ground::default(),
             max_speed: None,
             max_accel: None,
+            objective: Objective::default(),
+            min_elevation: 0.0,
+            tether_mass: None,
+            winch_tension: None,
+            dock_radius: dock_radius(),
+            site: None,
+            clearance: clearance(),
+            robot_radius: robot_radius(),
+            robot_height: robot_height(),
+            road_width: road_width(),
         }
     }
 
@@ -157,31 +250,48 @@ impl Options {
 
     /// The tether with its usable length.
     pub(crate) fn tether(&self) -> Tether {
-        Tether { length: self.reach() }
+        let weight = GRAVITY * self.tether_mass.unwrap_or(0.0);
+        let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
+        Tether::new(self.reach(), sag, self.min_elevation, self.dock_radius)
+    }
+
+    /// The tether's lower end, on a robot at this place.
+    pub(crate) fn anchor(&self, robot: Point2<f64>) -> Point3<f64> {
+        robot.coords.push(self.anchor_height).into()
+    }
+
+    /// The drone's distance from the anchor along the ground, and its height above it.
+    pub(crate) fn span(&self, robot: Point2<f64>, drone: Point3<f64>) -> (f64, f64) {
+        ((drone.xy() - robot).norm(), drone.z - self.anchor_height)
+    }
+
+    /// The tether's [`room`](Tether::room) between the two.
+    pub(crate) fn room(&self, robot: Point2<f64>, drone: Point3<f64>) -> f64 {
+        let (distance, height) = self.span(robot, drone);
+        self.tether().room(distance, height)
+    }
+
+    /// The site, if it has any obstacle.
+    pub(crate) fn obstacles(&self) -> Option<&Site> {
+        self.site.as_ref().filter(|site| !site.obstacles().is_empty())
+    }
+
+    /// The road, if the robot must keep to one.
+    pub(crate) fn road(&self) -> Option<&Road> {
+        self.site.as_ref().filter(|_| self.ground == Ground::Road)?.road()
+    }
+
+    /// The gap that the tether must keep from obstacles.
+    pub(crate) fn tether_clearance(&self) -> f64 {
+        self.clearance.max(LEAST_GAP)
+    }
+
+    /// The gap that the robot's centre must keep from footprints.
+    pub(crate) fn robot_clearance(&self) -> f64 {
+        self.robot_radius.max(LEAST_GAP)
     }
 
     pub(crate) fn start_point(&self) -> Option<Point2<f64>> {
         self.start.map(Point2::from)
-    }
-
-    pub(crate) fn check(&self) -> Result<(), OptionError> {
-        check_range("tether_length", [self.tether_length], POSITIVE)?;
-        check_range("uav_speed", self.uav_speed, POSITIVE)?;
-        check_range("track", self.track.into_iter().flatten(), ANY)?;
-        check_range("start", self.start.into_iter().flatten(), ANY)?;
-        check_range("margin", [self.margin], NOT_NEGATIVE)?;
-        check_range("anchor_height", [self.anchor_height], NOT_NEGATIVE)?;
-        check_range("max_speed", self.max_speed, POSITIVE)?;
-        check_range("max_accel", self.max_accel, POSITIVE)?;
-        if self.reach() <= 0.0 {
-            let cure = format!("keep it below `tether_length`, which is {}", self.tether_length);
-            return Err(OptionError::new("margin", self.margin, cure));
-        }
-        match self.track {
-            Some(ends @ [x0, y0, x1, y1]) if (x1 - x0).hypot(y1 - y0) <= TIE => {
-                Err(OptionError::new("track", ends, "give two different ends".into()))
-            }
-            _ => Ok(()),
-        }
     }
 }

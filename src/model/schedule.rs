@@ -117,6 +117,12 @@ pub struct Schedule {
     pub duration: f64,
     /// The tether's greatest length, in metres.
     pub max_tether: f64,
+    /// The margin that the schedule keeps: the tether's full length less `max_tether`.
+    #[serde(default)]
+    pub slack: f64,
+    /// The fastest that the winch pays out or takes in, in m/s.
+    #[serde(default)]
+    pub reel_speed: f64,
     /// What forces the speed, or `None` if the robot can stand still.
     pub bottleneck: Option<Bottleneck>,
     /// At least one, with times that rise strictly from zero.
@@ -132,14 +138,45 @@ impl Schedule {
         state_at(&self.waypoints, t).position().into()
     }
 
+    /// The schedule of these waypoints, with what the verifier found that they ask of the winch.
     pub(crate) fn new(
         waypoints: Vec<Waypoint>,
-        max_tether: f64,
         bottleneck: Option<Bottleneck>,
+        demand: Demand,
+        tether_length: f64,
     ) -> Self {
         let Effort { speed, distance, turns } = Effort::of(&waypoints);
         let duration = waypoints.last().map_or(0.0, |last| last.t);
-        Self { speed, turns, distance, duration, max_tether, bottleneck, waypoints }
+        let (max_tether, reel_speed) = (demand.length, demand.reel_speed);
+        let slack = demand.slack(tether_length);
+        Self {
+            speed,
+            turns,
+            distance,
+            duration,
+            max_tether,
+            slack,
+            reel_speed,
+            bottleneck,
+            waypoints,
+        }
+    }
+}
+
+/// What a motion asks of the winch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Demand {
+    /// When the tether is longest.
+    pub time: f64,
+    pub length: f64,
+    /// The fastest that it is paid out or taken in, in m/s.
+    pub reel_speed: f64,
+}
+
+impl Demand {
+    /// What is left of a tether of this length. An excess within the tolerance leaves none.
+    pub fn slack(&self, tether_length: f64) -> f64 {
+        (tether_length - self.length).max(0.0)
     }
 }
 

@@ -1,38 +1,270 @@
-//! How far the tether reaches along the ground, and how much of it is in use.
+//! How far the tether reaches along the ground, how much of it is in use, and how it hangs.
 //!
 //! Every function takes the drone's `height` above the anchor, and its `distance` from the anchor
-//! along the ground.
+//! along the ground. Two things bound the reach: the tether's length, and the least angle φ at which
+//! it may leave the anchor. The second is waived within the dock, so that the drone can land.
+//!
+//! ```text
+//!  height ^‾‾‾‾--..__   too long
+//!         |          `.
+//!         | in reach  /        The reach is convex above the dock's height, and below it.
+//!         |        _.'
+//!         |   __.-'   too flat
+//!         |  | dock
+//!         +--+-----------> distance
+//! ```
+//!
+//! A tether with weight hangs as a catenary (Irvine, *Cable Structures*, chapter 1). With the weight
+//! w of a metre and the winch's tension T₀, all of it follows from k = w / T₀. One that leaves the
+//! anchor at an angle of sine s and cosine c has, after a length L,
+//!
+//! ```text
+//! (1 + k·height)² = 1 + 2·s·k·L + (k·L)²       distance = (c / k) · ln(1 + k·(L + height) / (1 + s))
+//! ```
+//!
+//! These forms keep their digits as k goes to zero. A tether that would leave the anchor downwards
+//! is taken to lie level until it lifts off. `docs/tether.md` proves the reach convex.
 
-/// A weightless, straight tether.
+use nalgebra::Point3;
+
+use super::root::approach;
+
+/// Standard gravity, in m/s².
+pub(crate) const GRAVITY: f64 = 9.80665;
+
+/// A tether that is straight or sags, with or without a least elevation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tether {
     /// The length that may be paid out.
     pub length: f64,
+    /// k, in 1/m: the curvature where it hangs level. Zero if it weighs nothing.
+    sag: f64,
+    /// The sine and cosine of the least elevation.
+    sin: f64,
+    cos: f64,
+    dock_radius: f64,
 }
 
 impl Tether {
+    /// `sag` is the weight of a metre over the winch's tension, and `min_elevation` is in degrees.
+    pub fn new(length: f64, sag: f64, min_elevation: f64, dock_radius: f64) -> Self {
+        let (sin, cos) = min_elevation.to_radians().sin_cos();
+        Self { length, sag, sin, cos, dock_radius }
+    }
+
     /// The same tether with another length to pay out.
     pub fn with_length(self, length: f64) -> Self {
-        Self { length }
+        Self { length, ..self }
+    }
+
+    /// Whether only its length bounds it, so that the reach is a ball.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.sag == 0.0 && self.sin == 0.0
+    }
+
+    /// Whether it has weight.
+    #[inline]
+    pub fn sags(&self) -> bool {
+        self.sag > 0.0
+    }
+
+    /// The height under which the dock gives the reach. The reach is not convex across it.
+    pub fn dock_height(&self) -> Option<f64> {
+        (!self.is_plain()).then(|| self.lowest_at(self.dock_radius))
     }
 
     /// ρ(h): the farthest that the robot may be from under the drone. It is zero where the drone is
     /// too high.
-    #[inline]
+    #[inline(never)]
     pub fn reach(&self, height: f64) -> f64 {
-        (self.length * self.length - height * height).max(0.0).sqrt()
+        if self.is_plain() || (height > 0.0 && self.sine(self.length, height) >= self.sin) {
+            return self.span(self.length, height);
+        }
+        match self.flattest_at(height) {
+            distance if distance >= self.dock_radius && height > 0.0 => distance,
+            _ => self.dock_radius.min(self.span(self.length, height)),
+        }
     }
 
-    /// The length that the winch pays out.
+    /// ρ(h)², which is quicker for a plain tether, and then negative where the drone is too high.
+    #[inline]
+    pub fn reach_squared(&self, height: f64) -> f64 {
+        match self.is_plain() {
+            true => self.length * self.length - height * height,
+            false => self.reach(height).powi(2),
+        }
+    }
+
+    /// The length that the winch pays out. Past the reach it goes on growing, with no jump.
     #[inline]
     pub fn in_use(&self, distance: f64, height: f64) -> f64 {
-        (distance * distance + height * height).sqrt()
+        if self.sags() && height > 0.0 {
+            self.hang(distance, height).length
+        } else {
+            (distance * distance + height * height).sqrt()
+        }
     }
 
-    /// How far, in metres, the drone may move in any direction and still be in reach. It is
-    /// negative, by the same measure, when the drone is out of reach.
+    /// About how far, in metres, the drone may move in any direction and still be in reach. It is
+    /// negative, by the same measure, exactly where the drone is out of reach.
     #[inline]
     pub fn room(&self, distance: f64, height: f64) -> f64 {
-        self.length - self.in_use(distance, height)
+        (self.length - self.in_use(distance, height)).min(self.room_to_sink(distance, height))
+    }
+
+    /// The part of [`room`](Self::room) that no length changes: how far the drone is from where the
+    /// tether is too flat, or touches the ground.
+    pub fn room_to_sink(&self, distance: f64, height: f64) -> f64 {
+        if self.is_plain() {
+            return f64::INFINITY;
+        }
+        let (across, up) = (self.flattest_at(height) - distance, height - self.lowest_at(distance));
+        // The distance to the line through the two points of the edge that are level and plumb.
+        let to_edge = across.recip().hypot(up.recip()).recip().copysign(up);
+        (self.dock_radius - distance).max(if height > 0.0 { to_edge } else { -distance })
+    }
+
+    /// How the tether hangs between two points.
+    pub fn curve(&self, anchor: Point3<f64>, drone: Point3<f64>) -> Curve {
+        let (distance, height) = ((drone - anchor).xy().norm(), drone.z - anchor.z);
+        let hangs = self.sags() && height > 0.0 && distance > 0.0;
+        Curve { anchor, drone, distance, hang: hangs.then(|| self.hang(distance, height)) }
+    }
+
+    /// The sine at the anchor of a tether of this `length` that ends at `height`.
+    #[inline]
+    fn sine(&self, length: f64, height: f64) -> f64 {
+        (height - self.sag * (length - height) * (length + height) / 2.0) / length
+    }
+
+    /// The distance that a tether of this `length` spans, however flat it is.
+    #[inline]
+    fn span(&self, length: f64, height: f64) -> f64 {
+        self.span_of(length, (length * length - height * height).max(0.0), height)
+    }
+
+    /// The same, given also the square of the straight tether's span, whose digits may be better.
+    #[inline]
+    fn span_of(&self, length: f64, squared: f64, height: f64) -> f64 {
+        let k = self.sag;
+        if k == 0.0 || height <= 0.0 || squared == 0.0 {
+            return squared.sqrt();
+        }
+        let sin = (height - k * squared / 2.0) / length;
+        if sin < 0.0 {
+            let (lifted, distance) = self.lifted(height);
+            return distance + length - lifted;
+        }
+        let one_less_sin = squared * (1.0 / (length + height) + k / 2.0) / length;
+        across(k, sin, (one_less_sin * (1.0 + sin)).sqrt(), length, height)
+    }
+
+    /// The length and the span of a sagging tether that leaves the anchor level.
+    fn lifted(&self, height: f64) -> (f64, f64) {
+        let length = (height * (height + 2.0 / self.sag)).sqrt();
+        (length, across(self.sag, 0.0, 1.0, length, height))
+    }
+
+    /// The distance at which the flattest tether that is allowed has risen to `height`.
+    #[inline]
+    fn flattest_at(&self, height: f64) -> f64 {
+        let Self { sag, sin, cos, .. } = *self;
+        if height <= 0.0 {
+            return 0.0;
+        }
+        let rise = height * (2.0 + sag * height);
+        across(sag, sin, cos, rise / (sin + (sin * sin + sag * rise).sqrt()), height)
+    }
+
+    /// The height of that tether at `distance`.
+    fn lowest_at(&self, distance: f64) -> f64 {
+        if !self.sags() {
+            return distance * self.sin / self.cos;
+        }
+        // The cap keeps the result finite, and is far above any flight.
+        let half = (self.sag * distance / self.cos / 2.0).min(100.0);
+        2.0 * half.sinh() * (half.sinh() + self.sin * half.cosh()) / self.sag
+    }
+
+    /// The sagging tether to a drone above the anchor.
+    fn hang(&self, distance: f64, height: f64) -> Hang {
+        let sag = self.sag;
+        let (lifted, lifted_span) = self.lifted(height);
+        if distance >= lifted_span {
+            let lying = distance - lifted_span;
+            return Hang { sag, length: lifted + lying, lying, sin: 0.0, cos: 1.0 };
+        }
+        // The unknown is length² − height², of which the span² is concave and nearly linear.
+        let length = |squared: f64| (squared + height * height).sqrt();
+        let wanted = distance * distance;
+        let miss = |squared: f64| self.span_of(length(squared), squared, height).powi(2) - wanted;
+        let first = miss(wanted);
+        let squared = match first < 0.0 {
+            true => approach(miss, (wanted, first), wanted - first, 1e-9 * wanted),
+            false => wanted,
+        };
+        let length = length(squared);
+        let sin = ((height - sag * squared / 2.0) / length).max(0.0);
+        let one_less_sin = squared * (1.0 / (length + height) + sag / 2.0) / length;
+        Hang { sag, length, lying: 0.0, sin, cos: (one_less_sin * (1.0 + sin)).sqrt() }
+    }
+}
+
+/// The distance covered by a tether that leaves at this angle, and is at `height` after `length`.
+#[inline]
+fn across(sag: f64, sin: f64, cos: f64, length: f64, height: f64) -> f64 {
+    let straight = (length + height) / (1.0 + sin);
+    // `ln` is the quicker, and loses nothing that matters until its argument is close to one.
+    match sag * straight {
+        0.0 => cos * straight,
+        small if small < 0.01 => cos * small.ln_1p() / sag,
+        large => cos * (1.0 + large).ln() / sag,
+    }
+}
+
+/// One catenary, which lies level for a length and then rises at an angle.
+#[derive(Clone, Copy, Debug)]
+struct Hang {
+    sag: f64,
+    length: f64,
+    lying: f64,
+    sin: f64,
+    cos: f64,
+}
+
+/// The tether's shape at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Curve {
+    anchor: Point3<f64>,
+    drone: Point3<f64>,
+    distance: f64,
+    /// `None` if it is straight.
+    hang: Option<Hang>,
+}
+
+impl Curve {
+    /// The point at a `share` of its length, from the anchor at 0 to the drone at 1.
+    pub fn point(&self, share: f64) -> Point3<f64> {
+        let chord = self.drone - self.anchor;
+        let Some(Hang { sag, length, lying, sin, cos }) = self.hang.filter(|_| share < 1.0) else {
+            return self.anchor + chord * share;
+        };
+        let risen = (share * length - lying).max(0.0);
+        let pull = risen * (2.0 * sin + sag * risen);
+        let height = pull / (1.0 + (1.0 + sag * pull).sqrt());
+        let distance = lying.min(share * length) + across(sag, sin, cos, risen, height);
+        self.anchor + (chord.xy() * (distance / self.distance)).push(height)
+    }
+
+    /// Points from the anchor to the drone, close enough to draw it by.
+    pub fn points(&self) -> Vec<Point3<f64>> {
+        let parts = if self.hang.is_some() { 32 } else { 1 };
+        (0..=parts).map(|part| self.point(f64::from(part) / f64::from(parts))).collect()
+    }
+
+    /// The most by which a part that is this `share` of the length strays from its own chord.
+    pub fn bulge(&self, share: f64) -> f64 {
+        self.hang.map_or(0.0, |hang| hang.sag * hang.cos * (share * hang.length).powi(2) / 8.0)
     }
 }

@@ -19,6 +19,8 @@ struct Document {
     distance: f64,
     duration: f64,
     max_tether: f64,
+    slack: f64,
+    reel_speed: f64,
     bottleneck: Option<Bottleneck>,
     waypoints: Vec<Located>,
 }
@@ -42,7 +44,17 @@ pub(crate) fn write_json(
         let degrees = home.map(|home| home.geographic(waypoint.position()));
         Located { waypoint, lat: degrees.map(|d| d[0]), lon: degrees.map(|d| d[1]) }
     };
-    let Schedule { speed, turns, distance, duration, max_tether, bottleneck, .. } = *schedule;
+    let Schedule {
+        speed,
+        turns,
+        distance,
+        duration,
+        max_tether,
+        slack,
+        reel_speed,
+        bottleneck,
+        ..
+    } = *schedule;
     let waypoints = schedule.waypoints.iter().map(locate).collect();
     let document = Document {
         version: VERSION,
@@ -51,6 +63,8 @@ pub(crate) fn write_json(
         distance,
         duration,
         max_tether,
+        slack,
+        reel_speed,
         bottleneck,
         waypoints,
     };

@@ -26,6 +26,8 @@ pub(crate) fn write(
     writeln!(out, "{:12}{:>12.2} s", "duration", schedule.duration)?;
     let (longest, usable) = (schedule.max_tether, options.reach());
     writeln!(out, "{:12}{longest:>12.2} m at most, of {usable:.2} m usable", "tether")?;
+    writeln!(out, "{:12}{:>12.2} m at least", "slack", schedule.slack)?;
+    writeln!(out, "{:12}{:>12.3} m/s at most", "reel speed", schedule.reel_speed)?;
     match schedule.bottleneck {
         Some(pair) => writeln!(
             out,

@@ -10,6 +10,7 @@ use super::Knot;
 use crate::model::corridor::{Corridor, Gate, greater, lesser};
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
+use crate::model::root::approach;
 
 /// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
 /// against the robot's present `velocity` counts as a turn. The gates are left narrowed.
@@ -105,17 +106,29 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
     let at_latest = tether_at(latest);
     // How far past the drone the robot is, less the tolerance, must fit the wall's half-width.
     let past = greater(-at_latest.x * 1.0_f64.copysign(link.v) - TIE, 0.0);
-    let room = corridor.reach * corridor.reach - at_latest.yz().norm_squared();
-    if latest == from || past * past <= greater(room, 0.0) {
+    if latest == from || past * past <= corridor.half_width_squared(at_latest) {
         return latest;
     }
-
-    // The curved wall comes first, at the later root of |tether + change · x|² = R². Solving about
-    // the tether's shortest point keeps a long leg from cancelling the root's digits.
     let tether = tether_at(from);
-    let change = at_latest - tether;
-    let closest = -tether.dot(&change) / change.norm_squared();
-    let slack = corridor.reach * corridor.reach - (tether + change * closest).norm_squared();
-    let exit = closest + (slack.max(0.0) / change.norm_squared()).sqrt();
+    let exit = exit(corridor, tether, at_latest - tether);
     if exit > 0.0 { from + (latest - from) * exit.min(1.0) } else { from }
+}
+
+/// The curved wall comes first. This is the last share of `change` at which the vector from the
+/// anchor to the drone, which starts as `vector`, is in reach.
+#[inline]
+fn exit(corridor: &Corridor, vector: Vector3<f64>, change: Vector3<f64>) -> f64 {
+    let tether = &corridor.tether;
+    if !tether.is_plain() {
+        let room = |share: f64| {
+            let drone = vector + change * share;
+            tether.reach(drone.z) - drone.xy().norm()
+        };
+        return approach(room, (1.0, room(1.0)), 1.0 - 1e-4, TIE / 100.0);
+    }
+    // The later root of |vector + change · x|² = R². Solving about the tether's shortest point
+    // keeps a long leg from cancelling the root's digits.
+    let closest = -vector.dot(&change) / change.norm_squared();
+    let slack = tether.length * tether.length - (vector + change * closest).norm_squared();
+    closest + (slack.max(0.0) / change.norm_squared()).sqrt()
 }

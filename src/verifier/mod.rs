@@ -1,17 +1,21 @@
 //! Checks a schedule against a flight in continuous time. It shares no code with the solvers, and
 //! knows nothing of tracks' coordinates, corridors or discs.
 
+mod pieces;
+mod sag;
 mod segment;
-mod tether;
+mod winch;
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::Vector2;
 
 use crate::model::flight::Flight;
-use crate::model::limits::{MAX_COORDINATE, TOLERANCE};
+use crate::model::limits::{MAX_COORDINATE, MAX_START_OFFSET, TOLERANCE};
 use crate::model::options::{OptionError, Options};
-use crate::model::schedule::Waypoint;
+use crate::model::schedule::{Demand, Waypoint};
+use pieces::{Piece, Pieces};
+use sag::{Catenary, Floor};
 use segment::Segment;
-use tether::Tether;
+use winch::{Shape, Straight, Winch};
 
 /// How a schedule fails its check. Indices are of waypoints, from zero.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -46,13 +50,20 @@ pub enum Violation {
     )]
     #[non_exhaustive]
     Tether { time: f64, length: f64, excess: f64 },
+    #[error(
+        "at t = {time:.3} s, with the drone {distance:.3} m out and {height:.3} m above the anchor, \
+         the tether {fault}"
+    )]
+    #[non_exhaustive]
+    TooFlat { time: f64, distance: f64, height: f64, fault: &'static str },
 }
 
 /// Checks anyone's waypoints against a flight, and returns the tether's greatest length.
 ///
 /// The motion must be continuous, keep to `track` and `start` where given, respect `max_speed` and
-/// `max_accel` from rest to rest, and keep the tether within its usable length at every instant,
-/// each to [`TOLERANCE`]. Nothing is sampled. The cost is linear in vertices and waypoints.
+/// `max_accel` from rest to rest, and at every instant keep the tether within its usable length,
+/// above its least elevation and off the ground, each to [`TOLERANCE`]. Nothing is sampled.
+/// The cost is linear in vertices and waypoints.
 ///
 /// ```
 /// # use tethered_pursuer::{Flight, Options, Violation, Waypoint, verify};
@@ -77,9 +88,42 @@ pub(crate) fn verify_from(
     options: &Options,
     velocity: Vector2<f64>,
 ) -> Result<f64, Violation> {
-    options.check()?;
+    examine(flight, waypoints, options, velocity).map(|demand| demand.length)
+}
+
+/// As [`verify_from`], with all that the schedule asks of the winch.
+pub(crate) fn examine(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    options: &Options,
+    velocity: Vector2<f64>,
+) -> Result<Demand, Violation> {
+    options.check_with_site()?;
     check_ends(waypoints, options)?;
-    let mut tether = Tether::new(flight, options.anchor_height);
+    let demand = match Catenary::of(options) {
+        Some(catenary) => measure(flight, waypoints, options, velocity, catenary),
+        None => measure(flight, waypoints, options, velocity, Straight),
+    }?;
+    let Demand { time, length, .. } = demand;
+    let excess = length - (options.tether_length - options.margin);
+    if excess.is_nan() || excess > TOLERANCE {
+        return Err(Violation::Tether { time, length, excess });
+    }
+    if let Some(floor) = Floor::of(options) {
+        check_floor(flight, waypoints, options, &floor)?;
+    }
+    Ok(demand)
+}
+
+/// Checks the robot's own motion, and in the same pass follows the tether's length.
+fn measure(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    options: &Options,
+    velocity: Vector2<f64>,
+    shape: impl Shape,
+) -> Result<Demand, Violation> {
+    let mut winch = Winch::new(shape);
     let segment = Segment::of(options);
     let on_track = |index: usize, from: &Waypoint, until: f64| match segment
         .map(|segment| segment.farthest(from, until))
@@ -89,22 +133,64 @@ pub(crate) fn verify_from(
         }
         _ => Ok(()),
     };
-    let (mut from, mut arrival) = (&waypoints[0], velocity);
-    for (index, to) in waypoints[1..].iter().enumerate() {
+    let mut arrival = velocity;
+    let check = |index: usize| {
+        let from = &waypoints[index];
+        let Some(to) = waypoints.get(index + 1) else {
+            check_change(index, from, arrival, options)?;
+            return on_track(index, from, from.t);
+        };
         check_form(index + 1, from, to)?;
         check_change(index, from, arrival, options)?;
         check_drive(index, from, to, options)?;
-        on_track(index, from, to.t)?;
-        tether.follow(from, to.t);
-        (from, arrival) = (to, from.advanced_to(to.t).velocity());
+        arrival = from.advanced_to(to.t).velocity();
+        on_track(index, from, to.t)
+    };
+    each_piece(flight, waypoints, options, check, |piece, is_first| winch.follow(piece, is_first))?;
+    Ok(winch.demand())
+}
+
+/// Visits the whole motion in order, with each waypoint's pieces once its index has passed `check`.
+#[inline(always)]
+fn each_piece(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    options: &Options,
+    mut check: impl FnMut(usize) -> Result<(), Violation>,
+    mut visit: impl FnMut(&Piece, bool),
+) -> Result<(), Violation> {
+    let mut pieces = Pieces::new(flight, options.anchor_height);
+    // A robot that stands beside its track must have the drone in reach from there too.
+    if let Some(start) = options.start_point() {
+        pieces.follow(&Waypoint::still(0.0, start), 0.0, &mut visit);
     }
-    check_change(waypoints.len() - 1, from, arrival, options)?;
-    on_track(waypoints.len() - 1, from, from.t)?;
+    for (index, drive) in waypoints.windows(2).enumerate() {
+        check(index)?;
+        pieces.follow(&drive[0], drive[1].t, &mut visit);
+    }
     // After the last waypoint the robot stands, for as long as the drone flies.
-    tether.follow(&Waypoint::still(from.t, from.position()), flight.duration().max(from.t));
-    let (time, length) = tether.longest();
-    let excess = length - (options.tether_length - options.margin);
-    if excess <= TOLERANCE { Ok(length) } else { Err(Violation::Tether { time, length, excess }) }
+    check(waypoints.len() - 1)?;
+    let last = &waypoints[waypoints.len() - 1];
+    pieces.follow(&Waypoint::still(last.t, last.position()), flight.duration().max(last.t), visit);
+    Ok(())
+}
+
+fn check_floor(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    options: &Options,
+    floor: &Floor,
+) -> Result<(), Violation> {
+    let mut breach = None;
+    let visit = |piece: &Piece, _| breach = breach.or_else(|| floor.breach(piece));
+    each_piece(flight, waypoints, options, |_| Ok(()), visit)?;
+    let fault = match options.min_elevation {
+        0.0 => "sags below the anchor, towards the ground",
+        _ => "leaves the anchor below `min_elevation`",
+    };
+    breach.map_or(Ok(()), |(time, vector)| {
+        Err(Violation::TooFlat { time, distance: vector.xy().norm(), height: vector.z, fault })
+    })
 }
 
 fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
@@ -119,10 +205,12 @@ fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation
     if last.velocity().norm().max(last.acceleration().norm()) > TOLERANCE {
         return malformed(waypoints.len() - 1, "is the last, and does not stand still");
     }
-    let joined =
-        |start: Point2<f64>| Segment::of(options).map_or(start, |segment| segment.nearest(start));
-    match options.start.map(|start| (joined(start.into()) - first.position()).norm()) {
-        Some(offset) if offset > TOLERANCE => Err(Violation::Start { offset }),
+    let Some(start) = options.start_point() else { return Ok(()) };
+    let joined = Segment::of(options)
+        .map(|segment| segment.nearest(start))
+        .filter(|joined| (joined - start).norm() <= MAX_START_OFFSET + TOLERANCE);
+    match (joined.unwrap_or(start) - first.position()).norm() {
+        offset if offset > TOLERANCE => Err(Violation::Start { offset }),
         _ => Ok(()),
     }
 }

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod real_files;
+mod tether;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -55,7 +56,9 @@ fn zigzag(count: usize) -> String {
 fn json_is_version_1_and_a_stored_one_still_checks() {
     let stored = "tests/fixtures/schedule-v1.json";
     let ran = pursuer(&format!("plan {FLIGHT} --tether-length 5 --track -10,0,20,0 --format json"));
-    assert_eq!((ran.status, json(&ran.out)), (0, json(&std::fs::read_to_string(stored).unwrap())));
+    for (key, value) in json(&std::fs::read_to_string(stored).unwrap()).as_object().unwrap() {
+        assert_eq!(&json(&ran.out)[key], value, "{key}");
+    }
     let ran = pursuer(&format!("check {FLIGHT} {stored} --tether-length 5"));
     assert!(
         ran.status == 0 && ran.out.starts_with("ok: the tether is at most 5.000000 m"),

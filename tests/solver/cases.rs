@@ -2,9 +2,10 @@
 //! `./run test` runs these when `REFERENCE_DATA` names their folder.
 
 use serde_json::Value;
-use tethered_pursuer::{PlanError, Profile, plan};
+use tethered_pursuer::{Ground, PlanError, Profile, plan};
 
 use crate::flights::{Case, assert_close};
+use crate::slack::retimed;
 
 fn load(file: &str) -> Vec<(Case, Value)> {
     let path = format!("{}/cases/{file}", std::env::var("REFERENCE_DATA").unwrap());
@@ -65,4 +66,38 @@ fn plane_cases_give_their_speed_and_distance() {
         assert_close(schedule.speed, number(&expect, "least_speed"), 0.0011, &case);
         assert_close(schedule.distance, number(&expect, "distance"), 0.001, &case);
     }
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn tether_cases_give_their_speed() {
+    for (case, expect) in load("tether.json") {
+        let allowed = if case.options.ground == Ground::Plane { 0.0011 } else { 1e-6 };
+        assert_close(case.plan().speed, number(&expect, "least_speed"), allowed, &case);
+    }
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn slack_cases_keep_their_slack_within_the_top_speed() {
+    let mut worst = 0.0_f64;
+    for (case, expect) in load("slack.json") {
+        let (schedule, most) = (case.plan(), number(&expect, "slack"));
+        assert!((schedule.slack - most).abs() <= (0.02 * most).min(0.02), "{most}: {schedule:?}");
+        assert!(schedule.speed <= case.options.max_speed.unwrap() + 1e-6, "{case:?}");
+        worst = worst.max((schedule.slack - most).abs());
+    }
+    println!("worst difference from the most slack: {worst:.4} m");
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn retime_cases_come_close_to_the_least_duration() {
+    let mut worst = 0.0_f64;
+    for (case, expect) in load("retime.json") {
+        let ratio = retimed(&case).duration() / number(&expect, "duration");
+        assert!((0.999..=1.005).contains(&ratio), "{ratio}: {case:?}");
+        worst = worst.max(ratio);
+    }
+    println!("worst ratio to the least duration: {worst:.5}");
 }

@@ -4,6 +4,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use tethered_pursuer::{Flight, Options, Schedule, plan};
 
+use crate::chain::reach_by_formula;
+
 pub type Rows = Vec<[f64; 4]>;
 
 #[derive(Clone, Debug)]
@@ -68,6 +70,35 @@ pub fn flown(seed: u64) -> Case {
     Case { rows, options }.moved(rng.random_range(0.0..6.3), [0.0; 3], false)
 }
 
+/// A flight from take-off to landing, on a tether that sags, has a least elevation, or both.
+pub fn sortie(seed: u64) -> Case {
+    let mut rng = rng(seed);
+    let mut rows = vec![[0.0; 4]];
+    let legs = rng.random_range(3..9);
+    for leg in 0..legs {
+        let [t, x, y, z] = rows[leg];
+        let next: [f64; 3] = match leg {
+            0 => [rng.random_range(-6.0..6.0), 0.0, 12.0],
+            _ if leg + 1 == legs => [x + rng.random_range(-6.0..6.0), 0.0, 0.0],
+            _ => [-45.0..45.0, -4.0..4.0, 8.0..22.0].map(|range| rng.random_range(range)),
+        };
+        let length = (next[0] - x).hypot(next[1] - y).hypot(next[2] - z);
+        rows.push([t + length / rng.random_range(1.0..3.0), next[0], next[1], next[2]]);
+    }
+    let mut options = Options::new(rng.random_range(24.0..40.0));
+    (options.track, options.anchor_height) = (Some([-200.0, 0.5, 200.0, 0.5]), 0.4);
+    let model = rng.random_range(0..3);
+    if model != 0 {
+        options.min_elevation = rng.random_range(5.0..45.0);
+    }
+    if model != 1 {
+        options.tether_mass = Some(rng.random_range(0.01..0.027));
+        options.winch_tension = Some(rng.random_range(4.0..20.0));
+    }
+    options.start = rng.random_bool(0.3).then_some([0.5, 0.5]);
+    Case { rows, options }
+}
+
 /// Whole numbers and real flights in turn.
 pub fn mixed(seed: u64) -> Case {
     if seed.is_multiple_of(2) { whole(seed) } else { flown(seed) }
@@ -108,6 +139,12 @@ impl Case {
             let reach = self.options.tether_length - self.options.margin;
             assert!(length <= reach + 1e-6, "tether {length} at {t}: {self:?}");
             assert!(length <= schedule.max_tether + 1e-6, "max_tether is short at {t}: {self:?}");
+            if self.options.min_elevation > 0.0 || self.options.tether_mass.is_some() {
+                let height = z - self.options.anchor_height;
+                let [under, over] =
+                    [-1e-6, 1e-6].map(|by| reach_by_formula(&self.options, height + by));
+                assert!((x - rx).hypot(y - ry) <= under.max(over) + 1e-6, "at {t}: {self:?}");
+            }
         }
         schedule
     }

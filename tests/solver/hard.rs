@@ -80,3 +80,17 @@ fn in_the_plane_with_an_acceleration_limit() {
         (options.ground, options.max_accel) = (Ground::Plane, accel(seed))
     });
 }
+
+#[test]
+fn with_a_tether_that_sags_or_has_a_least_elevation() {
+    assert_answered(1500, |options, seed| {
+        let length = options.tether_length;
+        options.dock_radius = length * [0.05, 0.4][(seed % 2) as usize];
+        options.min_elevation = [0.0, 0.0, 1.0, 30.0, 1e-6][(seed % 5) as usize];
+        if seed % 5 < 3 {
+            (options.tether_mass, options.winch_tension) = (Some(0.02), Some(length * 0.2));
+        }
+        options.ground = if seed % 7 == 0 { Ground::Plane } else { Ground::Line };
+        options.max_accel = accel(seed).filter(|_| seed % 11 == 0 && seed % 7 != 0);
+    });
+}

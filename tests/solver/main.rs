@@ -3,10 +3,13 @@
 
 mod acceleration;
 mod cases;
+mod chain;
 mod flights;
 mod hard;
 mod line;
 mod plane;
 mod reference;
 mod refusals;
+mod slack;
+mod tether;
 mod verifier;

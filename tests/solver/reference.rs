@@ -2,7 +2,9 @@
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use tethered_pursuer::Ground;
 
+use crate::chain::reach_by_formula;
 use crate::flights::{Case, drone_at};
 
 /// The distance along the track of a point's projection, and its distance from the line.
@@ -17,9 +19,8 @@ fn project(case: &Case, [x, y]: [f64; 2]) -> (f64, f64) {
 pub fn walls(case: &Case, t: f64) -> (f64, f64) {
     let [x, y, z] = drone_at(&case.rows, t);
     let (along, beside) = project(case, [x, y]);
-    let (reach, h) =
-        (case.options.tether_length - case.options.margin, z - case.options.anchor_height);
-    let half = (reach * reach - beside * beside - h * h).max(0.0).sqrt();
+    let reach = reach_by_formula(&case.options, z - case.options.anchor_height);
+    let half = (reach * reach - beside * beside).max(0.0).sqrt();
     let [x0, y0, x1, y1] = case.options.track.unwrap();
     ((along - half).max(0.0), (along + half).min((x1 - x0).hypot(y1 - y0)))
 }
@@ -204,19 +205,46 @@ pub fn least_speed_by_lp(case: &Case, steps_per_second: f64) -> Option<f64> {
     rows.minimise(&costs)
 }
 
+/// Holds the robot within reach at each vertex. The unknowns are x, y and a third for each.
+fn discs(case: &Case) -> Rows {
+    let mut rows = Rows::default();
+    for (i, &[_, x, y, z]) in case.rows.iter().enumerate() {
+        let (radius, [x, y]) = match case.options.start {
+            Some(start) if i == 0 => (1e-7, start),
+            _ => (reach_by_formula(&case.options, z - case.options.anchor_height), [x, y]),
+        };
+        rows.cone(&[(radius, &[]), (-x, &[(3 * i, 1.0)]), (-y, &[(3 * i + 1, 1.0)])]);
+    }
+    rows
+}
+
+/// The least duration of the flight if each leg may be slowed for a robot at `max_speed`.
+pub fn least_duration(case: &Case) -> f64 {
+    let (n, speed) = (case.rows.len(), case.options.max_speed.unwrap());
+    // The third unknown is the next leg's time.
+    let mut rows = discs(case);
+    if case.options.ground == Ground::Line {
+        rows = Rows::default();
+        for (i, gate) in gates(case).iter().enumerate() {
+            rows.within(&[(3 * i, 1.0)], gate[1] - 1e-7, gate[2] + 1e-7);
+            rows.within(&[(3 * i + 1, 1.0)], -1.0, 1.0);
+        }
+    }
+    for (i, leg) in case.rows.windows(2).enumerate() {
+        let step = |axis: usize| [(3 * i + 3 + axis, 1.0), (3 * i + axis, -1.0)];
+        rows.cone(&[(0.0, &[(3 * i + 2, speed)]), (0.0, &step(0)), (0.0, &step(1))]);
+        rows.cone(&[(leg[0][0] - leg[1][0], &[(3 * i + 2, 1.0)])]);
+    }
+    rows.minimise(&(0..3 * n - 1).map(|i| f64::from(i % 3 == 2)).collect::<Vec<_>>()).unwrap()
+}
+
 /// In the plane, with every disc in one program: the least speed if `speed` is `None`, and
 /// otherwise the least distance at that speed.
 pub fn plane_program(case: &Case, speed: Option<f64>) -> f64 {
-    let (n, reach) = (case.rows.len(), case.options.tether_length - case.options.margin);
-    // Unknowns: x, y and the next leg's length for each vertex, then the peak speed.
-    let mut rows = Rows::default();
-    for (i, &[t, x, y, z]) in case.rows.iter().enumerate() {
-        let radius = (reach * reach - (z - case.options.anchor_height).powi(2)).sqrt();
-        let (radius, [x, y]) = match case.options.start {
-            Some(start) if i == 0 => (1e-7, start),
-            _ => (radius, [x, y]),
-        };
-        rows.cone(&[(radius, &[]), (-x, &[(3 * i, 1.0)]), (-y, &[(3 * i + 1, 1.0)])]);
+    let n = case.rows.len();
+    // The third unknown is the next leg's length, and at the last vertex the peak speed.
+    let mut rows = discs(case);
+    for (i, &[t, ..]) in case.rows.iter().enumerate() {
         let Some(next) = case.rows.get(i + 1) else { break };
         let step = |axis: usize| [(3 * i + 3 + axis, 1.0), (3 * i + axis, -1.0)];
         rows.cone(&[(0.0, &[(3 * i + 2, 1.0)]), (0.0, &step(0)), (0.0, &step(1))]);

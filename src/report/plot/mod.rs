@@ -1,7 +1,9 @@
-//! One SVG that explains the answer: the corridor in time, the view from above, and the tether.
+//! One SVG that explains the answer: the corridor in time, the views from above and from the side,
+//! and the winch.
 
 mod panel;
 mod scene;
+mod tether;
 
 use plotters::prelude::*;
 
@@ -12,7 +14,7 @@ use crate::model::schedule::Schedule;
 use crate::text::{counted, printable};
 use scene::Scene;
 
-const SIZE: (u32, u32) = (1100, 720);
+const SIZE: (u32, u32) = (1100, 960);
 
 /// Draws a schedule, or a flight that has none. `name` is the flight's, for the title.
 pub(crate) fn svg(
@@ -25,6 +27,9 @@ pub(crate) fn svg(
         Ok(s) => format!("{:.3} m/s, {}, {:.1} m", s.speed, counted(s.turns, "turn"), s.distance),
         Err(PlanError::OutOfReach { time, least_tether, .. }) => {
             format!("cannot be followed from {time:.1} s; it needs {least_tether} m")
+        }
+        Err(PlanError::TooFlat { time, .. }) => {
+            format!("cannot be followed from {time:.1} s; it would hang too flat")
         }
         Err(error) => match error.time() {
             Some(time) => format!("cannot be followed from {time:.1} s by this robot"),
@@ -40,11 +45,13 @@ pub(crate) fn svg(
         let page = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
         page.fill(&WHITE)?;
         let body = page.margin(8, 0, 0, 0).titled(&title, ("sans-serif", 24))?;
-        let (top, bottom) = body.split_vertically(370);
-        let (left, right) = bottom.split_horizontally(SIZE.0 / 2);
+        let (top, rest) = body.split_vertically(320);
+        let (middle, bottom) = rest.split_vertically(380);
+        let (left, right) = middle.split_horizontally(SIZE.0 * 3 / 5);
         scene.motion().draw(&top)?;
         scene.overhead().draw(&left)?;
-        scene.tether().draw(&right)?;
+        scene.side().draw(&right)?;
+        scene.winch().draw(&bottom)?;
         page.present()?;
     }
     Ok(text)

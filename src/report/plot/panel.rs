@@ -24,7 +24,7 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Panel {
-    pub title: &'static str,
+    pub title: String,
     pub axes: [&'static str; 2],
     /// Whether a metre is as long on both axes.
     pub to_scale: bool,
@@ -93,8 +93,8 @@ impl Panel {
     ) -> Result<(), Box<dyn std::error::Error>> {
         let width = |text: &str| 7 * text.len() as i32;
         let mut x = (MARGIN + LABELS.1) as i32;
-        head.draw(&Text::new(self.title, (x, 8), ("sans-serif", 15, FontStyle::Bold)))?;
-        x += width(self.title) + 28;
+        head.draw(&Text::new(&*self.title, (x, 8), ("sans-serif", 15, FontStyle::Bold)))?;
+        x += width(&self.title) * 8 / 7 + 18;
         for &Layer { label, mark, colour, .. } in self.layers.iter().filter(|l| !l.label.is_empty())
         {
             match mark {

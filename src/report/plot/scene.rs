@@ -1,4 +1,4 @@
-//! What the three charts show, thinned to what a page can.
+//! What the charts show, thinned to what a page can.
 
 use nalgebra::Point2;
 use plotters::style::RGBColor;
@@ -12,11 +12,12 @@ use crate::model::schedule::{Schedule, state_at, turn_times};
 use crate::model::track::Track;
 
 // From Okabe and Ito's palette, which people with colour blindness can tell apart.
-const DRONE: RGBColor = RGBColor(0, 114, 178);
-const ROBOT: RGBColor = RGBColor(0, 158, 115);
+pub(super) const DRONE: RGBColor = RGBColor(0, 114, 178);
+pub(super) const ROBOT: RGBColor = RGBColor(0, 158, 115);
+pub(super) const TETHER: RGBColor = RGBColor(204, 121, 167);
 const BOTTLENECK: RGBColor = RGBColor(230, 159, 0);
-const FAULT: RGBColor = RGBColor(213, 94, 0);
-const GREY: RGBColor = RGBColor(110, 110, 110);
+pub(super) const FAULT: RGBColor = RGBColor(213, 94, 0);
+pub(super) const GREY: RGBColor = RGBColor(110, 110, 110);
 
 /// A curve keeps its extremes in each of this many equal spans of time.
 const SPANS: usize = 500;
@@ -24,19 +25,24 @@ const SPANS: usize = 500;
 const MAX_DOTS: usize = 200;
 
 pub(super) struct Scene<'a> {
-    flight: &'a Flight,
-    options: &'a Options,
-    schedule: Option<&'a Schedule>,
+    pub flight: &'a Flight,
+    pub options: &'a Options,
+    pub schedule: Option<&'a Schedule>,
     /// When the flight fails, if it does.
     failure: Vec<f64>,
     /// `None` in the plane.
-    track: Option<Track>,
+    pub track: Option<Track>,
     /// Every vertex and waypoint, and even steps between for the curves.
-    times: Vec<f64>,
+    pub times: Vec<f64>,
     turns: Vec<f64>,
 }
 
-fn layer(label: &'static str, mark: Mark, colour: RGBColor, points: Vec<Point>) -> Layer {
+pub(super) fn layer(
+    label: &'static str,
+    mark: Mark,
+    colour: RGBColor,
+    points: Vec<Point>,
+) -> Layer {
     Layer { label, mark, colour, points }
 }
 
@@ -70,7 +76,7 @@ impl<'a> Scene<'a> {
     pub fn motion(&self) -> Panel {
         let Some(track) = self.track else { return self.speeds() };
         let corridor = Corridor::new(self.flight, track, self.options, None);
-        let gate = |t: f64| corridor.gate_at(self.flight.after(t) - 1, t);
+        let gate = |t: f64| corridor.walls(t);
         // Distances count from the start of a track that has one.
         let zero = Some(track.ends[0]).filter(|end| end.is_finite()).unwrap_or(0.0);
         let mut walls = self.curve(|t| (t, gate(t).lo - zero));
@@ -84,7 +90,7 @@ impl<'a> Scene<'a> {
         layers.extend(self.robot_layers(|t, robot| (t, track.along(robot) - zero)));
         layers.push(self.failure_layer(drone));
         Panel {
-            title: "The corridor",
+            title: "The corridor".into(),
             axes: ["time (s)", "along the track (m)"],
             to_scale: false,
             layers,
@@ -102,7 +108,7 @@ impl<'a> Scene<'a> {
         layers.extend(self.robot_layers(|t, _| (t, state_at(waypoints, t).velocity().norm())));
         layers.push(self.failure_layer(drone));
         Panel {
-            title: "The speeds",
+            title: "The speeds".into(),
             axes: ["time (s)", "over the ground (m/s)"],
             to_scale: false,
             layers,
@@ -125,33 +131,11 @@ impl<'a> Scene<'a> {
         ];
         layers.extend(self.robot_layers(|_, robot| flat(robot)));
         layers.push(self.failure_layer(|t| flat(self.drone(t))));
-        Panel { title: "From above", axes: ["x (m)", "y (m)"], to_scale: true, layers }
+        Panel { title: "From above".into(), axes: ["x (m)", "y (m)"], to_scale: true, layers }
     }
 
-    /// The tether's length; without a schedule, the least that it could be.
-    pub fn tether(&self) -> Panel {
-        let length = |t: f64| {
-            let drone = self.flight.position_at(t);
-            let robot = match (self.schedule, self.options.start_point(), self.track) {
-                (Some(schedule), ..) => schedule.position_at(t).into(),
-                (None, Some(start), _) if t == 0.0 => start,
-                (None, _, Some(track)) => track.point(track.nearest(drone.xy())),
-                (None, _, None) => drone.xy(),
-            };
-            (t, (drone.coords - robot.coords.push(self.options.anchor_height)).norm())
-        };
-        let level = |length: f64| vec![(0.0, length), (self.times[self.times.len() - 1], length)];
-        let usable =
-            if self.options.margin > 0.0 { level(self.options.reach()) } else { Vec::new() };
-        let label = if self.schedule.is_some() { "length" } else { "least needed" };
-        let layers = vec![
-            layer("", Mark::Line(1), GREY, level(0.0)),
-            layer("limit", Mark::Line(2), FAULT, level(self.options.tether_length)),
-            layer("less margin", Mark::Line(1), GREY, usable),
-            layer(label, Mark::Line(2), ROBOT, self.curve(length)),
-            self.failure_layer(length),
-        ];
-        Panel { title: "The tether", axes: ["time (s)", "length (m)"], to_scale: false, layers }
+    pub fn end(&self) -> f64 {
+        self.times[self.times.len() - 1]
     }
 
     fn drone(&self, t: f64) -> Point2<f64> {
@@ -174,16 +158,16 @@ impl<'a> Scene<'a> {
         layers
     }
 
-    fn failure_layer(&self, place: impl Fn(f64) -> Point) -> Layer {
+    pub fn failure_layer(&self, place: impl Fn(f64) -> Point) -> Layer {
         layer("fails here", Mark::Cross, FAULT, self.failure.iter().copied().map(place).collect())
     }
 
-    fn curve(&self, point: impl Fn(f64) -> Point) -> Vec<Point> {
+    pub fn curve(&self, point: impl Fn(f64) -> Point) -> Vec<Point> {
         self.curve_between(0.0, f64::INFINITY, point)
     }
 
     fn curve_between(&self, from: f64, to: f64, point: impl Fn(f64) -> Point) -> Vec<Point> {
-        let end = self.times[self.times.len() - 1];
+        let end = self.end();
         let span = |t: &f64| (t / end * SPANS as f64) as usize;
         let times = &self.times
             [self.times.partition_point(|&t| t < from)..self.times.partition_point(|&t| t <= to)];

@@ -1,10 +1,14 @@
 //! The ground from which the drone is in reach: the corridor's counterpart in the plane.
 
+use std::borrow::Cow;
+
 use nalgebra::{Point2, Point3};
 
+use crate::model::corridor::{Corridor, Gate};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::options::Options;
+use crate::model::tether::Tether;
 
 /// How far outside a disc, in metres, the optimiser's error may leave a route that just touches it.
 pub(super) const SLACK: f64 = 4.0 * TIE;
@@ -30,11 +34,13 @@ impl Disc {
 
 /// Positions are measured from `origin`, so that large map coordinates cost no precision.
 pub(crate) struct Discs<'a> {
-    /// One for each vertex. A pinned start makes the first a single point.
+    /// One for each vertex, and where the drone passes the dock's height. A pinned start makes
+    /// the first a single point.
     pub(super) all: Vec<Disc>,
     pub(super) origin: Point2<f64>,
     pub(super) reach: f64,
-    flight: &'a Flight,
+    flight: Cow<'a, Flight>,
+    tether: Tether,
     anchor_height: f64,
 }
 
@@ -42,18 +48,35 @@ impl<'a> Discs<'a> {
     /// The discs, or `None` if the drone is ever too high, or starts out of the robot's reach.
     pub fn new(flight: &'a Flight, options: &Options) -> Option<Self> {
         let first = flight.vertices()[0].position;
-        let (reach, anchor_height) = (options.reach(), options.anchor_height);
-        let mut discs = Self { all: Vec::new(), origin: first.xy(), reach, flight, anchor_height };
-        discs.all = flight.vertices().iter().map(|v| discs.under(v.t, v.position)).collect();
+        let (tether, anchor_height) = (options.tether(), options.anchor_height);
+        let (flight, origin, reach) = (flight.split_for(options), first.xy(), tether.length);
+        let mut discs = Self { all: Vec::new(), origin, reach, flight, tether, anchor_height };
+        let vertices = discs.flight.vertices();
+        discs.all = vertices.iter().map(|v| discs.under(v.t, v.position)).collect();
         let reaches = |robot: Point2<f64>, drone: Point3<f64>| {
-            (drone.coords - robot.coords.push(anchor_height)).norm() <= reach + TIE
+            tether.room((drone.xy() - robot).norm(), drone.z - anchor_height) >= -TIE
         };
-        let mut in_reach = flight.vertices().iter().all(|v| reaches(v.position.xy(), v.position));
+        let mut in_reach =
+            vertices.iter().all(|v| (v.position.z - anchor_height).abs() <= reach + TIE);
         if let Some(start) = options.start_point() {
             in_reach &= reaches(start, first);
             discs.all[0] = Disc { t: 0.0, centre: (start - discs.origin).into(), radius: 0.0 };
         }
         in_reach.then_some(discs)
+    }
+
+    /// The discs that have a corridor's gates for their diameters. A best route through them keeps
+    /// to the line of their centres, so the programs of the plane serve the corridor too. Only the
+    /// gates count: there is no disc [`at`](Self::at) any other time.
+    pub fn along(corridor: Corridor<'a>) -> Self {
+        let disc = |&Gate { t, lo, hi }: &Gate| Disc {
+            t,
+            centre: Point2::new(lo.midpoint(hi), 0.0),
+            radius: (hi - lo) / 2.0,
+        };
+        let all = corridor.gates.iter().map(disc).collect();
+        let Corridor { flight, tether, anchor_height, .. } = corridor;
+        Self { all, origin: Point2::origin(), reach: tether.length, flight, tether, anchor_height }
     }
 
     /// The disc at any time, whatever the start.
@@ -72,8 +95,7 @@ impl<'a> Discs<'a> {
     }
 
     fn under(&self, t: f64, drone: Point3<f64>) -> Disc {
-        let height = drone.z - self.anchor_height;
-        let radius = (self.reach * self.reach - height * height).max(0.0).sqrt();
+        let radius = self.tether.reach(drone.z - self.anchor_height);
         Disc { t, centre: (drone.xy() - self.origin).into(), radius }
     }
 }

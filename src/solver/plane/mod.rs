@@ -3,11 +3,14 @@
 //! At each vertex the robot must be in a disc ([`discs`]), and between vertices a straight drive
 //! stays in reach. So the least peak speed is a second-order cone program, and so is the shortest
 //! route at a given speed ([`straight`]). [`prune`] drops the waypoints that are not needed, and
-//! [`smooth`] plans again with a bound on the acceleration.
+//! [`smooth`] plans again with a bound on the acceleration. [`slowing`] finds the least that the
+//! drone must slow down for a given robot.
 
+mod chosen;
 mod discs;
 mod program;
 mod prune;
+mod slowing;
 mod smooth;
 mod straight;
 
@@ -17,6 +20,7 @@ use crate::model::error::PlanError;
 use crate::model::options::Options;
 use crate::model::schedule::{Bottleneck, Waypoint};
 pub(crate) use discs::Discs;
+pub(crate) use slowing::slowing;
 
 /// The route for a robot that moves at `velocity`.
 pub(crate) fn solve(

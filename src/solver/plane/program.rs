@@ -126,6 +126,12 @@ impl Program {
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
     }
 
+    /// Requires an unknown number to be at least `least`.
+    pub fn floor(&mut self, column: usize, least: f64) {
+        self.row([(column, 1.0)], -least);
+        self.cones.push(SupportedConeT::NonnegativeConeT(1));
+    }
+
     /// Requires one unknown number to be at most another.
     pub fn order(&mut self, lesser: usize, greater: usize) {
         self.row([(greater, 1.0), (lesser, -1.0)], 0.0);

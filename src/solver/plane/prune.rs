@@ -5,8 +5,8 @@
 
 use nalgebra::Vector2;
 
+use super::chosen::Stop;
 use super::discs::{Discs, SLACK};
-use super::straight::Stop;
 use crate::model::limits::TIE;
 use crate::model::schedule::Waypoint;
 

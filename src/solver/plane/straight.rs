@@ -1,13 +1,13 @@
 //! The least speed in the plane, and the shortest route within 0.1 % of it.
 //!
-//! Most discs of a dense flight never bind. Each program therefore starts from a few chosen discs
-//! and gains those that its answer misses, until it misses none. Leaving discs out only lowers the
-//! least speed, so the route, which is checked against them all, is within 0.1 % of the true one.
+//! Leaving discs out of a program only lowers the least speed, so the route, which is checked
+//! against them all, is within 0.1 % of the true one.
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::Point2;
 
+use super::chosen::{Chosen, MAX_ROUNDS, Stop};
 use super::discs::{Disc, Discs, SLACK};
-use super::program::{Affine, Bound, Failure, Program};
+use super::program::{Bound, Failure, Program};
 use crate::model::error::PlanError;
 use crate::model::limits::TIE;
 use crate::model::options::Options;
@@ -16,23 +16,6 @@ use crate::solver::check_speed;
 
 /// The share by which the route may be faster than the least speed, to be shorter.
 const ALLOWANCE: f64 = 1e-3;
-/// A program over no more discs than this is cheap, so nothing is given up to save rounds.
-const FEW: usize = 300;
-const MAX_ROUNDS: usize = 60;
-
-/// Where the robot is at one vertex.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Stop {
-    pub t: f64,
-    pub position: Point2<f64>,
-}
-
-impl Stop {
-    /// Where a straight drive from this stop to `next` is at `t`.
-    pub fn towards(&self, next: &Self, t: f64) -> Point2<f64> {
-        self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
-    }
-}
 
 pub(super) struct Route {
     pub stops: Vec<Stop>,
@@ -76,42 +59,7 @@ enum Least {
     Speed(f64, Bottleneck),
 }
 
-/// The discs that the programs know of.
-struct Chosen<'a> {
-    discs: &'a Discs<'a>,
-    /// Rising, from the first vertex to the last.
-    indices: Vec<usize>,
-    /// Whether a program has failed, so that accuracy is worth less than room for error.
-    has_failed: bool,
-}
-
-impl<'a> Chosen<'a> {
-    /// The discs that give the flight's shape to a tenth of the reach, as Douglas and Peucker
-    /// would choose them.
-    fn outline(discs: &'a Discs<'a>) -> Self {
-        let all = &discs.all;
-        if all.len() <= FEW {
-            return Self { discs, indices: (0..all.len()).collect(), has_failed: false };
-        }
-        let mut indices = vec![0];
-        // Starting from short spans bounds the cost on a flight that splits unevenly.
-        let mut pending: Vec<usize> = (1..all.len()).rev().step_by(2000).collect();
-        while let Some(&last) = pending.last() {
-            let first = indices[indices.len() - 1];
-            let (a, b) = (all[first], all[last]);
-            let departure = |disc: &Disc| {
-                let share = (disc.t - a.t) / (b.t - a.t);
-                let radius = a.radius + (b.radius - a.radius) * share;
-                disc.excess(a.centre + (b.centre - a.centre) * share) + radius
-            };
-            match worst(all, first, last, departure) {
-                Some((index, by)) if by > discs.reach / 10.0 => pending.push(index),
-                _ => indices.extend(pending.pop()),
-            }
-        }
-        Self { discs, indices, has_failed: false }
-    }
-
+impl Chosen<'_> {
     fn least_speed(&mut self, share: f64) -> Result<Least, Failure> {
         let (all, reach) = (&self.discs.all, self.discs.reach);
         let stands = |point: Point2<f64>| all.iter().all(|disc| disc.excess(point) <= SLACK);
@@ -195,38 +143,6 @@ impl<'a> Chosen<'a> {
         Err(Failure::Stopped("its route was not accurate enough".into()))
     }
 
-    /// How much of `length` to give up at the programs' present size.
-    fn give(&self, length: f64) -> f64 {
-        if self.indices.len() <= FEW && !self.has_failed { 0.0 } else { length }
-    }
-
-    /// The robot's unknown position in each chosen disc.
-    fn places(&self, program: &mut Program, inset: f64) -> Vec<Affine> {
-        let place = |&index: &usize| {
-            let Disc { centre, radius, .. } = self.discs.all[index].shrunk(inset);
-            if radius <= TIE {
-                return Affine::from(centre.coords);
-            }
-            let offset = program.vector(Vector2::zeros(), radius);
-            program.limit(&offset, Bound::Fixed(radius), radius);
-            offset + centre.coords.into()
-        };
-        self.indices.iter().map(place).collect()
-    }
-
-    /// The times at which each drive between chosen discs starts and ends.
-    fn legs(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.indices.windows(2).map(|pair| (self.discs.all[pair[0]].t, self.discs.all[pair[1]].t))
-    }
-
-    fn stops(&self, positions: impl Iterator<Item = Vector2<f64>>) -> Vec<Stop> {
-        let stop = |(&index, position): (&usize, Vector2<f64>)| Stop {
-            t: self.discs.all[index].t,
-            position: position.into(),
-        };
-        self.indices.iter().zip(positions).map(stop).collect()
-    }
-
     /// The run of legs around the one whose speed limit has the highest price.
     fn bottleneck(&self, prices: Vec<f64>) -> Bottleneck {
         let highest = prices.iter().copied().fold(0.0, f64::max);
@@ -237,36 +153,4 @@ impl<'a> Chosen<'a> {
         let time = |index: usize| self.discs.all[self.indices[index]].t;
         Bottleneck { from: time(first), to: time(last) }
     }
-
-    /// Chooses discs between stops wherever the route misses one by more than `tolerance`, and
-    /// says whether it did. A miss shrinks with the square of the spacing, so one of many times
-    /// `goal` gets discs beside the worst as well.
-    fn add_missed(&mut self, stops: &[Stop], tolerance: f64, goal: f64) -> bool {
-        let count = self.indices.len();
-        for (gap, ends) in stops.windows(2).enumerate() {
-            let (first, last) = (self.indices[gap], self.indices[gap + 1]);
-            let excess = |disc: &Disc| disc.excess(ends[0].towards(&ends[1], disc.t));
-            if let Some((index, by)) = worst(&self.discs.all, first, last, excess)
-                && by > tolerance
-            {
-                self.indices.push(index);
-                if by > 3.0 * goal {
-                    self.indices.extend([(first + index) / 2, (index + last).div_ceil(2)]);
-                }
-            }
-        }
-        self.indices.sort_unstable();
-        self.indices.dedup();
-        self.indices.len() > count
-    }
-}
-
-/// The disc strictly between two indices with the greatest `measure`, and that measure.
-fn worst(
-    all: &[Disc],
-    first: usize,
-    last: usize,
-    measure: impl Fn(&Disc) -> f64,
-) -> Option<(usize, f64)> {
-    (first + 1..last).map(|index| (index, measure(&all[index]))).max_by(|a, b| a.1.total_cmp(&b.1))
 }

@@ -41,7 +41,7 @@ impl<'a> Search<'a> {
     pub fn new(corridor: &'a Corridor<'a>, robot: &'a Robot, unlimited: f64) -> Self {
         let lowest = corridor.gates.iter().map(|gate| gate.lo).fold(f64::INFINITY, f64::min);
         let highest = corridor.gates.iter().map(|gate| gate.hi).fold(lowest, f64::max);
-        let span = highest - lowest + 2.0 * corridor.reach;
+        let span = highest - lowest + 2.0 * corridor.tether.length;
         let floor = unlimited.max(robot.velocity.abs() / 100.0);
         Self { corridor, robot, floor, useful: (2.0 * robot.accel * span).sqrt().max(floor) }
     }
@@ -88,8 +88,8 @@ impl<'a> Search<'a> {
 
     fn grading(&self, level: i32) -> Grading {
         let Robot { accel, velocity, .. } = *self.robot;
-        let ramp =
-            (self.floor.max(velocity.abs()) / accel).min((self.corridor.reach / accel).sqrt());
+        let ramp = (self.floor.max(velocity.abs()) / accel)
+            .min((self.corridor.tether.length / accel).sqrt());
         // Steps far shorter than a millisecond gain nothing, and drown in rounding.
         let scale = 0.5_f64.powi(level);
         Grading { first: ramp.max(1e-3) * scale, growth: 2.0 * scale }

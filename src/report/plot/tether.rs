@@ -1,0 +1,90 @@
+//! The two charts of the tether: from the side at its worst moment, and its length over time.
+
+use nalgebra::{Point2, Point3};
+
+use super::panel::{Mark, Panel, Point};
+use super::scene::{DRONE, FAULT, GREY, ROBOT, Scene, TETHER, layer};
+
+/// Moments with no more room than this over the least, in metres, are as bad as the worst.
+const AS_BAD: f64 = 0.02;
+
+impl Scene<'_> {
+    /// The length that the winch pays out; without a schedule, the least that it could be.
+    pub fn winch(&self) -> Panel {
+        let length = |t: f64| (t, self.in_use(t));
+        let level = |length: f64| vec![(0.0, length), (self.end(), length)];
+        let usable =
+            if self.options.margin > 0.0 { level(self.options.reach()) } else { Vec::new() };
+        let label = if self.schedule.is_some() { "length" } else { "least needed" };
+        let layers = vec![
+            layer("", Mark::Line(1), GREY, level(0.0)),
+            layer("limit", Mark::Line(2), FAULT, level(self.options.tether_length)),
+            layer("less margin", Mark::Line(1), GREY, usable),
+            layer(label, Mark::Line(2), TETHER, self.curve(length)),
+            self.failure_layer(length),
+        ];
+        let title = match self.schedule {
+            Some(schedule) => format!("The winch, at up to {:.2} m/s", schedule.reel_speed),
+            None => "The winch".into(),
+        };
+        Panel { title, axes: ["time (s)", "tether paid out (m)"], to_scale: false, layers }
+    }
+
+    /// The upright plane through the robot and the drone, at the worst moment.
+    pub fn side(&self) -> Panel {
+        let t = self.worst_moment();
+        let (robot, drone) = (self.robot(t), self.flight.position_at(t));
+        let (tether, anchor) = (self.options.tether(), self.options.anchor(robot));
+        let upright = |point: Point3<f64>| ((point.xy() - robot).norm(), point.z);
+        let reach = self.reach_outline();
+        let right = reach.iter().map(|point| point.0).fold(upright(drone).0, f64::max);
+        let curve = tether.curve(anchor, drone).points().into_iter().map(upright).collect();
+        let layers = vec![
+            layer("in reach", Mark::Area, DRONE, reach),
+            layer("", Mark::Line(1), GREY, vec![(-right / 10.0, 0.0), (right * 1.1, 0.0)]),
+            layer("tether", Mark::Line(2), TETHER, curve),
+            layer("", Mark::Dots, ROBOT, vec![upright(anchor)]),
+            layer("", Mark::Dots, DRONE, vec![upright(drone)]),
+        ];
+        let title = format!("From the side, at {t:.1} s");
+        Panel { title, axes: ["from the robot (m)", "height (m)"], to_scale: true, layers }
+    }
+
+    /// Where the drone may be, from the ground up. The points crowd where the edge turns fastest.
+    fn reach_outline(&self) -> Vec<Point> {
+        let (tether, anchor) = (self.options.tether(), self.options.anchor_height);
+        let even = (0..=120).map(|step| (f64::from(step) * 1.5).to_radians().cos());
+        let mut heights: Vec<f64> = even.map(|cos| tether.length * (1.0 - cos) / 2.0).collect();
+        heights.extend(tether.dock_height().into_iter().chain([-anchor.min(tether.length)]));
+        heights.sort_by(f64::total_cmp);
+        let edge = heights.iter().map(|&height| (tether.reach(height), anchor + height));
+        [(0.0, anchor + heights[0])].into_iter().chain(edge).collect()
+    }
+
+    /// When the drone has the least room. A schedule touches the edge many times, and of those
+    /// moments this is the one with the most tether out.
+    fn worst_moment(&self) -> f64 {
+        let room = |t: f64| self.options.room(self.robot(t), self.flight.position_at(t));
+        let rooms: Vec<f64> = self.times.iter().map(|&t| room(t)).collect();
+        let least = rooms.iter().copied().fold(f64::INFINITY, f64::min);
+        let worst = self.times.iter().zip(rooms).filter(|(_, room)| *room <= least + AS_BAD);
+        let lengths = worst.map(|(&t, _)| (t, self.in_use(t)));
+        lengths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(t, _)| t)
+    }
+
+    fn in_use(&self, t: f64) -> f64 {
+        let (distance, height) = self.options.span(self.robot(t), self.flight.position_at(t));
+        self.options.tether().in_use(distance, height)
+    }
+
+    /// Where the robot is; without a schedule, as near to the drone as it could be.
+    fn robot(&self, t: f64) -> Point2<f64> {
+        let shadow = self.flight.position_at(t).xy();
+        match (self.schedule, self.options.start_point(), self.track) {
+            (Some(schedule), ..) => schedule.position_at(t).into(),
+            (None, Some(start), _) if t == 0.0 => start,
+            (None, _, Some(track)) => track.point(track.nearest(shadow)),
+            (None, _, None) => shadow,
+        }
+    }
+}

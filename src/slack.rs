@@ -1,0 +1,39 @@
+//! `objective: slack`: the greatest margin with which the robot's limits still do.
+//!
+//! More margin only narrows the corridor, so bisection finds it, in about a dozen plans.
+
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::{Objective, Options};
+use crate::model::schedule::Schedule;
+use crate::planner::{Departure, solve};
+
+/// The slack is found to this, in metres.
+const ACCURACY: f64 = 0.005;
+
+pub(crate) fn most_slack(
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+) -> Result<Schedule, PlanError> {
+    let keeping = |margin: f64| {
+        let options = Options { margin, objective: Objective::Speed, ..options.clone() };
+        solve(flight, &options, departure)
+    };
+    let mut best = keeping(options.margin)?;
+    // Even from straight below, the tether is as long as the drone is high.
+    let heights = flight.vertices().iter().map(|v| (v.position.z - options.anchor_height).abs());
+    let (mut kept, mut lost) =
+        (options.margin, options.tether_length - heights.fold(0.0, f64::max));
+    loop {
+        kept = kept.max(best.slack);
+        if lost - kept <= ACCURACY {
+            return Ok(best);
+        }
+        let margin = kept.midpoint(lost);
+        match keeping(margin) {
+            Ok(schedule) => (best, kept) = (schedule, margin),
+            Err(_) => lost = margin,
+        }
+    }
+}

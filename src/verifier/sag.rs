@@ -1,0 +1,169 @@
+//! The length of a tether that sags, and whether a tether leaves the anchor steeply enough.
+//!
+//! The planner goes from the angle at the anchor to the reach. This goes the other way, from the
+//! two ends to the length, by two identities of any catenary that has a horizontal tension H:
+//!
+//! ```text
+//! L² = h² + d² · (sinh y / y)²       T₀ + T = w L / tanh y       where y = w d / 2H
+//! ```
+
+use nalgebra::Vector3;
+
+use super::pieces::{Moment, Piece};
+use super::winch::{Reading, Shape, Straight};
+use crate::model::limits::TOLERANCE;
+use crate::model::options::Options;
+
+/// w / T₀, the weight of a metre over the winch's tension; zero for a tether that weighs nothing.
+fn weight_over_tension(options: &Options) -> f64 {
+    options.tether_mass.zip(options.winch_tension).map_or(0.0, |(mass, pull)| 9.80665 * mass / pull)
+}
+
+pub(super) struct Catenary {
+    k: f64,
+    /// A waypoint's motion starts where the last ended, so the same vector often comes twice.
+    last: (Vector3<f64>, Reading),
+}
+
+impl Catenary {
+    pub fn of(options: &Options) -> Option<Self> {
+        let k = weight_over_tension(options);
+        (k > 0.0).then(|| Self { k, last: Default::default() })
+    }
+
+    /// Solves the first identity for L² by Newton's method, which rises to it from the chord.
+    #[inline]
+    fn solve(&self, vector: Vector3<f64>) -> Reading {
+        let (across, h) = (vector.xy().norm_squared(), vector.z);
+        // By the second identity, tanh y is L times this.
+        let per_length = self.k / (2.0 + self.k * h);
+        let (scale, level) = (per_length * per_length, h * per_length);
+        let mut squared = (across + h * h) / (1.0 - across * scale / 3.0).max(0.5);
+        for _ in 0..100 {
+            let tanh2 = squared * scale;
+            if tanh2 >= level {
+                break;
+            }
+            let (stretch, growth) = stretch(tanh2);
+            let feedback = across * growth * scale;
+            if feedback >= 1.0 {
+                break;
+            }
+            let gain = (1.0 - feedback).recip();
+            let step = (h * h + across * stretch - squared) * gain;
+            squared += step;
+            if step.abs() <= 1e-6 * squared {
+                let up = h - across * growth * tanh2 * per_length;
+                return Reading { squared, outward: (vector.xy() * stretch).push(up) * gain };
+            }
+        }
+        self.lying(vector)
+    }
+
+    /// A tether that would leave the anchor downwards lies level until it lifts off.
+    #[cold]
+    fn lying(&self, vector: Vector3<f64>) -> Reading {
+        let (distance, h) = (vector.xy().norm(), vector.z);
+        let lifted = (h * (h + 2.0 / self.k)).sqrt();
+        let length = lifted + (distance - (self.k * lifted).asinh() / self.k).max(0.0);
+        let gradient = (vector.xy() / distance).push(h / lifted);
+        Reading { squared: length * length, outward: gradient * length }
+    }
+}
+
+/// (sinh y / y)² as a function of tanh² y, and its derivative.
+#[inline]
+fn stretch(u: f64) -> (f64, f64) {
+    let cosh2 = (1.0 - u).recip();
+    // y / tanh y, and twice its derivative.
+    let (ratio, rate) = if u < 1e-3 {
+        (1.0 + u * (1.0 / 3.0 + u * (1.0 / 5.0 + u * (1.0 / 7.0 + u / 9.0))), 2.0 / 3.0 + u * 0.8)
+    } else {
+        let tanh = u.sqrt();
+        let ratio = ((1.0 + tanh).powi(2) * cosh2).ln() * (0.5 / tanh);
+        (ratio, (cosh2 - ratio) * u.recip())
+    };
+    let inverse = ratio.recip();
+    let value = cosh2 * inverse * inverse;
+    (value, value * (cosh2 - rate * inverse))
+}
+
+impl Shape for Catenary {
+    #[inline]
+    fn read(&mut self, vector: Vector3<f64>) -> Reading {
+        if vector.z <= 0.0 {
+            return Straight.read(vector);
+        }
+        if (vector - self.last.0).norm_squared() > (TOLERANCE / 1e4).powi(2) {
+            self.last = (vector, self.solve(vector));
+        }
+        self.last.1
+    }
+}
+
+/// Where the drone may be for the tether to be steep enough: within the dock's cylinder, or above
+/// the curve of the tether that leaves at the least elevation. Each of the two is convex, and each
+/// holds all of the other on its own side of the height where they meet.
+pub(super) struct Floor {
+    k: f64,
+    sin: f64,
+    cos: f64,
+    dock_radius: f64,
+    /// Where they meet.
+    crease: f64,
+}
+
+impl Floor {
+    pub fn of(options: &Options) -> Option<Self> {
+        let (k, (sin, cos)) =
+            (weight_over_tension(options), options.min_elevation.to_radians().sin_cos());
+        let floor = Self { k, sin, cos, dock_radius: options.dock_radius, crease: 0.0 };
+        let crease = floor.height(floor.dock_radius) - TOLERANCE;
+        (k > 0.0 || sin > 0.0).then_some(Self { crease, ..floor })
+    }
+
+    #[inline]
+    fn height(&self, distance: f64) -> f64 {
+        if self.k == 0.0 {
+            return distance * self.sin / self.cos;
+        }
+        // (cosh x − 1 + sin φ · sinh x) / k, written in eˣ − 1.
+        let x = (self.k * distance / self.cos).min(300.0);
+        let grown = if x < 0.01 { x.exp_m1() } else { x.exp() - 1.0 };
+        grown * (grown + self.sin * (grown + 2.0)) / (2.0 * (grown + 1.0) * self.k)
+    }
+
+    #[inline]
+    fn holds(&self, vector: Vector3<f64>) -> bool {
+        let distance = vector.xy().norm() - TOLERANCE;
+        distance <= self.dock_radius || self.height(distance) <= vector.z + TOLERANCE
+    }
+
+    /// A moment of the piece at which the tether is too flat. Its start is passed over, unless it
+    /// is the schedule's: it is where the piece before ended.
+    #[inline]
+    pub fn breach(&self, piece: &Piece) -> Option<Moment> {
+        if piece.from.0 == 0.0 && !self.holds(piece.from.1) {
+            return Some(piece.from);
+        }
+        let [before, after] = [piece.from.1.z - self.crease, piece.to.1.z - self.crease];
+        if before * after < 0.0
+            && let Some(parts) =
+                piece.split(piece.from.0 + piece.duration() * before / (before - after))
+        {
+            return parts.iter().find_map(|part| self.breach_on_one_side(part));
+        }
+        self.breach_on_one_side(piece)
+    }
+
+    fn breach_on_one_side(&self, piece: &Piece) -> Option<Moment> {
+        if !self.holds(piece.to.1) {
+            return Some(piece.to);
+        }
+        let bulge = piece.robot.acceleration().norm() * piece.duration().powi(2) / 8.0;
+        if bulge <= TOLERANCE / 1e3 || self.holds(piece.control()) {
+            return None;
+        }
+        piece.halves()?.iter().find_map(|half| self.breach_on_one_side(half))
+    }
+}

@@ -1,0 +1,114 @@
+//! Finds the tether's greatest length, and the winch's greatest speed.
+//!
+//! The vectors at which the tether is no longer than a given length form a convex set, whether it
+//! is straight or sags (`docs/tether.md` has the proof). So along a line the length peaks at an
+//! end, and along a parabola it is no greater than at the ends and the control point.
+
+use nalgebra::Vector3;
+
+use super::pieces::{Moment, Piece};
+use crate::model::limits::TOLERANCE;
+use crate::model::schedule::Demand;
+
+/// In a ramp, the winch's speed is looked at each time the robot's has changed by this, in m/s.
+const RAMP_STEP: f64 = 0.02;
+const MAX_RAMP_STEPS: f64 = 64.0;
+
+/// The tether's length for one vector from the anchor to the drone.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reading {
+    pub squared: f64,
+    /// Half the gradient of that square. For a straight tether it is the vector itself.
+    pub outward: Vector3<f64>,
+}
+
+/// How the tether's length follows from its vector.
+pub(super) trait Shape {
+    fn read(&mut self, vector: Vector3<f64>) -> Reading;
+}
+
+pub(super) struct Straight;
+
+impl Shape for Straight {
+    #[inline]
+    fn read(&mut self, vector: Vector3<f64>) -> Reading {
+        Reading { squared: vector.norm_squared(), outward: vector }
+    }
+}
+
+pub(super) struct Winch<S> {
+    shape: S,
+    /// At the end of the last piece.
+    last: Reading,
+    time: f64,
+    /// The squares of the greatest length and speed so far.
+    longest: f64,
+    fastest: f64,
+}
+
+impl<S: Shape> Winch<S> {
+    pub fn new(shape: S) -> Self {
+        Self { shape, last: Reading::default(), time: 0.0, longest: 0.0, fastest: 0.0 }
+    }
+
+    pub fn demand(&self) -> Demand {
+        Demand { time: self.time, length: self.longest.sqrt(), reel_speed: self.fastest.sqrt() }
+    }
+
+    /// Takes in a piece, which goes on from the last one unless it `is_first` of its waypoint's.
+    #[inline(always)]
+    pub fn follow(&mut self, piece: &Piece, is_first: bool) {
+        let from = if is_first { self.offer(piece.from) } else { self.last };
+        self.last = self.offer(piece.to);
+        if piece.is_ramp() {
+            return self.follow_ramp(*piece);
+        }
+        // Along a line the length is convex, so its rate too peaks at an end. The ends alone tell,
+        // with no division, that most pieces set no record.
+        let step = piece.to.1 - piece.from.1;
+        let record = self.fastest * (1.0 + 1e-9) * piece.duration() * piece.duration();
+        let beats = |end: &Reading| end.outward.dot(&step).powi(2) > record * end.squared;
+        if beats(&from) | beats(&self.last) {
+            self.offer_speeds(*piece, 1);
+        }
+    }
+
+    #[inline]
+    fn offer(&mut self, (time, vector): Moment) -> Reading {
+        let reading = self.shape.read(vector);
+        if reading.squared > self.longest {
+            (self.time, self.longest) = (time, reading.squared);
+        }
+        reading
+    }
+
+    #[cold]
+    fn offer_speeds(&mut self, piece: Piece, steps: u32) {
+        for step in (0..=steps).filter(|_| piece.duration() > 0.0) {
+            let t = piece.from.0 + piece.duration() * f64::from(step) / f64::from(steps);
+            let Reading { squared, outward } = self.shape.read(piece.at(t).1);
+            if squared > TOLERANCE * TOLERANCE {
+                self.fastest = self.fastest.max(outward.dot(&piece.velocity(t)).powi(2) / squared);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn follow_ramp(&mut self, piece: Piece) {
+        self.search(piece);
+        let change = piece.robot.acceleration().norm() * piece.duration();
+        self.offer_speeds(piece, (change / RAMP_STEP).ceil().clamp(1.0, MAX_RAMP_STEPS) as u32);
+    }
+
+    /// Halves a ramp until its control point is no farther out than the longest tether so far.
+    fn search(&mut self, piece: Piece) {
+        let bound = self.shape.read(piece.control()).squared.sqrt();
+        if bound > self.longest.sqrt() * (1.0 + 1e-14) + TOLERANCE / 1e3
+            && let Some([early, late]) = piece.halves()
+        {
+            self.offer(early.to);
+            self.search(early);
+            self.search(late);
+        }
+    }
+}
