@@ -4,16 +4,19 @@ use nalgebra::{Point2, Vector2};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::follower::Follower;
-use super::replan::{Planned, Situation, margin_at_risk, replan};
+use super::follower::control::Controller;
+use super::machine::{Event, PlannerInputs, PlannerSettings};
+use super::plan::Plan;
+use super::replan::{Situation, replan};
 use super::robot::{Chassis, Command, RobotState};
-use super::world::{Tether, World};
+use super::simulation::closed_loop::{ClosedLoop, FRAME, TICK};
+use super::simulation::world::{Tether, World};
+use super::status::Level;
 use crate::model::schedule::{Waypoint, state_at};
 use crate::{Flight, Ground, Options, Profile};
 
 const HUSKY: Chassis = Chassis { max_speed: 1.0, max_accel: 1.0, max_turn_rate: 2.0, lag: 0.1 };
 const NOISE: f64 = 0.02;
-const TICK: f64 = 0.02;
 /// Seconds from the first plan to take-off.
 const COUNTDOWN: f64 = 3.0;
 
@@ -43,51 +46,34 @@ struct Outcome {
 
 impl Trial {
     fn run(mut self, seed: u64) -> Outcome {
-        let mut world = World::new(self.flight.position_at(0.0).xy(), self.heading, seed);
-        let (mut follower, mut outcome) = (Follower::default(), Outcome::default());
-        let (mut planned, mut solved_at): (Option<Planned>, f64) = (None, f64::NEG_INFINITY);
-        while world.t < COUNTDOWN + self.flight.duration() + 3.0 {
-            let (now, robot) = (world.t - COUNTDOWN, world.odometry(NOISE));
-            let changed = self.change.take_if(|(at, ..)| now >= *at).map(|(_, flight, options)| {
+        let settings = |options: &Options| PlannerSettings {
+            options: options.clone(),
+            inputs: PlannerInputs::default(),
+        };
+        let plan = |flight: &Flight| {
+            Event::Plan(Ok(Some(Plan::timed(flight, FRAME, ClosedLoop::time(COUNTDOWN)))))
+        };
+        let world = World::new(self.flight.position_at(0.0).xy(), self.heading, seed);
+        let mut rig = ClosedLoop::new(settings(&self.options), world, HUSKY, NOISE);
+        rig.follows = self.follows;
+        rig.tell(plan(&self.flight));
+        let mut outcome = Outcome::default();
+        while rig.world.t < COUNTDOWN + self.flight.duration() + 3.0 {
+            let now = rig.world.t - COUNTDOWN;
+            if let Some((_, flight, options)) = self.change.take_if(|(at, ..)| now >= *at) {
+                rig.tell(plan(&flight));
+                rig.tell(Event::Settings(Box::new(settings(&options))));
                 (self.flight, self.options) = (flight, options);
-            });
-            let at_risk = |planned: &Planned| {
-                now > solved_at + 1.0
-                    && now < self.flight.duration()
-                    && margin_at_risk(&self.flight, &self.options, planned, now, &robot)
-            };
-            if outcome.solves == 0 || changed.is_some() || planned.as_ref().is_some_and(at_risk) {
-                let situation = Situation {
-                    now,
-                    robot: Some(robot),
-                    track: planned.and_then(|p| p.track),
-                    same_flight: true,
-                };
-                let result = replan(&self.flight, &self.options, &situation);
-                planned = result
-                    .map_err(|refusal| outcome.refusal = Some(refusal.advised().to_string()))
-                    .ok();
-                (outcome.solves, solved_at) = (outcome.solves + 1, now);
             }
-            let running =
-                planned.as_ref().filter(|p| self.follows && now - p.begins < p.schedule.duration);
-            world.command(match running {
-                Some(Planned { begins, schedule, .. }) => {
-                    let error = state_at(&schedule.waypoints, now - begins).position()
-                        - world.robot.position;
-                    outcome.tracking_error = outcome.tracking_error.max(error.norm());
-                    follower.command(&HUSKY, &schedule.waypoints, now - begins, &robot, TICK)
-                }
-                None => follower.stop(),
-            });
             let drone = |t: f64| Some(self.flight.position_at(t - COUNTDOWN));
-            world.advance_to(
-                world.t + TICK,
-                &HUSKY,
-                &Tether { drone, length: self.options.tether_length, anchor_height: 0.0 },
-            );
+            rig.tick(&Tether { drone, length: self.options.tether_length, anchor_height: 0.0 });
+            let status = rig.machine.status();
+            if status.level == Level::Error {
+                outcome.refusal = Some(status.message);
+            }
         }
-        Outcome { excess: world.record.excess, ..outcome }
+        let (tracking_error, solves) = (rig.tracking_error, rig.solves);
+        Outcome { excess: rig.world.record.excess, tracking_error, solves, ..outcome }
     }
 }
 
@@ -220,18 +206,18 @@ fn eastwards(speed: f64) -> [Waypoint; 2] {
 fn a_robot_askew_turns_on_the_spot_the_nearer_way() {
     for (heading, way) in [(1.0, -1.0), (-1.0, 1.0), (2.0, 1.0), (-2.5, -1.0)] {
         let robot = RobotState { heading, ..RobotState::default() };
-        let command = Follower::default().command(&HUSKY, &eastwards(0.5), 0.0, &robot, TICK);
+        let command = Controller::default().command(&HUSKY, &eastwards(0.5), 0.0, &robot, TICK);
         assert!(command.speed == 0.0 && command.turn_rate * way > 0.0, "{heading}: {command:?}");
     }
     let backwards = RobotState { heading: std::f64::consts::PI, ..RobotState::default() };
-    let command = Follower::default().command(&HUSKY, &eastwards(0.5), 0.0, &backwards, 1.0);
+    let command = Controller::default().command(&HUSKY, &eastwards(0.5), 0.0, &backwards, 1.0);
     assert!(command.speed == -0.5 && command.turn_rate.abs() < 1e-9, "{command:?}");
 }
 
 #[test]
 fn commands_are_finite_and_within_limits_whatever_the_input() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
-    let (mut follower, mut last) = (Follower::default(), Command::default());
+    let (mut follower, mut last) = (Controller::default(), Command::default());
     for _ in 0..50_000 {
         let [speed, t, x, y, heading] = [(); 5].map(|()| {
             [0.0, 1e-300, 0.4, -7.0, 1e8, 1e300, f64::NAN][rng.random_range(0..7)]

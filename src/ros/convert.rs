@@ -11,6 +11,7 @@ use r2r::trajectory_msgs::msg::{MultiDOFJointTrajectory, MultiDOFJointTrajectory
 use crate::formats::poses::frame_name;
 use crate::model::limits::MAX_COORDINATE;
 use crate::model::schedule::Waypoint;
+use crate::pursuit::time::{StampedSchedule, later, seconds_between};
 
 const SECOND: i64 = 1_000_000_000;
 
@@ -21,15 +22,6 @@ pub(super) fn stamp(nanoseconds: i64) -> Time {
 
 pub(super) fn nanoseconds(time: &Time) -> i64 {
     i64::from(time.sec) * SECOND + i64::from(time.nanosec)
-}
-
-/// The seconds from one time to another.
-pub(super) fn seconds_between(from: i64, to: i64) -> f64 {
-    to.saturating_sub(from) as f64 / 1e9
-}
-
-pub(super) fn later(time: i64, seconds: f64) -> i64 {
-    time.saturating_add((seconds * 1e9).round() as i64)
 }
 
 pub(super) fn header(time: i64, frame: &str) -> Header {
@@ -62,18 +54,13 @@ pub(super) fn path(start: i64, frame: &str, poses: impl Iterator<Item = (f64, Po
     Path { header: header(start, frame), poses: poses.map(stamped).collect() }
 }
 
-/// A schedule on the node's clock. With no waypoints it means: stop.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Timetable {
-    pub frame: String,
-    pub start: i64,
-    pub waypoints: Vec<Waypoint>,
-}
-
-impl Timetable {
+impl StampedSchedule {
     /// The schedule's two messages. On a track the heading is its `direction`, since the robot
     /// backs up at a turn; in the plane it is the direction of the next motion.
-    pub fn messages(&self, direction: Option<Vector2<f64>>) -> (MultiDOFJointTrajectory, Path) {
+    pub(super) fn messages(
+        &self,
+        direction: Option<Vector2<f64>>,
+    ) -> (MultiDOFJointTrajectory, Path) {
         let mut poses: Vec<(&Waypoint, Option<Vector2<f64>>)> = Vec::new();
         for w in self.waypoints.iter().rev() {
             // Of waypoints within one nanosecond the last is kept, so that times rise strictly.
@@ -111,7 +98,7 @@ impl Timetable {
     }
 
     /// Reads anyone's schedule. A point with no velocity drives straight to the next.
-    pub fn decode(bytes: &[u8]) -> Result<Self, String> {
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self, String> {
         let message = MultiDOFJointTrajectory::from_serialized_bytes(bytes)
             .map_err(|error| error.to_string())?;
         let mut waypoints: Vec<Waypoint> = Vec::new();

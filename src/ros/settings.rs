@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
 use super::shell::parameters::{Settings, Spec};
-use crate::model::options::{ANY, NOT_NEGATIVE, Options, POSITIVE};
+use crate::model::options::{ANY, NOT_NEGATIVE, POSITIVE};
+use crate::pursuit::fix::DEFAULT_TIMEOUT;
+use crate::pursuit::machine::PlannerSettings;
 use crate::pursuit::robot::Chassis;
 
 const TETHER_LENGTH: Spec =
@@ -26,36 +28,6 @@ const ODOM_TIMEOUT: Spec =
 const STAMPED: Spec =
     Spec::new("stamped_cmd_vel", Flag, "Whether ugv/cmd_vel is a TwistStamped, not a Twist.")
         .fixed();
-
-const DEFAULT_ODOM_TIMEOUT: f64 = 0.5;
-pub(super) const DEFAULT_MAX_POSES: usize = 1_000_000;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct PlannerSettings {
-    #[serde(flatten)]
-    pub options: Options,
-    #[serde(flatten)]
-    pub inputs: PlannerInputs,
-}
-
-/// Which plans and odometry the planner accepts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct PlannerInputs {
-    pub frame_id: String,
-    pub odom_timeout: f64,
-    pub max_poses: usize,
-}
-
-impl Default for PlannerInputs {
-    fn default() -> Self {
-        Self {
-            frame_id: String::new(),
-            odom_timeout: DEFAULT_ODOM_TIMEOUT,
-            max_poses: DEFAULT_MAX_POSES,
-        }
-    }
-}
 
 impl Settings for PlannerSettings {
     const SPECS: &[Spec] = &[
@@ -101,7 +73,7 @@ impl Default for FollowerSettings {
         Self {
             chassis: Chassis::default(),
             rate: 50.0,
-            odom_timeout: DEFAULT_ODOM_TIMEOUT,
+            odom_timeout: DEFAULT_TIMEOUT,
             stamped_cmd_vel: true,
             base_frame: "base_link".into(),
         }

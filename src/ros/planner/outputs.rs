@@ -5,8 +5,8 @@ use r2r::std_msgs::msg::Float64;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
-use super::job::Answer;
-use crate::ros::convert::Timetable;
+use crate::pursuit::job::Answer;
+use crate::pursuit::time::StampedSchedule;
 use crate::ros::markers;
 use crate::ros::shell::{LATCHED, Outlet, Wiring};
 
@@ -28,27 +28,15 @@ impl Outputs {
         })
     }
 
-    pub fn publish(&self, answer: &mut Answer) {
-        if let Some((schedule, path)) = answer.messages.take() {
-            self.send(&schedule, answer.planned.schedule.speed, &path);
-            self.markers.send(&markers::of_schedule(
-                &path.header.frame_id,
-                &answer.flight,
-                &answer.planned,
-            ));
-        }
-    }
-
-    pub fn withdraw(&self, now: i64, frame: &str) {
-        let (schedule, path) =
-            Timetable { frame: frame.into(), start: now, waypoints: Vec::new() }.messages(None);
-        self.send(&schedule, 0.0, &path);
-        self.markers.send(&markers::cleared());
-    }
-
-    fn send(&self, schedule: &MultiDOFJointTrajectory, speed: f64, path: &Path) {
-        self.schedule.send(schedule);
-        self.speed.send(&Float64 { data: speed });
-        self.path.send(path);
+    pub fn drive(&self, schedule: &StampedSchedule, answer: Option<&Answer>) {
+        let planned = answer.map(|answer| &answer.planned);
+        let (trajectory, path) =
+            schedule.messages(planned.and_then(|planned| Some(planned.track?.direction)));
+        self.schedule.send(&trajectory);
+        self.speed.send(&Float64 { data: planned.map_or(0.0, |planned| planned.schedule.speed) });
+        self.path.send(&path);
+        self.markers.send(&answer.map_or_else(markers::cleared, |answer| {
+            markers::of_schedule(&answer.frame, &answer.flight, &answer.planned)
+        }));
     }
 }

@@ -7,41 +7,8 @@ use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use tokio::time::Instant;
 
 use super::{Outlet, Wiring};
+use crate::pursuit::status::{Level, Status};
 use crate::ros::convert::header;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::ros) enum Level {
-    Ok,
-    Warn,
-    Error,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::ros) struct Status {
-    pub level: Level,
-    /// One word, for programs.
-    pub state: &'static str,
-    pub message: String,
-}
-
-impl Status {
-    pub fn new(level: Level, state: &'static str, message: impl Into<String>) -> Self {
-        Self { level, state, message: message.into() }
-    }
-
-    pub fn no_clock() -> Self {
-        Self::new(Level::Warn, "no_clock", "waiting for /clock to start")
-    }
-
-    /// The status with a warning added.
-    pub fn warning(self, note: &str) -> Self {
-        Self {
-            level: self.level.max(Level::Warn),
-            message: format!("{}; {note}", self.message),
-            ..self
-        }
-    }
-}
 
 pub(in crate::ros) struct Diagnostics {
     outlet: Outlet<DiagnosticArray>,

@@ -3,7 +3,7 @@
 
 mod arguments;
 pub(super) mod clock;
-pub(super) mod diagnostics;
+mod diagnostics;
 mod lanes;
 mod logging;
 mod overrides;

@@ -16,15 +16,17 @@ use r2r::visualization_msgs::msg::MarkerArray;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
-use super::convert::{self, Timetable, header, later, on_ground};
+use super::convert::{self, header, on_ground};
 use super::plans;
-use super::settings::{DEFAULT_MAX_POSES, Scene, SimSettings};
-use super::shell::diagnostics::Status;
+use super::settings::{Scene, SimSettings};
 use super::shell::{self, LATCHED, Outlet, Shell, StartError, Wiring};
 use super::{markers, odometry};
 use crate::formats::poses::{Kind, MAX_DRONE_SPEED};
 use crate::formats::{Hints, read_path};
 use crate::model::flight::Flight;
+use crate::pursuit::machine::DEFAULT_MAX_POSES;
+use crate::pursuit::status::Status;
+use crate::pursuit::time::{StampedSchedule, later};
 use crate::text::printable;
 use run::{Event, Run};
 
@@ -87,7 +89,9 @@ fn subscribe(
         move |plan| drop(to_plans.send(Event::Plan(plan.unwrap_or(None)))),
     )?;
     wiring.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
-        drop(to_schedules.send(Event::Schedule(Timetable::decode(bytes).unwrap_or_default())));
+        drop(
+            to_schedules.send(Event::Schedule(StampedSchedule::decode(bytes).unwrap_or_default())),
+        );
     })?;
     let command = move |twist| drop(to_commands.send(Event::Command(twist)));
     match scene.stamped_cmd_vel {

@@ -8,13 +8,12 @@ use r2r::geometry_msgs::msg::Twist;
 use tokio::time::Instant;
 
 use crate::model::flight::Flight;
-use crate::model::schedule::state_at;
+use crate::pursuit::plan::Plan;
 use crate::pursuit::robot::Command;
-use crate::pursuit::world::{Tether, World};
-use crate::ros::convert::{Timetable, seconds_between};
-use crate::ros::plans::Plan;
+use crate::pursuit::simulation::world::{Tether, World};
+use crate::pursuit::status::{Level, Status};
+use crate::pursuit::time::{StampedSchedule, seconds_between};
 use crate::ros::settings::{Scene, SimSettings};
-use crate::ros::shell::diagnostics::{Level, Status};
 
 /// The plan is published this long after the first command is heard, so that the other nodes have
 /// found each other; or after the second time, if no follower is there.
@@ -25,7 +24,7 @@ const AFTERMATH: f64 = 3.0;
 
 pub(super) enum Event {
     Plan(Option<Plan>),
-    Schedule(Timetable),
+    Schedule(StampedSchedule),
     Command(Twist),
 }
 
@@ -39,7 +38,7 @@ pub(super) struct Run {
     plan: Option<Plan>,
     /// The flight in the air, and when it starts on the world's clock.
     flight: Option<(Arc<Flight>, f64)>,
-    schedule: Timetable,
+    schedule: StampedSchedule,
     pub tracking_error: f64,
     commanded: bool,
     pub ticks: u64,
@@ -58,7 +57,7 @@ impl Run {
             publish_at: file.map(|_| Instant::now() + PATIENCE),
             plan: None,
             flight: None,
-            schedule: Timetable::default(),
+            schedule: StampedSchedule::default(),
             tracking_error: 0.0,
             commanded: false,
             ticks: 0,
@@ -110,11 +109,8 @@ impl Run {
             &settings.chassis,
             &tether,
         );
-        let t = seconds_between(self.schedule.start, now);
-        if self.schedule.waypoints.last().is_some_and(|last| (0.0..last.t).contains(&t)) {
-            let error = (state_at(&self.schedule.waypoints, t).position()
-                - self.world.robot.position)
-                .norm();
+        if let Some(scheduled) = self.schedule.under_way_at(now) {
+            let error = (scheduled.position() - self.world.robot.position).norm();
             self.tracking_error = self.tracking_error.max(error);
         }
     }

@@ -3,8 +3,8 @@
 
 use nalgebra::Vector2;
 
-use super::robot::{Chassis, Command, RobotState};
 use crate::model::schedule::{Waypoint, state_at};
+use crate::pursuit::robot::{Chassis, Command, RobotState};
 
 /// How fast an error of position, and one of heading, is closed, per second.
 const POSITION_GAIN: f64 = 1.5;
@@ -25,14 +25,14 @@ const ASKEW: f64 = 0.35;
 const ALIGNED: f64 = 0.25;
 
 #[derive(Debug, Default)]
-pub(crate) struct Follower {
+pub(crate) struct Controller {
     last: Command,
     /// The line of travel, kept while the schedule offers none.
     axis: Option<Vector2<f64>>,
     turning_on_the_spot: bool,
 }
 
-impl Follower {
+impl Controller {
     /// Stops at once. The base's own limits decide how hard it brakes.
     pub fn stop(&mut self) -> Command {
         *self = Self::default();

@@ -7,7 +7,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use super::robot::{Chassis, Command, RobotState};
+use crate::pursuit::robot::{Chassis, Command, RobotState};
 
 /// The longest step of the physics, in seconds.
 const STEP: f64 = 0.005;

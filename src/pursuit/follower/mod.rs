@@ -1,0 +1,94 @@
+//! All that the follower node decides: whether the robot may drive, and with which command.
+
+pub(super) mod control;
+
+use super::fix::Fix;
+use super::robot::{Chassis, Command, RobotState};
+use super::status::{Level, Status};
+use super::time::{StampedSchedule, seconds_between};
+use crate::model::limits::TOLERANCE;
+use crate::model::schedule::{Effort, state_at};
+use control::Controller;
+
+#[derive(Default)]
+pub(crate) struct Follower {
+    controller: Controller,
+    schedule: StampedSchedule,
+    /// Why the last schedule that came is invalid, if it is.
+    fault: Option<String>,
+    peak_speed: f64,
+    pub robot: Option<Fix<RobotState>>,
+}
+
+/// A moment at which the robot may drive.
+pub(crate) struct Task {
+    /// The time on the schedule's clock.
+    t: f64,
+    robot: RobotState,
+}
+
+pub(crate) struct Decision {
+    pub command: Command,
+    pub status: Status,
+    /// The distance from the odometry to the schedule.
+    pub tracking_error: f64,
+}
+
+impl Follower {
+    pub fn take_schedule(&mut self, schedule: Result<StampedSchedule, String>) {
+        self.fault = schedule.as_ref().err().cloned();
+        self.schedule = schedule.unwrap_or_default();
+        self.peak_speed = Effort::of(&self.schedule.waypoints).speed;
+    }
+
+    /// What there is to do now, or why the robot must stand. A schedule with no stamp starts now.
+    pub fn task(&mut self, now: Option<i64>, paused: bool, timeout: f64) -> Result<Task, Status> {
+        let now = now.ok_or_else(Status::no_clock)?;
+        if let Some(why) = &self.fault {
+            let message = format!("the schedule is invalid: {why}; send a valid one");
+            return Err(Status::new(Level::Error, "refused", message));
+        }
+        let schedule = &mut self.schedule;
+        if schedule.start == 0 {
+            schedule.start = now;
+        }
+        let t = seconds_between(schedule.start, now);
+        match schedule.waypoints.last() {
+            None => Err(Status::new(Level::Ok, "idle", "there is no schedule")),
+            Some(last) if t >= last.t => {
+                Err(Status::new(Level::Ok, "done", "the schedule is over"))
+            }
+            _ if paused => Err(Status::new(Level::Warn, "paused", "the clock is paused")),
+            _ => (self.robot.as_ref().ok_or("there is no odometry on ugv/odom".into()))
+                .and_then(|fix| fix.state(now, &schedule.frame, timeout))
+                .map(|robot| Task { t, robot })
+                .map_err(|why| Status::new(Level::Error, "no_odometry", format!("stopped: {why}"))),
+        }
+    }
+
+    /// The command for a task, `elapsed` seconds after the last command.
+    pub fn decide(
+        &mut self,
+        task: Result<Task, Status>,
+        chassis: &Chassis,
+        elapsed: f64,
+    ) -> Decision {
+        let Task { t, robot } = match task {
+            Ok(task) => task,
+            Err(status) => {
+                return Decision { command: self.controller.stop(), status, tracking_error: 0.0 };
+            }
+        };
+        let waypoints = &self.schedule.waypoints;
+        let mut status = Status::new(Level::Ok, "following", "following the schedule");
+        if self.peak_speed > chassis.max_speed + TOLERANCE {
+            status = status
+                .warning("it is faster than `max_speed`; give the planner this robot's limits");
+        }
+        Decision {
+            command: self.controller.command(chassis, waypoints, t, &robot, elapsed),
+            status,
+            tracking_error: (state_at(waypoints, t).position() - robot.position).norm(),
+        }
+    }
+}

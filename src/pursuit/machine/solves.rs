@@ -1,0 +1,140 @@
+//! Which solve is owed, which are running, and whose answer still counts.
+//!
+//! ```text
+//!  Answered --the problem changes--> Queued --a thread is free--> Solving --its answer--> Answered
+//!                                      ^--------the problem changes again--------'
+//! ```
+//!
+//! An answer to an outdated problem is discarded. Only when problems keep coming faster than they
+//! can be solved is a recent answer taken, in place of none.
+
+/// A second solve may start beside one that a newer problem has made useless.
+const MAX_JOBS: usize = 2;
+/// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
+pub(super) const OUTDATED: f64 = 2.0;
+
+/// Names a job. Later jobs have greater tickets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Ticket(u64);
+
+/// How long an answer has been owed.
+#[derive(Clone, Copy)]
+struct Wait {
+    since: f64,
+    /// How many answers have come too late in that time.
+    discarded: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Request {
+    #[default]
+    Answered,
+    Queued(Wait),
+    Solving(Ticket, Wait),
+}
+
+/// What a running job's answer will be about.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Subject {
+    HeldPlan,
+    EarlierPlan,
+    /// Something later has been answered, or the plan was dropped.
+    Nothing,
+}
+
+struct Running {
+    ticket: Ticket,
+    subject: Subject,
+    since: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Solves {
+    request: Request,
+    running: Vec<Running>,
+    latest: Ticket,
+}
+
+/// An answer that counts.
+pub(super) struct Accepted {
+    pub subject: Subject,
+    pub solve_time: f64,
+}
+
+impl Solves {
+    /// How many jobs have been started.
+    pub fn count(&self) -> u64 {
+        self.latest.0
+    }
+
+    pub fn is_answered(&self) -> bool {
+        matches!(self.request, Request::Answered)
+    }
+
+    fn wait(&self) -> Option<Wait> {
+        match self.request {
+            Request::Answered => None,
+            Request::Queued(wait) | Request::Solving(_, wait) => Some(wait),
+        }
+    }
+
+    /// The uptime since which an answer is owed.
+    pub fn owed_since(&self) -> Option<f64> {
+        self.wait().map(|wait| wait.since)
+    }
+
+    /// The problem has changed.
+    pub fn request(&mut self, uptime: f64) {
+        self.request = Request::Queued(self.wait().unwrap_or(Wait { since: uptime, discarded: 0 }));
+    }
+
+    /// The held plan has been replaced.
+    pub fn replace_plan(&mut self) {
+        for job in self.running.iter_mut().filter(|job| job.subject == Subject::HeldPlan) {
+            job.subject = Subject::EarlierPlan;
+        }
+    }
+
+    /// The problem has been answered without a solve, so no running job matters.
+    pub fn settle(&mut self) {
+        self.request = Request::Answered;
+        self.running.iter_mut().for_each(|job| job.subject = Subject::Nothing);
+    }
+
+    pub fn can_start(&self) -> bool {
+        matches!(self.request, Request::Queued(_)) && self.running.len() < MAX_JOBS
+    }
+
+    pub fn start(&mut self, uptime: f64) -> Ticket {
+        self.latest.0 += 1;
+        let ticket = self.latest;
+        self.running.push(Running { ticket, subject: Subject::HeldPlan, since: uptime });
+        self.request = self.wait().map_or(Request::Answered, |wait| Request::Solving(ticket, wait));
+        ticket
+    }
+
+    /// Takes a job's answer if it counts. With `ended` the job has no more to tell.
+    pub fn accept(&mut self, ticket: Ticket, ended: bool, uptime: f64) -> Option<Accepted> {
+        let index = self.running.iter().position(|job| job.ticket == ticket)?;
+        let Running { subject, since, .. } = self.running[index];
+        if ended {
+            self.running.remove(index);
+        }
+        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= 2;
+        match &mut self.request {
+            Request::Answered => return None,
+            Request::Solving(wanted, _) if *wanted == ticket => self.request = Request::Answered,
+            Request::Queued(wait) | Request::Solving(_, wait) => {
+                if subject == Subject::Nothing || !starved(*wait) {
+                    wait.discarded += usize::from(ended);
+                    return None;
+                }
+                *wait = Wait { since: uptime, discarded: 0 };
+            }
+        }
+        for job in self.running.iter_mut().filter(|job| job.ticket <= ticket) {
+            job.subject = Subject::Nothing;
+        }
+        Some(Accepted { subject, solve_time: uptime - since })
+    }
+}

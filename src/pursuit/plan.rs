@@ -1,0 +1,85 @@
+//! A plan as it was sent, and when its flight starts.
+
+use std::sync::Arc;
+
+use super::time::later;
+use crate::formats::poses::{Kind, Poses, Timing};
+use crate::model::flight::Flight;
+
+/// Stamps under 1e6 s that are over 1e8 s behind the clock count from the plan's start.
+const SMALL: i64 = 1_000_000_000_000_000;
+const LONG_AGO: i64 = 100 * SMALL;
+
+pub(crate) struct Plan {
+    poses: Poses,
+    /// The flight, if the plan has times of its own.
+    timed: Option<Arc<Flight>>,
+    /// Choices made in reading it, which its sender should know of.
+    pub notes: Vec<String>,
+}
+
+impl Plan {
+    /// `None` is a cancellation.
+    pub fn new(poses: Poses) -> Result<Option<Self>, String> {
+        if poses.positions.is_empty() {
+            return Ok(None);
+        }
+        let (timed, note) = match poses.timing()? {
+            Timing::Timed(flight, note) => (Some(Arc::new(flight)), note),
+            Timing::Untimed(why) => (None, why),
+        };
+        Ok(Some(Self { notes: poses.note.iter().cloned().chain(note).collect(), timed, poses }))
+    }
+
+    /// The plan that flies `flight` from `start`.
+    pub fn timed(flight: &Flight, frame: &str, start: i64) -> Self {
+        let vertices = flight.vertices();
+        let poses = Poses {
+            kind: Kind::Trajectory,
+            frame: frame.into(),
+            header: start,
+            stamps: vertices.iter().map(|vertex| later(0, vertex.t)).collect(),
+            positions: vertices.iter().map(|vertex| vertex.position).collect(),
+            note: None,
+        };
+        Self { poses, timed: Some(Arc::new(flight.clone())), notes: Vec::new() }
+    }
+
+    /// Empty if the plan names none.
+    pub fn frame(&self) -> &str {
+        &self.poses.frame
+    }
+
+    /// Whether this is the same plan sent again. Stamps that say nothing of its timing may differ.
+    pub fn repeats(&self, other: &Self, now: i64) -> bool {
+        let (a, b) = (&self.poses, &other.poses);
+        let same_times = match (&self.timed, &other.timed) {
+            (None, None) => true,
+            (Some(_), Some(_)) => a.stamps == b.stamps && self.start(now) == other.start(now),
+            _ => false,
+        };
+        same_times && a.frame == b.frame && a.positions == b.positions
+    }
+
+    /// When the flight starts, for a plan that is taken up at `now`.
+    pub fn start(&self, now: i64) -> i64 {
+        let base = if self.poses.header == 0 { now } else { self.poses.header };
+        let first = self.poses.stamps[0];
+        let relative = first == 0 || (first < SMALL && base - first > LONG_AGO);
+        match (&self.timed, self.poses.kind) {
+            (None, _) => base,
+            (Some(_), Kind::Path) if !relative => first,
+            (Some(_), _) => base + first,
+        }
+    }
+
+    pub fn flight(&self, uav_speed: Option<f64>) -> Result<Arc<Flight>, String> {
+        if let Some(flight) = &self.timed {
+            return Ok(flight.clone());
+        }
+        self.poses.at_speed(uav_speed)?.map(Arc::new).ok_or_else(|| {
+            let why = self.notes.last().map_or("the plan's stamps are not times", String::as_str);
+            format!("{why}; set `uav_speed`, or stamp each pose with its time")
+        })
+    }
+}

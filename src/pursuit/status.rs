@@ -1,0 +1,35 @@
+//! What a node says of itself.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    Ok,
+    Warn,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Status {
+    pub level: Level,
+    /// One word, for programs.
+    pub state: &'static str,
+    pub message: String,
+}
+
+impl Status {
+    pub fn new(level: Level, state: &'static str, message: impl Into<String>) -> Self {
+        Self { level, state, message: message.into() }
+    }
+
+    pub fn no_clock() -> Self {
+        Self::new(Level::Warn, "no_clock", "waiting for /clock to start")
+    }
+
+    /// The status with a warning added.
+    pub fn warning(self, note: &str) -> Self {
+        Self {
+            level: self.level.max(Level::Warn),
+            message: format!("{}; {note}", self.message),
+            ..self
+        }
+    }
+}
