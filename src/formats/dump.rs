@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::messages::{Header, Pose};
-use super::poses::{Kind, Poses};
-use super::reading::{Hints, ReadError, Warnings, fail};
+use super::poses::{Kind, Poses, share_frame};
+use super::reading::{Found, Hints, ReadError, Warnings, fail};
+use super::samples::{Author, Datum, Epoch, Frame, Samples};
 use super::yaml::{documents, typed};
-use crate::model::flight::Flight;
 
 const KEYS: [&str; 6] =
     ["header", "poses", "points", "joint_names", "marsupial_uav", "marsupial_ugv"];
@@ -24,18 +24,14 @@ pub(super) fn is_flow_message(text: &str) -> bool {
     !text.contains("\"fileType\"") && ["poses", "transforms"].iter().any(|key| text.contains(key))
 }
 
-pub(super) fn read(
-    text: &str,
-    hints: &Hints,
-    warnings: &mut Warnings,
-) -> Result<Flight, ReadError> {
+pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
     let documents = documents(text)?;
     let is_plan = |document: &&Value| {
         ["poses", "points", "marsupial_uav"].iter().any(|key| document.get(key).is_some())
     };
     let plans: Vec<&Value> = documents.iter().filter(is_plan).collect();
     let Some(document) = plans.last() else {
-        return recording(&documents)?.recorded(warnings);
+        return recording(&documents, hints, warnings);
     };
     if plans.len() > 1 {
         warnings.add("plans", || format!("the file holds {} plans; the last is read", plans.len()));
@@ -76,8 +72,13 @@ fn marsupial(uav: &Value, warnings: &mut Warnings) -> Result<Poses, ReadError> {
 }
 
 /// A dump of a pose or odometry topic, one message a document.
-fn recording(documents: &[Value]) -> Result<Poses, ReadError> {
-    let mut poses = Poses::new(Kind::Path, &Header::default());
+fn recording(
+    documents: &[Value],
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<Found, ReadError> {
+    let mut samples = Samples::new("document", Author::Logger, Frame::Local, Datum::Home);
+    let (mut epoch, mut frame) = (Epoch::default(), String::new());
     for (index, document) in documents.iter().enumerate() {
         let place = format!("document {}", index + 1);
         let Some(pose) = document.pointer("/pose/pose").or(document.get("pose")) else {
@@ -88,9 +89,9 @@ fn recording(documents: &[Value]) -> Result<Poses, ReadError> {
         };
         let (header, pose): (Header, Pose) =
             (typed(&place, &document["header"])?, typed(&place, pose)?);
-        poses
-            .push(header.stamp.nanoseconds(), &header.frame_id, pose.position.point())
-            .map_err(ReadError)?;
+        share_frame(&mut frame, &header.frame_id, index).map_err(ReadError)?;
+        let t = epoch.seconds(header.stamp.nanoseconds(), 1e9);
+        samples.push(index + 1, t, None, pose.position.point().into()).map_err(ReadError)?;
     }
-    Ok(poses)
+    Ok(samples.into_flight(hints, warnings)?.in_ros_frame(&frame))
 }

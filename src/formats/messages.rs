@@ -13,9 +13,9 @@ use serde::de::DeserializeOwned;
 #[serde(default)]
 pub(crate) struct Time {
     #[serde(alias = "secs")]
-    sec: i32,
+    pub sec: i32,
     #[serde(alias = "nsecs")]
-    nanosec: u32,
+    pub nanosec: u32,
 }
 
 impl Time {
@@ -33,9 +33,9 @@ pub(crate) struct Header {
 
 #[derive(Debug, Default, Deserialize)]
 pub(crate) struct Xyz {
-    x: f64,
-    y: f64,
-    z: f64,
+    pub x: f64,
+    pub y: f64,
+    pub z: f64,
 }
 
 impl Xyz {
@@ -60,6 +60,12 @@ pub(crate) struct Pose {
     pub position: Xyz,
     #[serde(default)]
     _orientation: Quaternion,
+}
+
+impl Pose {
+    pub fn at(position: Xyz) -> Self {
+        Self { position, _orientation: Quaternion::default() }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -94,6 +100,12 @@ pub(crate) struct TrajectoryPoint {
     pub time_from_start: Time,
 }
 
+impl TrajectoryPoint {
+    pub fn at(transforms: Vec<Pose>, time_from_start: Time) -> Self {
+        Self { transforms, _velocities: Vec::new(), _accelerations: Vec::new(), time_from_start }
+    }
+}
+
 /// A MultiDOFJointTrajectory.
 #[derive(Debug, Deserialize)]
 pub(crate) struct Trajectory {
@@ -109,9 +121,6 @@ pub(crate) fn from_cdr<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     let decoded = match bytes {
         [0, 0, _, _, body @ ..] => cdr_encoding::from_bytes::<T, BigEndian>(body),
         [0, 1, _, _, body @ ..] => cdr_encoding::from_bytes::<T, LittleEndian>(body),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => {
-            return Err("each message is compressed; undo that with ros2 bag convert".into());
-        }
         _ => return Err("the message is not in plain CDR; send it with a ROS 2 default".into()),
     };
     decoded.map(|(message, _)| message).map_err(|error| format!("the message is damaged: {error}"))

@@ -3,10 +3,11 @@
 use nalgebra::Point3;
 
 use super::messages::{Header, Path, Trajectory, from_cdr};
-use super::reading::{ReadError, Warnings, fail};
+use super::reading::{Found, Provenance, ReadError, Warnings, fail};
 use super::route::NO_TIMES;
-use super::stamps::{DELAYED, settle};
+use super::stamps::{DELAYED, MAX_STEP, settle};
 use crate::model::flight::{Flight, FlightError, Vertex, check_position};
+use crate::model::limits::{MAX_DURATION, TIE};
 use crate::text::quoted;
 
 /// A Path whose stamps imply more than this, in m/s, was stamped as it was built.
@@ -19,9 +20,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 2] = [Self::Path, Self::Trajectory];
-
-    pub fn type_name(self) -> &'static str {
+    pub const fn type_name(self) -> &'static str {
         match self {
             Self::Path => "nav_msgs/msg/Path",
             Self::Trajectory => "trajectory_msgs/msg/MultiDOFJointTrajectory",
@@ -36,6 +35,23 @@ impl Kind {
 /// A frame's name without the leading slash of ROS 1.
 pub(crate) fn frame_name(frame_id: &str) -> &str {
     frame_id.trim_start_matches('/')
+}
+
+/// Checks that the pose at `index` is in the `shared` frame. A pose with no frame is; and if there is
+/// none yet, the first that is given becomes it.
+pub(super) fn share_frame(shared: &mut String, frame: &str, index: usize) -> Result<(), String> {
+    let frame = frame_name(frame);
+    if shared.is_empty() {
+        frame.clone_into(shared);
+    }
+    if !frame.is_empty() && frame != shared {
+        return Err(format!(
+            "pose {index} is in frame {} and the plan in {}; transform the poses into one frame",
+            quoted(frame),
+            quoted(shared)
+        ));
+    }
+    Ok(())
 }
 
 /// A plan whose positions are valid and share one frame. With none, it is a cancellation.
@@ -85,20 +101,8 @@ impl Poses {
         Self { kind, frame, header, stamps: Vec::new(), positions: Vec::new(), note: None }
     }
 
-    /// Adds a position. One with no frame is in the plan's; a plan with none takes the first given.
     pub(super) fn push(&mut self, stamp: i64, frame: &str, at: Point3<f64>) -> Result<(), String> {
-        let frame = frame_name(frame);
-        if self.frame.is_empty() {
-            frame.clone_into(&mut self.frame);
-        }
-        if !frame.is_empty() && frame != self.frame {
-            return Err(format!(
-                "pose {} is in frame {} and the plan in {}; transform the poses into one frame",
-                self.positions.len(),
-                quoted(frame),
-                quoted(&self.frame)
-            ));
-        }
+        share_frame(&mut self.frame, frame, self.positions.len())?;
         check_position(self.positions.len(), &at).map_err(|error| self.explain(&error))?;
         self.stamps.push(stamp);
         self.positions.push(at);
@@ -146,7 +150,7 @@ impl Poses {
     }
 
     /// The flight at its stamps, whatever speeds they imply.
-    pub(super) fn as_stamped(&self) -> Result<(Flight, Option<String>), String> {
+    fn as_stamped(&self) -> Result<(Flight, Option<String>), String> {
         let vertex = |(stamp, &position): (&i64, _)| Vertex {
             t: (stamp - self.stamps[0]) as f64 / 1e9,
             position,
@@ -157,25 +161,54 @@ impl Poses {
         Ok((settled.flight, note))
     }
 
-    /// A Path's stamps are times if they rise at speeds that a drone can fly. A trajectory's times
-    /// are meant as such, so unless they are all one it is an error if they fall.
+    /// What is wrong with the first bad stamp, if most legs have times that a drone could keep.
+    /// Such a path was meant to be timed, and to time all of it anew would fly another flight.
+    fn bad_stamp(&self) -> Option<String> {
+        /// Poses that are stamped as they are built are closer together than this, in seconds.
+        const BUILT: f64 = 1e-3;
+        let (mut good, mut bad, mut first) = (0, 0, None);
+        for index in 1..self.stamps.len() {
+            let seconds = (self.stamps[index] - self.stamps[index - 1]) as f64 / 1e9;
+            let metres = (self.positions[index] - self.positions[index - 1]).norm();
+            let reach = if seconds == 0.0 { MAX_STEP } else { MAX_DRONE_SPEED * seconds + TIE };
+            if !(0.0..=MAX_DURATION).contains(&seconds) || metres > reach {
+                bad += 1;
+                first = first.or(Some((index, seconds, metres)));
+            } else if seconds >= BUILT {
+                good += 1;
+            }
+        }
+        let (index, seconds, metres) = first.filter(|_| good >= 2 * bad)?;
+        let when = if seconds < 0.0 { "before" } else { "after" };
+        Some(format!(
+            "pose {index} is stamped {} s {when} pose {}, {metres:.2} m away, in a path that is \
+             otherwise timed; correct the stamp, or make all stamps zero",
+            seconds.abs(),
+            index - 1
+        ))
+    }
+
+    /// A Path's stamps are times if they rise at speeds that a drone can fly, and it is an error if
+    /// only a few do not. A trajectory's times are meant as such, so unless they are all one it is
+    /// an error if they fall.
     pub fn timing(&self) -> Result<Timing, String> {
         if self.stamps.windows(2).all(|pair| pair[0] == pair[1]) {
             return Ok(Timing::Untimed(None));
         }
-        Ok(match (self.as_stamped(), self.kind) {
+        let why = match (self.as_stamped(), self.kind) {
             (Err(why), Kind::Trajectory) => return Err(why),
-            (Err(why), Kind::Path) => {
-                Timing::Untimed(Some(format!("the stamps are not times ({why})")))
-            }
+            (Err(why), Kind::Path) => Some(why),
             (Ok((flight, _)), Kind::Path) if flight.peak_speed() > MAX_DRONE_SPEED => {
                 // Only stamps that are wrong in places are a surprise to their sender.
-                Timing::Untimed((flight.mean_speed() < MAX_DRONE_SPEED).then(|| {
-                    format!("the stamps are not times (they imply {:.0} m/s)", flight.peak_speed())
-                }))
+                (flight.mean_speed() < MAX_DRONE_SPEED)
+                    .then(|| format!("they imply {:.0} m/s", flight.peak_speed()))
             }
-            (Ok((flight, note)), _) => Timing::Timed(flight, note),
-        })
+            (Ok((flight, note)), _) => return Ok(Timing::Timed(flight, note)),
+        };
+        match self.bad_stamp() {
+            Some(fault) => Err(fault),
+            None => Ok(Timing::Untimed(why.map(|why| format!("the stamps are not times ({why})")))),
+        }
     }
 
     /// The flight at `speed`, or `None` if it moves and there is no speed.
@@ -191,27 +224,16 @@ impl Poses {
         &self,
         speed: Option<f64>,
         warnings: &mut Warnings,
-    ) -> Result<Flight, ReadError> {
-        if let Some(note) = &self.note {
-            warnings.add("joints", || note.clone());
-        }
-        match self.timing().map_err(ReadError)? {
-            Timing::Timed(flight, note) => {
-                note.into_iter().for_each(|note| warnings.add("stamps", || note));
-                Ok(flight)
-            }
+    ) -> Result<Found, ReadError> {
+        let (flight, note) = match self.timing().map_err(ReadError)? {
+            Timing::Timed(flight, note) => (flight, note),
             Timing::Untimed(why) => match (self.at_speed(speed).map_err(ReadError)?, why) {
-                (Some(flight), _) => Ok(flight),
+                (Some(flight), why) => (flight, why),
                 (None, Some(why)) => fail!("{why}, so {NO_TIMES}"),
                 (None, None) => fail!("{NO_TIMES}"),
             },
-        }
-    }
-
-    /// The flight of poses that were recorded one by one.
-    pub(super) fn recorded(&self, warnings: &mut Warnings) -> Result<Flight, ReadError> {
-        let (flight, note) = self.as_stamped().map_err(ReadError)?;
-        note.into_iter().for_each(|note| warnings.add("stamps", || note));
-        Ok(flight)
+        };
+        self.note.iter().cloned().chain(note).for_each(|note| warnings.add_each(note));
+        Ok(Found::new(flight, None, Provenance::Plan).in_ros_frame(&self.frame))
     }
 }

@@ -5,7 +5,7 @@ use crate::model::limits::TIE;
 
 /// The farthest apart, in metres, that two positions with one stamp are still one drone logged by
 /// a coarse clock.
-const MAX_STEP: f64 = 1.0;
+pub(super) const MAX_STEP: f64 = 1.0;
 
 pub(super) struct Settled {
     pub flight: Flight,

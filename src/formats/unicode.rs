@@ -1,8 +1,32 @@
 //! Turns the bytes of a text file, however it was saved, into text with `\n` or `\r\n` line ends.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::reading::{ReadError, fail};
+use super::source::Source;
+
+/// The encoding that a file's first bytes give away.
+fn marked(head: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(head).map(|(encoding, _)| encoding).or(match head {
+        [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
+        _ => None,
+    })
+}
+
+/// The start of a file as text, good enough to tell its format by.
+pub(super) fn glimpse(head: &[u8]) -> String {
+    marked(head).unwrap_or(UTF_8).decode(head).0.into_owned()
+}
+
+/// A long text as a stream of UTF-8. Letters of a legacy code page are lost, and no number is.
+pub(super) fn stream(mut source: Source) -> Result<impl Read, ReadError> {
+    let encoding = marked(source.head()?).unwrap_or(UTF_8);
+    Ok(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source))
+}
 
 /// Bytes that are not Unicode are read as Windows-1252. That guess cannot change a flight: every
 /// legacy code page agrees on the ASCII of numbers and column names.
@@ -10,12 +34,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         fail!("the text is UTF-32; save it as UTF-8");
     }
-    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
-        [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
-        [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
-        _ => None,
-    });
-    let mut text = match marked {
+    let mut text = match marked(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes)
             .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
@@ -26,7 +45,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
         && text.matches(|c: char| c.is_control() && !c.is_whitespace()).count()
             > 1 + text.len() / 50
     {
-        fail!("this is neither text nor an MCAP bag; give a table, a mission, YAML or a bag");
+        fail!("this is neither text nor a known log; give {}", super::KNOWN);
     }
     if !text.is_ascii() && text.contains('\u{feff}') {
         text = text.replace('\u{feff}', "");

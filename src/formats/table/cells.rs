@@ -1,9 +1,16 @@
 //! Numbers as people write them: with decimal commas, grouped digits or a typeset minus.
 
-use super::columns::Column;
+use super::header::Column;
 use super::layout::Row;
 use crate::formats::reading::{ReadError, fail};
 use crate::text::quoted;
+
+/// Whether the cell says that it has no value, as NumPy, C, R or a database says it.
+pub(super) fn is_missing(cell: &str) -> bool {
+    let word = cell.trim_matches('"').trim_start_matches(['+', '-']);
+    let words = ["nan", "nan(ind)", "na", "n/a", "null", "none"];
+    cell.is_empty() || words.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
 
 /// Whether the cell is a number, a date or a time, and so no column's name.
 pub(super) fn is_value(cell: &str) -> bool {

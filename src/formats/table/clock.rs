@@ -1,11 +1,9 @@
 //! A table's times, from seconds to nanoseconds or as dates, as seconds since its first row.
 
-use jiff::civil::{DateTime, Time};
-use jiff::{Timestamp, tz::Offset};
-
 use super::cells::Numbers;
-use super::columns::Column;
+use super::header::Column;
 use super::layout::Row;
+use crate::formats::dates;
 use crate::formats::reading::{ReadError, TimeUnit, Warnings, fail};
 use crate::model::flight::Flight;
 use crate::text::quoted;
@@ -68,6 +66,11 @@ impl Clock {
         Ok((whole + (stamp.1 - origin.1)) / self.unit.map_or(1.0, TimeUnit::per_second))
     }
 
+    /// Whether the times are taken as seconds for want of anything that tells their unit.
+    pub fn is_guessing(&self) -> bool {
+        self.unit.is_none()
+    }
+
     /// Refuses, or warns of, times that taken as seconds make a flight that no drone flies.
     pub fn judge(&self, flight: &Flight, warnings: &mut Warnings) -> Result<(), ReadError> {
         let Some((Stamp(_, first), _)) = self.origin.filter(|_| self.unit.is_none()) else {
@@ -110,17 +113,7 @@ fn exact(cell: &str, value: f64) -> Stamp {
     }
 }
 
-/// An ISO 8601 date and time, with or without a zone, or a time of day. 10:30 could be hours or
-/// minutes, and is neither; 10:30.5 is a stopwatch's minutes and seconds.
 fn date(cell: &str) -> Option<Stamp> {
-    let text = cell.trim_end_matches(" UTC").replace('/', "-");
-    let of_day = || {
-        let (first, rest) = text.split_once(':')?;
-        let hours =
-            if rest.contains(':') { "" } else { rest.contains(['.', ',']).then_some("00:")? };
-        Some(format!("{hours}{first:0>2}:{rest}").parse::<Time>().ok()?.on(1970, 1, 1))
-    };
-    let civil = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok().or_else(of_day)?).ok();
-    let instant = text.parse::<Timestamp>().ok().or_else(civil).filter(|_| text.contains(':'))?;
+    let instant = dates::parse(cell)?;
     Some(Stamp(instant.as_second().into(), f64::from(instant.subsec_nanosecond()) / 1e9))
 }

@@ -1,14 +1,17 @@
 //! Finds a table's delimiter, its header and its first row, and then splits the rows.
 
-use super::cells::is_value;
-use super::columns::{Column, Columns};
+use super::cells::{is_missing, is_value};
+use super::columns::{Columns, Request};
+use super::header::Column;
+use super::names;
+use crate::formats::progress::Progress;
 use crate::formats::reading::{ReadError, fail};
 use crate::text::quoted;
 
 /// How many lines may stand above the first row.
 const MAX_PREAMBLE: usize = 200;
-/// The longest line that is looked at as a header, in bytes.
-const MAX_HEADER: usize = 1 << 16;
+/// The longest line that is looked at as a header, in bytes. PlotJuggler writes thousands of names.
+const MAX_HEADER: usize = 1 << 20;
 /// In the order of trial. A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
@@ -16,7 +19,7 @@ pub(super) struct Layout<'a> {
     pub delimiter: u8,
     pub columns: Columns,
     /// The header's cells, or the first row's if there is no header.
-    first: Vec<String>,
+    pub first: Vec<String>,
     body: &'a str,
     lines_before: usize,
 }
@@ -27,13 +30,16 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
+    /// The cell's text, which is empty if the row ends before it.
+    pub fn text(&self, column: &Column) -> &str {
+        self.cells.get(column.index).map_or("", str::trim)
+    }
+
     /// The cell's text, which is not empty.
     pub fn cell(&self, column: &Column) -> Result<&str, String> {
-        match self.cells.get(column.index).map(str::trim) {
-            Some("") | None => {
-                Err(format!("{} has no value; fill it in or delete the row", column.name))
-            }
-            Some(cell) => Ok(cell),
+        match self.text(column) {
+            "" => Err(format!("{} has no value; fill it in or delete the row", column.name)),
+            cell => Ok(cell),
         }
     }
 }
@@ -71,9 +77,30 @@ fn is_comment(text: &str) -> bool {
         && !ERRORS.iter().any(|error| text.starts_with(error))
 }
 
+/// The header's cells with the units of the line below it, if that is a row of units.
+fn with_units(names: &[String], line: &str, delimiter: u8) -> Option<Vec<String>> {
+    let bare = line.replace(['[', ']', '(', ')'], "");
+    let units = split(bare.trim_start_matches(['#', '%', ' ']).trim_end(), delimiter);
+    let is_unit = |cell: &&String| {
+        let lengths = names::LENGTHS.iter().chain(names::ANGLES).map(|(unit, _)| unit);
+        lengths
+            .chain(names::TIMES.iter().map(|(unit, _)| unit))
+            .any(|u| cell.eq_ignore_ascii_case(u))
+    };
+    if units.iter().filter(is_unit).count() < 2 || units.iter().any(|cell| is_value(cell)) {
+        return None;
+    }
+    let joined = |(index, name): (usize, &String)| match units.get(index).map(String::as_str) {
+        None | Some("" | "-") => name.clone(),
+        Some(_) if name.contains(['[', '(']) => name.clone(),
+        Some(unit) => format!("{name} ({unit})"),
+    };
+    Some(names.iter().enumerate().map(joined).collect())
+}
+
 impl<'a> Layout<'a> {
     /// The header is the last line above the first row that names a position.
-    pub fn find(text: &'a str) -> Result<Self, ReadError> {
+    pub fn find(text: &'a str, request: Request) -> Result<Self, ReadError> {
         let mut header: Option<Self> = None;
         // What is wrong with the last line that looked like a header. It may only be a title.
         let mut fault = None;
@@ -88,15 +115,25 @@ impl<'a> Layout<'a> {
                 );
             }
             let at_line = |why| ReadError::at(format!("line {}", index + 1), why);
+            if let Some(layout) = header.as_mut().filter(|layout| layout.lines_before == index)
+                && let Some(cells) = with_units(&layout.first, line, layout.delimiter)
+                && let Some(columns) = Columns::named(&cells, request).map_err(at_line)?
+            {
+                (layout.columns, layout.body, layout.lines_before) = (columns, rest, index + 1);
+                continue;
+            }
             let bare = line.trim_start_matches(['#', '%', '/', ' ']).trim_end();
             let splits = DELIMITERS.map(|delimiter| (delimiter, split(bare, delimiter)));
-            let values = |cells: &[String]| cells.iter().filter(|cell| is_value(cell)).count();
-            let row =
-                splits.iter().find(|(_, cells)| values(cells) >= 3).filter(|_| !is_comment(line));
+            let stands_for_value =
+                |cell: &&String| is_value(cell) || (!cell.is_empty() && is_missing(cell));
+            let values = |cells: &[String]| cells.iter().filter(stands_for_value).count();
+            let row_of = |least| splits.iter().find(|(_, cells)| values(cells) >= least);
+            let fewest = if request.needs_height { 3 } else { 2 };
+            let row = row_of(3).or(row_of(fewest)).filter(|_| !is_comment(line));
             if let Some(mut layout) = header.take_if(|_| row.is_some()) {
                 let by_words = layout.delimiter == b' ';
                 // A header in a comment need not be parted as the rows are.
-                if split(bare, layout.delimiter).len() < 3 {
+                if split(bare, layout.delimiter).len() < fewest {
                     layout.delimiter = row.map_or(layout.delimiter, |(delimiter, _)| *delimiter);
                 }
                 // A stray word in such a header would shift the columns unseen, unless it is last.
@@ -114,7 +151,7 @@ impl<'a> Layout<'a> {
                 if let Some(fault) = fault {
                     return Err(fault);
                 }
-                let columns = Columns::unnamed(cells.len()).map_err(at_line)?;
+                let columns = Columns::unnamed(cells.len(), request).map_err(at_line)?;
                 return Ok(Self {
                     delimiter: *delimiter,
                     columns,
@@ -125,7 +162,7 @@ impl<'a> Layout<'a> {
             }
             for (delimiter, cells) in splits.into_iter().filter(|(_, cells)| cells.len() > 1) {
                 let has_names = cells.len() >= 3 && delimiter != b' ' && values(&cells) == 0;
-                match Columns::named(&cells) {
+                match Columns::named(&cells, request) {
                     Ok(Some(columns)) => {
                         header = Some(Self {
                             delimiter,
@@ -148,10 +185,7 @@ impl<'a> Layout<'a> {
         match (header, fault) {
             (Some(layout), _) => Ok(layout),
             (None, Some(fault)) => Err(fault),
-            (None, None) => fail!(
-                "no flight was found in it; give a table with columns t, x, y, z, a mission, YAML \
-                 or an MCAP bag"
-            ),
+            (None, None) => fail!("no flight was found in it; give {}", crate::formats::KNOWN),
         }
     }
 
@@ -160,7 +194,12 @@ impl<'a> Layout<'a> {
         &self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), ReadError> {
+        let (mut progress, mut done) = (Progress::new(self.body.len() as u64), 0);
         let mut handle = |line: usize, cells: &csv::StringRecord| {
+            done += cells.as_slice().len() + cells.len();
+            if line.is_multiple_of(1024) {
+                progress.reach(done as u64);
+            }
             let line = line + self.lines_before;
             let at_line = |why| ReadError::at(format!("line {line}"), why);
             let plain = cells.as_slice().starts_with(|c: char| c.is_ascii_digit());
@@ -214,7 +253,7 @@ impl<'a> Layout<'a> {
 fn unknown_columns(names: &str) -> String {
     format!(
         "the header {} does not name a whole position; name the columns x, y, z or lat, lon, alt, \
-         and the time t",
+         and the time t; or if it has no heights, give --height",
         quoted(names)
     )
 }

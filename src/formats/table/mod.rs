@@ -1,157 +1,239 @@
-//! Flights in tables: timed or untimed, local or geographic, however a spreadsheet saved them.
+//! Flights in tables: timed or untimed, local or geographic, however a spreadsheet saved them or a
+//! tool exported them.
 
 mod cells;
 mod clock;
 mod columns;
+mod degrees;
+mod header;
 mod layout;
 mod names;
+mod position;
 
 use std::collections::BTreeSet;
 
-use nalgebra::Point3;
-
-use super::geography::Home;
-use super::reading::{Hints, MAX_VERTICES, ReadError, Warnings, fail};
-use super::route::Route;
-use super::stamps::{DELAYED, settle};
-use crate::model::flight::{Flight, FlightError, Vertex};
+use super::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
+use super::route::NO_TIMES;
+use super::samples::{Author, Frame, Pace, Samples};
 use crate::text::quoted;
-use cells::Numbers;
+use cells::{Numbers, is_missing};
 use clock::Clock;
-use columns::{Column, Columns, Place};
+use columns::{Columns, Request};
+use header::Column;
 use layout::{Layout, Row};
 
-/// A log that never comes this low, in metres, or a route that never comes this low, may well have
-/// its altitudes above sea level.
-const LANDED: f64 = 5.0;
-const HIGH_FOR_A_TETHER: f64 = 150.0;
-
-pub(super) fn read(
-    text: &str,
-    hints: &Hints,
-    warnings: &mut Warnings,
-) -> Result<(Flight, Option<Home>), ReadError> {
-    let layout = Layout::find(text)?;
-    let columns = &layout.columns;
-    let mut table = Table {
-        columns,
-        hints,
-        numbers: Numbers::new(layout.delimiter),
-        clock: Clock::new(hints.time_unit.or(columns.time_unit)),
-        home: None,
-        drones: BTreeSet::new(),
-        vertices: Vec::new(),
-        lines: Vec::new(),
-        paces: Vec::new(),
-        warnings,
+pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
+    let (needs_height, topic) = (hints.height.is_none(), hints.topic.as_deref());
+    let request = Request { needs_height, topic, guesses_time: true };
+    let layout = Layout::find(text, request)?;
+    let Some(guess) = layout.columns.time.as_ref().filter(|time| time.guessed) else {
+        return flight(&layout, hints, warnings);
     };
-    layout.for_each_row(|row| table.add(row))?;
-    let home = table.home;
-    Ok((table.finish()?, home))
+    // A guess stands only if the column's values bear it out.
+    let name = &guess.column.name;
+    let mut if_timed = warnings.clone();
+    if_timed.add_each(format!("{name} is taken as the time; if it is not, rename it"));
+    match flight(&layout, hints, &mut if_timed) {
+        Ok(found) => {
+            *warnings = if_timed;
+            Ok(found)
+        }
+        Err(error) => {
+            warnings.add_each(format!("{name} is not taken as the time ({error})"));
+            let untimed = Layout::find(text, Request { guesses_time: false, ..request })?;
+            flight(&untimed, hints, warnings).map_err(|_| error)
+        }
+    }
 }
 
-/// What an untimed row says of the drone's pace.
-struct Pace {
-    wait: f64,
-    /// The speed from this row on.
-    speed: Option<f64>,
+/// A table's points on the ground, in its order, with no regard to heights or times.
+pub(super) enum GroundPoints {
+    /// x and y.
+    Metres(Vec<[f64; 2]>),
+    /// Latitude and longitude.
+    Degrees(Vec<[f64; 2]>),
 }
+
+pub(super) fn ground_points(
+    text: &str,
+    warnings: &mut Warnings,
+) -> Result<GroundPoints, ReadError> {
+    let request = Request { needs_height: false, topic: None, guesses_time: false };
+    let mut layout = Layout::find(text, request)?;
+    let columns = &mut layout.columns;
+    (columns.position.height, columns.time, columns.arrival) = (None, None, None);
+    (columns.speed, columns.hold, columns.curve, columns.altitude_mode) = (None, None, None, None);
+    columns.drone.take_if(|_| columns.drone_may_be_index);
+    let hints = Hints::default();
+    let samples = Table::load(&layout, &hints, warnings)?.samples;
+    let frame = samples.frame;
+    let points = samples.into_points(warnings)?.into_iter();
+    Ok(match frame {
+        Frame::Local => GroundPoints::Metres(points.map(|p| [p.x, p.y]).collect()),
+        Frame::Ned => GroundPoints::Metres(points.map(|p| [p.y, p.x]).collect()),
+        Frame::Geographic => GroundPoints::Degrees(points.map(|p| [p.x, p.y]).collect()),
+    })
+}
+
+fn flight(layout: &Layout, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
+    let columns = &layout.columns;
+    let Table { samples, clock, no_speed, .. } = Table::load(layout, hints, warnings)?;
+    if let Some(line) = no_speed.filter(|_| hints.uav_speed.is_none()) {
+        warnings.add_each(format!("line {line}: {NO_SPEED}"));
+    }
+    let mut found = samples.into_flight(hints, warnings).map_err(|error| match no_speed {
+        _ if error.0 != NO_TIMES => error,
+        Some(line) => ReadError(format!("line {line}: {NO_SPEED}, or give --uav-speed")),
+        None if layout.first.len() > columns.essential().count() => {
+            ReadError(format!("{error}, or if a column holds times, name it t"))
+        }
+        None => error,
+    })?;
+    if let Some(time) = &columns.time {
+        clock.judge(&found.flight, warnings)?;
+        if time.strange_unit && clock.is_guessing() {
+            warnings.add_each(format!(
+                "the unit of {} is not known, and is taken as seconds; if it is not, give \
+                 --time-unit",
+                time.column.name
+            ));
+        }
+        found.took.push(Flag::TimeUnit);
+    }
+    found.took.extend(columns.drone.as_ref().map(|_| Flag::Drone));
+    found.took.extend(columns.position.chosen.then_some(Flag::Topic));
+    Ok(found)
+}
+
+const NO_SPEED: &str = "a speed of 0 means the mission's cruising speed, which the file does not \
+                        hold; write that speed in";
 
 struct Table<'a> {
     columns: &'a Columns,
     hints: &'a Hints,
     numbers: Numbers,
     clock: Clock,
-    home: Option<Home>,
-    /// The first few values of the column that names the drone.
+    arrivals: Clock,
+    samples: Samples,
+    /// The first few values of the column that names the drone, and how many rows have one.
     drones: BTreeSet<String>,
-    vertices: Vec<Vertex>,
-    lines: Vec<usize>,
-    paces: Vec<Pace>,
-    warnings: &'a mut Warnings,
+    named_rows: usize,
+    /// How many rows are of the drone that is read.
+    rows: usize,
+    /// The line of the last row, if it is Litchi's with a speed of 0; and the first such line that a leg leaves from.
+    zero_speed: Option<usize>,
+    no_speed: Option<usize>,
 }
 
-impl Table<'_> {
-    fn add(&mut self, row: &Row) -> Result<(), String> {
-        if let Some(column) = &self.columns.drone {
-            let drone = row.cell(column)?;
+impl<'a> Table<'a> {
+    fn load(
+        layout: &'a Layout,
+        hints: &'a Hints,
+        warnings: &mut Warnings,
+    ) -> Result<Self, ReadError> {
+        let columns = &layout.columns;
+        let position = &columns.position;
+        let author = if position.checks.is_some() { Author::Logger } else { Author::Anyone };
+        let unit = |time: &Option<columns::Time>| time.as_ref().and_then(|time| time.unit);
+        let mut table = Self {
+            columns,
+            hints,
+            numbers: Numbers::new(layout.delimiter),
+            clock: Clock::new(hints.time_unit.or(unit(&columns.time))),
+            arrivals: Clock::new(unit(&columns.arrival)),
+            samples: Samples::new("line", author, position.frame, position.datum),
+            drones: BTreeSet::new(),
+            named_rows: 0,
+            rows: 0,
+            zero_speed: None,
+            no_speed: None,
+        };
+        layout.for_each_row(|row| table.add(row, warnings))?;
+        table.numbers.check_marks()?;
+        table.check_drones()?;
+        if !hints.enu && !hints.ned {
+            degrees::recognise(&mut table.samples, position, &layout.first, warnings);
+        }
+        Ok(table)
+    }
+
+    fn add(&mut self, row: &Row, warnings: &mut Warnings) -> Result<(), String> {
+        if !self.is_wanted(row)? {
+            return Ok(());
+        }
+        self.rows += 1;
+        let (columns, line) = (self.columns, row.line);
+        let needed = |column: &&Column| {
+            self.hints.height.is_none()
+                || columns.position.height.as_ref().is_none_or(|z| z.index != column.index)
+        };
+        if let Some(column) = columns.essential().filter(needed).find(|c| is_missing(row.text(c))) {
+            self.samples.pass_over(line, || match row.text(column) {
+                "" => format!("{} has no value", column.name),
+                cell => format!("{} has {}", column.name, quoted(cell)),
+            });
+            return Ok(());
+        }
+        let value =
+            |column: &Column| row.text(column).replace(',', ".").parse().unwrap_or(f64::NAN);
+        let checks = columns.position.checks.as_ref();
+        if checks.is_some_and(|checks| !checks.admit(&mut self.samples, line, value)) {
+            return Ok(());
+        }
+        let [x, y] = &columns.position.ground;
+        let (x, y) = (self.numbers.read(row, x)?, self.numbers.read(row, y)?);
+        let z = self.optional(row, columns.position.height.as_ref())?.unwrap_or(f64::NAN);
+        let Some(time) = &columns.time else {
+            let pace = self.pace(row, warnings)?;
+            return self.samples.push_untimed(line, pace, [x, y, z]);
+        };
+        let nanoseconds = self.optional(row, columns.nanoseconds.as_ref())?.unwrap_or(0.0);
+        let t = self.clock.read(row, &time.column, &mut self.numbers)? + nanoseconds / 1e9;
+        let arrival = columns.arrival.as_ref();
+        let arrival = arrival.map(|time| self.arrivals.read(row, &time.column, &mut self.numbers));
+        self.samples.push(line, t, arrival.transpose()?, [x, y, z])
+    }
+
+    /// Whether the row is of the drone that is read.
+    fn is_wanted(&mut self, row: &Row) -> Result<bool, String> {
+        let Some(column) = &self.columns.drone else { return Ok(true) };
+        // A GIS leaves the `id` of a new point empty.
+        let drone =
+            if self.columns.drone_may_be_index { row.text(column) } else { row.cell(column)? };
+        if !is_missing(drone) {
+            self.named_rows += 1;
             if self.drones.len() < 20 && !self.drones.contains(drone) {
                 self.drones.insert(drone.to_owned());
             }
-            if self.hints.drone.as_ref().is_some_and(|wanted| wanted != drone) {
-                return Ok(());
-            }
         }
-        if self.vertices.len() == MAX_VERTICES {
-            return Err(format!("a table is limited to {MAX_VERTICES} rows; thin it or split it"));
-        }
-        let height = row.cell(&self.columns.position[2]).unwrap_or_default();
-        if self.vertices.is_empty() && names::LENGTHS.iter().any(|(unit, _)| *unit == height) {
-            return Err(format!(
-                "this is a row of units; put each in its column's name, as in z ({height})"
-            ));
-        }
-        let Some(position) = self.position(row)? else { return Ok(()) };
-        let t = match &self.columns.time {
-            Some(column) => {
-                let nanoseconds = self.optional(row, self.columns.nanoseconds.as_ref())?;
-                self.clock.read(row, column, &mut self.numbers)? + nanoseconds.unwrap_or(0.0) / 1e9
+        Ok(self.hints.drone.as_ref().is_none_or(|wanted| wanted == drone))
+    }
+
+    fn check_drones(&self) -> Result<(), ReadError> {
+        let drones = || self.drones.iter().map(|id| quoted(id)).collect::<Vec<_>>().join(", ");
+        match (&self.hints.drone, self.drones.len(), self.rows) {
+            (Some(_), 0, _) if !self.hints.shared => {
+                fail!("no column names a drone; leave out --drone")
             }
-            None => {
-                let pace = self.pace(row)?;
-                self.paces.push(pace);
-                0.0
+            (Some(_), 1.., 0) => fail!("no row is of that --drone; choose from {}", drones()),
+            (_, _, 0) => fail!("the table has no rows; give at least one position"),
+            // A plain `id` that differs on every row numbers the rows.
+            (None, count @ 2.., _)
+                if !self.columns.drone_may_be_index || count < self.named_rows.min(20) =>
+            {
+                fail!("the table holds several drones; choose one with --drone: {}", drones())
             }
-        };
-        self.vertices.push(Vertex { t, position });
-        self.lines.push(row.line);
-        Ok(())
+            _ => Ok(()),
+        }
     }
 
     fn optional(&mut self, row: &Row, column: Option<&Column>) -> Result<Option<f64>, String> {
-        let filled = column.filter(|column| row.cell(column).is_ok());
+        let filled = column.filter(|column| !is_missing(row.text(column)));
         filled.map(|column| self.numbers.read(row, column)).transpose()
     }
 
-    /// The row's position, or `None` if the receiver had no fix.
-    fn position(&mut self, row: &Row) -> Result<Option<Point3<f64>>, String> {
-        let [x, y, z] = &self.columns.position;
-        let [x, y, z] =
-            [self.numbers.read(row, x)?, self.numbers.read(row, y)?, self.numbers.read(row, z)?];
-        let Place::Geographic { above_sea } = self.columns.place else {
-            return Ok(Some(Point3::new(x, y, z)));
-        };
-        if (x, y) == (0.0, 0.0) {
-            self.warnings.add("fix", || {
-                format!(
-                    "line {}: latitude and longitude 0 mean no fix, so the row is left out",
-                    row.line
-                )
-            });
-            return Ok(None);
-        }
-        let home_altitude = match self.hints.home_altitude {
-            None if above_sea == Some(true) && !self.hints.relative_altitudes => {
-                return Err("altitudes are above sea level; give --home-altitude, or \
-                            --relative-altitudes if they are heights above home"
-                    .into());
-            }
-            altitude => altitude.unwrap_or(0.0),
-        };
-        let home = match self.home {
-            Some(home) => home,
-            None => *self.home.insert(Home::new([x, y], home_altitude)?),
-        };
-        let ground = home.local([x, y])?;
-        Ok(Some(Point3::new(
-            ground.x,
-            ground.y,
-            if above_sea == Some(false) { z } else { z - home_altitude },
-        )))
-    }
-
     /// A hold and a speed; and Litchi's actions, of which type 0 is a wait in milliseconds.
-    fn pace(&mut self, row: &Row) -> Result<Pace, String> {
+    fn pace(&mut self, row: &Row, warnings: &mut Warnings) -> Result<Pace, String> {
         let (columns, line) = (self.columns, row.line);
         let mut wait = self.optional(row, columns.hold.as_ref())?.unwrap_or(0.0);
         for [kind, parameter] in &columns.actions {
@@ -160,70 +242,17 @@ impl Table<'_> {
             }
         }
         if self.optional(row, columns.altitude_mode.as_ref())? == Some(1.0) {
-            self.warnings.add("terrain", || {
+            warnings.add("terrain", || {
                 format!("line {line}: a height above terrain is taken as above home")
             });
         }
         if self.optional(row, columns.curve.as_ref())?.is_some_and(|size| size > 0.5) {
-            self.warnings
-                .add("curve", || format!("line {line}: the curve is taken as a sharp corner"));
+            warnings.add("curve", || format!("line {line}: the curve is taken as a sharp corner"));
         }
-        let speed = self.optional(row, columns.speed.as_ref())?.filter(|&speed| speed > 0.0);
-        Ok(Pace { wait, speed })
-    }
-
-    fn finish(self) -> Result<Flight, ReadError> {
-        self.numbers.check_marks()?;
-        let drones = || self.drones.iter().map(|id| quoted(id)).collect::<Vec<_>>().join(", ");
-        match (&self.hints.drone, self.drones.len(), self.vertices.len()) {
-            (Some(_), 0, _) => fail!("no column names a drone; leave out --drone"),
-            (Some(_), _, 0) => fail!("no row is of that --drone; choose from {}", drones()),
-            (_, _, 0) => fail!("the table has no rows; give at least one position"),
-            // A plain `id` that differs on every row numbers the rows.
-            (None, 2.., rows)
-                if !self.columns.drone_may_be_index || self.drones.len() < rows.min(20) =>
-            {
-                fail!("the table holds several drones; choose one with --drone: {}", drones())
-            }
-            _ => {}
-        }
-        let lowest = self.vertices.iter().map(|v| v.position.z).fold(f64::INFINITY, f64::min);
-        let doubtful = if self.columns.time.is_some() { LANDED } else { HIGH_FOR_A_TETHER };
-        let told = self.hints.home_altitude.is_some() || self.hints.relative_altitudes;
-        if self.columns.place == (Place::Geographic { above_sea: None })
-            && lowest > doubtful
-            && !told
-        {
-            self.warnings.add("altitude", || {
-                format!(
-                    "the flight never comes below {lowest:.0} m; if that is above sea level, give \
-                     --home-altitude"
-                )
-            });
-        }
-        let line = |index: usize| format!("line {}", self.lines[index]);
-
-        if self.columns.time.is_none() {
-            let mut route =
-                Route::new(self.vertices[0].position).map_err(|why| ReadError::at(line(0), why))?;
-            for (index, (vertex, pace)) in self.vertices.iter().zip(&self.paces).enumerate() {
-                route.fly_to(vertex.position).map_err(|why| ReadError::at(line(index), why))?;
-                route.wait(pace.wait);
-                route.speeds.cruise = pace.speed;
-            }
-            return route.timed(self.hints.uav_speed, self.warnings);
-        }
-        let settled = settle(self.vertices).map_err(|error| {
-            let hint = match error {
-                FlightError::Order { .. } => ", so sort the rows, and keep to one drone",
-                _ => "",
-            };
-            ReadError::at(line(error.index().unwrap_or(0)), format!("{error}{hint}"))
-        })?;
-        if let Some(index) = settled.delayed {
-            self.warnings.add("stamps", || format!("{}: {DELAYED}", line(index)));
-        }
-        self.clock.judge(&settled.flight, self.warnings)?;
-        Ok(settled.flight)
+        let speed = self.optional(row, columns.speed.as_ref())?;
+        self.no_speed = self.no_speed.or(self.zero_speed);
+        let is_litchi = columns.curve.is_some() || !columns.actions.is_empty();
+        self.zero_speed = (is_litchi && speed == Some(0.0)).then_some(line);
+        Ok(Pace { wait, speed: speed.filter(|&speed| speed > 0.0) })
     }
 }

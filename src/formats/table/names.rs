@@ -8,8 +8,21 @@ use crate::formats::reading::TimeUnit;
 pub(super) const TIME: &[&str] = &[
     "fieldheaderstamp", "headerstampsec", "stampsec", "t", "time", "timestamp", "stamp", "sec",
     "secs", "seconds", "datetime", "timeboot", "timefromstart", "elapsed", "elapsedtime",
-    "flighttime", "utc", "gpstime", "date", "osdflytime",
+    "flighttime", "utc", "gpstime", "date", "customupdatetime", "osdflytime", "customdatetime",
+    "trel", "reltime", "timerel", "relativetime", "timestamps", "ts", "epoch", "unixtime",
+    "simtime", "rostime", "zeit", "temps", "tiempo", "tempo",
 ];
+/// A heading with one of these words is taken as the time if none has a known name; unless it has
+/// one of the others too, which make it a length of time.
+#[rustfmt::skip]
+pub(super) const TIME_WORDS: [&[&str]; 2] = [
+    &["t", "time", "times", "timestamp", "stamp", "datetime", "clock", "elapsed", "epoch", "secs",
+      "seconds", "millis", "milliseconds", "micros", "microseconds", "nanos", "nanoseconds"],
+    &["hold", "wait", "hover", "loiter", "delay", "dwell", "pause", "stay", "interval", "step",
+      "delta", "duration", "zone", "exposure", "x", "y", "z"],
+];
+/// What may stand in brackets after a time, and is no unit.
+pub(super) const TIME_REMARKS: &[&str] = &["utc", "gmt", "local", "unix", "epoch", "posix", "gps"];
 #[rustfmt::skip]
 pub(super) const NANOSECONDS: &[&str] = &[
     "headerstampnanosec", "stampnanosec", "nanosec", "nsec", "nsecs",
@@ -19,21 +32,31 @@ pub(super) const NANOSECONDS: &[&str] = &[
 pub(super) const AXIS_PREFIXES: &[&str] = &[
     "", "p", "t", "pos", "position", "prsr", "local", "uav", "drone", "fieldpoint",
 ];
-pub(super) const LATITUDE: &[&str] = &["latitude", "lat", "fieldlatitude", "gpslat", "osdlatitude"];
+/// Of several positions in one table, those whose names hold one of these are not the drone's own.
+#[rustfmt::skip]
+pub(super) const NOT_FLOWN: &[&str] = &[
+    "setpoint", "target", "goal", "desired", "reference", "command", "cmd", "home", "poi",
+];
+#[rustfmt::skip]
+pub(super) const LATITUDE: &[&str] = &[
+    "latitude", "lat", "fieldlatitude", "osdlatitude", "gpslat", "gpslatitude",
+];
 #[rustfmt::skip]
 pub(super) const LONGITUDE: &[&str] = &[
-    "longitude", "lon", "lng", "long", "fieldlongitude", "gpslon",
+    "longitude", "lon", "lng", "long", "fieldlongitude", "osdlongitude", "gpslon", "gpslng",
+    "gpslongitude",
 ];
 #[rustfmt::skip]
 pub(super) const ABOVE_HOME: &[&str] = &[
     "relalt", "relativealt", "altrel", "relativealtitude", "relhomealt", "heightabovetakeoff",
-    "agl", "altagl", "altitudeagl", "height", "osdheight",
+    "agl", "altagl", "altitudeagl", "height", "osdheight", "heightagl", "heightaboveground",
+    "heightabovehome", "flightheight", "relativeheight",
 ];
 pub(super) const ALTITUDE: &[&str] = &["altitude", "alt", "up", "z", "h", "u"];
 #[rustfmt::skip]
 pub(super) const ABOVE_SEA: &[&str] = &[
     "amsl", "altamsl", "altitudeamsl", "altmsl", "altitudemsl", "altitudeabovesealevel",
-    "fieldaltitude", "gpsalt", "elevation", "ele",
+    "fieldaltitude", "gpsalt", "gpsaltitude", "elevation", "ele", "elev",
 ];
 pub(super) const HOLD: &[&str] = &["hold", "holdtime", "wait", "hover"];
 #[rustfmt::skip]
@@ -63,5 +86,9 @@ pub(super) const TIMES: &[(&str, TimeUnit)] = &[
     ("msec", TimeUnit::Ms), ("millisecond", TimeUnit::Ms), ("milliseconds", TimeUnit::Ms),
     ("us", TimeUnit::Us), ("µs", TimeUnit::Us), ("μs", TimeUnit::Us), ("usec", TimeUnit::Us),
     ("microseconds", TimeUnit::Us), ("ns", TimeUnit::Ns), ("nsec", TimeUnit::Ns),
-    ("nanoseconds", TimeUnit::Ns),
+    ("nanoseconds", TimeUnit::Ns), ("secs", TimeUnit::S), ("second", TimeUnit::S),
+    ("millis", TimeUnit::Ms), ("msecs", TimeUnit::Ms), ("millisec", TimeUnit::Ms),
+    ("micros", TimeUnit::Us), ("usecs", TimeUnit::Us), ("microsec", TimeUnit::Us),
+    ("microsecond", TimeUnit::Us), ("nanos", TimeUnit::Ns), ("nsecs", TimeUnit::Ns),
+    ("nanosec", TimeUnit::Ns), ("nanosecond", TimeUnit::Ns),
 ];

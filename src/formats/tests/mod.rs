@@ -3,10 +3,16 @@
 mod bags;
 mod dumps;
 mod missions;
-mod mutations;
+pub(super) mod mutations;
 mod tables;
 
-use super::{Hints, Reading, read};
+use super::source::Source;
+use super::{Hints, ReadError, Reading, read_source};
+
+/// Reads bytes that claim to be `size` long, or of unknown length if that is zero.
+fn read(file: &[u8], size: u64, hints: &Hints) -> Result<Reading, ReadError> {
+    read_source(Source::new(file, size), hints)
+}
 
 const OUT_AND_BACK: [[f64; 4]; 3] =
     [[0.0, 0.0, 0.0, 4.0], [10.0, 12.0, 0.0, 4.0], [20.0, 0.0, 0.0, 4.0]];
@@ -95,7 +101,7 @@ fn every_text_format_reads_the_same_however_it_is_saved() {
 fn what_is_no_flight_is_named() {
     for (file, message) in [
         (&b""[..], "empty"),
-        (b"SQLite format 3\0", "ros2 bag convert"),
+        (b"SQLite format 3\0", "the bag is damaged"),
         (b"PK\x03\x04", "save it as CSV"),
         (b"\x89PNG\0\0\x01\x02", "neither text nor"),
         (b"Dear reader,\nhello.\n", "no flight was found"),

@@ -46,14 +46,22 @@ fn no_truncation_or_mutation_of_any_format_panics_or_hangs() {
         bags::sample(Some(mcap::Compression::Lz4)),
     ]);
     let hints = Hints { topic: Some("/uav/plan".into()), ..at_speed(2.0) };
-    let rounds = 3000
-        * std::env::var("PROPERTY_SCALE")
-            .map_or(1, |scale| scale.parse::<usize>().unwrap().min(30));
-
     for (seed, sample) in samples.iter().enumerate() {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
-        let mutate = |_| {
-            let mut file = sample.clone();
+        assert_survives(sample, seed as u64, 3000, &hints);
+    }
+}
+
+/// Every truncation of a sample, and then `rounds` mutations of it, times `PROPERTY_SCALE`.
+pub(in crate::formats) fn damaged(
+    sample: &[u8],
+    seed: u64,
+    rounds: usize,
+) -> impl Iterator<Item = Vec<u8>> {
+    let scale = std::env::var("PROPERTY_SCALE").map_or(1, |s| s.parse::<usize>().unwrap().min(30));
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mutate =
+        move |_| {
+            let mut file = sample.to_vec();
             for _ in 0..rng.random_range(1..4) {
                 let at = rng.random_range(0..file.len());
                 match rng.random_range(0..4) {
@@ -68,22 +76,24 @@ fn no_truncation_or_mutation_of_any_format_panics_or_hangs() {
             }
             file
         };
-        let (mut read_well, mut refused) = (0, 0);
-        for file in
-            (0..sample.len()).map(|end| sample[..end].to_vec()).chain((0..rounds).map(mutate))
-        {
-            match read(file.as_slice(), 0, &hints) {
-                Ok(reading) => {
-                    let outcome = plan(&reading.flight, &Options::new(60.0));
-                    assert!(
-                        !matches!(outcome, Err(PlanError::Unverified(_))),
-                        "{outcome:?} {reading:?}"
-                    );
-                    read_well += 1;
-                }
-                Err(error) => refused += usize::from(error.0.len() > 15),
+    (0..sample.len()).map(|end| sample[..end].to_vec()).chain((0..rounds * scale).map(mutate))
+}
+
+#[track_caller]
+pub(super) fn assert_survives(sample: &[u8], seed: u64, rounds: usize, hints: &Hints) {
+    let mut read_well = 0;
+    for file in damaged(sample, seed, rounds) {
+        match read(file.as_slice(), 0, hints) {
+            Ok(reading) => {
+                let outcome = plan(&reading.flight, &Options::new(60.0));
+                assert!(
+                    !matches!(outcome, Err(PlanError::Unverified(_))),
+                    "{outcome:?} {reading:?}"
+                );
+                read_well += 1;
             }
+            Err(error) => assert!(error.0.len() > 15, "seed {seed}: {error}"),
         }
-        assert!(read_well > 0 && read_well + refused == sample.len() + rounds, "sample {seed}");
     }
+    assert!(read_well > 0, "seed {seed}");
 }

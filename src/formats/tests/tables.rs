@@ -110,7 +110,6 @@ fn faults_and_ambiguities_are_refused_by_line() {
         ("0 1 2 3 4\n", "5 columns and no header"),
         ("t,x,y,z\n", "no rows"),
         ("t,x,y,z\n00:30,0,0,4", "\"00:30\", which is not a time"),
-        ("t,x,y,z\ns,ft,ft,ft\n0,0,0,4", "line 2: this is a row of units"),
         ("waypoints:\n- {x: 0, y: 0, z: 5}", "give a Path"),
         ("t,x,y,z\n0,0,0,4\n#DIV/0!,1,0,4", "line 3: column \"t\" has \"#DIV/0!\""),
         ("# columns: t x y z\n0 0 0 4\n", "line 2: the row has 4 values, and the header 5 words"),

@@ -1,0 +1,80 @@
+//! Where a recording does not show what the drone did: wild positions, jumps and gaps.
+
+use super::{Author, Samples, usual_step};
+use crate::formats::reading::Warnings;
+use crate::model::flight::Vertex;
+
+/// A move of more than this many metres, at more than this many m/s, was not flown.
+const JUMP: f64 = 5.0;
+const JUMP_SPEED: f64 = 100.0;
+/// A gap lasts more than this many seconds, and this many usual steps.
+const GAP: f64 = 3.0;
+const GAP_STEPS: f64 = 10.0;
+
+fn is_jump(metres: f64, a: &Vertex, b: &Vertex) -> bool {
+    metres > JUMP && metres > JUMP_SPEED * (b.t - a.t)
+}
+
+/// Passes over each position that the log jumps to and straight back from. ULog and ArduPilot logs
+/// have no checksums, so that is how a damaged byte shows.
+pub(super) fn pass_over_spikes(samples: &mut Samples, warnings: &mut Warnings) {
+    /// Among fewer samples than this, none can be called the odd one.
+    const FEWEST: usize = 10;
+    let vertices = &samples.vertices;
+    let count = vertices.len();
+    if count < FEWEST {
+        return;
+    }
+    let jumps = |a: usize, b: usize| {
+        let (a, b) = (&vertices[a], &vertices[b]);
+        // Samples that share a coarse stamp may be a second apart.
+        let b = Vertex { t: if b.t == a.t { b.t + 1.0 } else { b.t }, ..*b };
+        is_jump(samples.metres(a.position, b.position), a, &b)
+    };
+    let is_spike = |index: usize| match index {
+        0 => jumps(0, 1) && !jumps(1, 2),
+        _ if !jumps(index - 1, index) => false,
+        _ if index + 1 == count => !jumps(index - 2, index - 1),
+        _ => jumps(index, index + 1) && !jumps(index - 1, index + 1),
+    };
+    let spikes: Vec<bool> = (0..count).map(is_spike).collect();
+    samples.drop_where(&spikes, "its position is far from those before and after", warnings);
+}
+
+/// Warns of the longest gap and of the longest jump. The samples are in metres and in order.
+pub(super) fn tell_of_gaps_and_jumps(samples: &Samples, warnings: &mut Warnings) {
+    /// A table is a recording, and not a plan with some long legs, if at most one step in this
+    /// many is long.
+    const STEADY: usize = 20;
+    let vertices = &samples.vertices;
+    let usual = usual_step(vertices);
+    let seconds = |index: usize| vertices[index].t - vertices[index - 1].t;
+    let metres = |index: usize| (vertices[index].position - vertices[index - 1].position).norm();
+    let legs = || 1..vertices.len();
+    let long = legs().filter(|&leg| seconds(leg) > 2.0 * usual).count();
+    if samples.author == Author::Anyone && long * STEADY > vertices.len() {
+        return;
+    }
+    let mut tell = |found: Vec<usize>, size: &dyn Fn(usize) -> f64, what: &str| {
+        let Some(&leg) = found.iter().max_by(|&&a, &&b| size(a).total_cmp(&size(b))) else {
+            return;
+        };
+        let others = match found.len() {
+            1 => String::new(),
+            count => format!(" (the longest of {count})"),
+        };
+        warnings.add_each(format!(
+            "{}: {what} of {:.1} s and {:.1} m at t = {:.1} s is taken as flown straight{others}",
+            samples.place(leg),
+            seconds(leg),
+            metres(leg),
+            vertices[leg - 1].t - vertices[0].t,
+        ));
+    };
+    let is_gap = |&leg: &usize| seconds(leg) > GAP.max(GAP_STEPS * usual);
+    tell(legs().filter(is_gap).collect(), &seconds, "a gap");
+    if samples.author == Author::Logger {
+        let jumps = |&leg: &usize| is_jump(metres(leg), &vertices[leg - 1], &vertices[leg]);
+        tell(legs().filter(jumps).collect(), &metres, "a jump");
+    }
+}

@@ -1,0 +1,350 @@
+//! The one path from a file's raw samples to a flight.
+//!
+//! A reader says what its numbers mean, and pushes them as they come. Then, for every format alike:
+//!
+//! 1. `order`: stamps that are out of order are sorted, passed over or bridged;
+//! 2. `glitches`: lone wild positions of a log are passed over;
+//! 3. degrees, or north-east-down, become metres east, north and up;
+//! 4. `heights`: missing heights are filled in, and the ground is put at z = 0;
+//! 5. stamps that repeat are settled, and gaps and jumps are told of.
+
+mod glitches;
+mod heights;
+mod order;
+
+use nalgebra::Point3;
+
+use super::geography::Home;
+use super::reading::{Flag, Found, Hints, MAX_VERTICES, Provenance, ReadError, Warnings, fail};
+use super::route::Route;
+use super::stamps::{DELAYED, settle};
+use crate::model::flight::{Flight, FlightError, Vertex};
+use crate::text::counted;
+pub(super) use heights::stand_on_ground;
+
+/// What a sample's three numbers are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Frame {
+    /// Metres, with z up unless the user says otherwise.
+    Local,
+    /// Metres north, east and down.
+    Ned,
+    /// Latitude and longitude in degrees, and metres up.
+    Geographic,
+}
+
+/// What heights are measured from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Datum {
+    /// The ground at home.
+    Home,
+    Sea,
+    /// Home, unless the flight shows otherwise: the file does not say, or is often wrong.
+    Unsure,
+    /// Where an autopilot's estimator started, which drifts away from the ground before take-off.
+    Estimator,
+}
+
+/// Who wrote the samples, which decides how much is mended unasked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Author {
+    /// Perhaps a person, who means every row and can correct it.
+    Anyone,
+    /// A device, whose clock may restart and whose bytes may be damaged.
+    Logger,
+}
+
+/// What an untimed sample says of the drone's pace.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pace {
+    pub wait: f64,
+    /// The speed from this sample on.
+    pub speed: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Samples {
+    pub frame: Frame,
+    pub datum: Datum,
+    /// The latitude and longitude of a local frame's origin.
+    pub origin: Option<[f64; 2]>,
+    author: Author,
+    /// What the samples are counted as in messages: "line", "POS message".
+    noun: String,
+    /// Times in seconds, and positions in `frame`. A height that is NaN is missing.
+    vertices: Vec<Vertex>,
+    /// Each one's number in the file.
+    numbers: Vec<u32>,
+    /// When each was received, in seconds on another clock. Empty if the file does not say.
+    arrivals: Vec<f64>,
+    /// The pace at each. Empty if they have times.
+    paces: Vec<Pace>,
+    /// Why the first sample that was passed over is of no use, and how many were.
+    passed_over: Option<(String, usize)>,
+}
+
+/// A clock that counts in whole ticks. Its first reading is zero, so that no digit is lost.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Epoch(Option<i64>);
+
+impl Epoch {
+    pub fn seconds(&mut self, ticks: i64, per_second: f64) -> f64 {
+        ticks.saturating_sub(*self.0.get_or_insert(ticks)) as f64 / per_second
+    }
+}
+
+impl Samples {
+    pub fn new(noun: impl Into<String>, author: Author, frame: Frame, datum: Datum) -> Self {
+        Self {
+            frame,
+            datum,
+            origin: None,
+            author,
+            noun: noun.into(),
+            vertices: Vec::new(),
+            numbers: Vec::new(),
+            arrivals: Vec::new(),
+            paces: Vec::new(),
+            passed_over: None,
+        }
+    }
+
+    /// The samples so far, as they were pushed.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// Each sample's position, with the time at which it was received.
+    pub fn received(&self) -> impl Iterator<Item = (f64, Point3<f64>)> {
+        self.arrivals.iter().zip(&self.vertices).map(|(&t, vertex)| (t, vertex.position))
+    }
+
+    /// Adds a sample at `t` seconds. Give an `arrival` with all of them or with none.
+    pub fn push(
+        &mut self,
+        number: usize,
+        t: f64,
+        arrival: Option<f64>,
+        position: [f64; 3],
+    ) -> Result<(), String> {
+        if self.admit(number, t, position)? {
+            self.arrivals.extend(arrival);
+        }
+        Ok(())
+    }
+
+    /// Adds a sample of a flight that has no times.
+    pub fn push_untimed(
+        &mut self,
+        number: usize,
+        pace: Pace,
+        position: [f64; 3],
+    ) -> Result<(), String> {
+        if self.admit(number, 0.0, position)? {
+            self.paces.push(pace);
+        }
+        Ok(())
+    }
+
+    fn admit(&mut self, number: usize, t: f64, [x, y, z]: [f64; 3]) -> Result<bool, String> {
+        /// An autopilot with no fix reports its drift from latitude and longitude 0, in degrees.
+        const ADRIFT: f64 = 0.01;
+        let no_fix = if self.author == Author::Logger { ADRIFT } else { 0.0 };
+        if !(t.is_finite() && x.is_finite() && y.is_finite()) || z.is_infinite() {
+            self.pass_over(number, || "its position or time is not a number".into());
+        } else if self.frame == Frame::Geographic && x.abs().max(y.abs()) <= no_fix {
+            self.pass_over(number, || "latitude and longitude 0 mean no fix".into());
+        } else if self.vertices.len() == MAX_VERTICES {
+            return Err(format!(
+                "a flight is limited to {MAX_VERTICES} positions; thin it or split it"
+            ));
+        } else {
+            self.vertices.push(Vertex { t, position: Point3::new(x, y, z) });
+            self.numbers.push(u32::try_from(number).unwrap_or(u32::MAX));
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Takes the x and y so far as longitude and latitude.
+    pub fn take_as_degrees(&mut self, datum: Datum) {
+        (self.frame, self.datum) = (Frame::Geographic, datum);
+        self.vertices.iter_mut().for_each(|vertex| vertex.position = vertex.position.yxz());
+    }
+
+    /// Counts a sample that holds no position.
+    pub fn pass_over(&mut self, number: usize, why: impl FnOnce() -> String) {
+        let noun = &self.noun;
+        self.passed_over.get_or_insert_with(|| (format!("{noun} {number}: {}", why()), 0)).1 += 1;
+    }
+
+    /// Where the sample at `index` stands in the file.
+    fn place(&self, index: usize) -> String {
+        format!("{} {}", self.noun, self.numbers[index])
+    }
+
+    /// Keeps the samples at these indices, in this order.
+    fn select(&mut self, indices: &[u32]) {
+        fn pick<T: Copy>(values: &mut Vec<T>, indices: &[u32]) {
+            if values.is_empty() {
+                return;
+            }
+            if indices.is_sorted() {
+                // In place, which halves the memory that a long log needs.
+                for (to, &from) in indices.iter().enumerate() {
+                    values[to] = values[from as usize];
+                }
+                values.truncate(indices.len());
+            } else {
+                *values = indices.iter().map(|&index| values[index as usize]).collect();
+            }
+        }
+        pick(&mut self.vertices, indices);
+        pick(&mut self.numbers, indices);
+        pick(&mut self.arrivals, indices);
+        pick(&mut self.paces, indices);
+    }
+
+    /// Drops the samples that are `unwanted`, with a warning that says `why` of the first.
+    fn drop_where(&mut self, unwanted: &[bool], why: &str, warnings: &mut Warnings) {
+        let Some(first) = unwanted.iter().position(|&unwanted| unwanted) else { return };
+        let kept: Vec<u32> = indices(unwanted.len()).filter(|&i| !unwanted[i as usize]).collect();
+        let (place, count) = (self.place(first), unwanted.len() - kept.len());
+        warnings.add_each(format!("{place}: {why}; {}", self.left_out(count)));
+        self.select(&kept);
+    }
+
+    fn left_out(&self, count: usize) -> String {
+        let noun = if self.noun == "line" { "row" } else { &self.noun };
+        format!("{} {} passed over", counted(count, noun), if count == 1 { "is" } else { "are" })
+    }
+
+    /// Refuses samples of which too few were of use, and otherwise tells of those that were not.
+    fn account(&mut self, warnings: &mut Warnings) -> Result<(), ReadError> {
+        match self.passed_over.take() {
+            Some((why, _)) if self.vertices.len() < 2 => {
+                fail!(
+                    "{why}, and no flight is left without such samples; give a file with positions"
+                )
+            }
+            Some((why, count)) => warnings.add_each(format!("{why}; {}", self.left_out(count))),
+            None if self.vertices.is_empty() => fail!("it has no position; give at least one"),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// The positions as the file has them, in its order.
+    pub fn into_points(mut self, warnings: &mut Warnings) -> Result<Vec<Point3<f64>>, ReadError> {
+        self.account(warnings)?;
+        Ok(self.vertices.into_iter().map(|vertex| vertex.position).collect())
+    }
+
+    pub fn into_flight(
+        mut self,
+        hints: &Hints,
+        warnings: &mut Warnings,
+    ) -> Result<Found, ReadError> {
+        self.account(warnings)?;
+        let timed = self.paces.is_empty();
+        if timed {
+            order::mend(&mut self, warnings)?;
+        }
+        if timed && self.author == Author::Logger {
+            glitches::pass_over_spikes(&mut self, warnings);
+        }
+        let home = self.east_north_up(hints)?;
+        heights::measure_from_home(&mut self, hints, warnings)?;
+        let mut took = vec![Flag::Height];
+        if matches!(self.datum, Datum::Sea | Datum::Unsure) {
+            took.push(Flag::HomeAltitude);
+        }
+        if self.frame == Frame::Geographic || self.datum == Datum::Sea {
+            took.push(Flag::RelativeAltitudes);
+        }
+        let frame = self.frame;
+        let found = match timed {
+            true => Found::new(self.at_stamps(warnings)?, home, Provenance::Recording),
+            false => Found::new(self.at_paces(hints, warnings)?, home, Provenance::Plan),
+        };
+        Ok(Found { frame, took, ..found })
+    }
+
+    /// Turns the positions into metres east, north and up, and gives the place of their origin.
+    fn east_north_up(&mut self, hints: &Hints) -> Result<Option<Home>, ReadError> {
+        if self.frame == Frame::Ned {
+            if hints.enu && !hints.shared {
+                fail!("this file is north-east-down, and is turned unasked; leave out --enu");
+            }
+            self.vertices.iter_mut().for_each(|v| v.position = from_ned(v.position));
+        }
+        if self.frame != Frame::Geographic {
+            return Ok(self.origin.and_then(|degrees| Home::new(degrees, 0.0).ok()));
+        }
+        // A degree is longer at a height, by 16 cm in a kilometre for each kilometre up.
+        let first = self.vertices[0].position;
+        let logged = Home::new([first.x, first.y], first.z).ok();
+        let home = match (hints.home_altitude, logged.filter(|_| self.datum == Datum::Sea)) {
+            (None, Some(home)) => home,
+            (altitude, _) => Home::new([first.x, first.y], altitude.unwrap_or(0.0))
+                .map_err(|why| ReadError::at(self.place(0), why))?,
+        };
+        for index in 0..self.vertices.len() {
+            let at = self.vertices[index].position;
+            let ground =
+                home.local([at.x, at.y]).map_err(|why| ReadError::at(self.place(index), why))?;
+            self.vertices[index].position = Point3::new(ground.x, ground.y, at.z);
+        }
+        Ok(Some(home))
+    }
+
+    fn at_stamps(mut self, warnings: &mut Warnings) -> Result<Flight, ReadError> {
+        order::part_repeats(&mut self, warnings);
+        glitches::tell_of_gaps_and_jumps(&self, warnings);
+        let settled = settle(std::mem::take(&mut self.vertices))
+            .map_err(|error| self.fault(error.index().unwrap_or(0), &error))?;
+        if let Some(index) = settled.delayed {
+            warnings.add("stamps", || format!("{}: {DELAYED}", self.place(index)));
+        }
+        Ok(settled.flight)
+    }
+
+    fn fault(&self, index: usize, error: &FlightError) -> ReadError {
+        let cure = match error {
+            FlightError::Order { .. } if self.noun == "line" => {
+                ", so sort the rows, and keep to one drone"
+            }
+            FlightError::Order { .. } => ", so keep to one flight of one drone",
+            _ => "",
+        };
+        ReadError::at(self.place(index), format!("{error}{cure}"))
+    }
+
+    fn at_paces(self, hints: &Hints, warnings: &mut Warnings) -> Result<Flight, ReadError> {
+        let at = |index: usize, why| ReadError::at(self.place(index), why);
+        let mut route = Route::new(self.vertices[0].position).map_err(|why| at(0, why))?;
+        for (index, (vertex, pace)) in self.vertices.iter().zip(&self.paces).enumerate() {
+            route.fly_to(vertex.position).map_err(|why| at(index, why))?;
+            route.wait(pace.wait);
+            route.speeds.cruise = pace.speed;
+        }
+        route.timed(hints.uav_speed, warnings)
+    }
+}
+
+fn from_ned(p: Point3<f64>) -> Point3<f64> {
+    Point3::new(p.y, p.x, 0.0 - p.z)
+}
+
+/// Indices are kept small, since a log has millions.
+fn indices(count: usize) -> std::ops::Range<u32> {
+    0..count as u32
+}
+
+/// The median time between samples that differ in time, from a thousand of them, or 0.
+fn usual_step(vertices: &[Vertex]) -> f64 {
+    let steps = || vertices.windows(2).map(|pair| pair[1].t - pair[0].t).filter(|&step| step > 0.0);
+    let mut some: Vec<f64> = steps().step_by(1 + steps().count() / 1000).collect();
+    some.sort_by(f64::total_cmp);
+    some.get(some.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
+}
