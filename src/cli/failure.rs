@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::PlanError;
 use crate::text::printable;
 
 /// A message, by the exit status that goes with it.
@@ -24,6 +25,14 @@ impl Failure {
     /// An option has a value that it cannot have.
     pub fn usage(error: impl ToString) -> Self {
         Self::Usage(with_flags(&error))
+    }
+
+    /// The planner gave no answer.
+    pub fn unplanned(error: PlanError) -> Self {
+        match error {
+            PlanError::InvalidOption(error) => Self::usage(error),
+            error => Self::Refused(with_flags(&error)),
+        }
     }
 
     /// A file cannot be read.

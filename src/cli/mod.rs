@@ -5,6 +5,7 @@ mod failure;
 mod output;
 mod plan;
 mod read;
+mod retime;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ Examples:
   pursuer plan survey.plan --tether-length 40 --ground plane --plot plan.svg
   pursuer read mission.waypoints --uav-speed 3
   pursuer check flight.csv schedule.json --tether-length 30
+  pursuer retime survey.plan --tether-length 70 --max-speed 2 --mission slower.plan
 
 Exit status: 0 done, 2 wrong usage, 3 unreadable or invalid input, 4 the flight cannot be followed
 or the schedule fails its check.";
@@ -33,6 +35,8 @@ enum Command {
     Read(read::Arguments),
     /// Verify anyone's schedule against a flight, in continuous time
     Check(check::Arguments),
+    /// Slow the drone only where the robot cannot keep up, and print the new flight
+    Retime(retime::Arguments),
 }
 
 /// Runs the command that the process's arguments name.
@@ -42,6 +46,7 @@ pub fn main() -> ExitCode {
         Command::Plan(arguments) => plan::run(arguments, &mut out),
         Command::Read(arguments) => read::run(arguments, &mut out),
         Command::Check(arguments) => check::run(arguments, &mut out),
+        Command::Retime(arguments) => retime::run(arguments, &mut out),
     };
     let flushed = out.flush();
     let (status, message) = match outcome.and(flushed.map_err(Failure::from)) {

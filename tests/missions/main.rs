@@ -5,6 +5,7 @@ mod ardupilot;
 mod flown;
 mod properties;
 mod px4;
+mod retime;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

@@ -2,7 +2,6 @@
 
 use super::Autopilot;
 
-#[derive(Clone)]
 pub(super) struct Item {
     /// Where it stands in the file, for messages.
     pub place: String,
@@ -12,6 +11,8 @@ pub(super) struct Item {
     pub frame: u32,
     /// Parameters 1 to 4, then latitude, longitude and altitude. NaN means not given.
     pub params: [f64; 7],
+    /// Whether it is part of a survey or a corridor scan.
+    pub is_nested: bool,
 }
 
 impl Item {
@@ -29,7 +30,6 @@ pub(super) fn location(degrees: [f64; 2]) -> Option<[f64; 2]> {
     degrees.iter().any(|angle| angle.abs() > 0.0).then_some(degrees)
 }
 
-#[derive(Clone)]
 pub(super) struct Mission {
     pub items: Vec<Item>,
     pub home: Option<[f64; 2]>,
@@ -62,7 +62,7 @@ impl Airframe {
 }
 
 /// Which speed command 178 sets, by its first parameter.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum SpeedKind {
     Level = 1,
     Climb = 2,
@@ -70,6 +70,8 @@ pub(super) enum SpeedKind {
 }
 
 impl SpeedKind {
+    pub const ALL: [Self; 3] = [Self::Level, Self::Climb, Self::Descent];
+
     /// Airspeed, which is 0, is the same as ground speed to a multicopter.
     pub fn of(parameter: f64) -> Self {
         match parameter as u32 {

@@ -20,6 +20,18 @@ const TO_HOVER: f64 = 3.0;
 pub(super) struct Flown {
     pub flight: Flight,
     pub home: Home,
+    pub stages: Vec<Stage>,
+}
+
+/// One run of an item that moves the drone.
+pub(super) struct Stage {
+    pub item: usize,
+    /// Where it leaves the drone. The flight has a vertex there.
+    pub end: Point3<f64>,
+    /// The speeds in force at its start and at its end, in the order of [`SpeedKind::ALL`].
+    pub speeds: [[Option<f64>; 3]; 2],
+    /// Whether a command that may change a speed has run since the stage before.
+    pub after_speed_command: bool,
 }
 
 pub(super) fn fly(
@@ -49,12 +61,12 @@ pub(super) fn fly(
         runs: vec![Runs::default(); items.len()],
         index: 0,
     };
-    interpreter.run_all()?;
+    let stages = interpreter.run_all()?;
     let flight = interpreter.pilot.finish(warnings)?;
     if positioned().next().is_none() {
         fail!("the mission has no take-off and no waypoint; add one");
     }
-    Ok(Flown { flight, home })
+    Ok(Flown { flight, home, stages })
 }
 
 /// Where a jump may go.
@@ -108,13 +120,24 @@ struct Interpreter<'a> {
 }
 
 impl Interpreter<'_> {
-    fn run_all(&mut self) -> Result<(), ReadError> {
+    fn run_all(&mut self) -> Result<Vec<Stage>, ReadError> {
         let items = &self.mission.items;
-        let mut last_jump = 0;
+        let (mut stages, mut after_speed_command, mut last_jump) = (Vec::new(), false, 0);
         for _ in 0..=MAX_STEPS {
-            let Some(item) = items.get(self.index) else { return Ok(()) };
+            let Some(item) = items.get(self.index) else { return Ok(stages) };
+            let before = self.speeds();
             let next = self.run(item).map_err(|why| ReadError::at(&item.place, why))?;
             self.runs[self.index].has_run = true;
+            let action = item.action();
+            after_speed_command |= matches!(action, Action::ChangeSpeed | Action::Transition);
+            if action.has_position() || action == Action::Return {
+                stages.push(Stage {
+                    item: self.index,
+                    end: self.pilot.position(),
+                    speeds: [before, self.speeds()],
+                    after_speed_command: std::mem::take(&mut after_speed_command),
+                });
+            }
             match next {
                 Next::Following => self.index += 1,
                 Next::Jump(target) => last_jump = std::mem::replace(&mut self.index, target),
@@ -128,7 +151,7 @@ impl Interpreter<'_> {
                         let what = format!("this item is never reached{reason}");
                         self.warn("unreached", &items[index], &what);
                     }
-                    return Ok(());
+                    return Ok(stages);
                 }
             }
         }
@@ -137,6 +160,10 @@ impl Interpreter<'_> {
             "{place}: with {count} repeats the mission runs over {MAX_STEPS} commands, which is \
              the limit; lower the count"
         );
+    }
+
+    fn speeds(&self) -> [Option<f64>; 3] {
+        SpeedKind::ALL.map(|kind| self.pilot.speed(kind))
     }
 
     /// Warns of the running item, on its first lap. Without a `kind`, each such item is named,

@@ -4,12 +4,16 @@
 //! plan_file, waypoint_file → commands → interpreter → pilot → flight
 //!                                         parameters ↗
 //! ```
+//!
+//! `slowing` and `edits` go the other way: they write a file again with speed commands added.
 
 mod commands;
+mod edits;
 mod interpreter;
 mod parameters;
 mod pilot;
 mod plan_file;
+mod slowing;
 mod waypoint_file;
 
 use std::fmt;
@@ -20,6 +24,7 @@ use super::reading::{Hints, ReadError, Warnings};
 use crate::model::flight::Flight;
 use commands::Mission;
 use pilot::Firmware;
+pub(crate) use slowing::{Caps, Draft, Lever, MissionFile, read_as_file};
 pub(super) use waypoint_file::is_header as is_waypoint_header;
 
 /// Who flies a mission.

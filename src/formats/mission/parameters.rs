@@ -45,6 +45,7 @@ const ARDUPILOT_NAMES: [&str; 10] = [
 const OTHER_VEHICLES: [(&str, &str); 2] =
     [("TECS_CLMB_MAX", "plane"), ("CRUISE_THROTTLE", "rover")];
 
+#[derive(Clone)]
 pub(super) struct Parameters {
     pub autopilot: Autopilot,
     /// The flag and the file, for messages.

@@ -1,10 +1,12 @@
 //! QGroundControl's `.plan` files.
 
-use serde::Deserialize;
-use serde_json::Value;
+use serde::{Deserialize, Serialize};
+use serde_json::ser::PrettyFormatter;
+use serde_json::{Value, json};
 
 use super::Autopilot;
 use super::commands::{Airframe, Item, Mission, location};
+use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
 use crate::formats::reading::{ReadError, fail};
 use crate::formats::yaml::typed;
 use crate::text::quoted;
@@ -37,9 +39,12 @@ struct SimpleItem {
     do_jump_id: Option<f64>,
 }
 
+pub(super) fn is_plan(text: &str) -> bool {
+    text.trim_start().starts_with('{') && text.contains("\"mission\"")
+}
+
 pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
-    let file: Value = serde_json::from_str(text)
-        .map_err(|error| ReadError(format!("this is not valid JSON: {error}; correct it there")))?;
+    let file = json(text)?;
     let mission = &file["mission"];
     let Some(entries) = mission["items"].as_array().filter(|entries| !entries.is_empty()) else {
         fail!(
@@ -64,7 +69,10 @@ pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
             );
         };
         for (part, entry) in nested.iter().enumerate() {
-            items.push(item(format!("{place}, part {}", part + 1), entry)?);
+            items.push(Item {
+                is_nested: true,
+                ..item(format!("{place}, part {}", part + 1), entry)?
+            });
         }
     }
 
@@ -106,5 +114,53 @@ fn item(place: String, entry: &Value) -> Result<Item, ReadError> {
         command: simple.command as u32,
         frame: simple.frame as u32,
         params: params.map(|param| param.unwrap_or(f64::NAN)),
+        is_nested: false,
     })
+}
+
+fn json(text: &str) -> Result<Value, ReadError> {
+    serde_json::from_str(text)
+        .map_err(|error| ReadError(format!("this is not valid JSON: {error}; correct it there")))
+}
+
+/// The plan again, with one edit for each of the items that [`parse`] found in it.
+pub(super) fn rewrite(text: &str, edits: &[Edit]) -> Result<String, ReadError> {
+    let mut file = json(text)?;
+    edit_list(&mut file["mission"]["items"], &mut edits.iter());
+    // QGroundControl indents by four spaces.
+    let (mut bytes, formatter) = (Vec::new(), PrettyFormatter::with_indent(b"    "));
+    file.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, formatter))
+        .map_err(|error| ReadError::at("the new plan", error))?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned() + "\n")
+}
+
+fn edit_list(list: &mut Value, edits: &mut std::slice::Iter<Edit>) {
+    let Some(list) = list.as_array_mut() else { return };
+    for mut entry in std::mem::take(list) {
+        let nested = entry["complexItemType"].is_string();
+        if let Some(items) = entry.pointer_mut("/TransectStyleComplexItem/Items").filter(|_| nested)
+        {
+            edit_list(items, edits);
+        } else if let Some(edit) = edits.next() {
+            for added in &edit.added {
+                let mut command = json!({
+                    "autoContinue": true,
+                    "command": CHANGE_SPEED,
+                    "frame": MISSION_FRAME,
+                    "params": [added.kind as u8, added.speed, -1, 0, 0, 0, 0],
+                    "type": "SimpleItem",
+                });
+                if let Some(id) = added.id {
+                    command["doJumpId"] = id.into();
+                }
+                list.push(command);
+            }
+            for (path, number) in [("/doJumpId", edit.id), ("/params/0", edit.jump_target)] {
+                if let Some((field, number)) = entry.pointer_mut(path).zip(number) {
+                    *field = number.into();
+                }
+            }
+        }
+        list.push(entry);
+    }
 }

@@ -1,6 +1,9 @@
 //! The `QGC WPL 110` waypoint files of Mission Planner, MAVProxy and MAVROS.
 
+use std::ops::Range;
+
 use super::commands::{Airframe, Item, Mission};
+use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
 use crate::formats::reading::{Hints, ReadError, fail};
 use crate::text::quoted;
 
@@ -14,14 +17,11 @@ pub(in crate::formats) fn is_header(line: &str) -> bool {
 
 pub(super) fn parse(text: &str, hints: &Hints) -> Result<Mission, ReadError> {
     let mut items = Vec::new();
-    for (index, line) in text.lines().enumerate().skip_while(|(_, line)| !is_header(line)).skip(1) {
-        let line = line.split('#').next().unwrap_or_default().trim();
+    for (index, _, row) in lines(text).filter(|(.., row)| !row.is_empty()) {
         if items.len() == MAX_ITEMS {
             fail!("line {}: a mission is limited to {MAX_ITEMS} items; split it", index + 1);
         }
-        if !line.trim_matches([',', ';', '"', '\t', ' ']).is_empty() {
-            items.push(item(format!("line {}", index + 1), line)?);
-        }
+        items.push(item(format!("line {}", index + 1), row)?);
     }
     let home = starts_with_home(&items, hints).then(|| items.remove(0));
     let home = home.filter(|home| home.location().is_some());
@@ -52,13 +52,33 @@ fn starts_with_home(items: &[Item], hints: &Hints) -> bool {
         && (!could_be_flown || (asked_for_ardupilot && !has_ground))
 }
 
+/// Each line's index, the line with its end, and the row at its start, which is empty if it has none.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
+    let mut past_header = false;
+    text.split_inclusive('\n').enumerate().map(move |(index, line)| {
+        let row = line.split('#').next().unwrap_or_default().trim_end();
+        let blank = row.trim_start().trim_matches([',', ';', '"', '\t', ' ']).is_empty();
+        let row = if past_header && !blank { row } else { "" };
+        past_header = past_header || is_header(line);
+        (index, line, row)
+    })
+}
+
+/// Where each of a row's fields stands in it.
+fn fields(row: &str) -> impl Iterator<Item = Range<usize>> {
+    // Where anything else parts the fields, a comma is a decimal mark.
+    let commas = row.matches(',').count() >= 10 && !row.trim_start().contains(['\t', ';']);
+    let parts = move |c: char| c.is_whitespace() || c == ';' || c == '"' || (commas && c == ',');
+    row.split(parts).filter(|field| !field.is_empty()).map(move |field| {
+        let start = field.as_ptr().addr() - row.as_ptr().addr();
+        start..start + field.len()
+    })
+}
+
 /// A row: index, current, frame, command, four parameters, latitude, longitude, altitude, continue.
 fn item(place: String, line: &str) -> Result<Item, ReadError> {
-    // Where anything else parts the fields, a comma is a decimal mark.
-    let commas = line.matches(',').count() >= 10 && !line.contains(['\t', ';']);
-    let parts = |c: char| c.is_whitespace() || c == ';' || c == '"' || (commas && c == ',');
     let mut numbers = Vec::new();
-    for field in line.split(parts).filter(|field| !field.is_empty()) {
+    for field in fields(line).map(|span| &line[span]) {
         match field.replace(',', ".").replace('−', "-").parse::<f64>() {
             Ok(number) if !number.is_infinite() => numbers.push(number),
             _ => fail!("{place}: {} is not a number; correct it", quoted(field)),
@@ -71,5 +91,53 @@ fn item(place: String, line: &str) -> Result<Item, ReadError> {
         fail!("{place}: {bad:?} stands for an index, a frame or a command; give a whole number");
     }
     let params = [a, b, c, d, lat, lon, altitude];
-    Ok(Item { place, id: Some(id as u32), command: command as u32, frame: frame as u32, params })
+    Ok(Item {
+        place,
+        id: Some(id as u32),
+        command: command as u32,
+        frame: frame as u32,
+        params,
+        is_nested: false,
+    })
+}
+
+/// The file again, with one edit for each of the items that [`parse`] found in it. Comments, line
+/// ends and every other field stay as they are.
+pub(super) fn rewrite(text: &str, edits: &[Edit]) -> String {
+    let rows = lines(text).filter(|(.., row)| !row.is_empty()).count();
+    // A row more than there are items is home.
+    let mut edits = (edits.len()..rows).map(|_| None).chain(edits.iter().map(Some));
+    let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+    let mut file = String::new();
+    for (_, line, row) in lines(text) {
+        let edit = if row.is_empty() { None } else { edits.next().flatten() };
+        let Some(edit) = edit else {
+            file += line;
+            continue;
+        };
+        for added in &edit.added {
+            let [id, frame, command] =
+                [added.id.unwrap_or(0), MISSION_FRAME, CHANGE_SPEED].map(f64::from);
+            let kind = f64::from(added.kind as u8);
+            let new = [id, 0.0, frame, command, kind, added.speed, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+            file += &with_fields(row, &new.map(Some));
+            file += line_end;
+        }
+        let [id, target] = [edit.id, edit.jump_target].map(|number| number.map(f64::from));
+        file += &with_fields(row, &[id, None, None, None, target]);
+        file += &line[row.len()..];
+    }
+    file
+}
+
+/// The row with some of its first fields replaced.
+fn with_fields(row: &str, numbers: &[Option<f64>]) -> String {
+    let (mut new, mut copied) = (String::new(), 0);
+    for (span, number) in fields(row).zip(numbers) {
+        if let Some(number) = number {
+            new += &format!("{}{number}", &row[copied..span.start]);
+            copied = span.end;
+        }
+    }
+    new + &row[copied..]
 }

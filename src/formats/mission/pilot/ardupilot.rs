@@ -23,7 +23,7 @@ use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 
 /// `WPNAV_WP_SPEED_MIN`, in m/s: a command for a lower level speed is ignored.
-pub(in crate::formats::mission) const LEAST_SPEED: f64 = 0.2;
+pub(super) const LEAST_SPEED: f64 = 0.2;
 /// `ARMING_DELAY_SEC`: how long the motors stay still after arming.
 const ARMING_DELAY: f64 = 2.0;
 /// The least that a take-off climbs, in metres.
@@ -50,7 +50,7 @@ pub(super) struct Settings {
     land_speed_high: f64,
     land_speed: f64,
     land_slow_height: f64,
-    return_speed: f64,
+    pub return_speed: f64,
     return_height: f64,
     return_climb: f64,
     return_cone_slope: f64,
@@ -385,6 +385,14 @@ impl ArduCopter {
 impl Pilot for ArduCopter {
     fn position(&self) -> Point3<f64> {
         self.open_leg.as_ref().map_or(self.trace.position(), |(leg, _)| leg.to)
+    }
+
+    fn speed(&self, kind: SpeedKind) -> Option<f64> {
+        Some(match kind {
+            SpeedKind::Level => self.speeds.level,
+            SpeedKind::Climb => self.speeds.up,
+            SpeedKind::Descent => self.speeds.down,
+        })
     }
 
     /// Straight up, wherever the command points, and never down.

@@ -19,6 +19,9 @@ pub(super) type Remark = Option<String>;
 
 pub(super) const LEFT_OUT: &str = "it is left out, and may change the path";
 
+/// No drone holds a lower speed than this, in m/s.
+const LEAST_SPEED: f64 = 0.05;
+
 /// What must come about before the commands that follow are run.
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
@@ -31,6 +34,9 @@ pub(super) enum Condition {
 pub(super) trait Pilot {
     /// Where the drone is after the commands so far.
     fn position(&self) -> Point3<f64>;
+
+    /// The speed of this kind that is in force, if there is one that a command can change.
+    fn speed(&self, kind: SpeedKind) -> Option<f64>;
 
     fn take_off(&mut self, to: Point3<f64>) -> Remark;
 
@@ -68,11 +74,14 @@ pub(super) trait Pilot {
 }
 
 /// Who flies, as the flags and the file settle it.
+#[derive(Clone)]
 pub(super) struct Firmware {
     pub autopilot: Autopilot,
     parameters: Option<Parameters>,
     /// The cruising speed, if the user gave it.
     cruise: Option<f64>,
+    /// A speed for the return to launch, to try in place of the parameters' own.
+    pub return_speed: Option<f64>,
 }
 
 impl Firmware {
@@ -104,7 +113,15 @@ impl Firmware {
         if let Some(own) = other.filter(|_| autopilot != Autopilot::None) {
             warnings.add_each(format!("the plan is for {own}, and is flown as {autopilot}"));
         }
-        Ok(Self { autopilot, parameters, cruise: hints.uav_speed })
+        Ok(Self { autopilot, parameters, cruise: hints.uav_speed, return_speed: None })
+    }
+
+    /// The lowest speed of this kind that is worth commanding, in m/s.
+    pub fn least_speed(&self, kind: SpeedKind) -> f64 {
+        match (self.autopilot, kind) {
+            (Autopilot::Ardupilot, SpeedKind::Level) => ardupilot::LEAST_SPEED,
+            _ => LEAST_SPEED,
+        }
     }
 
     pub fn pilot(
@@ -118,11 +135,12 @@ impl Firmware {
         let (cruise, pilot): (f64, Box<dyn Pilot>) = match self.autopilot {
             Autopilot::None => return Ok(Box::new(straight::Straight::new(mission, self.cruise)?)),
             Autopilot::Ardupilot => {
-                let settings = ardupilot::Settings::new(&mut values, self.cruise)?;
+                let mut settings = ardupilot::Settings::new(&mut values, self.cruise)?;
+                settings.return_speed = self.return_speed.unwrap_or(settings.return_speed);
                 (settings.speeds.level, Box::new(ardupilot::ArduCopter::new(settings)))
             }
             Autopilot::Px4 => {
-                let settings = px4::Settings::new(&mut values, self.cruise)?;
+                let settings = px4::Settings::new(&mut values, self.return_speed.or(self.cruise))?;
                 (settings.speeds.level, Box::new(px4::Px4::new(settings)))
             }
         };

@@ -258,6 +258,10 @@ impl Pilot for Px4 {
         self.open_leg.as_ref().map_or(self.trace.position(), |leg| leg.to)
     }
 
+    fn speed(&self, kind: SpeedKind) -> Option<f64> {
+        (kind == SpeedKind::Level).then_some(self.speeds.level)
+    }
+
     /// Straight up, and then to where the command points.
     fn take_off(&mut self, to: Point3<f64>) -> Remark {
         self.fly_to(to, 0.0)

@@ -50,6 +50,14 @@ impl Pilot for Straight {
         self.route.position
     }
 
+    fn speed(&self, kind: SpeedKind) -> Option<f64> {
+        match kind {
+            SpeedKind::Level => self.route.speeds.cruise,
+            SpeedKind::Climb => self.route.speeds.climb,
+            SpeedKind::Descent => self.route.speeds.descent,
+        }
+    }
+
     fn take_off(&mut self, to: Point3<f64>) -> Remark {
         self.leg(at_height(self.position().xy(), to.z));
         self.leg(to);

@@ -1,0 +1,194 @@
+//! Finds the speed commands with which the robot can follow a mission.
+//!
+//! [`retime`](crate::retime) may give any leg any time. A mission is coarser: it has one speed for
+//! each item, the autopilot ramps between them, and some legs obey no command. So the two take
+//! turns. `retime` says how much more time each leg needs; the speeds are lowered until each item
+//! takes that much longer as the autopilot flies it; and the new flight is retimed again, until it
+//! needs nothing. Time that a leg cannot take goes to the last one before it that can, which lets the
+//! robot get ahead.
+
+use std::collections::BTreeMap;
+
+use crate::formats::ReadError;
+use crate::formats::mission::{Caps, Draft, Lever, MissionFile};
+use crate::model::flight::Flight;
+use crate::model::rounding::{nearest_working, round};
+use crate::planner::{Departure, solve};
+use crate::retime::retime;
+use crate::{Objective, Options, PlanError};
+
+/// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
+/// much as the one before, so that the search ends.
+const PLAIN_ROUNDS: i32 = 4;
+const EAGERNESS: f64 = 1.5;
+const MAX_ROUNDS: i32 = 50;
+/// Halvings in the search for an item's speed, which then has it to four digits.
+const SPEED_HALVINGS: usize = 16;
+/// Halvings in the search for how much of the last round was needed.
+const EASING_HALVINGS: usize = 4;
+/// A leg that lacks less than this share of the flight's duration lacks nothing.
+const ROUNDING: f64 = 1e-12;
+
+pub(super) enum Stop {
+    Unreadable(ReadError),
+    /// No slowing would help.
+    Unplanned(PlanError),
+    /// Speed commands cannot do it: where, why, and what would.
+    TooFast(String),
+}
+
+impl From<ReadError> for Stop {
+    fn from(error: ReadError) -> Self {
+        Self::Unreadable(error)
+    }
+}
+
+/// Seconds, for each lever on each stage.
+type Durations = BTreeMap<(usize, Lever), f64>;
+
+/// The caps that let the robot follow, and the mission with them.
+pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(Caps, Draft), Stop> {
+    let options = &Options { objective: Objective::Speed, ..options.clone() };
+    let search = Search { mission, options, own: mission.own_speeds() };
+    let (mut caps, mut failed) = (Caps::new(), Caps::new());
+    let mut draft = mission.draft(&caps)?;
+    let mut slower = crate::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
+    if slower == draft.flight {
+        return Ok((caps, draft));
+    }
+    let crawl = search.crawl(&draft)?;
+    for round in 0..MAX_ROUNDS {
+        if slower == draft.flight {
+            return search.eased(&failed, caps, draft);
+        }
+        let eagerness = EAGERNESS.powi((round - PLAIN_ROUNDS).max(0));
+        let targets = search.targets(&draft, &slower, &caps, eagerness);
+        let lower = search.lowered(&caps, &targets)?;
+        failed = std::mem::replace(&mut caps, lower);
+        draft = mission.draft(&caps)?;
+        slower = retime(&draft.flight, options, &Departure::default()).map_err(Stop::Unplanned)?;
+    }
+    let draft = mission.draft(&crawl)?;
+    search.eased(&caps, crawl, draft)
+}
+
+struct Search<'a> {
+    mission: &'a MissionFile,
+    options: &'a Options,
+    /// Each lever's speed in the mission as it came.
+    own: Caps,
+}
+
+impl Search<'_> {
+    fn solve(&self, flight: &Flight) -> Result<(), PlanError> {
+        solve(flight, self.options, &Departure::default()).map(drop)
+    }
+
+    fn speed(&self, caps: &Caps, lever: Lever) -> f64 {
+        caps.get(&lever).or(self.own.get(&lever)).copied().unwrap_or(0.0)
+    }
+
+    /// Every lever at its lowest. If the robot cannot follow that, it can follow nothing.
+    fn crawl(&self, draft: &Draft) -> Result<Caps, Stop> {
+        let levers = draft.legs.iter().filter_map(|leg| leg.lever);
+        let caps: Caps = levers.map(|lever| (lever, self.mission.least(lever))).collect();
+        let crawl = self.mission.draft(&caps)?;
+        let Err(PlanError::OverLimit { time, .. }) = self.solve(&crawl.flight) else {
+            return Ok(caps);
+        };
+        let works = |speed| {
+            let draft = self.mission.draft_returning_at(&caps, speed);
+            draft.is_ok_and(|draft| self.solve(&draft.flight).is_ok())
+        };
+        // In whole centimetres a second, as an older ArduPilot takes it.
+        let whole = |speed: f64| (speed * 100.0).floor() / 100.0;
+        let return_speed =
+            nearest_working(whole(crawl.flight.peak_speed()), 0.8, f64::floor, works)
+                .map(whole)
+                .filter(|&speed| speed >= 0.2 && works(speed));
+        let last = crawl.legs.len() - 1;
+        let leg = match return_speed {
+            Some(_) => last,
+            None => crawl.flight.after(time).saturating_sub(1).min(last),
+        };
+        Err(Stop::TooFast(self.mission.why_not_slower(crawl.legs[leg], return_speed)))
+    }
+
+    /// How long the levers that must be slower are to take, given the `slower` flight that works.
+    fn targets(&self, draft: &Draft, slower: &Flight, caps: &Caps, eagerness: f64) -> Durations {
+        let spans = |flight: &Flight| flight.legs().map(|(a, b)| b.t - a.t).collect::<Vec<_>>();
+        let lacks = spans(slower).into_iter().zip(spans(&draft.flight)).map(|(needed, planned)| {
+            if needed - planned > ROUNDING * slower.duration() { needed - planned } else { 0.0 }
+        });
+        let can_slow = |lever: &Lever| self.speed(caps, *lever) > self.mission.least(*lever);
+
+        // A lower cap does not cure an overshoot, unless the rest of the stage lacks time too.
+        let (mut extra, mut passed_back) = (Durations::new(), 0.0);
+        for (leg, lack) in draft.legs.iter().zip(lacks).rev() {
+            passed_back += lack;
+            let key = leg.lever.filter(can_slow).map(|lever| (leg.stage, lever));
+            let key = key.filter(|key| !leg.overshoots || extra.contains_key(key));
+            if let Some(key) = key.filter(|_| passed_back > 0.0) {
+                *extra.entry(key).or_default() += std::mem::take(&mut passed_back);
+            }
+        }
+        let present = durations(draft);
+        extra.into_iter().map(|(key, extra)| (key, present[&key] + extra * eagerness)).collect()
+    }
+
+    /// The highest caps under `caps` with which each target is met. All are bisected at once, since
+    /// an item's time depends little on its neighbours.
+    fn lowered(&self, caps: &Caps, targets: &Durations) -> Result<Caps, ReadError> {
+        let bracket = |&(_, lever): &(usize, Lever)| {
+            (lever, [self.mission.least(lever), self.speed(caps, lever)])
+        };
+        let mut brackets: BTreeMap<Lever, [f64; 2]> = targets.keys().map(bracket).collect();
+        let mut trial = caps.clone();
+        for _ in 0..SPEED_HALVINGS {
+            trial.extend(
+                brackets.iter().map(|(&lever, &[low, high])| (lever, between(low, high, 0.5))),
+            );
+            let taken = durations(&self.mission.draft(&trial)?);
+            let short = targets.iter().filter(|&(key, target)| taken.get(key) < Some(target));
+            let too_fast: Caps = short.map(|(&(_, lever), _)| (lever, trial[&lever])).collect();
+            for (lever, bracket) in &mut brackets {
+                bracket[usize::from(too_fast.contains_key(lever))] = trial[lever];
+            }
+        }
+        trial.extend(brackets.iter().map(|(&lever, &[low, _])| (lever, low)));
+        Ok(trial)
+    }
+
+    /// The working caps, moved as far back towards the last that `failed` as still works.
+    fn eased(&self, failed: &Caps, working: Caps, draft: Draft) -> Result<(Caps, Draft), Stop> {
+        let (mut good, mut bad, mut best) = (0.0_f64, 1.0, (working.clone(), draft));
+        for _ in 0..EASING_HALVINGS {
+            let share = good.midpoint(bad);
+            let ease = |(&lever, &cap): (&Lever, &f64)| {
+                (lever, between(cap, self.speed(failed, lever), share))
+            };
+            let caps: Caps = working.iter().map(ease).collect();
+            let draft = self.mission.draft(&caps)?;
+            match self.solve(&draft.flight) {
+                Ok(()) => (good, best) = (share, (caps, draft)),
+                Err(_) => bad = share,
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// A speed of four digits, `share` of the way from `low` to `high` in ratio.
+fn between(low: f64, high: f64, share: f64) -> f64 {
+    round(low * (high / low).powf(share), f64::floor).max(low)
+}
+
+fn durations(draft: &Draft) -> Durations {
+    let mut durations = Durations::new();
+    for (leg, (from, to)) in draft.legs.iter().zip(draft.flight.legs()) {
+        if let Some(lever) = leg.lever {
+            *durations.entry((leg.stage, lever)).or_default() += to.t - from.t;
+        }
+    }
+    durations
+}

@@ -1,0 +1,92 @@
+//! `pursuer retime`: slows the drone only where the robot cannot keep up.
+
+mod mission;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, tell};
+use super::{output, read};
+use crate::Options;
+use crate::formats::mission::{MissionFile, read_as_file};
+use crate::formats::{self, Hints};
+use crate::model::flight::Flight;
+use crate::report::data;
+use crate::text::counted;
+
+const EXAMPLES: &str = "\
+Examples:
+  pursuer retime flight.csv --tether-length 30 --max-speed 1 > slower.csv
+  pursuer retime survey.plan --tether-length 70 --ground plane --max-speed 2 --mission slower.plan";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("max_speed", |argument| argument.required(true)))]
+pub(super) struct Arguments {
+    /// The flight, as for plan
+    file: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    /// Also write the .plan or waypoint file again, with speed commands added and all else kept
+    #[arg(long, value_name = "OUT", help_heading = None::<&str>)]
+    mission: Option<PathBuf>,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let Arguments { file, options, mission, hints } = arguments;
+    options.check().map_err(Failure::usage)?;
+    output::spare_input("--mission", mission.as_deref(), &file)?;
+    let slower = match mission {
+        Some(target) => retime_mission(&file, &target, &options, &hints)?,
+        None => {
+            let flight = read::flight(&file, &hints)?.flight;
+            let slower = crate::retime(&flight, &options).map_err(Failure::unplanned)?;
+            tell("note", &summary(flight.duration(), slower.duration()));
+            slower
+        }
+    };
+    Ok(data::write_flight(out, &slower)?)
+}
+
+/// Writes the slowed mission, and gives the flight that it makes.
+fn retime_mission(
+    file: &Path,
+    target: &Path,
+    options: &Options,
+    hints: &Hints,
+) -> Result<Flight, Failure> {
+    hints.check().map_err(Failure::usage)?;
+    let unreadable = |error| Failure::in_file(file, error);
+    let text = formats::read_text(file).map_err(unreadable)?;
+    let Some(mission) = MissionFile::new(text.clone(), hints).map_err(unreadable)? else {
+        let why = "--mission needs a .plan or a waypoint file to write again; leave it out";
+        return Err(Failure::Usage(why.into()));
+    };
+    let reading = read_as_file(&text, hints).map_err(unreadable)?;
+    reading.warnings.iter().for_each(|warning| tell("warning", warning));
+
+    let (caps, draft) = mission::slow(&mission, options).map_err(|stop| match stop {
+        mission::Stop::Unreadable(error) => unreadable(error),
+        mission::Stop::Unplanned(error) => Failure::unplanned(error),
+        mission::Stop::TooFast(why) => {
+            Failure::Refused(format!("speed commands cannot slow this mission enough: {why}"))
+        }
+    })?;
+    // What is written has been read as any file is, and planned.
+    let again = read_as_file(&draft.text, mission.hints()).map_err(unreadable)?;
+    crate::plan(&again.flight, options).map_err(Failure::unplanned)?;
+    output::save("--mission", target, Ok(draft.text))?;
+
+    mission.cautions(&caps).iter().for_each(|caution| tell("warning", caution));
+    let times = summary(reading.flight.duration(), again.flight.duration());
+    tell("note", &format!("{times}, with {} added", counted(draft.added, "speed command")));
+    Ok(again.flight)
+}
+
+fn summary(before: f64, after: f64) -> String {
+    match after == before {
+        true => format!("the robot can follow the flight as it is, in {after:.1} s"),
+        false => format!("the flight now takes {after:.1} s, where it took {before:.1} s"),
+    }
+}
