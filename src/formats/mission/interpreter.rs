@@ -42,7 +42,8 @@ pub(super) fn fly(
 ) -> Result<Flown, ReadError> {
     let items = &mission.items;
     let positioned = || items.iter().filter(|item| item.action().has_position());
-    let Some(origin) = mission.home.or_else(|| positioned().find_map(Item::location)) else {
+    let home = hints.firmware.home.or(mission.home);
+    let Some(origin) = home.or_else(|| positioned().find_map(Item::location)) else {
         fail!("the mission has no home and no position; add a waypoint");
     };
     let home_altitude = hints.home_altitude.or(mission.home_altitude);

@@ -58,6 +58,10 @@ pub(crate) struct FirmwareHints {
     /// The drone's parameters, as Mission Planner or QGroundControl saves them; implies --autopilot
     #[arg(long, value_name = "FILE")]
     pub uav_params: Option<PathBuf>,
+
+    /// The latitude and longitude where the drone really took off, in place of the planned home.
+    #[arg(skip)]
+    pub home: Option<[f64; 2]>,
 }
 
 impl FirmwareHints {

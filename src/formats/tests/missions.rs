@@ -126,3 +126,15 @@ fn altitudes_above_sea_level_need_a_home_or_a_flag() {
     assert_eq!(top(Hints { home_altitude: Some(290.5), ..Hints::default() }), 50.0);
     assert_eq!(top(Hints { relative_altitudes: true, ..Hints::default() }), 340.5);
 }
+
+#[test]
+fn a_real_take_off_place_replaces_the_planned_home() {
+    let firmware = FirmwareHints { home: Some([45.001, 7.5]), ..FirmwareHints::default() };
+    let expected = [[0.0; 4], [40.0, 0.0, 0.0, 40.0], [151.13, 0.0, -111.13, 40.0]];
+    assert_flight(
+        mission(&[TAKE_OFF, HOME]),
+        &Hints { firmware, ..at_speed(1.0) },
+        &expected,
+        0.01,
+    );
+}

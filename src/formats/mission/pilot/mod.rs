@@ -90,7 +90,7 @@ impl Firmware {
         hints: &Hints,
         warnings: &mut Warnings,
     ) -> Result<Self, ReadError> {
-        let FirmwareHints { autopilot: asked, uav_params } = &hints.firmware;
+        let FirmwareHints { autopilot: asked, uav_params, .. } = &hints.firmware;
         let parameters = uav_params.as_deref().map(|path| Parameters::read(path, *asked));
         let parameters = parameters.transpose()?;
         let asked = asked.or(parameters.as_ref().map(|parameters| parameters.autopilot));
