@@ -15,7 +15,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The flight: a table, a mission, YAML or an MCAP bag; - is standard input
+    /// The flight: a table, a mission, a log, a track, YAML or a bag; - is standard input
     file: PathBuf,
     #[command(flatten)]
     hints: Hints,

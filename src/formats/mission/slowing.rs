@@ -12,6 +12,7 @@ use super::interpreter::{Stage, fly};
 use super::pilot::Firmware;
 use super::{Autopilot, plan_file, waypoint_file};
 use crate::formats::reading::{Hints, ReadError, Reading, Warnings};
+use crate::formats::source::Source;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 
@@ -312,5 +313,5 @@ impl MissionFile {
 
 /// Reads a mission's text as any file is read.
 pub(crate) fn read_as_file(text: &str, hints: &Hints) -> Result<Reading, ReadError> {
-    crate::formats::read(text.as_bytes(), 0, hints)
+    crate::formats::read_source(Source::new(text.as_bytes(), 0), hints)
 }
