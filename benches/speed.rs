@@ -6,7 +6,9 @@ use std::time::Instant;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tethered_pursuer::{Flight, Ground, Objective, Options, Profile, least_speed, plan};
+use tethered_pursuer::{
+    Flight, Ground, Objective, Obstacle, Options, Profile, Road, Site, least_speed, plan,
+};
 
 const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
 const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
@@ -171,6 +173,64 @@ fn tether() {
     }
 }
 
+/// A street of 20 houses with `far` more obstacles elsewhere, and a flight of 50 vertices that dips
+/// behind the houses.
+fn street(far: usize, storeys: f64) -> (Flight, Site) {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
+    let verge = |x: f64| 8.0 * (x / 40.0).sin();
+    let house = |rng: &mut Xoshiro256PlusPlus, x: f64, y: f64| {
+        let (half, top) = (rng.random_range(1.5..3.0), storeys * rng.random_range(3.0..5.0));
+        let outline = [[x - half, y], [x + half, y], [x + half, y + 3.0], [x - half, y + 3.0]];
+        Obstacle::new(outline).unwrap().with_heights(0.0, Some(top)).unwrap()
+    };
+    let mut houses: Vec<_> =
+        (0..20).map(|i| f64::from(i) * 11.0).map(|x| house(&mut rng, x, verge(x) + 3.0)).collect();
+    let road = Road::new((-1..23).map(|i| f64::from(i) * 10.0).map(|x| [x, verge(x)])).unwrap();
+    let stop = |i: i32| {
+        let x = 5.5 + f64::from(i) * 11.0 + rng.random_range(-2.0..2.0);
+        [19.0, rng.random_range(4.0..8.0), 19.0].map(|z| [x, verge(x) + 9.0, z])
+    };
+    let flight = Flight::at_speed((0..17).flat_map(stop).take(50), 1.5).unwrap();
+    let elsewhere = (0..far).map(|i| [(i % 40) as f64 * 11.0, 200.0 + (i / 40) as f64 * 11.0]);
+    houses.extend(elsewhere.map(|[x, y]| house(&mut rng, x, y)));
+    (flight, Site::new(houses).unwrap().with_road(road))
+}
+
+fn site() {
+    println!(
+        "50 vertices among 20 obstacles (targets: 100 ms on a road, 1 s in the plane), and beside \
+         that with 200 and 20,000, the rest far away (2)"
+    );
+    let rows = [
+        ("road", Ground::Road, None, false, 1.0),
+        ("road, max_accel", Ground::Road, Some(1.0), false, 1.0),
+        ("road, sagging", Ground::Road, None, true, 1.0),
+        ("plane", Ground::Plane, None, false, 1.0),
+        ("plane, tall houses", Ground::Plane, None, false, 3.5),
+        ("plane, max_accel", Ground::Plane, Some(1.0), false, 1.0),
+        ("plane, sagging", Ground::Plane, None, true, 1.0),
+    ];
+    for (name, ground, accel, sags, storeys) in rows {
+        let mut speed = 0.0;
+        let [near, more, most] = [0, 180, 19_980].map(|far| {
+            let ((flight, site), mut options) = (street(far, storeys), Options::new(30.0));
+            (options.ground, options.max_accel, options.anchor_height) = (ground, accel, 0.4);
+            (options.tether_mass, options.winch_tension) =
+                (sags.then_some(0.016), sags.then_some(20.0));
+            // In the plane the road would be a hint, so it is left out.
+            let roadless = || Site::new(site.obstacles().to_vec()).unwrap();
+            options.site = Some(if ground == Ground::Road { site.clone() } else { roadless() });
+            best(3, || speed = plan(&flight, &options).unwrap().speed)
+        });
+        let ms = near * 1e3;
+        println!(
+            "  {name:20}: {ms:6.1} ms, {:.2}, {:.2}; {speed:.4} m/s",
+            more / near,
+            most / near
+        );
+    }
+}
+
 /// For `benches/rivals.py`: on 10,000 vertices, the time to find the least speed, the time to plan,
 /// and the speed; then the flight.
 fn export(shape: &str) {
@@ -188,12 +248,13 @@ fn main() {
     {
         return export(shape);
     }
-    let sections: [(&str, fn()); 5] = [
+    let sections: [(&str, fn()); 6] = [
         ("walls", walls),
         ("scaling", scaling),
         ("ramps", ramps),
         ("plane", plane),
         ("tether", tether),
+        ("site", site),
     ];
     for (name, section) in sections {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {

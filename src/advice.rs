@@ -1,11 +1,14 @@
 //! Finds what would work when a flight is refused, by planning it again until something does.
 
-use crate::model::error::PlanError;
+use std::cell::Cell;
+
+use crate::model::error::{Part, PlanError};
 use crate::model::flight::Flight;
 use crate::model::options::{Ground, Objective, Options};
 use crate::model::rounding::{nearest_working, round};
 use crate::planner::{Departure, solve};
 use crate::retime::retime;
+use crate::solver::plane::Discs;
 
 /// Fills in the advice of an error that [`solve`] gave for the same arguments.
 pub(crate) fn advise(
@@ -16,21 +19,48 @@ pub(crate) fn advise(
 ) -> PlanError {
     // Whatever can be planned for the least speed can be planned for slack, which takes longer.
     let options = &Options { objective: Objective::Speed, ..options.clone() };
-    let works = |flight: &Flight, options: &Options| solve(flight, options, departure).is_ok();
+    // A search that finds no way takes long, and after a few there is little hope of one.
+    let failed_searches = Cell::new(0);
+    let works = |flight: &Flight, options: &Options| {
+        let outcome = (failed_searches.get() < 3).then(|| solve(flight, options, departure));
+        let is_blocked = matches!(outcome, Some(Err(PlanError::Blocked { .. })));
+        failed_searches
+            .update(|count| count + u32::from(is_blocked && options.ground == Ground::Plane));
+        matches!(outcome, Some(Ok(_)))
+    };
     match &mut error {
-        PlanError::OutOfReach { least_tether, for_limits, plane_works, .. } => {
-            let with = |tether_length| works(flight, &Options { tether_length, ..options.clone() });
+        PlanError::OutOfReach { shortfall, least_tether, for_limits, plane_works, .. } => {
+            let least = |first: f64, options: &Options| {
+                let with =
+                    |tether_length| works(flight, &Options { tether_length, ..options.clone() });
+                nearest_working(first, 1.001, f64::ceil, with).unwrap_or(first)
+            };
+            let mut reach = round(*least_tether, f64::ceil);
+            // The robot may be unable to get to the nearest place of a site.
+            if options.road().is_some() || options.obstacles().is_some() {
+                reach = least(reach, &options.without_limits());
+                *shortfall = shortfall.max(reach / 1.005 - options.tether_length);
+            }
             // Reach alone is not enough where the robot has limits, or would shuttle.
-            let reach = round(*least_tether, f64::ceil);
-            *least_tether = nearest_working(reach, 1.001, f64::ceil, with).unwrap_or(reach);
+            *least_tether = least(reach, options);
             *for_limits = *least_tether > 1.01 * reach;
+            *plane_works = works_in_the_plane(flight, options, departure);
+        }
+        PlanError::Blocked { part: Part::Robot | Part::Tether, plane_works, .. } => {
             *plane_works = works_in_the_plane(flight, options, departure);
         }
         PlanError::TooFlat { cure, plane_works, .. } => {
             *cure = steeper(options, |options| works(flight, options)).unwrap_or_default();
             *plane_works = works_in_the_plane(flight, options, departure);
         }
-        PlanError::OverLimit { uav_speed, retime_adds, plane_works, .. } => {
+        PlanError::OverLimit { needed, uav_speed, retime_adds, plane_works, .. } => {
+            // What is too fast on open ground is refused with no search among the obstacles.
+            if let (Some(needed), Some(_)) = (needed, options.obstacles()) {
+                match solve(flight, &Options { max_speed: None, ..options.clone() }, departure) {
+                    Ok(schedule) => *needed = needed.max(schedule.speed),
+                    Err(graver) => return advise(graver, flight, options, departure),
+                }
+            }
             let slower = retime(flight, options, departure).ok();
             *retime_adds = slower.map(|slower| slower.duration() - flight.duration());
             let at = |speed| flight.retimed(speed).is_ok_and(|slower| works(&slower, options));
@@ -45,12 +75,13 @@ pub(crate) fn advise(
 
 fn works_in_the_plane(flight: &Flight, options: &Options, departure: &Departure) -> bool {
     let plane = Options { ground: Ground::Plane, ..options.clone() };
-    let unlimited = options.max_speed.is_none() && options.max_accel.is_none();
+    let is_free =
+        options.max_speed.or(options.max_accel).is_none() && options.obstacles().is_none();
     match options.ground {
-        Ground::Plane | Ground::Road => false,
-        // A robot without limits can stay under the drone, so only reach is in question.
-        Ground::Line if unlimited => crate::solver::plane::Discs::new(flight, &plane).is_some(),
-        Ground::Line => solve(flight, &plane, departure).is_ok(),
+        Ground::Plane => false,
+        // Such a robot can stay under the drone, so only reach is in question.
+        _ if is_free => Discs::new(flight, &plane).is_some(),
+        _ => solve(flight, &plane, departure).is_ok(),
     }
 }
 

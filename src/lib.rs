@@ -12,6 +12,7 @@ mod advice;
 pub mod cli;
 mod formats;
 mod model;
+mod on_site;
 mod planner;
 #[cfg(feature = "ros")]
 mod pursuit;
@@ -25,7 +26,7 @@ mod solver;
 mod text;
 mod verifier;
 
-pub use model::error::{Limit, PlanError};
+pub use model::error::{Limit, Part, PlanError};
 pub use model::flight::{Flight, FlightError};
 pub use model::limits::TOLERANCE;
 pub use model::options::{Ground, Objective, OptionError, Options, Profile};

@@ -9,8 +9,10 @@ use crate::model::limits::{MAX_OPTIMISED_VERTICES, TIE};
 use crate::model::options::{Ground, Objective, Options};
 use crate::model::schedule::{Schedule, Waypoint};
 use crate::model::track::Track;
+use crate::on_site;
 use crate::slack::most_slack;
-use crate::solver::{self, plane};
+use crate::solver;
+use crate::solver::plane::{self, Discs, Motion};
 use crate::verifier::examine;
 
 /// What a robot that is already under way brings to a plan, beside its position in `start`.
@@ -36,27 +38,47 @@ pub(crate) fn solve(
         return Err(PlanError::TooLarge { vertices, cap: MAX_OPTIMISED_VERTICES });
     }
     // Noise in odometry may put a robot at its top speed just over it.
-    let mut velocity = departure.velocity.cap_magnitude(options.max_speed.unwrap_or(f64::MAX));
-    let (waypoints, bottleneck) = match options.ground {
-        Ground::Line => {
-            let track = Track::choose(flight, options, departure.direction);
-            let corridor = corridor(flight, options, track)?;
-            let direction = track.direction;
-            let along = direction.dot(&velocity);
-            velocity = direction * along;
-            let (knots, bottleneck) = solver::on_line(corridor, options, along)?;
-            let waypoint = |k: solver::Knot| {
-                Waypoint::moving(k.t, track.point(k.s), direction * k.v, direction * k.a)
-            };
-            (knots.into_iter().map(waypoint).collect(), bottleneck)
-        }
-        Ground::Plane | Ground::Road => match plane::Discs::new(flight, options) {
-            Some(discs) => plane::solve(&discs, options, velocity)?,
-            None => return Err(out_of_reach(flight, options, |shadow| shadow)),
-        },
-    };
+    let velocity = departure.velocity.cap_magnitude(options.max_speed.unwrap_or(f64::MAX));
+    let departure = &Departure { velocity, ..*departure };
+    if options.road().is_some() || options.obstacles().is_some() {
+        return on_site::solve(flight, options, departure);
+    }
+    on_open_ground(flight, options, departure)
+}
+
+/// The schedule on a line or in the plane that takes no notice of obstacles, though its check does.
+pub(crate) fn on_open_ground(
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+) -> Result<Schedule, PlanError> {
+    if options.ground == Ground::Plane {
+        let motion = plane::solve(&discs(flight, options)?, options, departure.velocity)?;
+        return verified(flight, options, motion, departure.velocity);
+    }
+    let track = Track::choose(flight, options, departure.direction);
+    let (direction, along) = (track.direction, track.direction.dot(&departure.velocity));
+    let (knots, bottleneck) = solver::on_line(corridor(flight, options, track)?, options, along)?;
+    let waypoint =
+        |k: solver::Knot| Waypoint::moving(k.t, track.point(k.s), direction * k.v, direction * k.a);
+    let waypoints = knots.into_iter().map(waypoint).collect();
+    verified(flight, options, (waypoints, bottleneck), direction * along)
+}
+
+/// The schedule of a motion that sets off at `velocity`, if the verifier passes it.
+pub(crate) fn verified(
+    flight: &Flight,
+    options: &Options,
+    (waypoints, bottleneck): Motion,
+    velocity: Vector2<f64>,
+) -> Result<Schedule, PlanError> {
     let demand = examine(flight, &waypoints, options, velocity).map_err(PlanError::Unverified)?;
     Ok(Schedule::new(waypoints, bottleneck, demand, options.tether_length))
+}
+
+/// The discs in the plane, if the drone is never out of their reach.
+pub(crate) fn discs<'a>(flight: &'a Flight, options: &Options) -> Result<Discs<'a>, PlanError> {
+    Discs::new(flight, options).ok_or_else(|| out_of_reach(flight, options, |shadow| shadow))
 }
 
 /// The corridor over a track, if the drone never leaves its reach.
@@ -76,7 +98,7 @@ pub(crate) fn corridor<'a>(
 }
 
 /// Measures a flight that leaves the reach of the robot's start, or of its `nearest` place.
-fn out_of_reach(
+pub(crate) fn out_of_reach(
     flight: &Flight,
     options: &Options,
     nearest: impl Fn(Point2<f64>) -> Point2<f64>,

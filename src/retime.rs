@@ -8,7 +8,7 @@
 
 use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
-use crate::model::options::{Ground, Objective, Options, Profile};
+use crate::model::options::{Ground, Objective, Options};
 use crate::model::schedule::Schedule;
 use crate::model::track::Track;
 use crate::planner::{Departure, corridor, solve};
@@ -31,9 +31,7 @@ pub(crate) fn retime(
         Err(error @ PlanError::OverLimit { .. }) => error,
         outcome => return outcome.map(|_| flight.clone()),
     };
-    let unlimited =
-        Options { max_speed: None, max_accel: None, profile: Profile::Variable, ..options.clone() };
-    let route = solve(flight, &unlimited, departure)?;
+    let route = solve(flight, &options.without_limits(), departure)?;
     let top_speed = options.max_speed.unwrap_or(route.speed);
     let attempt = |share: f64| {
         let factors = factors(flight, options, departure, &route, share * top_speed);

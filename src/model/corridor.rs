@@ -51,14 +51,24 @@ pub(crate) struct Corridor<'a> {
     pub flight: Cow<'a, Flight>,
     pub anchor_height: f64,
     track: Track,
+    /// If given, the walls run straight from each of these to the next, whatever the drone does.
+    straight_walls: Option<Vec<Gate>>,
 }
 
 impl<'a> Corridor<'a> {
     pub fn new(flight: &'a Flight, track: Track, options: &Options, start: Option<f64>) -> Self {
         let (tether, anchor_height) = (options.tether(), options.anchor_height);
         let flight = flight.split_for(options);
-        let mut corridor =
-            Self { gates: Vec::new(), start, tether, in_reach: true, flight, anchor_height, track };
+        let mut corridor = Self {
+            gates: Vec::new(),
+            start,
+            tether,
+            in_reach: true,
+            flight,
+            anchor_height,
+            track,
+            straight_walls: None,
+        };
         let mut in_reach = true;
         let gates = corridor.flight.vertices().iter().map(|vertex| {
             let drone = corridor.in_track_frame(vertex.position);
@@ -76,6 +86,35 @@ impl<'a> Corridor<'a> {
         Self { in_reach, ..corridor }
     }
 
+    /// The corridor whose walls run straight between these gates, which span the flight.
+    pub fn through(
+        flight: &'a Flight,
+        options: &Options,
+        walls: Vec<Gate>,
+        start: Option<f64>,
+    ) -> Self {
+        let mut gates = walls.clone();
+        if let Some(s) = start {
+            gates[0] = Gate { t: 0.0, lo: s, hi: s };
+        }
+        Self {
+            gates,
+            start,
+            tether: options.tether(),
+            in_reach: true,
+            flight: Cow::Borrowed(flight),
+            anchor_height: options.anchor_height,
+            track: Track::X_AXIS,
+            straight_walls: Some(walls),
+        }
+    }
+
+    /// Whether the walls are those of the tether's reach, which curve between the gates.
+    #[inline]
+    pub fn is_curved(&self) -> bool {
+        self.straight_walls.is_none()
+    }
+
     /// The drone's (p, e, h) at vertex `leg`, and their rates on the leg that starts there.
     #[inline]
     pub fn drone_on(&self, leg: usize) -> (Vector3<f64>, Vector3<f64>) {
@@ -87,15 +126,20 @@ impl<'a> Corridor<'a> {
         (from, vertices.get(leg + 1).map_or(Vector3::zeros(), rate))
     }
 
-    /// The walls at `t`, which is on the leg that starts at vertex `leg`.
+    /// The walls at `t`, which is on the leg that starts at gate `leg`.
     pub fn gate_at(&self, leg: usize, t: f64) -> Gate {
+        if let Some(walls) = &self.straight_walls {
+            let (a, b) = (walls[leg], walls[(leg + 1).min(walls.len() - 1)]);
+            let share = if b.t > a.t { (t - a.t) / (b.t - a.t) } else { 0.0 };
+            return Gate { t, lo: a.lo + (b.lo - a.lo) * share, hi: a.hi + (b.hi - a.hi) * share };
+        }
         let (place, velocity) = self.drone_on(leg);
         self.gate(t, place + velocity * (t - self.gates[leg].t))
     }
 
     /// The walls at any time from the start on, whatever the robot's start.
     pub fn walls(&self, t: f64) -> Gate {
-        self.gate_at(self.flight.after(t) - 1, t)
+        self.gate_at(self.gates.partition_point(|gate| gate.t <= t) - 1, t)
     }
 
     pub fn ends(&self) -> [f64; 2] {

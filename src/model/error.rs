@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::model::options::OptionError;
+use crate::model::options::{OptionError, Options};
+use crate::model::site::Gap;
 use crate::verifier::Violation;
 
 /// One of the robot's limits.
@@ -13,6 +14,18 @@ pub enum Limit {
     Speed,
     /// `max_accel`
     Acceleration,
+}
+
+/// What an obstacle is in the way of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The robot, which keeps `robot_radius` from footprints.
+    Robot,
+    /// The tether, which keeps `clearance`.
+    Tether,
+    /// The drone itself, which keeps `clearance` too.
+    Drone,
 }
 
 /// Why [`plan`](crate::plan) gave no schedule. Times count from the flight's first vertex, and
@@ -52,6 +65,22 @@ pub enum PlanError {
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
     },
+    /// An obstacle is in the way.
+    #[non_exhaustive]
+    Blocked {
+        /// From when.
+        time: f64,
+        /// What it is in the way of.
+        part: Part,
+        /// Its index in [`Site::obstacles`](crate::Site::obstacles).
+        obstacle: usize,
+        /// Its name or index, and its place, as the message gives them.
+        description: String,
+        /// Whether no schedule exists. If not, only the search found none.
+        proven: bool,
+        /// Whether a robot that is free in the plane can follow.
+        plane_works: bool,
+    },
     /// The robot is too slow, or too slow to change speed.
     #[non_exhaustive]
     OverLimit {
@@ -85,6 +114,14 @@ pub enum PlanError {
         /// How many it may have.
         cap: usize,
     },
+    /// The flight is too long to search for a way along a road or among obstacles.
+    #[non_exhaustive]
+    TooLong {
+        /// Its length, in metres.
+        length: f64,
+        /// How long it may be.
+        cap: f64,
+    },
     /// The optimiser behind `ground: plane` stopped without an answer.
     #[non_exhaustive]
     NotConverged {
@@ -102,6 +139,25 @@ impl PlanError {
 
     pub(crate) fn over_acceleration(time: f64) -> Self {
         Self::over(Limit::Acceleration, time, None)
+    }
+
+    /// The refusal for this `gap`, which is to an obstacle of the site in `options`.
+    pub(crate) fn blocked(
+        options: &Options,
+        time: f64,
+        part: Part,
+        gap: &Gap,
+        proven: bool,
+    ) -> Self {
+        let description = options.site.as_ref().map(|site| site.describe(gap)).unwrap_or_default();
+        Self::Blocked {
+            time,
+            part,
+            obstacle: gap.obstacle,
+            description,
+            proven,
+            plane_works: false,
+        }
     }
 
     fn over(limit: Limit, time: f64, needed: Option<f64>) -> Self {
@@ -124,6 +180,7 @@ impl PlanError {
         match self {
             Self::OutOfReach { time, .. }
             | Self::TooFlat { time, .. }
+            | Self::Blocked { time, .. }
             | Self::OverLimit { time, .. }
             | Self::TooManyTurns { time, .. } => Some(time),
             _ => None,
@@ -174,6 +231,26 @@ impl Display for PlanError {
                     )?;
                 }
             }
+            Self::Blocked { time, part, description, proven, .. } => {
+                let (part, cure) = match part {
+                    Part::Robot => ("the robot", "lengthen the tether, or lower `robot_radius`"),
+                    Part::Tether => ("the tether", "fly higher or nearer, or lower `clearance`"),
+                    Part::Drone => ("the drone itself", "move the flight, or lower `clearance`"),
+                };
+                let certainty = match proven {
+                    true => "it is proven that no schedule exists",
+                    false => "the search found no way, though it is not proven that there is none",
+                };
+                write!(
+                    f,
+                    "at t = {time:.2} s {description} blocks {part}, and {certainty}; {cure}"
+                )?;
+            }
+            Self::TooLong { length, cap } => write!(
+                f,
+                "the flight is {length:.0} m long, and a way on a site is sought for at most {cap} m; \
+                 plan it in parts"
+            )?,
             Self::OverLimit { time, needed, uav_speed, retime_adds, .. } => {
                 match needed {
                     Some(needed) => write!(
@@ -227,6 +304,7 @@ impl Display for PlanError {
         }
         if let Self::OutOfReach { plane_works: true, .. }
         | Self::TooFlat { plane_works: true, .. }
+        | Self::Blocked { plane_works: true, .. }
         | Self::OverLimit { plane_works: true, .. } = self
         {
             write!(f, "; or let the robot leave the line, which works as it is (`ground: plane`)")?;

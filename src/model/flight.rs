@@ -217,9 +217,14 @@ impl Flight {
         }
     }
 
+    /// The length flown.
+    pub(crate) fn length(&self) -> f64 {
+        self.legs().map(|(a, b)| (b.position - a.position).norm()).sum()
+    }
+
     /// The length flown over the time taken; NaN for a single vertex.
     pub(crate) fn mean_speed(&self) -> f64 {
-        self.legs().map(|(a, b)| (b.position - a.position).norm()).sum::<f64>() / self.duration()
+        self.length() / self.duration()
     }
 
     /// The speed of the fastest leg.

@@ -30,3 +30,7 @@ pub(crate) const MAX_SITE_CORNERS: usize = 4_000_000;
 /// The least gap to an obstacle, in metres, whatever the options say. A gap of zero could not be
 /// told from passing through.
 pub(crate) const LEAST_GAP: f64 = 1e-3;
+
+/// The longest flight, in metres, for which a way is sought along a road or among obstacles. The
+/// searches look at every metre of it or more.
+pub(crate) const MAX_SEARCHED_LENGTH: f64 = 200_000.0;

@@ -111,7 +111,8 @@ impl Options {
             return Err(OptionError::new("min_elevation", min_elevation, cure));
         }
         let lifts = |tension: f64| {
-            let tether = Self { winch_tension: Some(tension), ..self.clone() }.tether();
+            let tether =
+                Self { winch_tension: Some(tension), setback: 0.0, ..self.clone() }.tether();
             let height = tether.dock_height().unwrap_or(0.0).min(MAX_COORDINATE);
             tether.in_use(dock_radius, height) <= tether_length
         };

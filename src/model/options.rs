@@ -3,7 +3,7 @@
 use nalgebra::{Point2, Point3};
 use serde::{Deserialize, Serialize};
 
-use crate::model::limits::{LEAST_GAP, MAX_COORDINATE};
+use crate::model::limits::{LEAST_GAP, MAX_COORDINATE, MAX_START_OFFSET};
 use crate::model::site::{Road, Site};
 use crate::model::tether::{GRAVITY, Tether};
 
@@ -148,6 +148,11 @@ pub struct Options {
     #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = road_width())]
     #[serde(default = "road_width")]
     pub road_width: f64,
+
+    /// How far the solvers keep from where the tether is too flat, which `margin` does not guard.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) setback: f64,
 }
 
 fn dock_radius() -> f64 {
@@ -240,6 +245,7 @@ impl Options {
             robot_radius: robot_radius(),
             robot_height: robot_height(),
             road_width: road_width(),
+            setback: 0.0,
         }
     }
 
@@ -252,7 +258,13 @@ impl Options {
     pub(crate) fn tether(&self) -> Tether {
         let weight = GRAVITY * self.tether_mass.unwrap_or(0.0);
         let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
-        Tether::new(self.reach(), sag, self.min_elevation, self.dock_radius)
+        Tether::new(self.reach(), sag, self.min_elevation, self.dock_radius).set_back(self.setback)
+    }
+
+    /// The same for a robot that has no limits, and may wait.
+    pub(crate) fn without_limits(&self) -> Self {
+        let (profile, objective) = (Profile::Variable, Objective::Speed);
+        Self { max_speed: None, max_accel: None, profile, objective, ..self.clone() }
     }
 
     /// The tether's lower end, on a robot at this place.
@@ -279,6 +291,11 @@ impl Options {
     /// The road, if the robot must keep to one.
     pub(crate) fn road(&self) -> Option<&Road> {
         self.site.as_ref().filter(|_| self.ground == Ground::Road)?.road()
+    }
+
+    /// How far from the road's middle a start may be, and still be projected onto it.
+    pub(crate) fn most_off_road(&self) -> f64 {
+        MAX_START_OFFSET.max(self.road_width / 2.0)
     }
 
     /// The gap that the tether must keep from obstacles.

@@ -43,13 +43,22 @@ pub(crate) struct Tether {
     sin: f64,
     cos: f64,
     dock_radius: f64,
+    /// How far the edge where it is too flat has been moved in, and up.
+    setback: f64,
 }
 
 impl Tether {
     /// `sag` is the weight of a metre over the winch's tension, and `min_elevation` is in degrees.
     pub fn new(length: f64, sag: f64, min_elevation: f64, dock_radius: f64) -> Self {
         let (sin, cos) = min_elevation.to_radians().sin_cos();
-        Self { length, sag, sin, cos, dock_radius }
+        Self { length, sag, sin, cos, dock_radius, setback: 0.0 }
+    }
+
+    /// The same tether with a reach that keeps at least `by` from where it is too flat, though no
+    /// more than half of the dock. Its length and its shape are as they were.
+    pub fn set_back(self, by: f64) -> Self {
+        let dock_radius = self.dock_radius - by.min(self.dock_radius / 2.0);
+        Self { dock_radius, setback: self.setback + by, ..self }
     }
 
     /// The same tether with another length to pay out.
@@ -71,20 +80,28 @@ impl Tether {
 
     /// The height under which the dock gives the reach. The reach is not convex across it.
     pub fn dock_height(&self) -> Option<f64> {
-        (!self.is_plain()).then(|| self.lowest_at(self.dock_radius))
+        (!self.is_plain()).then(|| self.lowest_at(self.dock_radius + self.setback) + self.setback)
     }
 
     /// ρ(h): the farthest that the robot may be from under the drone. It is zero where the drone is
     /// too high.
     #[inline(never)]
     pub fn reach(&self, height: f64) -> f64 {
-        if self.is_plain() || (height > 0.0 && self.sine(self.length, height) >= self.sin) {
-            return self.span(self.length, height);
+        let unbounded = || self.span(self.length, height);
+        let flattest = || self.flattest_at(height - self.setback) - self.setback;
+        if self.is_plain() {
+            return unbounded();
         }
-        match self.flattest_at(height) {
-            distance if distance >= self.dock_radius && height > 0.0 => distance,
-            _ => self.dock_radius.min(self.span(self.length, height)),
+        // Each bound costs a logarithm, and the angle at full length most often tells which binds.
+        if height > 0.0 && self.setback == 0.0 {
+            if self.sine(self.length, height) >= self.sin {
+                return unbounded();
+            }
+            if let Some(distance) = Some(flattest()).filter(|&d| d >= self.dock_radius) {
+                return distance;
+            }
         }
+        flattest().max(self.dock_radius).min(unbounded())
     }
 
     /// ρ(h)², which is quicker for a plain tether, and then negative where the drone is too high.
@@ -119,10 +136,12 @@ impl Tether {
         if self.is_plain() {
             return f64::INFINITY;
         }
+        let in_dock = self.dock_radius - distance;
+        let (distance, height) = (distance + self.setback, height - self.setback);
         let (across, up) = (self.flattest_at(height) - distance, height - self.lowest_at(distance));
         // The distance to the line through the two points of the edge that are level and plumb.
         let to_edge = across.recip().hypot(up.recip()).recip().copysign(up);
-        (self.dock_radius - distance).max(if height > 0.0 { to_edge } else { -distance })
+        in_dock.max(if height > 0.0 { to_edge } else { -distance })
     }
 
     /// How the tether hangs between two points.
@@ -266,5 +285,44 @@ impl Curve {
     /// The most by which a part that is this `share` of the length strays from its own chord.
     pub fn bulge(&self, share: f64) -> f64 {
         self.hang.map_or(0.0, |hang| hang.sag * hang.cos * (share * hang.length).powi(2) / 8.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tethers() -> [Tether; 3] {
+        [(0.0, 30.0), (0.03, 0.0), (0.1, 20.0)]
+            .map(|(sag, angle)| Tether::new(40.0, sag, angle, 2.0))
+    }
+
+    #[test]
+    fn the_room_is_negative_exactly_past_the_reach_and_a_setback_keeps_its_distance() {
+        for (tether, step) in tethers().into_iter().flat_map(|t| (-10..400).map(move |i| (t, i))) {
+            let height = f64::from(step) / 10.0;
+            for by in [0.0, 0.5] {
+                let (back, reach) = (tether.set_back(by), tether.set_back(by).reach(height));
+                assert!(
+                    back.room(reach - 1e-6, height) > 0.0 && back.room(reach + 1e-6, height) < 0.0
+                );
+                assert!(
+                    tether.room_to_sink(reach, height) >= 0.95 * by - 1e-9,
+                    "{tether:?} {height}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_curve_is_as_long_as_the_length_in_use_also_past_the_reach() {
+        for (tether, distance) in
+            tethers().into_iter().flat_map(|t| [0.0, 5.0, 60.0].map(|d| (t, d)))
+        {
+            let drone = Point3::new(0.6 * distance, 0.8 * distance, 11.0);
+            let points = tether.curve(Point3::new(0.0, 0.0, 1.0), drone).points();
+            let length: f64 = points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
+            assert!((length / tether.in_use(distance, 10.0) - 1.0).abs() < 1e-3, "{tether:?}");
+        }
     }
 }

@@ -5,6 +5,7 @@ use nalgebra::{Matrix2, Point2, Vector2};
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_START_OFFSET, TIE};
 use crate::model::options::{OptionError, Options};
+use crate::model::site::Road;
 
 /// A line with a coordinate s along it, which is zero beside the flight's first vertex so that
 /// large map coordinates cost no precision.
@@ -18,6 +19,12 @@ pub(crate) struct Track {
 }
 
 impl Track {
+    pub const X_AXIS: Self = Self {
+        origin: Point2::new(0.0, 0.0),
+        direction: Vector2::new(1.0, 0.0),
+        ends: [f64::NEG_INFINITY, f64::INFINITY],
+    };
+
     /// The track that `options` name, or else one fitted to the flight. `direction` fixes the
     /// heading of a fitted track.
     pub fn choose(flight: &Flight, options: &Options, direction: Option<Vector2<f64>>) -> Self {
@@ -62,15 +69,15 @@ impl Track {
     /// The s at which a robot that stands at `start` joins the track.
     pub fn join(&self, start: Point2<f64>) -> Result<f64, OptionError> {
         let s = self.nearest(start);
-        let offset = (self.point(s) - start).norm();
-        if offset > MAX_START_OFFSET + TIE {
-            let cure = format!(
-                "the robot is {offset:.2} m from the track there, so bring it within \
-                 {MAX_START_OFFSET} m or move `track`"
-            );
-            return Err(OptionError::new("start", [start.x, start.y], cure));
-        }
-        Ok(s)
+        check_start(start, self.point(s), MAX_START_OFFSET, "track").map(|()| s)
+    }
+
+    /// The part of the track from which the drone can be in reach, as a road.
+    pub fn as_road(&self, flight: &Flight, reach: f64) -> Option<Road> {
+        let along = flight.vertices().iter().map(|vertex| self.nearest(vertex.position.xy()));
+        let (lo, hi) = along.fold((f64::MAX, f64::MIN), |(lo, hi), s| (lo.min(s), hi.max(s)));
+        let ends = [(lo - reach).max(self.ends[0]), (hi + reach).min(self.ends[1])];
+        Road::new(ends.map(|s| self.point(s).into())).ok()
     }
 
     /// A point midway between the flight's leftmost and rightmost vertices.
@@ -82,6 +89,24 @@ impl Track {
         }
         self.origin + Vector2::new(-self.direction.y, self.direction.x) * ((left + right) / 2.0)
     }
+}
+
+/// Refuses a robot that stands more than `most` from where it would join its track or road.
+pub(crate) fn check_start(
+    start: Point2<f64>,
+    joined: Point2<f64>,
+    most: f64,
+    way: &str,
+) -> Result<(), OptionError> {
+    let offset = (joined - start).norm();
+    if offset > most + TIE {
+        let cure = format!(
+            "the robot is {offset:.2} m from the {way} there, so bring it within {most} m or move \
+             `{way}`"
+        );
+        return Err(OptionError::new("start", [start.x, start.y], cure));
+    }
+    Ok(())
 }
 
 /// The principal axis of the flight's shadow, taken as a uniform wire so that the density of

@@ -100,6 +100,11 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
     let to_make_gate = next.t - overshoot(link, next) / (2.0 * link.v.abs());
     let at_track_end = link.t + (corridor.ends()[usize::from(link.v > 0.0)] - link.s) / link.v;
     let latest = greater(lesser(to_make_gate, at_track_end), from);
+    if !corridor.is_curved() {
+        let [early, late] = [from, latest].map(|t| overshoot(link, &corridor.gate_at(leg, t)));
+        let share = if late > TIE { greater(early / (early - late), 0.0) } else { 1.0 };
+        return if early > TIE { from } else { from + (latest - from) * share };
+    }
     let (place, velocity) = corridor.drone_on(leg);
     let drone = |t: f64| place + velocity * (t - corridor.gates[leg].t);
     let tether_at = |t: f64| drone(t) - Vector3::x() * link.position_at(t);

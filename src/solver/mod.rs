@@ -6,13 +6,17 @@
 //! | [`min_link`] | the fewest turns at that speed: the `constant` profile |
 //! | [`taut_string`] | the least distance and the fewest reversals: the `variable` profile |
 //! | [`ramps`] | either profile under an acceleration limit |
-//! | [`plane`] | the least speed and the shortest route off the line |
+//! | [`plane`] | the least speed and the shortest route off the line, also among obstacles |
+//! | [`road`] | the same along a road, or a track among obstacles |
+//! | [`free`] | where there is room on a site, for those two |
 
+mod free;
 mod graded;
 mod min_link;
 pub(crate) mod min_slope;
 pub(crate) mod plane;
 mod ramps;
+pub(crate) mod road;
 mod taut_string;
 
 use crate::model::corridor::Corridor;

@@ -2,11 +2,13 @@
 //! knows nothing of tracks' coordinates, corridors or discs.
 
 mod pieces;
+mod road;
 mod sag;
 mod segment;
+mod site;
 mod winch;
 
-use nalgebra::Vector2;
+use nalgebra::{Point2, Vector2};
 
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_COORDINATE, MAX_START_OFFSET, TOLERANCE};
@@ -15,6 +17,7 @@ use crate::model::schedule::{Demand, Waypoint};
 use pieces::{Piece, Pieces};
 use sag::{Catenary, Floor};
 use segment::Segment;
+use site::Gaps;
 use winch::{Shape, Straight, Winch};
 
 /// How a schedule fails its check. Indices are of waypoints, from zero.
@@ -56,14 +59,33 @@ pub enum Violation {
     )]
     #[non_exhaustive]
     TooFlat { time: f64, distance: f64, height: f64, fault: &'static str },
+    #[error(
+        "the robot is {offset:.7} m from the road's middle at or after waypoint {index}, over half \
+         of `road_width`"
+    )]
+    #[non_exhaustive]
+    OffRoad { index: usize, offset: f64 },
+    #[error("at t = {time:.3} s the robot is {gap:.7} m from {obstacle}, within `robot_radius`")]
+    #[non_exhaustive]
+    Footprint { time: f64, gap: f64, obstacle: String },
+    #[error("at t = {time:.3} s the tether is {gap:.7} m from {obstacle}, within `clearance`")]
+    #[non_exhaustive]
+    Clearance { time: f64, gap: f64, obstacle: String },
+    #[error(
+        "from t = {time:.3} s the tether stays so close to `clearance` from an obstacle that it \
+         cannot be proven clear; leave a millimetre more"
+    )]
+    #[non_exhaustive]
+    Unproven { time: f64 },
 }
 
 /// Checks anyone's waypoints against a flight, and returns the tether's greatest length.
 ///
 /// The motion must be continuous, keep to `track` and `start` where given, respect `max_speed` and
 /// `max_accel` from rest to rest, and at every instant keep the tether within its usable length,
-/// above its least elevation and off the ground, each to [`TOLERANCE`]. Nothing is sampled.
-/// The cost is linear in vertices and waypoints.
+/// above its least elevation and off the ground, each to [`TOLERANCE`]. On a site it must also keep to the
+/// road, and keep `robot_radius` and `clearance` from every obstacle. Nothing is left to sampling.
+/// Without a site, the cost is linear in vertices and waypoints.
 ///
 /// ```
 /// # use tethered_pursuer::{Flight, Options, Violation, Waypoint, verify};
@@ -112,7 +134,26 @@ pub(crate) fn examine(
     if let Some(floor) = Floor::of(options) {
         check_floor(flight, waypoints, options, &floor)?;
     }
+    check_site(flight, waypoints, options)?;
     Ok(demand)
+}
+
+fn check_site(flight: &Flight, waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
+    if let Some(road) = options.road() {
+        for (index, from) in waypoints.iter().enumerate() {
+            let times = [from.t, waypoints.get(index + 1).map_or(from.t, |next| next.t)];
+            if let Some(offset) = road::strays(road, options.road_width / 2.0, from, times) {
+                return Err(Violation::OffRoad { index, offset });
+            }
+        }
+    }
+    let (Some(mut gaps), mut outcome) = (Gaps::of(options), Ok(())) else { return Ok(()) };
+    let visit = |piece: &Piece, is_first: bool| {
+        if outcome.is_ok() {
+            outcome = gaps.follow(piece, is_first);
+        }
+    };
+    each_piece(flight, waypoints, options, |_| Ok(()), visit).and(outcome)
 }
 
 /// Checks the robot's own motion, and in the same pass follows the tether's length.
@@ -206,10 +247,14 @@ fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation
         return malformed(waypoints.len() - 1, "is the last, and does not stand still");
     }
     let Some(start) = options.start_point() else { return Ok(()) };
-    let joined = Segment::of(options)
-        .map(|segment| segment.nearest(start))
-        .filter(|joined| (joined - start).norm() <= MAX_START_OFFSET + TOLERANCE);
-    match (joined.unwrap_or(start) - first.position()).norm() {
+    // A robot joins a track at its nearest point. It may join a road there, or set off as it stands.
+    let is_near = |joined: &Point2<f64>, most: f64| (joined - start).norm() <= most + TOLERANCE;
+    let on_track = Segment::of(options).map(|segment| segment.nearest(start));
+    let on_road = options.road().map(|road| road::nearest(road, start));
+    let joined = on_track.filter(|joined| is_near(joined, MAX_START_OFFSET)).unwrap_or(start);
+    let offset = |place: Point2<f64>| (place - first.position()).norm();
+    let on_road = on_road.filter(|joined| is_near(joined, options.most_off_road()));
+    match on_road.map_or(f64::INFINITY, offset).min(offset(joined)) {
         offset if offset > TOLERANCE => Err(Violation::Start { offset }),
         _ => Ok(()),
     }

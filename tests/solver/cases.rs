@@ -2,7 +2,7 @@
 //! `./run test` runs these when `REFERENCE_DATA` names their folder.
 
 use serde_json::Value;
-use tethered_pursuer::{Ground, PlanError, Profile, plan};
+use tethered_pursuer::{Flight, Ground, Options, PlanError, Profile, Site, plan};
 
 use crate::flights::{Case, assert_close};
 use crate::slack::retimed;
@@ -13,7 +13,8 @@ fn load(file: &str) -> Vec<(Case, Value)> {
     assert!(!cases.is_empty());
     let parse = |case: Value| {
         let rows = serde_json::from_value(case["flight"].clone()).unwrap();
-        let options = serde_json::from_value(case["options"].clone()).unwrap();
+        let mut options: Options = serde_json::from_value(case["options"].clone()).unwrap();
+        options.site = serde_json::from_value(case["site"].clone()).unwrap();
         (Case { rows, options }, case["expect"].clone())
     };
     cases.into_iter().map(parse).collect()
@@ -100,4 +101,52 @@ fn retime_cases_come_close_to_the_least_duration() {
         worst = worst.max(ratio);
     }
     println!("worst ratio to the least duration: {worst:.5}");
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn road_cases_come_close_to_the_least_speed_and_the_plane_needs_no_more() {
+    let mut worst = [0.0_f64; 4];
+    for (case, expect) in load("road.json") {
+        let smooth = case.clone().with(|options| options.max_accel = Some(1.0));
+        let Some(least) = expect["least_speed"].as_f64() else {
+            for case in [case, smooth] {
+                let outcome = plan(&case.flight(), &case.options);
+                assert!(matches!(outcome, Err(PlanError::Blocked { .. })), "{outcome:?}");
+            }
+            continue;
+        };
+        let plane = case.clone().with(|options| options.ground = Ground::Plane);
+        let obstacles = case.options.site.as_ref().unwrap().obstacles().to_vec();
+        let roadless = plane.clone().with(|options| options.site = Site::new(obstacles).ok());
+        let ratios = [case, smooth, plane, roadless].map(|case| case.plan().speed / least);
+        println!("{least}: {ratios:.4?}");
+        assert!((0.99..=1.03).contains(&ratios[0]) && ratios[1] <= 1.25, "{least}: {ratios:?}");
+        assert!(ratios[2].max(ratios[3]) <= ratios[0], "{least}: {ratios:?}");
+        worst = std::array::from_fn(|index| worst[index].max(ratios[index]));
+    }
+    println!(
+        "worst ratios on the road, with max_accel, in the plane, and with no road: {worst:.4?}"
+    );
+}
+
+#[test]
+#[ignore = "needs the marsupial simulator's scenes, in REFERENCE_DATA"]
+fn the_sixth_stage_of_the_marsupial_simulator_is_planned_through_its_tunnel() {
+    let read = |name: &str| {
+        let folder = std::env::var("REFERENCE_DATA").unwrap();
+        std::fs::read_to_string(format!("{folder}/sites/scenes/{name}")).unwrap()
+    };
+    let point = |line: &str| {
+        let mut cells = line.split(',').map(|cell| cell.parse().unwrap());
+        [(); 3].map(|()| cells.next().unwrap())
+    };
+    let flight = Flight::at_speed(read("upo-stage-6-flight.csv").lines().skip(1).map(point), 0.5);
+    let mut options = Options::new(20.0);
+    (options.anchor_height, options.clearance) = (0.38, 0.1);
+    (options.ground, options.start) = (Ground::Plane, Some([8.5, 2.5]));
+    options.site = serde_json::from_str(&read("upo-stage-6.json")).unwrap();
+    let speed = Case { rows: flight.unwrap().rows().collect(), options }.plan().speed;
+    println!("speed through the tunnel: {speed:.4} m/s");
+    assert!((0.2..=0.255).contains(&speed), "{speed}");
 }

@@ -146,6 +146,9 @@ impl Case {
                 assert!((x - rx).hypot(y - ry) <= under.max(over) + 1e-6, "at {t}: {self:?}");
             }
         }
+        if self.options.site.is_some() {
+            crate::sites::assert_clear(self, &schedule);
+        }
         schedule
     }
 

@@ -8,6 +8,7 @@ use nalgebra::{Point2, Vector2};
 use super::discs::{Disc, Discs};
 use super::program::{Affine, Bound, Program};
 use crate::model::limits::TIE;
+use crate::model::schedule::Waypoint;
 
 /// A program over no more discs than this is cheap, so nothing is given up to save rounds.
 const FEW: usize = 300;
@@ -24,6 +25,19 @@ impl Stop {
     /// Where a straight drive from this stop to `next` is at `t`.
     pub fn towards(&self, next: &Self, t: f64) -> Point2<f64> {
         self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
+    }
+
+    /// The waypoints of straight drives through these stops.
+    pub fn route(stops: &[Self]) -> Vec<Waypoint> {
+        let waypoint = |(index, stop): (usize, &Self)| {
+            let departing = stops.get(index + 1).map(|next| stop.velocity_to(next));
+            Waypoint::moving(stop.t, stop.position, departing.unwrap_or_default(), Vector2::zeros())
+        };
+        stops.iter().enumerate().map(waypoint).collect()
+    }
+
+    pub fn velocity_to(&self, next: &Self) -> Vector2<f64> {
+        (next.position - self.position) / (next.t - self.t)
     }
 }
 

@@ -39,7 +39,7 @@ pub(crate) struct Discs<'a> {
     pub(super) all: Vec<Disc>,
     pub(super) origin: Point2<f64>,
     pub(super) reach: f64,
-    flight: Cow<'a, Flight>,
+    pub(super) flight: Cow<'a, Flight>,
     tether: Tether,
     anchor_height: f64,
 }

@@ -8,6 +8,10 @@ use nalgebra::Vector2;
 
 use crate::model::error::PlanError;
 
+/// The cost of the mean speed beside the peak's, where one program minimises both. It gives up at
+/// most 0.1 % of speed for distance.
+pub(super) const DISTANCE_WEIGHT: f64 = 1e-3;
+
 /// A vector that is a constant plus a weighted sum of unknown vectors, each named by the first of
 /// its two columns.
 #[derive(Clone, Debug, Default)]
@@ -132,9 +136,19 @@ impl Program {
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
     }
 
-    /// Requires one unknown number to be at most another.
-    pub fn order(&mut self, lesser: usize, greater: usize) {
+    /// Requires one unknown number to be at most another, and returns the row.
+    pub fn order(&mut self, lesser: usize, greater: usize) -> usize {
         self.row([(greater, 1.0), (lesser, -1.0)], 0.0);
+        self.cones.push(SupportedConeT::NonnegativeConeT(1));
+        self.b.len() - 1
+    }
+
+    /// Requires `vector` · `way` ≥ 0.
+    pub fn keep_ahead(&mut self, vector: &Affine, way: Vector2<f64>) {
+        let parts = |&(column, weight): &(usize, f64)| {
+            [(column, weight * way.x), (column + 1, weight * way.y)]
+        };
+        self.row(vector.terms.iter().flat_map(parts), vector.constant.dot(&way));
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
     }
 

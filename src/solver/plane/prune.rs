@@ -1,9 +1,7 @@
 //! Drops the stops that a route does not need.
 //!
 //! A straight drive is no faster and no longer than the two that it replaces, so only the tether
-//! can forbid it.
-
-use nalgebra::Vector2;
+//! or an obstacle can forbid it.
 
 use super::chosen::Stop;
 use super::discs::{Discs, SLACK};
@@ -13,13 +11,18 @@ use crate::model::schedule::Waypoint;
 /// A drive shorter than this share of the reach is the optimiser's way of writing a wait.
 const CREEP: f64 = 1e-5;
 
-/// The route's waypoints, none of which can be left out.
-pub(super) fn waypoints(discs: &Discs, mut stops: Vec<Stop>) -> Vec<Waypoint> {
+/// The route's waypoints, none of which can be left out. `is_clear` tells of obstacles on a drive.
+pub(super) fn waypoints(
+    discs: &Discs,
+    mut stops: Vec<Stop>,
+    is_clear: impl Fn(&Stop, &Stop) -> bool,
+) -> Vec<Waypoint> {
     let holds = |from: &Stop, to: &Stop| {
         discs
             .between(from.t, to.t)
             .iter()
             .all(|disc| disc.excess(from.towards(to, disc.t)) <= SLACK)
+            && is_clear(from, to)
     };
     // A pass drops at most every other stop, which keeps its cost linear.
     loop {
@@ -37,7 +40,7 @@ pub(super) fn waypoints(discs: &Discs, mut stops: Vec<Stop>) -> Vec<Waypoint> {
         stops = kept;
     }
 
-    let velocity = |from: &Stop, to: &Stop| (to.position - from.position) / (to.t - from.t);
+    let velocity = Stop::velocity_to;
     let peak = stops.windows(2).map(|leg| velocity(&leg[0], &leg[1]).norm()).fold(0.0, f64::max);
     for index in 1..stops.len() {
         let waiting = Stop { t: stops[index].t, position: stops[index - 1].position };
@@ -51,10 +54,5 @@ pub(super) fn waypoints(discs: &Discs, mut stops: Vec<Stop>) -> Vec<Waypoint> {
             stops[index] = waiting;
         }
     }
-
-    let waypoint = |(index, stop): (usize, &Stop)| {
-        let departing = stops.get(index + 1).map_or(Vector2::zeros(), |next| velocity(stop, next));
-        Waypoint::moving(stop.t, stop.position, departing, Vector2::zeros())
-    };
-    stops.iter().enumerate().map(waypoint).collect()
+    Stop::route(&stops)
 }

@@ -3,21 +3,23 @@
 //! The route is a quadratic spline: one control point for each step of constant acceleration, with
 //! steps graded about the corners of the route that has no such bound. Its position, velocity and
 //! acceleration are linear in the control points, so the least speed is again a cone program.
+//! On a site, [`Cuts`] keep it clear.
 
 use nalgebra::Vector2;
 
+use super::cuts::Cuts;
 use super::discs::Discs;
-use super::program::{Affine, Bound, Failure, Program};
+use super::program::{Affine, Bound, DISTANCE_WEIGHT, Failure, Program};
 use crate::model::error::PlanError;
 use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
 use crate::solver::graded::Grading;
 
-/// The cost of the mean speed beside the peak's: it gives up at most 0.1 % of speed for distance.
-const DISTANCE_WEIGHT: f64 = 1e-3;
 /// The share of the acceleration limit left unused, to absorb the optimiser's tolerance.
 const SPARE: f64 = 1e-3;
 const MAX_ROUNDS: usize = 40;
+/// On a site, the most times that a route guides the next.
+const MAX_GUIDES: usize = 12;
 
 pub(super) struct Robot {
     pub accel: f64,
@@ -27,18 +29,19 @@ pub(super) struct Robot {
 }
 
 /// The route from the robot's velocity to rest, given the `sharp` one without the bound.
-pub(super) fn solve(
-    discs: &Discs,
-    sharp: &[Waypoint],
+pub(super) fn solve<'a>(
+    discs: &'a Discs,
+    sharp: &'a [Waypoint],
     bottleneck: Option<Bottleneck>,
-    robot: &Robot,
+    robot: &'a Robot,
+    cuts: Option<Cuts<'a>>,
 ) -> Result<Vec<Waypoint>, PlanError> {
     let speed = Effort::of(sharp).speed.max(robot.velocity.norm());
     let span = bottleneck.map_or(0.0, |pair| pair.to - pair.from);
     let length = if span > 0.0 { (speed * span).min(discs.reach) } else { discs.reach };
     let corners: Vec<f64> = sharp.iter().map(|waypoint| waypoint.t).collect();
     let mut spline =
-        Spline { discs, sharp, robot, speed, inset: 5e-4 * length, checks: corners.clone() };
+        Spline { discs, sharp, robot, speed, inset: 5e-4 * length, checks: corners.clone(), cuts };
 
     let ramp = (speed / robot.accel).min((discs.reach / robot.accel).sqrt()).max(span / 100.0);
     let limit = robot.max_speed.unwrap_or(f64::INFINITY);
@@ -46,7 +49,7 @@ pub(super) fn solve(
     for scale in [1.0, 0.5, 0.25, 0.125] {
         let grading = Grading { first: ramp.max(0.05) * scale / 2.0, growth: scale };
         let before = best.as_ref().map_or(f64::INFINITY, |found| found.0);
-        match spline.fit(&spline.knots(&corners, grading)) {
+        match spline.settle(&spline.knots(&corners, grading)) {
             Ok(found) if found.0 < before => best = Ok(found),
             Err(failure) if best.is_err() => best = Err(failure),
             _ => {}
@@ -87,6 +90,7 @@ struct Spline<'a> {
     inset: f64,
     /// The times at which the program knows of the tether. It gains those that an answer breaks.
     checks: Vec<f64>,
+    cuts: Option<Cuts<'a>>,
 }
 
 impl Spline<'_> {
@@ -109,6 +113,23 @@ impl Spline<'_> {
         self.inset.min(self.robot.accel * t * t / 16.0)
     }
 
+    /// As [`fit`](Self::fit), with each route guiding the next for as long as that gains speed.
+    fn settle(&mut self, knots: &[f64]) -> Result<(f64, Vec<Waypoint>), Failure> {
+        let mut best = self.fit(knots)?;
+        for _ in 0..MAX_GUIDES {
+            let Some(cuts) = &mut self.cuts else { break };
+            cuts.follow(best.1.clone());
+            if best.0 <= 1.01 * self.speed {
+                break;
+            }
+            match self.fit(knots) {
+                Ok(found) if found.0 < 0.995 * best.0 => best = found,
+                _ => break,
+            }
+        }
+        Ok(best)
+    }
+
     /// The best route on these knots, and its peak speed.
     fn fit(&mut self, knots: &[f64]) -> Result<(f64, Vec<Waypoint>), Failure> {
         for _ in 0..MAX_ROUNDS {
@@ -120,10 +141,11 @@ impl Spline<'_> {
                 .windows(2)
                 .filter_map(|step| self.worst_miss(&step[0], step[1].t))
                 .collect();
-            if missed.is_empty() {
-                return Ok((Effort::of(&waypoints).speed, waypoints));
+            match (self.cuts.as_mut().and_then(|cuts| cuts.add_missed(&waypoints)), &missed[..]) {
+                (None, []) => return Ok((Effort::of(&waypoints).speed, waypoints)),
+                (Some(0), []) => return Err(Failure::Infeasible),
+                _ => self.checks.extend(missed),
             }
-            self.checks.extend(missed);
         }
         Err(Failure::Stopped(format!("the route still changed after {MAX_ROUNDS} rounds")))
     }
@@ -168,7 +190,9 @@ impl Spline<'_> {
             _ => &(&controls[knot] - &controls[knot - 1]) * (1.0 / (half(knot) + half(knot - 1))),
         };
         let velocities: Vec<Affine> = (0..=steps).map(velocity).collect();
-        let position = |step: usize, t: f64| {
+        let position = |t: f64| {
+            let step = knots[1..steps].partition_point(|&knot| knot < t);
+            let t = t.min(knots[steps]);
             let (early, late) = (knots[step + 1] - t, t - knots[step]);
             let (before, after) = (&velocities[step], &velocities[step + 1]);
             let weight = 1.0 / (4.0 * half(step));
@@ -195,10 +219,12 @@ impl Spline<'_> {
             program.cap(change, (1.0 - SPARE) * accel * 2.0 * half(knot - 1) / self.speed);
         }
         for &t in self.checks.iter().chain(&knots[steps..]).filter(|&&t| t > 0.0) {
-            let step = knots[1..steps].partition_point(|&knot| knot < t);
             let disc = self.discs.at(t).shrunk(self.inset_at(t));
-            let offset = position(step, t.min(knots[steps])) + (-disc.centre.coords).into();
+            let offset = position(t) + (-disc.centre.coords).into();
             program.limit(&offset, Bound::Fixed(disc.radius.max(TIE)), reach);
+        }
+        if let Some(cuts) = &self.cuts {
+            cuts.constrain(&mut program, reach, position);
         }
 
         let solution = program.solve()?;

@@ -86,8 +86,8 @@ impl Chosen<'_> {
                 return Ok(Least::Still(stops[nearest].position));
             }
             let speed = (solution.numbers[speed] * unit).max(f64::MIN_POSITIVE);
-            let bottleneck =
-                self.bottleneck(rows.iter().map(|&row| solution.prices[row]).collect());
+            let prices: Vec<f64> = rows.iter().map(|&row| solution.prices[row]).collect();
+            let bottleneck = bottleneck(&prices, |index| all[self.indices[index]].t);
             let give = self.give(share * (speed * (bottleneck.to - bottleneck.from)).min(reach));
             if !self.add_missed(&stops, give.max(SLACK), give) {
                 return Ok(Least::Speed(speed, bottleneck));
@@ -142,15 +142,15 @@ impl Chosen<'_> {
         }
         Err(Failure::Stopped("its route was not accurate enough".into()))
     }
+}
 
-    /// The run of legs around the one whose speed limit has the highest price.
-    fn bottleneck(&self, prices: Vec<f64>) -> Bottleneck {
-        let highest = prices.iter().copied().fold(0.0, f64::max);
-        let peak = prices.iter().position(|&price| price >= highest).unwrap_or(0);
-        let binds = |price: &&f64| **price > highest / 1000.0;
-        let first = peak - prices[..peak].iter().rev().take_while(binds).count();
-        let last = peak + 1 + prices[peak + 1..].iter().take_while(binds).count();
-        let time = |index: usize| self.discs.all[self.indices[index]].t;
-        Bottleneck { from: time(first), to: time(last) }
-    }
+/// The run of drives around the one whose speed limit has the highest price. `time` gives each
+/// drive's start.
+pub(super) fn bottleneck(prices: &[f64], time: impl Fn(usize) -> f64) -> Bottleneck {
+    let highest = prices.iter().copied().fold(0.0, f64::max);
+    let peak = prices.iter().position(|&price| price >= highest).unwrap_or(0);
+    let binds = |price: &&f64| **price > highest / 1000.0;
+    let first = peak - prices[..peak].iter().rev().take_while(binds).count();
+    let last = peak + 1 + prices[peak + 1..].iter().take_while(binds).count();
+    Bottleneck { from: time(first), to: time(last) }
 }

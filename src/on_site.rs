@@ -1,0 +1,186 @@
+//! Plans on a site. What plainly cannot be flown is refused first. Then the schedule for open ground
+//! is tried, since none is better if it is clear. Only then is there a search.
+
+use nalgebra::{Point2, Vector2};
+
+use crate::model::error::{Part, PlanError};
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::{TIE, TOLERANCE};
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::Schedule;
+use crate::model::site::{Road, Site};
+use crate::model::track::{Track, check_start};
+use crate::planner::{Departure, discs, on_open_ground, out_of_reach, verified};
+use crate::solver::plane::{self, Motion};
+use crate::solver::road::{self, Refusal, Route};
+use crate::verifier::Violation;
+
+/// A road's reach is measured this many times over the flight, beside its vertices.
+const SAMPLES: f64 = 2000.0;
+
+pub(crate) fn solve(
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+) -> Result<Schedule, PlanError> {
+    let Some(refusal) = options.obstacles().and_then(|site| plainly_blocked(flight, options, site))
+    else {
+        return search(flight, options, departure);
+    };
+    // The flight may leave the tether's reach before that.
+    let open = Options {
+        site: options.road().map(|road| Site::default().with_road(road.clone())),
+        ..options.without_limits()
+    };
+    match crate::planner::solve(flight, &open, departure) {
+        Err(error @ PlanError::InvalidOption(_)) => Err(error),
+        Err(error) if error.time().is_some_and(|time| Some(time) < refusal.time()) => Err(error),
+        _ => Err(refusal),
+    }
+}
+
+fn search(
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+) -> Result<Schedule, PlanError> {
+    if let Some(road) = options.road() {
+        return on_road(flight, options, road, departure.velocity);
+    }
+    let in_the_way = match on_open_ground(flight, options, departure) {
+        Err(
+            error @ PlanError::Unverified(
+                Violation::Footprint { .. }
+                | Violation::Clearance { .. }
+                | Violation::Unproven { .. },
+            ),
+        ) => error,
+        outcome => return outcome,
+    };
+    if options.ground == Ground::Plane {
+        let known = along_the_sites_road(flight, options);
+        let motion = plane::solve_among_obstacles(
+            &discs(flight, options)?,
+            options,
+            departure.velocity,
+            known,
+        )?;
+        return verified(flight, options, motion, departure.velocity);
+    }
+    let track = Track::choose(flight, options, departure.direction);
+    let road = track.as_road(flight, options.reach()).ok_or(in_the_way)?;
+    let along = track.direction.dot(&departure.velocity);
+    let route = follow(flight, options, &road, along)?;
+    verified(flight, options, (route.waypoints, route.bottleneck), track.direction * along)
+}
+
+fn on_road(
+    flight: &Flight,
+    options: &Options,
+    road: &Road,
+    velocity: Vector2<f64>,
+) -> Result<Schedule, PlanError> {
+    let joins = options.start_point().map(|start| (start, road.nearest(start)));
+    if let Some((start, s)) = joins {
+        check_start(start, road.point(s), options.most_off_road(), "road")?;
+    }
+    let route = follow(flight, options, road, 0.0)?;
+    if options.max_accel.is_none() {
+        return verified(flight, options, (route.waypoints, route.bottleneck), velocity);
+    }
+    let from = |start: Option<Point2<f64>>, velocity: Vector2<f64>| {
+        let setting_off = Options { start: start.map(Into::into), ..options.clone() };
+        let waypoints = route.rounded(flight, &setting_off, road, velocity)?;
+        verified(flight, options, (waypoints, route.bottleneck), velocity)
+    };
+    let Some((start, s)) = joins else { return from(None, velocity) };
+    // A robot on the road sets off as it is. One that cannot joins the middle, heading along it.
+    let along = road.direction(s) * road.direction(s).dot(&velocity);
+    let is_joined = (start - road.point(s)).norm() <= TIE && (velocity - along).norm() <= TIE;
+    if !is_joined
+        && (start - road.point(s)).norm() < options.road_width / 2.0
+        && let Ok(schedule) = from(Some(start), velocity)
+    {
+        return Ok(schedule);
+    }
+    from(Some(road.point(s)), along)
+}
+
+/// The route along a road, or along a track that is given as one.
+fn follow(
+    flight: &Flight,
+    options: &Options,
+    road: &Road,
+    velocity: f64,
+) -> Result<Route, PlanError> {
+    let start = options.start_point();
+    let beyond = |at: Point2<f64>| options.room(at, flight.vertices()[0].position) < -TIE;
+    let outcome = match start.is_some_and(beyond) {
+        true => Err(Refusal::OutOfReach(0.0)),
+        false => road::solve(flight, options, road, start.map(|at| road.nearest(at)), velocity),
+    };
+    outcome.map_err(|refusal| match refusal {
+        Refusal::Other(error) => error,
+        Refusal::OutOfReach(t) => {
+            // The distance to a road is not convex along a leg, so the vertices alone do not tell.
+            let nearest = |shadow| road.point(road.nearest(shadow));
+            let mut error = out_of_reach(&sampled(flight), options, nearest);
+            if let PlanError::OutOfReach { time, position, .. }
+            | PlanError::TooFlat { time, position, .. } = &mut error
+            {
+                (*time, *position) = (t, flight.position_at(t).into());
+            }
+            error
+        }
+    })
+}
+
+/// A route in the plane that keeps to the site's road, if it has one, and there is such a route.
+fn along_the_sites_road(flight: &Flight, options: &Options) -> Option<Motion> {
+    let road = options.site.as_ref()?.road()?;
+    let is_on_it = |start: Point2<f64>| (road.point(road.nearest(start)) - start).norm() <= TIE;
+    let route = (options.start_point().is_none_or(is_on_it))
+        .then(|| follow(flight, &options.without_limits(), road, 0.0).ok())??;
+    Some((route.waypoints, route.bottleneck))
+}
+
+fn sampled(flight: &Flight) -> Flight {
+    let mut times: Vec<f64> = flight.vertices().iter().map(|vertex| vertex.t).collect();
+    times.extend((1..SAMPLES as u32).map(|step| flight.duration() * f64::from(step) / SAMPLES));
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let vertices = times.into_iter().map(|t| Vertex { t, position: flight.position_at(t) });
+    Flight::from_vertices(vertices.collect()).unwrap_or_else(|_| flight.clone())
+}
+
+/// The refusal for a start that is not clear, or for a drone that itself comes too close.
+fn plainly_blocked(flight: &Flight, options: &Options, site: &Site) -> Option<PlanError> {
+    let proven = |time: f64, part: Part, gap| PlanError::blocked(options, time, part, &gap, true);
+    let needed = options.tether_clearance() - TOLERANCE / 4.0;
+    let first = flight.vertices()[0].position;
+    let at_once =
+        site.segment_gap([first; 2], needed, true).map(|gap| proven(0.0, Part::Drone, gap));
+    let at_start = || {
+        let start = options.start_point()?;
+        let radius = options.robot_clearance() - TOLERANCE / 4.0;
+        let curve = options.tether().curve(options.anchor(start), first);
+        let robot = site.robot_gap([start; 2], options.robot_height, radius, true);
+        let tether = || site.tether_gap(&curve, [needed, TOLERANCE / 10.0], needed, true);
+        robot
+            .map(|gap| proven(0.0, Part::Robot, gap))
+            .or_else(|| Some(proven(0.0, Part::Tether, tether()?)))
+    };
+    let on_a_leg = |(a, b): (&Vertex, &Vertex)| {
+        let until = |t: f64| site.segment_gap([a.position, a.towards(b, t)], needed, false);
+        let (mut clear, mut time, mut gap) = (a.t, b.t, until(b.t)?);
+        for _ in 0..40 {
+            let middle = clear.midpoint(time);
+            match until(middle) {
+                Some(sooner) => (time, gap) = (middle, sooner),
+                None => clear = middle,
+            }
+        }
+        Some(proven(time, Part::Drone, gap))
+    };
+    at_once.or_else(at_start).or_else(|| flight.legs().find_map(on_a_leg))
+}

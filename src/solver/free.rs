@@ -1,0 +1,284 @@
+//! Where the robot may be on a site, as the searches see it: one number, the room, that is negative
+//! where something is in the way.
+//!
+//! The room changes no faster than the robot and the drone move. So a march may stride as far as
+//! the room at its last step, and still miss nothing: sphere tracing (Hart, 1996). Close to an
+//! obstacle those strides would shrink to nothing. Routes therefore keep a few millimetres more than
+//! they must, the pad, which pays for a least stride. The verifier has the last word.
+
+use nalgebra::{Point2, Point3, Vector2};
+
+use crate::model::error::{Part, PlanError};
+use crate::model::flight::Flight;
+use crate::model::limits::TIE;
+use crate::model::options::Options;
+use crate::model::schedule::Waypoint;
+use crate::model::site::{Gap, Road};
+use crate::model::tether::Tether;
+
+/// What a route keeps over each clearance, in metres. One that keeps half of it is clear.
+pub(super) const PAD: f64 = 0.004;
+/// The share of the road's width that a route leaves unused, for the same reason.
+const VERGE: f64 = 0.04;
+/// Of a stretch of a route that is not clear, the worst moment in each such length is reported.
+const MISS_SPACING: f64 = 0.5;
+
+/// What bounds the robot, beside the obstacles.
+#[derive(Clone, Copy)]
+pub(super) enum Bounds<'a> {
+    Nothing,
+    Reach,
+    Verge(&'a Road),
+}
+
+/// The obstacle that leaves the least room.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cause {
+    pub part: Part,
+    pub gap: Gap,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Room {
+    /// In metres, with the pad taken off.
+    pub value: f64,
+    /// How far the robot and the drone may move before the next look at the obstacles.
+    pub stride: f64,
+    /// The way in which the room grows fastest, at any length. It is zero inside an obstacle.
+    pub away: Vector2<f64>,
+    /// `None` unless it is an obstacle that leaves the least room.
+    pub cause: Option<Cause>,
+}
+
+impl Room {
+    fn narrow(&mut self, value: f64, stride: f64, away: Vector2<f64>, cause: Option<Cause>) {
+        self.stride = self.stride.min(stride);
+        if value < self.value {
+            (self.value, self.away, self.cause) = (value, away, cause);
+        }
+    }
+}
+
+/// The drone at one time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moment {
+    pub drone: Point3<f64>,
+    pub reach: f64,
+    pub pad: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Free<'a> {
+    /// With a vertex wherever it passes the dock's height.
+    pub flight: &'a Flight,
+    pub options: &'a Options,
+    pub tether: Tether,
+    bounds: Bounds<'a>,
+    /// Obstacles farther off than this, in metres, are not looked for.
+    sight: f64,
+    /// The pad at the start, which a robot that stands close to something cannot have in full.
+    first_pad: f64,
+}
+
+impl<'a> Free<'a> {
+    pub fn new(flight: &'a Flight, options: &'a Options, bounds: Bounds<'a>) -> Self {
+        let tether = options.tether();
+        let sight = (tether.length / 8.0).max(1.0);
+        Self { flight, options, tether, bounds, sight, first_pad: PAD }
+    }
+
+    /// The same for a robot that must start here.
+    pub fn starting_at(self, start: Option<Point2<f64>>) -> Self {
+        let bare = Moment { pad: 0.0, ..self.at(0.0) };
+        let room = start.map_or(PAD, |start| self.room(start, &bare, true).value / 2.0);
+        Self { first_pad: room.clamp(0.0, PAD), ..self }
+    }
+
+    pub fn at(&self, t: f64) -> Moment {
+        let drone = self.flight.position_at(t);
+        let reach = self.tether.reach(drone.z - self.options.anchor_height);
+        Moment { drone, reach, pad: (self.first_pad + PAD * t * t).min(PAD) }
+    }
+
+    /// The room of a robot at this place. It is quicker if the place was reached through free space,
+    /// so that it cannot be inside an obstacle.
+    pub fn room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
+        let mut room = self.tether_room(robot, moment, may_be_inside);
+        if let Some(site) = self.options.obstacles() {
+            let needed = self.options.robot_clearance();
+            let within = needed + room.stride;
+            let gap = site.robot_gap([robot; 2], self.options.robot_height, within, may_be_inside);
+            if let Some(gap) = gap {
+                let (stride, cause) =
+                    (stride(gap.distance, needed), Cause { part: Part::Robot, gap });
+                room.narrow(gap.distance - needed - moment.pad, stride, gap.away.xy(), Some(cause));
+            }
+        }
+        match self.bounds {
+            Bounds::Nothing => {}
+            Bounds::Reach => {
+                let inwards = moment.drone.xy() - robot;
+                room.narrow(moment.reach - inwards.norm() - moment.pad, self.sight, inwards, None);
+            }
+            Bounds::Verge(road) => {
+                let inwards = road.point(road.nearest(robot)) - robot;
+                let half = self.options.road_width / 2.0;
+                let (left, spare) = (half - inwards.norm(), VERGE * half);
+                let value = left - spare * moment.pad / PAD;
+                room.narrow(value, left.abs() + spare / 2.0, inwards, None);
+            }
+        }
+        room
+    }
+
+    /// The part of the room that is the tether's.
+    pub fn tether_room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
+        let (away, sight) = (Vector2::zeros(), self.sight);
+        let mut room = Room { value: sight, stride: sight, away, cause: None };
+        let Some(site) = self.options.obstacles() else { return room };
+        let needed = self.options.tether_clearance();
+        let curve = self.tether.curve(self.options.anchor(robot), moment.drone);
+        if let Some(gap) =
+            site.tether_gap(&curve, [needed, PAD / 8.0], needed + sight, may_be_inside)
+        {
+            // The drone's own gap is checked beforehand, and no move of the robot could pad it.
+            let is_drones = (gap.at + gap.away - moment.drone).norm() <= TIE;
+            let value = gap.distance - needed - moment.pad;
+            let value = if is_drones && gap.distance > 0.0 { value.max(0.0) } else { value };
+            let cause = Cause { part: Part::Tether, gap };
+            room.narrow(value, stride(gap.distance, needed), gap.away.xy(), Some(cause));
+        }
+        room
+    }
+
+    /// The times at which a route is not clear.
+    pub fn misses(&self, route: &[Waypoint]) -> Vec<f64> {
+        // Each miss, with its room and how far things have moved since its stretch began.
+        let mut misses: Vec<(f64, f64)> = Vec::new();
+        let mut moved = f64::INFINITY;
+        self.walk(route, |t, room, is_clear| {
+            if is_clear {
+                moved = f64::INFINITY;
+            } else if moved > MISS_SPACING {
+                misses.push((t, room.value));
+                moved = 0.0;
+            } else if let Some(worst) = misses.last_mut().filter(|worst| room.value < worst.1) {
+                *worst = (t, room.value);
+            }
+            moved += room.stride;
+            true
+        });
+        misses.into_iter().map(|(t, _)| t).collect()
+    }
+
+    /// Whether the robot is clear from the first of these waypoints to the last.
+    pub fn is_clear(&self, route: &[Waypoint]) -> bool {
+        self.walk(route, |_, _, is_clear| is_clear)
+    }
+
+    /// Looks at every vertex and waypoint, and a stride apart between them, while `visit` agrees.
+    fn walk(&self, route: &[Waypoint], mut visit: impl FnMut(f64, &Room, bool) -> bool) -> bool {
+        let vertices = self.flight.vertices();
+        let mut may_be_inside = true;
+        for (index, from) in route.iter().enumerate() {
+            let (mut t, until) = (from.t, route.get(index + 1).map_or(from.t, |next| next.t));
+            let accel = from.acceleration().norm();
+            let fastest = from.velocity().norm().max(from.advanced_to(until).velocity().norm());
+            loop {
+                let moment = self.at(t);
+                let room = self.room(from.advanced_to(t).position(), &moment, may_be_inside);
+                let is_clear = room.value >= -moment.pad / 2.0 - TIE;
+                if !visit(t, &room, is_clear) {
+                    return false;
+                }
+                may_be_inside = !is_clear;
+                let leg = vertices[self.flight.after(t) - 1..].first_chunk();
+                let (speed, end) = leg.map_or((0.0, until), |[a, b]| (a.speed_to(b), b.t));
+                // A ramp bows out from its chord, by no more than a quarter of the room.
+                let bowed = (2.0 * (room.value.abs() + moment.pad.max(PAD / 100.0)) / accel).sqrt();
+                let step = (room.stride / fastest.max(speed)).min(bowed);
+                t = (t + step).max(t.next_up()).min(end);
+                if t >= until {
+                    break;
+                }
+            }
+        }
+        true
+    }
+
+    /// The first thing that is in the way at `t` of a robot that goes through these places.
+    pub fn blame(&self, t: f64, places: impl Iterator<Item = Point2<f64>>) -> Option<Cause> {
+        let (moment, unbounded) = (self.at(t), Self { bounds: Bounds::Nothing, ..*self });
+        let site = self.options.obstacles()?;
+        let needed = self.options.robot_clearance() + moment.pad;
+        let in_the_way = |place: Point2<f64>| {
+            let footprint = site.robot_gap([place; 2], self.options.robot_height, needed, true);
+            let in_reach = (moment.drone.xy() - place).norm() <= moment.reach;
+            let room = in_reach.then(|| unbounded.room(place, &moment, true));
+            let tether = room.filter(|room| room.value < 0.0).and_then(|room| room.cause);
+            footprint.map(|gap| Cause { part: Part::Robot, gap }).or(tether)
+        };
+        places.into_iter().find_map(in_the_way)
+    }
+
+    pub fn refusal(&self, t: f64, Cause { part, gap }: Cause, proven: bool) -> PlanError {
+        PlanError::blocked(self.options, t, part, &gap, proven)
+    }
+}
+
+/// How far a point may go straight, from this `gap` to one of half the pad over what is `needed`,
+/// and be sure to keep that: the two tangents to the ball of that radius, less a tenth for curves.
+fn stride(gap: f64, needed: f64) -> f64 {
+    0.9 * ((gap * gap - needed * needed).abs().sqrt() + (needed * PAD).sqrt())
+}
+
+/// Goes from a place that has the room `first` towards another, along any path of unit speed, and
+/// finds the last that is free, with its room. `None` if all are.
+pub(super) fn march(
+    room: impl Fn(f64) -> Room,
+    first: (f64, Room),
+    to: f64,
+) -> Option<(f64, Room)> {
+    // The reach is convex, so only a bend in the path can leave it and return within a stride.
+    const BEND: f64 = 0.5;
+
+    let mut free = first;
+    while free.0 != to {
+        let stride = free.1.stride.min(free.1.value + BEND);
+        let x = to.clamp(free.0 - stride, free.0 + stride);
+        let next = room(x);
+        if next.value < -TIE {
+            return Some(edge(room, free, (x, next.value)));
+        }
+        free = (x, next);
+    }
+    None
+}
+
+/// A free place at the edge between a free one and one that is not, by false position.
+pub(super) fn edge(
+    room: impl Fn(f64) -> Room,
+    mut free: (f64, Room),
+    mut blocked: (f64, f64),
+) -> (f64, Room) {
+    let (width, close) = (PAD / 8.0, PAD / 16.0);
+    let (mut above, mut was_free) = (free.1.value.max(close), None);
+    while (blocked.0 - free.0).abs() > width {
+        let share = ((above - close / 2.0) / (above - blocked.1)).clamp(0.02, 0.98);
+        let x = free.0 + (blocked.0 - free.0) * share;
+        let here = room(x);
+        let is_free = here.value >= -TIE;
+        // An end that stays put counts for less, which is the Illinois rule.
+        let fading = if was_free.replace(is_free) == Some(is_free) { 0.5 } else { 1.0 };
+        if !is_free {
+            (blocked, above) = ((x, here.value), (above * fading).max(close));
+            continue;
+        }
+        let has_fallen = here.value < free.1.value;
+        (free, above, blocked.1) = ((x, here), here.value.max(close), blocked.1 * fading);
+        if has_fallen && here.value <= close {
+            break;
+        }
+    }
+    free
+}

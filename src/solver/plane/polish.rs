@@ -1,0 +1,151 @@
+//! Makes a route among obstacles as slow as its way round them allows, and then as short.
+
+use super::chosen::{Chosen, Stop};
+use super::cuts::{Cuts, shifted};
+use super::discs::{Discs, SLACK};
+use super::program::{Affine, Bound, DISTANCE_WEIGHT, Program};
+use super::prune;
+use super::straight::bottleneck;
+use crate::model::limits::TIE;
+use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
+use crate::solver::free::Free;
+
+/// The route may bend at about this many even times, beside the seed's corners and the flight's.
+const EVEN_KNOTS: f64 = 100.0;
+/// The most programs that are solved for one guide, and the most guides.
+const MAX_ROUNDS: usize = 25;
+const MAX_GUIDES: usize = 30;
+/// A guide that gains less than these shares of the speed and of the distance is the last.
+const GAINS: [f64; 2] = [0.002, 0.02];
+/// The share of the reach by which each disc is shrunk, to absorb the optimiser's error.
+const INSET: f64 = 1e-5;
+
+/// A route that is clear, measured from the discs' origin.
+pub(super) struct Detour {
+    pub waypoints: Vec<Waypoint>,
+    pub bottleneck: Option<Bottleneck>,
+    pub speed: f64,
+}
+
+/// The best route near a `seed` that is clear or nearly so, if there is one.
+pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Detour> {
+    let outline = Chosen::outline(discs).indices;
+    let mut knots: Vec<f64> = outline.iter().map(|&index| discs.all[index].t).collect();
+    let count = EVEN_KNOTS.max(4.0 * free.flight.length() / discs.reach).ceil();
+    let step = discs.duration() / count;
+    let others = seed.iter().map(|w| w.t).chain((1..count as u32).map(|k| step * f64::from(k)));
+    for (index, t) in others.enumerate().filter(|&(_, t)| t < discs.duration()) {
+        let at = knots.partition_point(|&knot| knot < t);
+        let apart = if index < seed.len() { step / 1000.0 } else { step / 2.0 };
+        if at > 0 && t - knots[at - 1] > apart && knots[at] - t > apart {
+            knots.insert(at, t);
+        }
+    }
+
+    let cuts = Cuts::new(free, discs.origin, seed.to_vec());
+    let mut polisher = Polisher { discs, cuts, knots, checks: outline };
+    let (mut best, mut pair) = polisher.fit(seed)?;
+    for _ in 1..MAX_GUIDES {
+        polisher.cuts.follow(best.clone());
+        let Some(found) = polisher.fit(&best) else { break };
+        let (old, new) = (Effort::of(&best), Effort::of(&found.0));
+        if new.speed <= old.speed * (1.0 + GAINS[0] / 2.0) {
+            (best, pair) = found;
+        }
+        if new.speed >= old.speed * (1.0 - GAINS[0])
+            && new.distance >= old.distance * (1.0 - GAINS[1])
+        {
+            break;
+        }
+    }
+
+    let stops = best.iter().map(|w| Stop { t: w.t, position: w.position() }).collect();
+    let is_clear = |from: &Stop, to: &Stop| {
+        free.is_clear(&shifted(&Stop::route(&[*from, *to]), discs.origin.coords))
+    };
+    let waypoints = prune::waypoints(discs, stops, is_clear);
+    let speed = Effort::of(&waypoints).speed;
+    Some(Detour { waypoints, bottleneck: (speed > 0.0).then_some(pair), speed })
+}
+
+struct Polisher<'a> {
+    discs: &'a Discs<'a>,
+    cuts: Cuts<'a>,
+    /// The times at which the route may bend, from the flight's start to its end.
+    knots: Vec<f64>,
+    /// The discs that the program knows of.
+    checks: Vec<usize>,
+}
+
+impl Polisher<'_> {
+    /// The best route that is clear and keeps to the side of each obstacle that the guide does.
+    fn fit(&mut self, near: &[Waypoint]) -> Option<(Vec<Waypoint>, Bottleneck)> {
+        for _ in 0..MAX_ROUNDS {
+            let (stops, pair) = self.optimise(near)?;
+            let (all, known) = (&self.discs.all, self.checks.len());
+            for ends in stops.windows(2) {
+                let first = all.partition_point(|disc| disc.t <= ends[0].t);
+                let excess =
+                    |index: usize| all[index].excess(ends[0].towards(&ends[1], all[index].t));
+                let passed = (first..all.len()).take_while(|&index| all[index].t <= ends[1].t);
+                let worst = passed.max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
+                self.checks.extend(worst.filter(|&index| excess(index) > SLACK));
+            }
+            let route = Stop::route(&stops);
+            match (self.cuts.add_missed(&route), self.checks.len() > known) {
+                (None, false) => return Some((route, pair)),
+                (Some(0), false) => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn optimise(&self, near: &[Waypoint]) -> Option<(Vec<Stop>, Bottleneck)> {
+        let (reach, knots, first) = (self.discs.reach, &self.knots, self.discs.all[0]);
+        let mut program = Program::default();
+        let place = |&t: &f64| match t == 0.0 && first.radius <= TIE {
+            true => Affine::from(first.centre.coords),
+            false => program.vector(state_at(near, t).position().coords, reach),
+        };
+        let places: Vec<Affine> = knots.iter().map(place).collect();
+        let position = |t: f64| {
+            let step = knots[1..knots.len() - 1].partition_point(|&knot| knot < t);
+            let share = (t - knots[step]) / (knots[step + 1] - knots[step]);
+            &places[step] * (1.0 - share) + &places[step + 1] * share
+        };
+
+        // Speeds are measured in the guide's, and costs are scaled so that a step's is about one.
+        let unit = Effort::of(near).speed.max(reach / self.discs.duration() / 100.0);
+        let steps = (knots.len() - 1) as f64;
+        let peak = program.number(steps / DISTANCE_WEIGHT);
+        let mut rows = Vec::new();
+        for (times, ends) in knots.windows(2).zip(places.windows(2)) {
+            let duration = times[1] - times[0];
+            let speed = program.number(steps * duration / self.discs.duration());
+            program.limit(
+                &(&ends[1] - &ends[0]),
+                Bound::Unknown(speed, unit * duration),
+                unit * duration,
+            );
+            rows.push((program.order(speed, peak), duration));
+        }
+        for disc in self.checks.iter().map(|&index| self.discs.all[index].shrunk(INSET * reach)) {
+            if disc.t > 0.0 || disc.radius > TIE {
+                let offset = position(disc.t) + (-disc.centre.coords).into();
+                program.limit(&offset, Bound::Fixed(disc.radius), reach);
+            }
+        }
+        self.cuts.constrain(&mut program, reach, position);
+
+        let solution = program.solve().ok()?;
+        let stop =
+            |(&t, place): (&f64, &Affine)| Stop { t, position: solution.vector(place).into() };
+        let prices: Vec<f64> =
+            rows.iter().map(|&(row, time)| solution.prices[row] / time).collect();
+        Some((
+            knots.iter().zip(&places).map(stop).collect(),
+            bottleneck(&prices, |index| knots[index]),
+        ))
+    }
+}

@@ -1,0 +1,168 @@
+//! The paper's problem on a curved road, or on a track among obstacles.
+//!
+//! At each time the places in reach with a clear tether are several intervals ([`slices`]). Carrying
+//! the reachable ones forward at a trial speed, and bisecting on the speed, picks one corridor
+//! ([`sweep`]), which the solvers of the line then drive. Where their route is not clear between two
+//! slices, more are cut, and all is done again. Fewer slices only lower the least speed, so the
+//! route that is clear has the least.
+//!
+//! ```text
+//!  s ^   ________
+//!    |  /   __   \____      Two ways lead past the shadow of an obstacle, ##.
+//!    | /   /##\       \     The sweep never steps across it.
+//!    | \___\##/____   /
+//!    +-------------\_/--> t
+//! ```
+
+mod proof;
+mod slices;
+mod sweep;
+
+use nalgebra::Vector2;
+
+use super::free::{Bounds, Free};
+use super::{Knot, check_speed, on_line, plane};
+use crate::model::corridor::{Corridor, Gate};
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::{Ground, Options, Profile};
+use crate::model::schedule::{Bottleneck, Effort, Waypoint};
+use crate::model::site::Road;
+use slices::Slices;
+
+const MAX_ROUNDS: usize = 80;
+/// The route that guides the rounding of corners follows a ramp in steps of this many seconds.
+const GUIDE_STEP: f64 = 0.25;
+
+/// Why there is no route.
+pub(crate) enum Refusal {
+    /// At this time the robot cannot get to where the drone is in reach, and no obstacle is why.
+    OutOfReach(f64),
+    Other(PlanError),
+}
+
+impl From<PlanError> for Refusal {
+    fn from(error: PlanError) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// A route that keeps to the middle of the road.
+pub(crate) struct Route {
+    pub waypoints: Vec<Waypoint>,
+    pub bottleneck: Option<Bottleneck>,
+    gates: Vec<Gate>,
+    start: Option<f64>,
+}
+
+/// The route from `start`, if there is one, of a robot that moves at `velocity` along the road.
+/// With `ground: road` it has sharp corners, whatever `max_accel` is, and needs [`Route::rounded`].
+pub(crate) fn solve(
+    flight: &Flight,
+    options: &Options,
+    road: &Road,
+    start: Option<f64>,
+    velocity: f64,
+) -> Result<Route, Refusal> {
+    let flight = &*flight.split_for(options);
+    let free = Free::new(flight, options, Bounds::Reach).starting_at(start.map(|s| road.point(s)));
+    let mut driving = options.clone();
+    if options.ground != Ground::Line {
+        (driving.profile, driving.max_accel) = (Profile::Variable, None);
+    }
+    // The speed that a refusal names must be the last round's.
+    driving.max_speed = driving.max_speed.filter(|_| driving.max_accel.is_some());
+
+    let mut slices = Slices::new(free, road, start)?;
+    let mut speed = 0.0;
+    for _ in 0..MAX_ROUNDS {
+        let gates = sweep::corridor(&slices, start, &mut speed)?;
+        let corridor = Corridor::through(flight, options, gates.clone(), start);
+        let (knots, bottleneck) = on_line(corridor, &driving, velocity)?;
+        let waypoints = on_road(road, &knots);
+        let misses = free.misses(&waypoints);
+        if misses.is_empty() {
+            // Rounding the corners may make it a little slower.
+            if let Some(pair) = bottleneck.filter(|_| options.max_accel.is_none()) {
+                check_speed(options, Effort::of(&waypoints).speed, pair)?;
+            }
+            return Ok(Route { waypoints, bottleneck, gates, start });
+        }
+        let place = |t: f64| knots[knots.partition_point(|knot| knot.t <= t) - 1].position_at(t);
+        slices.refine(misses.into_iter().map(|t| (t, place(t))));
+    }
+    let status = format!("the route still changed after {MAX_ROUNDS} rounds");
+    Err(PlanError::NotConverged { status }.into())
+}
+
+impl Route {
+    /// The route with its corners rounded within the road's width, for `max_accel`. The robot sets
+    /// off from `options.start`, which may be beside the road's middle, at `velocity`.
+    pub fn rounded(
+        &self,
+        flight: &Flight,
+        options: &Options,
+        road: &Road,
+        velocity: Vector2<f64>,
+    ) -> Result<Vec<Waypoint>, PlanError> {
+        if self.bottleneck.is_none() && velocity == Vector2::zeros() {
+            return Ok(self.waypoints.clone());
+        }
+        // The best guide has the timing of a robot that must speed up and slow down.
+        let along = self.start.map_or(0.0, |s| road.direction(s).dot(&velocity));
+        let ramped = Options { profile: Profile::Variable, max_speed: None, ..options.clone() };
+        let corridor = Corridor::through(flight, options, self.gates.clone(), self.start);
+        let guide = match on_line(corridor, &ramped, along) {
+            Ok((knots, _)) => on_road(road, &without_ramps(&knots)),
+            Err(_) => self.waypoints.clone(),
+        };
+        plane::round_corners(
+            flight,
+            options,
+            road,
+            [&self.waypoints, &guide],
+            self.bottleneck,
+            velocity,
+        )
+    }
+}
+
+/// The waypoints of a motion along the road, with one at each corner. A ramp must pass no corner.
+fn on_road(road: &Road, knots: &[Knot]) -> Vec<Waypoint> {
+    let mut waypoints: Vec<Waypoint> = Vec::with_capacity(knots.len());
+    for (index, knot) in knots.iter().enumerate() {
+        let end = knots.get(index + 1).unwrap_or(knot);
+        let corners = if knot.a == 0.0 { road.corners_between(knot.s, end.s) } else { Vec::new() };
+        let passes = corners.into_iter().map(|s| (knot.t + (s - knot.s) / knot.v, s));
+        let mut stops = vec![(knot.t, knot.s)];
+        stops.extend(passes.filter(|&(t, _)| knot.t < t && t < end.t));
+        stops.dedup_by_key(|stop| stop.0);
+        for (index, &(t, s)) in stops.iter().enumerate() {
+            let next = stops.get(index + 1).map_or(end.s, |stop| stop.1);
+            let direction = road.direction(s.midpoint(next));
+            waypoints.push(Waypoint::moving(
+                t,
+                road.point(s),
+                direction * knot.v,
+                direction * knot.a,
+            ));
+        }
+    }
+    waypoints
+}
+
+/// Much the same motion, in steps of steady speed.
+fn without_ramps(knots: &[Knot]) -> Vec<Knot> {
+    let mut steady = Vec::new();
+    for pair in knots.windows(2) {
+        let (from, duration) = (&pair[0], pair[1].t - pair[0].t);
+        let parts = if from.a == 0.0 { 1.0 } else { (duration / GUIDE_STEP).ceil().min(64.0) };
+        steady.extend((0..parts as u32).map(|part| {
+            let since = duration * f64::from(part) / parts;
+            let speed = from.v + from.a * (since + duration / parts / 2.0);
+            Knot::steady(from.t + since, from.position_at(from.t + since), speed)
+        }));
+    }
+    steady.extend(knots.last());
+    steady
+}

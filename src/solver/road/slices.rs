@@ -1,0 +1,208 @@
+//! The free intervals of the road, at times close enough that none can slip past another.
+//!
+//! An interval that overlaps none of the slice before cannot be driven to. So each slice is searched
+//! only within the last one's intervals, and outwards from what is free there.
+
+use super::Refusal;
+use super::proof::refusal;
+use crate::model::error::PlanError;
+use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
+use crate::model::site::Road;
+use crate::solver::free::{Free, Moment, PAD, edge, march};
+
+/// The least and the greatest s. On a ring it stands for all its copies, a lap apart.
+pub(super) type Interval = [f64; 2];
+
+/// A ring that is free all round.
+const WHOLE: Interval = [f64::NEG_INFINITY, f64::INFINITY];
+/// The least and the most that the drone flies between slices, in metres. Within these it is twice
+/// the clearance, so that each place that a pole's shadow sweeps is blocked in some slice.
+const STEPS: [f64; 2] = [0.2, 1.0];
+/// What is blocked is probed this far apart, in metres, and at least four times an interval.
+const PROBE: f64 = 0.3;
+
+pub(super) struct Slice {
+    pub t: f64,
+    pub intervals: Vec<Interval>,
+}
+
+pub(super) struct Slices<'a> {
+    /// From the flight's start to its end.
+    pub all: Vec<Slice>,
+    pub free: Free<'a>,
+    pub road: &'a Road,
+}
+
+/// The copies of `interval` that overlap `other`, as the shifts that give them.
+pub(super) fn overlaps(
+    road: &Road,
+    interval: Interval,
+    other: Interval,
+) -> impl Iterator<Item = f64> {
+    let (least, most) = (other[0] - interval[1], other[1] - interval[0]);
+    let lap = road.length();
+    let laps = match road.is_ring() && (most - least).is_finite() {
+        true => (least / lap).ceil() as i64..(most / lap).floor() as i64 + 1,
+        false => 0..i64::from(least <= 0.0 && 0.0 <= most),
+    };
+    laps.map(move |laps| laps as f64 * lap)
+}
+
+impl<'a> Slices<'a> {
+    pub fn new(free: Free<'a>, road: &'a Road, start: Option<f64>) -> Result<Self, Refusal> {
+        let length = free.flight.length();
+        if length > MAX_SEARCHED_LENGTH {
+            return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH }.into());
+        }
+        let mut slices = Self { all: Vec::new(), free, road };
+        let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
+        let mut last = slices.cut(0.0, &[seeds]);
+        let longest = match free.options.obstacles() {
+            Some(_) => (2.0 * free.options.tether_clearance()).clamp(STEPS[0], STEPS[1]),
+            None => STEPS[1],
+        };
+        while !last.intervals.is_empty() && last.t < free.flight.duration() {
+            // A narrow interval moves by more than its width unless the step is short.
+            let widest = last.intervals.iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max);
+            let mut t = slices.after(last.t, (widest / 2.0).clamp(longest / 16.0, longest));
+            let mut next = slices.cut(t, &last.intervals);
+            for _ in 0..8 {
+                if next.intervals.is_empty() && last.t < last.t.midpoint(t) {
+                    t = last.t.midpoint(t);
+                    let sooner = slices.cut(t, &last.intervals);
+                    next = if sooner.intervals.is_empty() || t - last.t > 1e-3 {
+                        sooner
+                    } else {
+                        next
+                    };
+                }
+            }
+            slices.all.push(std::mem::replace(&mut last, next));
+        }
+        let is_cut_off = last.intervals.is_empty();
+        slices.all.push(last);
+        if is_cut_off { Err(refusal(&slices, slices.all.len() - 1, start)) } else { Ok(slices) }
+    }
+
+    /// The time of the next slice: when the drone has flown `step` more, or at a vertex before that.
+    /// The vertices of a dense flight are passed over.
+    fn after(&self, t: f64, step: f64) -> f64 {
+        let (vertices, mut flown) = (self.free.flight.vertices(), 0.0);
+        let first = self.free.flight.after(t);
+        for (index, leg) in vertices[first - 1..].windows(2).enumerate() {
+            let (from, speed) = (leg[0].t.max(t), leg[0].speed_to(&leg[1]));
+            let is_sparse = leg[1].t - t > 1.0;
+            if index > 0 && (flown > step / 2.0 || is_sparse) {
+                return from;
+            }
+            if flown + speed * (leg[1].t - from) > step {
+                return (from + (step - flown) / speed).clamp(from.next_up(), leg[1].t);
+            }
+            flown += speed * (leg[1].t - from);
+        }
+        self.free.flight.duration()
+    }
+
+    /// Adds slices at and about the times at which a route is blocked at a place.
+    pub fn refine(&mut self, misses: impl Iterator<Item = (f64, f64)>) {
+        for (t, s) in misses {
+            let t = t.min(self.free.flight.duration());
+            let index = self.all.partition_point(|slice| slice.t < t);
+            if self.all[index].t > t {
+                let [before, after] = [index - 1, index].map(|index| self.all[index].t);
+                let mut times = vec![before, before.midpoint(t), t, t.midpoint(after), after];
+                times.dedup();
+                for (index, &t) in (index..).zip(&times[1..times.len() - 1]) {
+                    let seeds = [index - 1, index].map(|i| self.all[i].intervals.as_slice());
+                    self.all.insert(index, self.cut(t, &seeds.concat()));
+                }
+            }
+            let index = self.all.partition_point(|slice| slice.t < t);
+            self.split(index, s);
+        }
+    }
+
+    /// Splits the interval that holds a blocked place, over which the march strode.
+    fn split(&mut self, index: usize, s: f64) {
+        let (road, moment) = (self.road, self.free.at(self.all[index].t));
+        let room = |s: f64| self.free.room(road.point(s), &moment, true);
+        let blocked = room(s).value;
+        let holds = |interval: &mut Interval| overlaps(road, *interval, [s; 2]).next().is_some();
+        if blocked >= -TIE {
+            return;
+        }
+        let intervals = &mut self.all[index].intervals;
+        for interval in intervals.extract_if(.., holds).collect::<Vec<_>>() {
+            let s = s - overlaps(road, interval, [s; 2]).next().unwrap_or(0.0);
+            let [before, after] = [-1.0, 1.0].map(|way| {
+                let tries = (0..30).map(|doublings| s + way * PAD * 2.0_f64.powi(doublings));
+                let mut tries =
+                    tries.map(|x| x.clamp(interval[0], interval[1])).map(|x| (x, room(x)));
+                let free = tries.find(|(_, room)| room.value >= -TIE)?;
+                Some(edge(room, free, (s, blocked)).0)
+            });
+            if interval == WHOLE {
+                intervals.extend(after.zip(before).map(|(lo, hi)| [lo, hi + road.length()]));
+            } else {
+                intervals.extend(before.map(|hi| [interval[0], hi]));
+                intervals.extend(after.map(|lo| [lo, interval[1]]));
+            }
+        }
+    }
+
+    /// The free intervals at `t` that overlap one of `seeds`.
+    fn cut(&self, t: f64, seeds: &[Interval]) -> Slice {
+        let (road, moment) = (self.road, self.free.at(t));
+        let mut intervals: Vec<Interval> = Vec::new();
+        for &seed in seeds {
+            let [mut s, end] = if seed == WHOLE { [0.0, road.length()] } else { seed };
+            let probe = PROBE.min((end - s) / 4.0).max(PAD);
+            // A shadow has most often moved over one end, so that is left out until last.
+            let first = s;
+            s = (s + probe).min(end);
+            for (mut s, end) in [(s, end), (first, first)] {
+                loop {
+                    let known = intervals.iter().find_map(|&interval| {
+                        overlaps(road, interval, [s; 2]).next().map(|shift| interval[1] + shift)
+                    });
+                    let next = known.map(|hi| hi + probe).unwrap_or_else(|| {
+                        match self.interval_about(s, &moment, t == 0.0) {
+                            Ok(interval) => {
+                                intervals.push(interval);
+                                interval[1] + probe
+                            }
+                            Err(depth) => s + depth.max(probe),
+                        }
+                    });
+                    if s >= end {
+                        break;
+                    }
+                    s = next.min(end);
+                }
+            }
+        }
+        Slice { t, intervals }
+    }
+
+    /// The free interval that holds `s`, or else how far from being free it is.
+    fn interval_about(
+        &self,
+        s: f64,
+        moment: &Moment,
+        may_be_inside: bool,
+    ) -> Result<Interval, f64> {
+        let road = self.road;
+        let here = (s, self.free.room(road.point(s), moment, may_be_inside));
+        if here.1.value < -TIE {
+            return Err(-here.1.value);
+        }
+        let room = |s: f64| self.free.room(road.point(s), moment, false);
+        let towards = |to: f64| march(room, here, to).map(|(s, _)| s);
+        if !road.is_ring() {
+            return Ok(road.ends().map(|end| towards(end).unwrap_or(end)));
+        }
+        let Some(hi) = towards(s + road.length()) else { return Ok(WHOLE) };
+        let lap_before = hi - road.length() + PAD;
+        Ok([towards(lap_before.min(s)).unwrap_or(lap_before.min(s)), hi])
+    }
+}

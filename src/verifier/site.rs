@@ -1,0 +1,137 @@
+//! Proves the robot clear of footprints, and the tether clear of obstacles, at every instant.
+//!
+//! A gap is measured at the two ends of a piece, and a bound on the motion between them shows that it
+//! cannot have closed. Where the bound does not suffice, the piece is halved. So a thin pole cannot
+//! slip between two samples: it makes the samples about it closer.
+//!
+//! - Each point of a straight tether moves on a line, or on a parabola within a known bulge of it. To
+//!   come within c of anything from a gap of g, it must go at least √(g² − c²).
+//! - A tether that sags moves no farther than the robot does, and the drone relative to it, together
+//!   (`docs/tether.md`). Its gap closes no faster.
+
+use nalgebra::{Point2, Point3};
+
+use super::Violation;
+use super::pieces::{Moment, Piece};
+use crate::model::limits::TOLERANCE;
+use crate::model::options::Options;
+use crate::model::site::{Gap, Site};
+
+/// The most halvings in one schedule. Only a sagging tether that slides along an obstacle for metres,
+/// within micrometres of its clearance, needs so many.
+const MAX_HALVINGS: usize = 20_000_000;
+
+pub(super) struct Gaps<'a> {
+    site: &'a Site,
+    options: &'a Options,
+    /// The tether's gap is at least this where the last piece ended.
+    last: f64,
+    halvings: usize,
+}
+
+fn robot_at(piece: &Piece, t: f64) -> Point2<f64> {
+    piece.robot.advanced_to(t).position()
+}
+
+/// How far the robot strays from the chord of the piece.
+fn bulge(piece: &Piece) -> f64 {
+    piece.robot.acceleration().norm() * piece.duration().powi(2) / 8.0
+}
+
+impl<'a> Gaps<'a> {
+    pub fn of(options: &'a Options) -> Option<Self> {
+        Some(Self { site: options.obstacles()?, options, last: 0.0, halvings: 0 })
+    }
+
+    /// Checks a piece, which goes on from the last one unless it `is_first` of its waypoint's.
+    pub fn follow(&mut self, piece: &Piece, is_first: bool) -> Result<(), Violation> {
+        self.check_robot(piece)?;
+        let from = if is_first { self.tether_gap(piece, piece.from)? } else { self.last };
+        self.last = self.check_tether(piece, from, None)?;
+        Ok(())
+    }
+
+    fn check_robot(&mut self, piece: &Piece) -> Result<(), Violation> {
+        let (needed, bulge) = (self.options.robot_clearance() - TOLERANCE, bulge(piece));
+        let chord = [piece.from.0, piece.to.0].map(|t| robot_at(piece, t));
+        let near = self.site.robot_gap(chord, self.options.robot_height, needed + bulge, true);
+        let Some(gap) = near else { return Ok(()) };
+        // Halving goes on until it is plain that the robot is too close, and when.
+        let is_plain = gap.distance + bulge < needed && piece.duration() < 1e-3;
+        match piece.halves().filter(|_| !is_plain) {
+            Some(halves) if bulge > TOLERANCE / 1e3 || gap.distance + bulge < needed => {
+                halves.iter().try_for_each(|half| self.check_robot(half))
+            }
+            _ if gap.distance + bulge >= needed => Ok(()),
+            _ => Err(Violation::Footprint {
+                time: piece.to.0,
+                gap: gap.distance,
+                obstacle: self.site.describe(&gap),
+            }),
+        }
+    }
+
+    /// Checks a piece whose start has at least the gap `from`, and returns the same for its end.
+    fn check_tether(
+        &mut self,
+        piece: &Piece,
+        from: f64,
+        to: Option<f64>,
+    ) -> Result<f64, Violation> {
+        // A fault at the end may not be the first, so it is reported only once the piece is short.
+        let to = match to.map_or_else(|| self.tether_gap(piece, piece.to), Ok) {
+            Err(fault) if piece.duration() < 1e-3 => return Err(fault),
+            to => to.ok(),
+        };
+        if let Some(to) = to.filter(|&to| self.stays_clear(piece, [from, to])) {
+            return Ok(to);
+        }
+        self.halvings += 1;
+        match piece.halves().filter(|_| self.halvings < MAX_HALVINGS) {
+            Some([early, late]) => {
+                let middle = self.check_tether(&early, from, None)?;
+                self.check_tether(&late, middle, to)
+            }
+            None => Err(Violation::Unproven { time: piece.from.0 }),
+        }
+    }
+
+    /// How far any point of the tether moves over the piece, at most.
+    fn motion(&self, piece: &Piece) -> f64 {
+        let robot = robot_at(piece, piece.to.0) - robot_at(piece, piece.from.0);
+        let relative = piece.to.1 - piece.from.1;
+        match self.options.tether().sags() {
+            // A parabola is no longer than the two sides of its control triangle.
+            true => robot.norm() + relative.norm() + 8.0 * bulge(piece),
+            false => robot.norm().max((relative + robot.push(0.0)).norm()),
+        }
+    }
+
+    fn stays_clear(&self, piece: &Piece, gaps: [f64; 2]) -> bool {
+        let needed = self.options.tether_clearance() - TOLERANCE;
+        if self.options.tether().sags() {
+            return gaps[0] + gaps[1] - 2.0 * needed >= self.motion(piece);
+        }
+        let needed = needed + bulge(piece);
+        let [out, back] = gaps.map(|gap| (gap * gap - needed * needed).sqrt());
+        out + back >= self.motion(piece)
+    }
+
+    /// A lower bound on the tether's gap at a moment of the piece, if it is clear then.
+    fn tether_gap(&self, piece: &Piece, (time, vector): Moment) -> Result<f64, Violation> {
+        let needed = self.options.tether_clearance();
+        let anchor: Point3<f64> = self.options.anchor(robot_at(piece, time));
+        let curve = self.options.tether().curve(anchor, anchor + vector);
+        let within = needed + self.motion(piece) + bulge(piece) + 0.1;
+        match self.site.tether_gap(&curve, [needed, TOLERANCE / 10.0], within, true) {
+            Some(gap @ Gap { distance, .. }) if distance < needed - TOLERANCE / 2.0 => {
+                Err(Violation::Clearance {
+                    time,
+                    gap: distance,
+                    obstacle: self.site.describe(&gap),
+                })
+            }
+            gap => Ok(gap.map_or(within, |gap| gap.distance)),
+        }
+    }
+}
