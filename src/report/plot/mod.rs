@@ -3,6 +3,7 @@
 
 mod panel;
 mod scene;
+pub(super) mod site;
 mod tether;
 
 use plotters::prelude::*;
@@ -31,6 +32,7 @@ pub(crate) fn svg(
         Err(PlanError::TooFlat { time, .. }) => {
             format!("cannot be followed from {time:.1} s; it would hang too flat")
         }
+        Err(PlanError::Blocked { time, .. }) => format!("blocked by an obstacle at {time:.1} s"),
         Err(error) => match error.time() {
             Some(time) => format!("cannot be followed from {time:.1} s by this robot"),
             None => "no schedule".into(),

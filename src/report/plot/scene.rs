@@ -4,6 +4,7 @@ use nalgebra::Point2;
 use plotters::style::RGBColor;
 
 use super::panel::{Layer, Mark, Panel, Point};
+use super::site;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
@@ -23,14 +24,17 @@ pub(super) const GREY: RGBColor = RGBColor(110, 110, 110);
 const SPANS: usize = 500;
 /// More turns than this would be a smear, and are not marked.
 const MAX_DOTS: usize = 200;
+/// On a site, the tether is drawn this many times, and this many metres about the flight are shown.
+const TETHERS: usize = 40;
+const SURROUNDINGS: f64 = 3.0;
 
 pub(super) struct Scene<'a> {
     pub flight: &'a Flight,
     pub options: &'a Options,
     pub schedule: Option<&'a Schedule>,
     /// When the flight fails, if it does.
-    failure: Vec<f64>,
-    /// `None` in the plane.
+    pub failure: Vec<f64>,
+    /// `None` in the plane, and on a road.
     pub track: Option<Track>,
     /// Every vertex and waypoint, and even steps between for the curves.
     pub times: Vec<f64>,
@@ -72,7 +76,7 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// The corridor on a line; in the plane, which has none to draw, the two speeds.
+    /// The corridor on a line; elsewhere, the two speeds.
     pub fn motion(&self) -> Panel {
         let Some(track) = self.track else { return self.speeds() };
         let corridor = Corridor::new(self.flight, track, self.options, None);
@@ -125,11 +129,24 @@ impl<'a> Scene<'a> {
             [(lo - beyond).max(track.ends[0]), (hi + beyond).min(track.ends[1])]
                 .map(|s| flat(track.point(s)))
         });
-        let mut layers = vec![
-            layer("track", Mark::Line(1), GREY, track.into_iter().flatten().collect()),
-            layer("drone", Mark::Line(1), DRONE, flown),
-        ];
-        layers.extend(self.robot_layers(|_, robot| flat(robot)));
+        let mut layers = site::from_above(self.options);
+        if self.options.site.is_some() {
+            let around = |&(x, y): &Point| {
+                [(x - SURROUNDINGS, y - SURROUNDINGS), (x + SURROUNDINGS, y + SURROUNDINGS)]
+            };
+            layers.push(layer("", Mark::Unseen, GREY, flown.iter().flat_map(around).collect()));
+            let even = (0..=TETHERS).map(|step| self.end() * step as f64 / TETHERS as f64);
+            let times: Vec<f64> =
+                if self.schedule.is_some() { even.collect() } else { self.failure.clone() };
+            let ends = times.into_iter().flat_map(|t| [self.robot(t), self.drone(t)].map(flat));
+            layers.push(layer("tether", Mark::Strokes, TETHER, ends.collect()));
+        }
+        layers.push(layer("track", Mark::Line(1), GREY, track.into_iter().flatten().collect()));
+        layers.push(layer("drone", Mark::Line(1), DRONE, flown));
+        // The chart above has the legend of these, and with a site's this one has no room for it.
+        let unlabelled =
+            |layer| if self.options.site.is_some() { Layer { label: "", ..layer } } else { layer };
+        layers.extend(self.robot_layers(|_, robot| flat(robot)).into_iter().map(unlabelled));
         layers.push(self.failure_layer(|t| flat(self.drone(t))));
         Panel { title: "From above".into(), axes: ["x (m)", "y (m)"], to_scale: true, layers }
     }

@@ -1,9 +1,10 @@
 //! The two charts of the tether: from the side at its worst moment, and its length over time.
 
-use nalgebra::{Point2, Point3};
+use nalgebra::{Point2, Point3, Vector2};
 
 use super::panel::{Mark, Panel, Point};
 use super::scene::{DRONE, FAULT, GREY, ROBOT, Scene, TETHER, layer};
+use super::site;
 
 /// Moments with no more room than this over the least, in metres, are as bad as the worst.
 const AS_BAD: f64 = 0.02;
@@ -39,13 +40,15 @@ impl Scene<'_> {
         let reach = self.reach_outline();
         let right = reach.iter().map(|point| point.0).fold(upright(drone).0, f64::max);
         let curve = tether.curve(anchor, drone).points().into_iter().map(upright).collect();
-        let layers = vec![
+        let outwards = (drone.xy() - robot).try_normalize(0.0).unwrap_or(Vector2::x());
+        let mut layers = site::from_the_side(self.options, robot, outwards);
+        layers.extend([
             layer("in reach", Mark::Area, DRONE, reach),
             layer("", Mark::Line(1), GREY, vec![(-right / 10.0, 0.0), (right * 1.1, 0.0)]),
             layer("tether", Mark::Line(2), TETHER, curve),
             layer("", Mark::Dots, ROBOT, vec![upright(anchor)]),
             layer("", Mark::Dots, DRONE, vec![upright(drone)]),
-        ];
+        ]);
         let title = format!("From the side, at {t:.1} s");
         Panel { title, axes: ["from the robot (m)", "height (m)"], to_scale: true, layers }
     }
@@ -64,12 +67,22 @@ impl Scene<'_> {
     /// When the drone has the least room. A schedule touches the edge many times, and of those
     /// moments this is the one with the most tether out.
     fn worst_moment(&self) -> f64 {
-        let room = |t: f64| self.options.room(self.robot(t), self.flight.position_at(t));
-        let rooms: Vec<f64> = self.times.iter().map(|&t| room(t)).collect();
+        let rooms: Vec<f64> = self.times.iter().map(|&t| self.room(t)).collect();
         let least = rooms.iter().copied().fold(f64::INFINITY, f64::min);
         let worst = self.times.iter().zip(rooms).filter(|(_, room)| *room <= least + AS_BAD);
         let lengths = worst.map(|(&t, _)| (t, self.in_use(t)));
         lengths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(t, _)| t)
+    }
+
+    /// The room within the reach, or over the clearance if that is less.
+    fn room(&self, t: f64) -> f64 {
+        let (options, robot, drone) = (self.options, self.robot(t), self.flight.position_at(t));
+        let (room, needed) = (options.room(robot, drone), options.tether_clearance());
+        let gap = options.obstacles().and_then(|site| {
+            let curve = options.tether().curve(options.anchor(robot), drone);
+            site.tether_gap(&curve, [needed, AS_BAD / 2.0], (needed + room).max(0.0), true)
+        });
+        gap.map_or(room, |gap| gap.distance - needed)
     }
 
     fn in_use(&self, t: f64) -> f64 {
@@ -78,13 +91,15 @@ impl Scene<'_> {
     }
 
     /// Where the robot is; without a schedule, as near to the drone as it could be.
-    fn robot(&self, t: f64) -> Point2<f64> {
+    pub fn robot(&self, t: f64) -> Point2<f64> {
         let shadow = self.flight.position_at(t).xy();
         match (self.schedule, self.options.start_point(), self.track) {
             (Some(schedule), ..) => schedule.position_at(t).into(),
             (None, Some(start), _) if t == 0.0 => start,
             (None, _, Some(track)) => track.point(track.nearest(shadow)),
-            (None, _, None) => shadow,
+            (None, _, None) => {
+                self.options.road().map_or(shadow, |road| road.point(road.nearest(shadow)))
+            }
         }
     }
 }
