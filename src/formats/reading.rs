@@ -87,7 +87,7 @@ pub(crate) struct Hints {
     #[arg(long, value_name = "NAME")]
     pub topic: Option<String>,
 
-    /// The track, line or DJI wayline to read, from a file with several; the first is 1
+    /// The track, DJI wayline or run of a log to read, from a file with several; the first is 1
     #[arg(long, value_name = "N")]
     pub part: Option<NonZeroUsize>,
 
@@ -280,7 +280,7 @@ impl Reading {
                     fail!("{name} is for MAVLink missions, and this is {what}; leave it out")
                 }
                 Flag::Part | Flag::Height | Flag::GroundZ => {
-                    fail!("{name} has no use with {what}; leave it out")
+                    fail!("{name} has no use with this file, which is {what}; leave it out")
                 }
                 _ => warnings.add_each(format!("{name} has no use with this file")),
             }

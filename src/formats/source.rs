@@ -2,7 +2,7 @@
 //! is detected, read and searched for its next whole message in little memory.
 
 use std::fs::File;
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -56,10 +56,13 @@ impl<'a> Source<'a> {
         if path == Path::new("-") {
             return Ok(Self::new(io::stdin(), 0));
         }
-        let file = File::open(path)?;
+        let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        let path = metadata.is_file().then(|| path.to_owned());
-        Ok(Self { path, ..Self::new(file, metadata.len()) })
+        if !metadata.is_file() {
+            return Ok(Self::new(file, 0));
+        }
+        let written = written_length(&mut file, metadata.len())?;
+        Ok(Self { path: Some(path.to_owned()), ..Self::new(file.take(written), metadata.len()) })
     }
 
     /// A stream that is `size` bytes long, or of unknown length if that is zero.
@@ -147,6 +150,26 @@ impl<'a> Source<'a> {
         io::copy(&mut self, &mut copy)?;
         Ok(OnDisk::Temporary(copy.into_temp_path()))
     }
+}
+
+/// A file's length without the zeros that a power loss leaves where its last bytes should be. They
+/// would complete half a message into a false position.
+fn written_length(file: &mut File, length: u64) -> io::Result<u64> {
+    /// Fewer zeros than a disk's sector may be the file's own, and no cache holds more than the most.
+    const ZEROS: std::ops::Range<u64> = 512..64 << 20;
+    let (mut end, mut block) = (length, Vec::new());
+    while end > 0 && length - end < ZEROS.end {
+        let start = file.seek(SeekFrom::Start(end.saturating_sub(HEAD_BYTES as u64)))?;
+        block.clear();
+        file.take(end - start).read_to_end(&mut block)?;
+        let last = block.iter().rposition(|&byte| byte != 0);
+        end = start + last.map_or(0, |last| last as u64 + 1);
+        if last.is_some() {
+            break;
+        }
+    }
+    file.rewind()?;
+    Ok(if ZEROS.contains(&(length - end)) { end } else { u64::MAX })
 }
 
 pub(super) fn check_text_size(bytes: u64) -> Result<(), ReadError> {

@@ -15,6 +15,8 @@ pub(super) struct Sample {
     pub microseconds: i64,
     /// North, east and down, or latitude, longitude and altitude. `None` if it is not valid.
     pub position: Option<[f64; 3]>,
+    /// Whether north and east are known, and not only the height.
+    pub has_fix: bool,
     /// What may be the latitude and longitude of the local frame's origin.
     pub origin: Option<[f64; 2]>,
 }
@@ -26,23 +28,23 @@ impl Px4 {
     pub fn decode(self, bytes: &[u8]) -> Result<Sample, String> {
         let (microseconds, second) = from_cdr::<(i64, u64)>(bytes)?;
         let sampled = second < NO_TIME;
-        let (valid, position) = match self {
+        let ([has_fix, valid], position) = match self {
             Self::LocalPosition => {
                 let ([xy_valid, z_valid, ..], at): ([u8; 4], [f32; 3]) =
                     after_times(bytes, sampled)?;
-                (xy_valid == 1 && z_valid == 1, at.map(f64::from))
+                ([xy_valid == 1, z_valid == 1], at.map(f64::from))
             }
             Self::Odometry => {
                 let (_frame, at): (u8, [f32; 3]) = after_times(bytes, sampled)?;
-                (true, at.map(f64::from))
+                ([true; 2], at.map(f64::from))
             }
             Self::GlobalPosition => {
                 let (lat, lon, altitude): (f64, f64, f32) = after_times(bytes, sampled)?;
-                (true, [lat, lon, altitude.into()])
+                ([true; 2], [lat, lon, altitude.into()])
             }
         };
         let origin = if self == Self::LocalPosition { origin(bytes) } else { None };
-        Ok(Sample { microseconds, position: valid.then_some(position), origin })
+        Ok(Sample { microseconds, position: valid.then_some(position), has_fix, origin })
     }
 }
 

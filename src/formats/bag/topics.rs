@@ -95,13 +95,17 @@ impl Topic {
             Layout::Fix => encoding.fix(bytes).map(|(header, status, at)| {
                 (header.stamp.nanoseconds(), (status >= 0).then(|| at.point().into()))
             }),
-            Layout::Px4(kind) => kind.decode(bytes).map(|sample| {
-                // The true origin stays the same to the last bit, as no measurement does.
-                if std::mem::replace(&mut self.origin, sample.origin) == sample.origin {
-                    samples.origin = sample.origin.or(samples.origin);
+            Layout::Px4(kind) => match kind.decode(bytes) {
+                Ok(sample) if !sample.has_fix && !samples.lacks_fix(self.count) => return Ok(()),
+                Ok(sample) => {
+                    // The true origin stays the same to the last bit, as no measurement does.
+                    if std::mem::replace(&mut self.origin, sample.origin) == sample.origin {
+                        samples.origin = sample.origin.or(samples.origin);
+                    }
+                    Ok((sample.microseconds.saturating_mul(1000), sample.position))
                 }
-                (sample.microseconds.saturating_mul(1000), sample.position)
-            }),
+                Err(why) => Err(why),
+            },
         };
         match decoded {
             Ok((stamp, Some(position))) => {
@@ -230,6 +234,7 @@ impl<'a> Topics<'a> {
             return plan.map_err(ReadError)?.saved(self.hints.uav_speed, warnings);
         }
         let mut samples = topic.samples.map_err(ReadError)?;
+        samples.sort_by_arrival();
         let turned_later = samples.frame == Frame::Local && self.hints.ned;
         if samples.frame != Frame::Geographic && samples.origin.is_none() && !turned_later {
             let others = self.topics.iter().filter_map(|other| other.samples.as_ref().ok());

@@ -33,8 +33,8 @@ impl Damage {
     fn skip(&mut self, source: &mut Source, byte: u8) {
         self.first.get_or_insert(source.offset());
         self.pending += 1;
-        // Flash memory and files that were never filled hold only these.
-        self.pending_data |= !matches!(byte, 0x00 | 0xff);
+        // Flash memory that was never written holds only this.
+        self.pending_data |= byte != 0xff;
         source.consume(1);
     }
 

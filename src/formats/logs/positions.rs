@@ -39,7 +39,7 @@ const PX4_LOCAL: Message = Message {
         ("position.02", 1.0, Datum::Estimator),
         ("position.2", 1.0, Datum::Estimator),
     ],
-    valid: &[("xy_valid", 1.0), ("z_valid", 1.0)],
+    valid: &[("z_valid", 1.0)],
     instance: None,
 };
 const PX4_GPS: Message = Message {
@@ -153,6 +153,7 @@ pub(in crate::formats) struct Fields<F> {
 pub(in crate::formats) struct Checks<F> {
     valid: Vec<(F, &'static str, f64)>,
     instance: Option<F>,
+    xy_valid: Option<F>,
     /// The latitude and longitude of the local frame's origin.
     origin: Option<[F; 2]>,
 }
@@ -174,6 +175,7 @@ impl Message {
             checks: Checks {
                 valid: valid.collect(),
                 instance: self.instance.and_then(&find),
+                xy_valid: find("xy_valid"),
                 origin: find("ref_lat").zip(find("ref_lon")).map(Into::into),
             },
         })
@@ -196,7 +198,7 @@ impl<F> Checks<F> {
         {
             samples.origin = Some(origin);
         }
-        true
+        self.xy_valid.as_ref().is_none_or(|valid| value(valid) != 0.0) || samples.lacks_fix(number)
     }
 }
 
@@ -262,7 +264,7 @@ impl<'a> Collector<'a> {
                 if ticks.is_nan() { ticks } else { epoch.seconds(ticks as i64, unit.per_second()) };
             let position = fields.position.each_ref().map(|(field, scale)| value(field) * scale);
             samples.push(*count, t, arrival, position).map_err(ReadError)?;
-            if samples.vertices().len() > 1 {
+            if samples.fixes() > 1 {
                 self.best = *rank;
             }
         }
@@ -276,6 +278,7 @@ impl<'a> Collector<'a> {
     pub fn into_flight(self, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
         let has_flight = self.has_flight();
         let skipped = if has_flight { self.best } else { 0 };
+        let passed_over = self.streams[..skipped].iter().any(Option::is_some);
         let Some(stream) = self.streams.into_iter().skip(skipped).flatten().next() else {
             let names: Vec<&str> = self.messages.iter().map(|message| message.name).collect();
             let names = names.join(", ");
@@ -287,12 +290,11 @@ impl<'a> Collector<'a> {
         let mut found = stream.samples.into_flight(hints, warnings)?;
         match self.topic {
             Some(_) => found.took.push(Flag::Topic),
-            // Without a fix, a filter still gives positions. They are its guess, and often zero.
-            None if has_flight && self.best > 0 && found.home.is_none() => {
+            None if passed_over || (skipped > 0 && found.home.is_none()) => {
+                let (best, read) = (self.messages[0].name, self.messages[skipped].name);
                 warnings.add_each(format!(
-                    "the log has no valid {}, so {} is read, which drifts if the drone had no fix",
-                    self.messages[0].name, self.messages[self.best].name
-                ))
+                    "the log has no valid {best}, so the coarser {read} is read"
+                ));
             }
             None => {}
         }

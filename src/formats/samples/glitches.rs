@@ -1,6 +1,6 @@
 //! Where a recording does not show what the drone did: wild positions, jumps and gaps.
 
-use super::{Author, Samples, usual_step};
+use super::{Author, Frame, Samples, usual_step};
 use crate::formats::reading::Warnings;
 use crate::model::flight::Vertex;
 
@@ -13,6 +13,45 @@ const GAP_STEPS: f64 = 10.0;
 
 fn is_jump(metres: f64, a: &Vertex, b: &Vertex) -> bool {
     metres > JUMP && metres > JUMP_SPEED * (b.t - a.t)
+}
+
+/// Keeps the samples from before the first horizontal fix, as far as they agree with it.
+pub(super) fn pass_over_unfixed(samples: &mut Samples, warnings: &mut Warnings) {
+    /// In metres.
+    const AGREES: f64 = 1.0;
+    let last = samples.unfixed;
+    let Some(first) = samples.numbers.iter().position(|&number| number > last) else {
+        warnings.add_each(
+            "the autopilot never had a horizontal fix, so x and y do not say where the drone flew; \
+             use a log with one"
+                .into(),
+        );
+        return;
+    };
+    let fix = samples.vertices[first].position;
+    let is_astray = |(vertex, &number): (&Vertex, &u32)| {
+        number <= last && (vertex.position - fix).xy().norm() > AGREES
+    };
+    let astray: Vec<bool> = samples.vertices.iter().zip(&samples.numbers).map(is_astray).collect();
+    samples.drop_where(&astray, "it has no horizontal fix", warnings);
+}
+
+/// Passes over latitudes and longitudes in another part of the world than most, which a receiver
+/// gives while it is finding itself.
+pub(super) fn pass_over_far_ones(samples: &mut Samples, warnings: &mut Warnings) {
+    /// In metres: as far as a flight may reach.
+    const FAR: f64 = 100_000.0;
+    if samples.frame != Frame::Geographic {
+        return;
+    }
+    let positions = || samples.vertices.iter().map(|vertex| vertex.position);
+    let mut some: Vec<_> = positions().step_by(1 + samples.vertices.len() / 1000).collect();
+    some.sort_by(|a, b| a.x.total_cmp(&b.x));
+    let middle = some[some.len() / 2];
+    let far: Vec<bool> = positions().map(|at| samples.metres(middle, at) > FAR).collect();
+    if 3 * far.iter().filter(|&&far| far).count() <= far.len() {
+        samples.drop_where(&far, "its position is over 100 km from the others", warnings);
+    }
 }
 
 /// Passes over each position that the log jumps to and straight back from. ULog and ArduPilot logs

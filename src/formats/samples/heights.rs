@@ -137,23 +137,35 @@ fn unsure_ground(samples: &Samples, warnings: &mut Warnings) -> f64 {
     0.0
 }
 
-/// A log starts on the ground, unless it starts well above the origin and does not lift off there.
+/// A log starts on the ground, unless it starts well above the origin and is flying already. Then
+/// the ground is where it lands, or else the origin.
 fn estimator_ground(vertices: &[Vertex], hints: &Hints, warnings: &mut Warnings) -> f64 {
-    let (first, (lowest, _)) = (vertices[0].position.z, height_range(vertices));
-    let in_the_air = first > LIFT_OFF && (!lifts_off(vertices.iter()) || first - lowest > LIFT_OFF);
-    let doubt = if in_the_air {
-        format!("the log seems to start in the air, {first:.1} m above its origin, so the origin")
-    } else if first.abs() > LIFT_OFF || first - lowest > LIFT_OFF {
-        format!(
-            "the first position is at z = {first:.1} m and the lowest at {lowest:.1} m; the first"
-        )
+    let (start, last) = (vertices[0], vertices[vertices.len() - 1].position.z);
+    let (first, (lowest, _)) = (start.position.z, height_range(vertices));
+    let mut first_second = vertices.iter().take_while(|vertex| vertex.t <= start.t + 1.0);
+    let is_moving = first_second.any(|vertex| (vertex.position - start.position).norm() > LEVEL);
+    let is_hovering = !lifts_off(vertices.iter()) && (first > DRIFT || first - lowest > LIFT_OFF);
+    let (ground, guess) = if first > LIFT_OFF && (is_moving || is_hovering) {
+        match last - lowest < LEVEL && first - last > LIFT_OFF {
+            true => (last, "seems to start in the air, so its last position"),
+            false => (0.0, "seems to start in the air, so its origin"),
+        }
+    } else if first.abs() > LIFT_OFF {
+        (first, "starts far from its origin's height; its first position")
+    } else if first - lowest > LIFT_OFF {
+        (first, "goes lower than it starts; its first position")
     } else {
         return first;
     };
     if hints.ground_z.is_none() {
-        warnings.add_each(format!("{doubt} is taken as the ground; if it is not, give --ground-z"));
+        warnings.add_each(format!(
+            "the log {guess} is taken as the ground, and it starts at z = {:.1} m and goes down to \
+             {:.1} m; if that is wrong, give --ground-z",
+            first - ground,
+            lowest - ground
+        ));
     }
-    if in_the_air { 0.0 } else { first }
+    ground
 }
 
 /// Applies what the user says of a flight's axes and ground, and questions a flight in unstated

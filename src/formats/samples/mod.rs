@@ -2,8 +2,8 @@
 //!
 //! A reader says what its numbers mean, and pushes them as they come. Then, for every format alike:
 //!
-//! 1. `order`: stamps that are out of order are sorted, passed over or bridged;
-//! 2. `glitches`: lone wild positions of a log are passed over;
+//! 1. `glitches`: a log's positions that cannot be the drone's are passed over;
+//! 2. `order`: stamps that are out of order are sorted, passed over or bridged;
 //! 3. degrees, or north-east-down, become metres east, north and up;
 //! 4. `heights`: missing heights are filled in, and the ground is put at z = 0;
 //! 5. stamps that repeat are settled, and gaps and jumps are told of.
@@ -81,6 +81,8 @@ pub(super) struct Samples {
     paces: Vec<Pace>,
     /// Why the first sample that was passed over is of no use, and how many were.
     passed_over: Option<(String, usize)>,
+    /// The number of the last sample from before the first horizontal fix.
+    unfixed: u32,
 }
 
 /// A clock that counts in whole ticks. Its first reading is zero, so that no digit is lost.
@@ -106,6 +108,7 @@ impl Samples {
             arrivals: Vec::new(),
             paces: Vec::new(),
             passed_over: None,
+            unfixed: 0,
         }
     }
 
@@ -172,6 +175,30 @@ impl Samples {
         self.vertices.iter_mut().for_each(|vertex| vertex.position = vertex.position.yxz());
     }
 
+    /// Notes that the sample of this number has a height but no horizontal fix, and says whether to
+    /// push it all the same. Before the first fix, the drone is standing where that will find it.
+    pub fn lacks_fix(&mut self, number: usize) -> bool {
+        if self.fixes() > 0 {
+            self.pass_over(number, || "it has no horizontal fix".into());
+            return false;
+        }
+        self.unfixed = u32::try_from(number).unwrap_or(u32::MAX);
+        true
+    }
+
+    /// How many samples have a horizontal fix.
+    pub fn fixes(&self) -> usize {
+        match self.unfixed {
+            0 => self.numbers.len(),
+            last => self.numbers.len() - self.numbers.partition_point(|&number| number <= last),
+        }
+    }
+
+    /// For a bag, which need not be stored in the order in which it was recorded.
+    pub fn sort_by_arrival(&mut self) {
+        order::sort_by_arrival(self);
+    }
+
     /// Counts a sample that holds no position.
     pub fn pass_over(&mut self, number: usize, why: impl FnOnce() -> String) {
         let noun = &self.noun;
@@ -223,9 +250,7 @@ impl Samples {
     fn account(&mut self, warnings: &mut Warnings) -> Result<(), ReadError> {
         match self.passed_over.take() {
             Some((why, _)) if self.vertices.len() < 2 => {
-                fail!(
-                    "{why}, and no flight is left without such samples; give a file with positions"
-                )
+                fail!("{why}, and under two positions are left; give a file with more")
             }
             Some((why, count)) => warnings.add_each(format!("{why}; {}", self.left_out(count))),
             None if self.vertices.is_empty() => fail!("it has no position; give at least one"),
@@ -247,15 +272,19 @@ impl Samples {
     ) -> Result<Found, ReadError> {
         self.account(warnings)?;
         let timed = self.paces.is_empty();
-        if timed {
-            order::mend(&mut self, warnings)?;
+        let mut took = vec![Flag::Height];
+        if self.author == Author::Logger {
+            glitches::pass_over_unfixed(&mut self, warnings);
+            glitches::pass_over_far_ones(&mut self, warnings);
+        }
+        if timed && order::mend(&mut self, hints.part, warnings)? {
+            took.push(Flag::Part);
         }
         if timed && self.author == Author::Logger {
             glitches::pass_over_spikes(&mut self, warnings);
         }
         let home = self.east_north_up(hints)?;
         heights::measure_from_home(&mut self, hints, warnings)?;
-        let mut took = vec![Flag::Height];
         if matches!(self.datum, Datum::Sea | Datum::Unsure) {
             took.push(Flag::HomeAltitude);
         }

@@ -6,10 +6,12 @@
 //! in if the flight passes its position at its time, and is passed over if not. Where they are many,
 //! the clock itself has stepped, and a log is carried across the step by the times of arrival.
 
+use std::num::NonZeroUsize;
+
 use nalgebra::Point3;
 
 use super::{Author, Frame, Samples, indices, usual_step};
-use crate::formats::reading::{ReadError, Warnings};
+use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::stamps::MAX_STEP;
 use crate::model::flight::{FlightError, Vertex};
 use crate::text::counted;
@@ -21,7 +23,7 @@ const MAX_FALSE_RUN: usize = 3;
 /// A stamp more than this many usual steps outside the flight is false.
 const MAX_OVERHANG: f64 = 10.0;
 /// A clock that gains this many seconds on the times of arrival has been set, as from boot time to
-/// the date. One that loses more than `STEP_BACK` has been set too, and is not merely jittering.
+/// the date. So has one that loses more than `STEP_BACK`, or stays behind for long.
 const STEP_FORWARD: f64 = 3600.0;
 const STEP_BACK: f64 = 1.0;
 
@@ -29,34 +31,62 @@ fn is_sorted(vertices: &[Vertex]) -> bool {
     vertices.is_sorted_by(|a, b| a.t <= b.t)
 }
 
-/// Leaves the samples with times that never fall.
-pub(super) fn mend(samples: &mut Samples, warnings: &mut Warnings) -> Result<(), ReadError> {
-    let stamped = samples.vertices.iter().any(|vertex| vertex.t != samples.vertices[0].t);
-    if !stamped {
+/// Sorts samples by when they were received, unless their own stamps are in order already.
+pub(super) fn sort_by_arrival(samples: &mut Samples) {
+    /// If the recorder's clock restarted, sorting shuffles two runs into a zigzag this much longer.
+    const ZIGZAG: f64 = 5.0;
+    let Samples { vertices, arrivals, .. } = &*samples;
+    let stamped = vertices.iter().any(|vertex| vertex.t != vertices[0].t);
+    if arrivals.is_sorted() || (stamped && is_sorted(vertices)) {
+        return;
+    }
+    let stored: Vec<u32> = indices(arrivals.len()).collect();
+    let mut sorted = stored.clone();
+    sorted.sort_by(|&a, &b| arrivals[a as usize].total_cmp(&arrivals[b as usize]));
+    let length = |order: &[u32]| -> f64 {
+        let at = |index: u32| vertices[index as usize].position;
+        order.windows(2).map(|leg| samples.metres(at(leg[0]), at(leg[1]))).sum()
+    };
+    if length(&sorted) <= ZIGZAG * length(&stored) {
+        samples.select(&sorted);
+    }
+}
+
+/// Leaves the samples with times that never fall. If the clock restarts, `part` may choose one of
+/// the runs; the result says whether it did.
+pub(super) fn mend(
+    samples: &mut Samples,
+    part: Option<NonZeroUsize>,
+    warnings: &mut Warnings,
+) -> Result<bool, ReadError> {
+    if samples.vertices.iter().all(|vertex| vertex.t == samples.vertices[0].t) {
         samples.vertices.iter_mut().zip(&samples.arrivals).for_each(|(vertex, &t)| vertex.t = t);
     }
-    // A bag need not be stored in the order in which it was recorded.
-    if !is_sorted(&samples.vertices) && !samples.arrivals.is_sorted() {
-        let mut order: Vec<u32> = indices(samples.arrivals.len()).collect();
-        order.sort_by(|&a, &b| {
-            samples.arrivals[a as usize].total_cmp(&samples.arrivals[b as usize])
-        });
-        samples.select(&order);
+    sort_strays(samples, warnings);
+    let steps = if samples.author == Author::Logger { clock_steps(samples) } else { Vec::new() };
+    let part = part.filter(|_| !steps.is_empty());
+    match part {
+        Some(part) => {
+            let ends = steps.iter().map(|step| step.index).chain([samples.vertices.len()]);
+            let bounds: Vec<usize> = [0].into_iter().chain(ends).collect();
+            let Some(&[start, end]) = bounds.get(part.get() - 1..=part.get()) else {
+                fail!("--part is {part}, and the log has {} runs; count from 1", steps.len() + 1);
+            };
+            samples.select(&Vec::from_iter(start as u32..end as u32));
+        }
+        None => bridge(samples, &steps, warnings),
     }
-    if !sort_strays(samples, warnings) && samples.author == Author::Logger {
-        bridge(samples, warnings);
+    if !steps.is_empty() {
         sort_strays(samples, warnings);
     }
-    if let Some(before) = samples.vertices.windows(2).position(|pair| pair[1].t < pair[0].t) {
-        let [previous, value] = [before, before + 1].map(|index| samples.vertices[index].t);
-        let error = FlightError::Order { index: before + 1, previous, value };
-        return Err(samples.fault(before + 1, &error));
+    match samples.vertices.windows(2).position(|pair| pair[1].t < pair[0].t) {
+        Some(before) => {
+            let [previous, value] = [before, before + 1].map(|index| samples.vertices[index].t);
+            let error = FlightError::Order { index: before + 1, previous, value };
+            Err(samples.fault(before + 1, &error))
+        }
+        None => Ok(part.is_some()),
     }
-    // All that is left to bridge are steps forward.
-    if !samples.arrivals.is_empty() {
-        bridge(samples, warnings);
-    }
-    Ok(())
 }
 
 /// The indices of a longest subsequence whose times never fall, by patience sorting (Fredman, "On
@@ -79,15 +109,15 @@ fn longest_in_order(vertices: &[Vertex]) -> Vec<u32> {
     ends
 }
 
-/// Sorts in or passes over the strays, if they are few. Says whether all is now in order.
-fn sort_strays(samples: &mut Samples, warnings: &mut Warnings) -> bool {
+/// Sorts in or passes over the strays, if they are few.
+fn sort_strays(samples: &mut Samples, warnings: &mut Warnings) {
     let vertices = &samples.vertices;
     if is_sorted(vertices) {
-        return true;
+        return;
     }
     let mut trusted = longest_in_order(vertices);
     if (vertices.len() - trusted.len()) * FEW > vertices.len() {
-        return false;
+        return;
     }
     let time = |index: u32| vertices[index as usize].t;
     let overhang = MAX_OVERHANG * usual_step(vertices);
@@ -107,22 +137,25 @@ fn sort_strays(samples: &mut Samples, warnings: &mut Warnings) -> bool {
         let Err(in_file) = trusted.binary_search(&index) else { continue };
         let in_time = trusted.partition_point(|&other| time(other) <= vertex.t);
         let swapped = in_time.abs_diff(in_file) <= 1;
-        let at = vertex.position;
-        if span.contains(&vertex.t)
-            && (swapped || detour(in_time, at) <= detour(in_file, at).max(MAX_STEP))
-        {
-            sorted.push(index as usize);
+        let (by_time, by_file) =
+            (detour(in_time, vertex.position), detour(in_file, vertex.position));
+        if span.contains(&vertex.t) && (swapped || by_time <= by_file.max(MAX_STEP)) {
+            sorted.push((index as usize, by_time <= MAX_STEP));
         } else {
             is_false[index as usize] = true;
         }
     }
     let longest_run = is_false.split(|&is_false| !is_false).map(<[_]>::len).max();
-    let restarts = sorted.chunk_by(|a, b| a + 1 == *b).any(|run| run.len() > MAX_FALSE_RUN)
-        && samples.author == Author::Logger;
+    // A block of rows was moved only if it fits exactly, and a logger moves none.
+    let was_moved = |run: &[(usize, bool)]| {
+        samples.author == Author::Anyone && run.iter().all(|&(_, fits_exactly)| fits_exactly)
+    };
+    let mut runs = sorted.chunk_by(|a, b| a.0 + 1 == b.0);
+    let restarts = runs.any(|run| run.len() > MAX_FALSE_RUN && !was_moved(run));
     if longest_run > Some(MAX_FALSE_RUN) || restarts {
-        return false;
+        return;
     }
-    if let Some(&first) = sorted.first() {
+    if let Some(&(first, _)) = sorted.first() {
         let (place, count) = (samples.place(first), counted(sorted.len(), "position"));
         warnings.add_each(format!("{place}: its time is out of order; {count} had to be sorted"));
     }
@@ -131,33 +164,47 @@ fn sort_strays(samples: &mut Samples, warnings: &mut Warnings) -> bool {
     let time = |index: u32| samples.vertices[index as usize].t;
     order.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
     samples.select(&order);
-    true
 }
 
-/// Carries the time across each step of the clock: by the times of arrival, or else by one usual
-/// step. Steps at every turn are two sources mixed, and are left for the caller to refuse.
-fn bridge(samples: &mut Samples, warnings: &mut Warnings) {
-    let Samples { vertices, arrivals, .. } = &*samples;
+/// Where a clock was set.
+struct Step {
+    /// The first sample after it.
+    index: usize,
+    /// The time that really passed: by the times of arrival, or else one usual step.
+    elapsed: f64,
+}
+
+/// Steps at every turn are two sources mixed, and are left for the caller to refuse.
+fn clock_steps(Samples { vertices, arrivals, .. }: &Samples) -> Vec<Step> {
     let usual = usual_step(vertices);
     let elapsed = |index: usize| arrivals.get(index).map(|t| t - arrivals[index - 1]);
     let is_step = |&index: &usize| {
-        let stated = vertices[index].t - vertices[index - 1].t;
-        stated < -STEP_BACK || elapsed(index).is_some_and(|t| stated > t.abs() + STEP_FORWARD)
+        let before = vertices[index - 1].t;
+        let stated = vertices[index].t - before;
+        let lasts = || vertices.get(index + MAX_FALSE_RUN).is_some_and(|soon| soon.t < before);
+        stated < -STEP_BACK
+            || (stated < 0.0 && lasts())
+            || elapsed(index).is_some_and(|t| stated > t.abs() + STEP_FORWARD)
     };
-    let bridged = |index| (index, elapsed(index).filter(|&t| t > 0.0).unwrap_or(usual));
-    let steps: Vec<(usize, f64)> = (1..vertices.len()).filter(is_step).map(bridged).collect();
-    if steps.is_empty() || steps.len() * FEW > vertices.len() {
-        return;
-    }
+    let step =
+        |index| Step { index, elapsed: elapsed(index).filter(|&t| t > 0.0).unwrap_or(usual) };
+    let steps: Vec<Step> = (1..vertices.len()).filter(is_step).map(step).collect();
+    if steps.len() * FEW > vertices.len() { Vec::new() } else { steps }
+}
+
+/// Carries the time across each step.
+fn bridge(samples: &mut Samples, steps: &[Step], warnings: &mut Warnings) {
+    let Some(first) = steps.first() else { return };
     warnings.add_each(format!(
-        "{}: the clock jumps, as after a restart; the time is carried across {}",
-        samples.place(steps[0].0),
-        counted(steps.len(), "jump")
+        "{}: the clock jumps, as after a restart; its {} runs are joined, and --part reads one",
+        samples.place(first.index),
+        steps.len() + 1
     ));
-    let ends = steps.iter().skip(1).map(|&(index, _)| index).chain([samples.vertices.len()]);
-    for (&(start, elapsed), end) in steps.iter().zip(ends) {
-        let (stated, meant) = (samples.vertices[start].t, samples.vertices[start - 1].t + elapsed);
-        samples.vertices[start..end].iter_mut().for_each(|v| v.t = meant + (v.t - stated));
+    let vertices = &mut samples.vertices;
+    let ends = steps.iter().skip(1).map(|step| step.index).chain([vertices.len()]);
+    for (&Step { index, elapsed }, end) in steps.iter().zip(ends) {
+        let (stated, meant) = (vertices[index].t, vertices[index - 1].t + elapsed);
+        vertices[index..end].iter_mut().for_each(|vertex| vertex.t = meant + (vertex.t - stated));
     }
 }
 
@@ -168,10 +215,7 @@ pub(super) fn part_repeats(samples: &mut Samples, warnings: &mut Warnings) {
     if samples.vertices.windows(2).all(|pair| pair[0].t != pair[1].t) {
         return;
     }
-    if spread_whole_seconds(&mut samples.vertices) {
-        warnings.add_each(
-            "the stamps are whole seconds, so the positions are spread evenly over each".into(),
-        );
+    if has_coarse_clock(&samples.vertices) && spread(&mut samples.vertices, warnings) {
         return;
     }
     let mut is_far = Vec::with_capacity(samples.vertices.len());
@@ -189,20 +233,23 @@ pub(super) fn part_repeats(samples: &mut Samples, warnings: &mut Warnings) {
     }
     if is_far.iter().filter(|&&far| far).count() * RARE <= is_far.len() {
         samples.drop_where(&is_far, "its time repeats at another place", warnings);
+    } else if is_far.len() >= RARE && usual_step(&samples.vertices) <= 1.0 {
+        spread(&mut samples.vertices, warnings);
     }
 }
 
-/// If a clock of whole seconds stamped several positions a second, spreads them over it.
-fn spread_whole_seconds(vertices: &mut [Vertex]) -> bool {
+/// Whether a clock of whole seconds stamped several positions a second.
+fn has_coarse_clock(vertices: &[Vertex]) -> bool {
+    let seconds = vertices.chunk_by(|a, b| a.t == b.t).count();
+    seconds >= 3
+        && 2 * vertices.len() >= 3 * seconds
+        && usual_step(vertices) == 1.0
+        && vertices.iter().all(|vertex| vertex.t.fract() == 0.0)
+}
+
+/// Spreads the positions that share a stamp over the clock's tick, if they lie along one path.
+fn spread(vertices: &mut [Vertex], warnings: &mut Warnings) -> bool {
     let runs = || vertices.chunk_by(|a, b| a.t == b.t);
-    let seconds = runs().count();
-    if seconds < 3
-        || 2 * vertices.len() < 3 * seconds
-        || usual_step(vertices) != 1.0
-        || vertices.iter().any(|vertex| vertex.t.fract() != 0.0)
-    {
-        return false;
-    }
     // Two drones in one table repeat their stamps too, but the line through both is a zigzag.
     let length = |points: Vec<Point3<f64>>| -> f64 {
         points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum()
@@ -213,14 +260,17 @@ fn spread_whole_seconds(vertices: &mut [Vertex]) -> bool {
     if fine > 1.5 * coarse + 0.2 * vertices.len() as f64 {
         return false;
     }
-    // The first and the last second are only partly logged, at the rate of the others.
-    let rate = runs().nth(1).map_or(1, <[_]>::len);
-    for (second, run) in vertices.chunk_by_mut(|a, b| a.t == b.t).enumerate() {
-        let partial = second == 0 || second + 1 == seconds;
-        let slots = if partial { rate.max(run.len()) } else { run.len() };
-        let first = if second == 0 { slots - run.len() } else { 0 };
-        (first..).zip(run).for_each(|(slot, vertex)| vertex.t += slot as f64 / slots as f64);
+    // The first and the last tick are only partly logged, at the rate of the others.
+    let (tick, rate) = (usual_step(vertices), runs().nth(1).map_or(1, <[_]>::len));
+    let mut runs = vertices.chunk_by_mut(|a, b| a.t == b.t).enumerate().peekable();
+    while let Some((number, run)) = runs.next() {
+        let room = runs.peek().map(|(_, next)| next[0].t - run[0].t);
+        let slots = if number == 0 || room.is_none() { rate.max(run.len()) } else { run.len() };
+        let first = if number == 0 { slots - run.len() } else { 0 };
+        let step = room.unwrap_or(tick).min(tick) / slots as f64;
+        (first..).zip(run).for_each(|(slot, vertex)| vertex.t += slot as f64 * step);
     }
+    warnings.add_each(format!("positions that share a stamp are spread over the next {tick:.2} s"));
     true
 }
 

@@ -2,9 +2,12 @@
 
 mod bags;
 mod dumps;
+mod logs;
 mod missions;
 pub(super) mod mutations;
 mod tables;
+#[path = "../../../tests/logs/writers.rs"]
+mod writers;
 
 use super::source::Source;
 use super::{Hints, ReadError, Reading, read_source};

@@ -5,6 +5,8 @@ pub(super) mod kml;
 pub(super) mod kmz;
 pub(super) mod wpml;
 
+use std::ops::Range;
+
 use jiff::Timestamp;
 
 use super::dates;
@@ -59,27 +61,8 @@ impl Part {
         self.fixes.iter().any(|fix| fix.altitude.is_some_and(|altitude| altitude != 0.0))
     }
 
-    /// Whether `next` goes on where this ends, as the pieces of a log that is split by flight mode
-    /// do. After a flight that has come home, a line from home is another flight, or the same again.
-    fn leads_to(&self, next: &Self) -> bool {
-        /// In degrees: about 15 m, and a second's flight.
-        const NEAR: f64 = 1.5e-4;
-        /// The longest pause within one flight, in seconds.
-        const PAUSE: f64 = 60.0;
-        let near = |a: &Fix, b: &Fix| (0..2).all(|i| (a.degrees[i] - b.degrees[i]).abs() < NEAR);
-        let (first, last) = (&self.fixes[0], &self.fixes[self.fixes.len() - 1]);
-        let has_come_home = |next: &Self| {
-            let leaves = |part: &Self| !part.fixes.iter().all(|fix| near(first, fix));
-            near(first, last) && leaves(self) && leaves(next)
-        };
-        self.datum == next.datum
-            && match (self.period(), next.period()) {
-                (Some((_, end)), Some((start, _))) => {
-                    (0.0..=PAUSE).contains(&start.duration_since(end).as_secs_f64())
-                }
-                (None, None) => near(last, &next.fixes[0]) && !has_come_home(next),
-                _ => false,
-            }
+    fn last(&self) -> &Fix {
+        &self.fixes[self.fixes.len() - 1]
     }
 
     fn into_flight(self, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
@@ -100,10 +83,53 @@ impl Part {
             };
             pushed.map_err(ReadError)?;
         }
-        let mut found = samples.into_flight(hints, warnings)?;
+        // `--part` has chosen this part, and not a run within it.
+        let mut found = samples.into_flight(&Hints { part: None, ..hints.clone() }, warnings)?;
         found.took.push(Flag::Part);
         Ok(found)
     }
+}
+
+/// Splits the parts into flights. A log is often cut into pieces, by flight mode or to colour it by
+/// speed, of which each goes on where the last ends. But once a flight has come home, a line from
+/// home is another flight, or the same one again.
+fn flights(parts: &[Part]) -> Vec<Range<usize>> {
+    /// In degrees: about 15 m, which is a second's flight.
+    const NEAR: f64 = 1.5e-4;
+    /// The longest pause within one flight, in seconds.
+    const PAUSE: f64 = 60.0;
+    let near = |a: &Fix, b: &Fix| (0..2).all(|i| (a.degrees[i] - b.degrees[i]).abs() < NEAR);
+    let mut flights: Vec<Range<usize>> = Vec::new();
+    let mut has_left = false;
+    for (index, next) in parts.iter().enumerate() {
+        let leaves = |home: &Fix| !next.fixes.iter().all(|fix| near(home, fix));
+        let goes_on = |flight: &&mut Range<usize>| {
+            let (home, part, start) =
+                (&parts[flight.start].fixes[0], &parts[index - 1], &next.fixes[0]);
+            let is_seamless = start.degrees == part.last().degrees && start.degrees != home.degrees;
+            let starts_again = has_left && near(home, start) && leaves(home);
+            part.datum == next.datum
+                && part.has_heights() == next.has_heights()
+                && match (part.period(), next.period()) {
+                    (Some((_, end)), Some((start, _))) => {
+                        (0.0..=PAUSE).contains(&start.duration_since(end).as_secs_f64())
+                    }
+                    (None, None) => is_seamless || (near(part.last(), start) && !starts_again),
+                    _ => false,
+                }
+        };
+        match flights.last_mut().filter(goes_on) {
+            Some(flight) => {
+                flight.end += 1;
+                has_left = has_left || leaves(&parts[flight.start].fixes[0]);
+            }
+            None => {
+                flights.push(index..index + 1);
+                has_left = leaves(&next.fixes[0]);
+            }
+        }
+    }
+    flights
 }
 
 /// The index of the part that the user chose, among `count` that are each called `noun`.
@@ -116,7 +142,7 @@ fn chosen(count: usize, noun: &str, hints: &Hints) -> Result<Option<usize>, Read
     }
 }
 
-/// The flight of the chosen part, or else of the first, with those that continue it.
+/// The flight of the chosen part, or else the first flight of any size.
 fn fly(
     mut parts: Vec<Part>,
     noun: &str,
@@ -125,6 +151,8 @@ fn fly(
 ) -> Result<Found, ReadError> {
     /// How many parts a warning lists.
     const LISTED: usize = 8;
+    /// A flight with this many times fewer points than another is not the one that is meant.
+    const SLIGHT: usize = 5;
     if let Some(index) = chosen(parts.len(), noun, hints)? {
         return parts.swap_remove(index).into_flight(hints, warnings);
     }
@@ -134,20 +162,30 @@ fn fly(
     };
     let listed: Vec<String> = (1..).zip(&parts).take(LISTED).map(describe).collect();
     let count = parts.len();
-    // A flight's shadow on the ground is often drawn too.
-    let is_flight = |part: &Part| part.has_heights() && part.fixes.len() > 1;
-    let first = parts.iter().position(is_flight).unwrap_or(0);
-    let mut rest = parts.into_iter().skip(first);
-    let Some(mut flight) = rest.next() else { fail!("it has no {noun}; give one with a flight") };
-    let mut last = first;
-    while let Some(next) = rest.next().filter(|next| flight.leads_to(next)) {
+    // A flight's shadow on the ground is often drawn too, and so are its few waypoints.
+    let any_heights = parts.iter().any(Part::has_heights);
+    let size = |flight: &Range<usize>| -> usize {
+        let flown = parts[flight.clone()].iter().filter(|part| part.has_heights() == any_heights);
+        flown.map(|part| part.fixes.len()).sum()
+    };
+    let flights = flights(&parts);
+    let largest = flights.iter().map(size).max().unwrap_or(0);
+    let range = flights.into_iter().find(|flight| size(flight) * SLIGHT >= largest).unwrap_or(0..0);
+    let join = |mut flight: Part, next: Part| {
         flight.fixes.extend(next.fixes);
-        last += 1;
-    }
+        flight
+    };
+    let Some(flight) = parts.drain(range.clone()).reduce(join) else {
+        fail!("it has no {noun}; give one with a flight")
+    };
     if count > 1 {
-        let read = match last - first {
-            0 => format!("number {} is read", first + 1),
-            _ => format!("{} to {} follow each other, and are read as one", first + 1, last + 1),
+        let read = match range.len() {
+            1 => format!("number {} is read", range.end),
+            _ => format!(
+                "{} to {} follow each other, and are read as one",
+                range.start + 1,
+                range.end
+            ),
         };
         let (listed, more) = (listed.join(", "), if count > LISTED { ", …" } else { "" });
         warnings.add_each(format!(
