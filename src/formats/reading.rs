@@ -190,6 +190,15 @@ impl Warnings {
         }
     }
 
+    /// One line for each kind.
+    pub fn into_messages(self) -> Vec<String> {
+        let summed = |(_, message, more): (&str, String, usize)| match more {
+            0 => message,
+            _ => format!("{message} (and {more} more like it)"),
+        };
+        self.0.into_iter().map(summed).collect()
+    }
+
     /// An error that may come of the file's being cut short says so.
     pub fn explain(&self, error: ReadError) -> ReadError {
         match self.0.iter().any(|(kind, ..)| *kind == CUT_SHORT) {
@@ -292,11 +301,7 @@ impl Reading {
         if let Some(speed) = hints.uav_speed.filter(|_| !is_cruise_only) {
             flight = flight.retimed(speed).map_err(|error| ReadError::at("the flight", error))?;
         }
-        let summed = |(_, message, more): (&str, String, usize)| match more {
-            0 => message,
-            _ => format!("{message} (and {more} more like it)"),
-        };
-        let warnings = warnings.0.into_iter().map(summed).collect();
+        let warnings = warnings.into_messages();
         let Found { home, provenance, frame_id, .. } = found;
         Ok(Self { flight, home, provenance, frame_id, warnings, unused })
     }

@@ -104,7 +104,7 @@ fn is_home(name: &str) -> bool {
 }
 
 /// A track lists its times, and in the same order its positions, of which some may be empty.
-fn track_fixes(track: &Element) -> Result<Vec<Fix>, ReadError> {
+pub(in crate::formats) fn track_fixes(track: &Element) -> Result<Vec<Fix>, ReadError> {
     let mut times = track.all("when");
     let timed = track.all("coord").map(|coord| (coord, times.next()));
     let fix = |(coord, time): (&Element, _)| {
