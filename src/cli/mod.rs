@@ -6,6 +6,8 @@ mod output;
 mod plan;
 mod read;
 mod retime;
+mod site;
+mod site_flags;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -21,6 +23,7 @@ Examples:
   pursuer read mission.waypoints --uav-speed 3
   pursuer check flight.csv schedule.json --tether-length 30
   pursuer retime survey.plan --tether-length 70 --max-speed 2 --mission slower.plan
+  pursuer site export.geojson --flight survey.plan
 
 Exit status: 0 done, 2 wrong usage, 3 unreadable or invalid input, 4 the flight cannot be followed
 or the schedule fails its check.";
@@ -37,6 +40,8 @@ enum Command {
     Check(check::Arguments),
     /// Slow the drone only where the robot cannot keep up, and print the new flight
     Retime(retime::Arguments),
+    /// Print a site as it is understood, as JSON: its obstacles and its road
+    Site(site::Arguments),
 }
 
 /// Runs the command that the process's arguments name.
@@ -47,6 +52,7 @@ pub fn main() -> ExitCode {
         Command::Read(arguments) => read::run(arguments, &mut out),
         Command::Check(arguments) => check::run(arguments, &mut out),
         Command::Retime(arguments) => retime::run(arguments, &mut out),
+        Command::Site(arguments) => site::run(arguments, &mut out),
     };
     let flushed = out.flush();
     let (status, message) = match outcome.and(flushed.map_err(Failure::from)) {

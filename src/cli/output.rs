@@ -13,15 +13,15 @@ pub(super) enum Format {
     Csv,
 }
 
-/// Refuses a `flag` whose target is a flight that the command reads.
+/// Refuses a `flag` whose target is a file that the command reads.
 pub(super) fn spare_input(flag: &str, target: Option<&Path>, input: &Path) -> Result<(), Failure> {
     let is_input = |target: &&Path| {
         target.canonicalize().is_ok_and(|a| input.canonicalize().is_ok_and(|b| a == b))
     };
     match target.filter(is_input).map(Path::display) {
-        Some(target) => {
-            Err(Failure::Usage(format!("{flag} {target} is the flight itself; name another file")))
-        }
+        Some(target) => Err(Failure::Usage(format!(
+            "{flag} {target} is the flight itself, or its site; name another file"
+        ))),
         None => Ok(()),
     }
 }

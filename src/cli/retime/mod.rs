@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
+use super::site_flags::SiteFlags;
 use super::{output, read};
 use crate::Options;
 use crate::formats::mission::{MissionFile, read_as_file};
@@ -30,17 +31,23 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "OUT", help_heading = None::<&str>)]
     mission: Option<PathBuf>,
     #[command(flatten)]
+    site: SiteFlags,
+    #[command(flatten)]
     hints: Hints,
 }
 
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let Arguments { file, options, mission, hints } = arguments;
+    let Arguments { file, mut options, mission, site, hints } = arguments;
     options.check().map_err(Failure::usage)?;
-    output::spare_input("--mission", mission.as_deref(), &file)?;
+    for input in site.paths().chain([file.as_path()]) {
+        output::spare_input("--mission", mission.as_deref(), input)?;
+    }
     let slower = match mission {
-        Some(target) => retime_mission(&file, &target, &options, &hints)?,
+        Some(target) => retime_mission(&file, &target, &mut options, &site, &hints)?,
         None => {
-            let flight = read::flight(&file, &hints)?.flight;
+            let mut reading = read::flight(&file, &hints)?;
+            site.apply(&mut options, &file, &mut reading)?;
+            let flight = reading.flight;
             let slower = crate::retime(&flight, &options).map_err(Failure::unplanned)?;
             tell("note", &summary(flight.duration(), slower.duration()));
             slower
@@ -53,7 +60,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
 fn retime_mission(
     file: &Path,
     target: &Path,
-    options: &Options,
+    options: &mut Options,
+    site: &SiteFlags,
     hints: &Hints,
 ) -> Result<Flight, Failure> {
     hints.check().map_err(Failure::usage)?;
@@ -63,8 +71,9 @@ fn retime_mission(
         let why = "--mission needs a .plan or a waypoint file to write again; leave it out";
         return Err(Failure::Usage(why.into()));
     };
-    let reading = read_as_file(&text, hints).map_err(unreadable)?;
+    let mut reading = read_as_file(&text, hints).map_err(unreadable)?;
     reading.warnings.iter().for_each(|warning| tell("warning", warning));
+    site.apply(options, file, &mut reading)?;
 
     let (caps, draft) = mission::slow(&mission, options).map_err(|stop| match stop {
         mission::Stop::Unreadable(error) => unreadable(error),

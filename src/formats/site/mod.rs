@@ -1,1 +1,296 @@
-//! Reads a site, its obstacles and its road, from the files that people have.
+//! Reads a site, its obstacles and its road, from the files that people have. The reader is chosen
+//! by content.
+//!
+//! ```text
+//! geojson, xml_files → features → outlines, roads ─┐
+//! map → grid ──────────────────────────────────────┼→ site, in the flight's frame
+//! fences, or our own JSON ─────────────────────────┘
+//! ```
+
+mod detect;
+mod features;
+mod fences;
+mod geojson;
+pub(crate) mod grid;
+mod map;
+mod outlines;
+mod roads;
+mod tags;
+mod xml_files;
+
+use std::path::{Path, PathBuf};
+
+use geo::{BoundingRect, Distance, Euclidean, LineString, Rect};
+
+use super::geography::Home;
+use super::reading::{ReadError, Warnings, fail};
+use super::table::{self, GroundPoints};
+use crate::model::flight::Flight;
+use crate::model::options::{OptionError, POSITIVE, check_range};
+use crate::{Obstacle, Road, Site, SiteError};
+use detect::Content;
+use features::{Feature, Features, Shape};
+pub(crate) use fences::unused_fences;
+use tags::Tags;
+
+/// An origin within this many metres of the flight's own home is the same place.
+const SAME_PLACE: f64 = 1.0;
+/// A site whose nearest obstacle is further from the flight than the first, in metres, is warned of.
+/// Past the second, it is another place's.
+const FAR: [f64; 2] = [1000.0, 20_000.0];
+/// How far "everywhere outside" reaches beyond a map or a fence, in metres. A flight that is not
+/// within it is past [`FAR`].
+const OUTSIDE: f64 = 100_000.0;
+
+/// The options that say where a site comes from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct SiteFiles {
+    pub site: Option<PathBuf>,
+    /// It replaces any road that the site has.
+    pub road: Option<PathBuf>,
+    /// The latitude and longitude of the flight's x = y = 0.
+    pub origin: Option<[f64; 2]>,
+    /// The top of whatever states none; without it, that has no end.
+    pub obstacle_height: Option<f64>,
+}
+
+pub(crate) struct Loaded {
+    /// `None` if no file was named.
+    pub site: Option<Site>,
+    /// The place on Earth of x = y = 0, if it is known.
+    pub home: Option<Home>,
+    /// What was left out or assumed, each with its file's name in front.
+    pub warnings: Vec<String>,
+}
+
+impl SiteFiles {
+    pub fn check(&self) -> Result<(), OptionError> {
+        check_range("obstacle_height", self.obstacle_height, POSITIVE)?;
+        match self.origin.map(|origin| (origin, Home::new(origin, 0.0))) {
+            Some((origin, Err(_))) => {
+                let cure = "give a latitude and a longitude, in decimal degrees";
+                Err(OptionError::new("origin", origin, cure.into()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads the files into the frame of a flight, whose x = y = 0 is at `home` if it says so itself.
+    /// With no flight and no origin, a geographic site is laid out about its own middle.
+    pub fn load(&self, flight: Option<&Flight>, home: Option<Home>) -> Result<Loaded, ReadError> {
+        let mut loader = Loader {
+            home: self.home(home)?,
+            may_choose_home: flight.is_none(),
+            is_geographic: false,
+            top: self.obstacle_height,
+            warnings: Vec::new(),
+        };
+        let mut site = None;
+        if let Some(path) = &self.site {
+            site = Some(loader.in_file(path, |loader| {
+                let site = loader.site(path, self.road.is_none())?;
+                flight.map_or(Ok(()), |flight| loader.check_nearness(&site, flight))?;
+                Ok(site)
+            })?);
+        }
+        if let Some(path) = &self.road {
+            let road = loader.in_file(path, |loader| loader.road(path))?;
+            site = Some(site.unwrap_or_default().with_road(road));
+        }
+        if self.origin.is_some() && site.is_some() && !loader.is_geographic {
+            let what = "the site is in metres already, so --origin does not move it";
+            loader.warnings.push(what.into());
+        }
+        Ok(Loaded { site, home: loader.home, warnings: loader.warnings })
+    }
+
+    fn home(&self, flights_own: Option<Home>) -> Result<Option<Home>, ReadError> {
+        let Some(origin) = self.origin else { return Ok(flights_own) };
+        let Some(home) = flights_own else {
+            return Home::new(origin, 0.0).map(Some).map_err(|why| ReadError::at("--origin", why));
+        };
+        if !home.local(origin).is_ok_and(|offset| offset.coords.norm() <= SAME_PLACE) {
+            let [lat, lon] = home.geographic([0.0, 0.0].into());
+            fail!(
+                "--origin is for a flight in metres, and this one has its own home, at \
+                 {lat:.7},{lon:.7}; leave it out"
+            );
+        }
+        Ok(Some(home))
+    }
+}
+
+struct Loader {
+    home: Option<Home>,
+    /// Whether there is no flight whose frame the site must share.
+    may_choose_home: bool,
+    /// Whether any file had latitudes.
+    is_geographic: bool,
+    top: Option<f64>,
+    warnings: Vec<String>,
+}
+
+impl Loader {
+    /// Puts the file's name before whatever `read` has to say.
+    fn in_file<T>(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
+        let (name, earlier) = (name_of(path).display(), self.warnings.len());
+        let found = read(self).map_err(|error| ReadError::at(&name, error))?;
+        self.warnings[earlier..]
+            .iter_mut()
+            .for_each(|warning| *warning = format!("{name}: {warning}"));
+        Ok(found)
+    }
+
+    /// The home about which a geographic file is laid out.
+    fn home(&mut self, own: impl FnOnce() -> Result<Home, ReadError>) -> Result<Home, ReadError> {
+        self.is_geographic = true;
+        match self.home {
+            Some(home) => Ok(home),
+            None if self.may_choose_home => Ok(*self.home.insert(own()?)),
+            None => fail!(
+                "it has latitudes, and the flight is in metres; give the latitude and longitude of \
+                 the flight's x = y = 0 with --origin"
+            ),
+        }
+    }
+
+    fn site(&mut self, path: &Path, wants_road: bool) -> Result<Site, ReadError> {
+        let (obstacles, road) = match detect::read(path)? {
+            Content::Ours(site) => {
+                if self.top.is_some() {
+                    let what =
+                        "its obstacles keep their own tops, so --obstacle-height is not used";
+                    self.warnings.push(what.into());
+                }
+                return Ok(site);
+            }
+            Content::Map(map) => (map.obstacles(path, self.top, &mut self.warnings)?, None),
+            Content::Fences(fences) => {
+                let home = self.home(|| fences.own_home())?;
+                (fences.obstacles(&home, self.top, &mut self.warnings)?, None)
+            }
+            Content::Features(features) => {
+                let features = self.laid_out(features)?;
+                let road =
+                    wants_road.then(|| roads::only_road(&features, &mut self.warnings)).flatten();
+                let obstacles =
+                    outlines::obstacles(&features, road.is_some(), self.top, &mut self.warnings)?;
+                (obstacles, road)
+            }
+            Content::Other(_) => fail!(
+                "this is no site; give our JSON, GeoJSON, KML, a Nav2 map's YAML or a .plan with \
+                 fences, or for a table of a road, --road"
+            ),
+        };
+        let site = Site::new(obstacles)?;
+        Ok(road.into_iter().fold(site, Site::with_road))
+    }
+
+    fn road(&mut self, path: &Path) -> Result<Road, ReadError> {
+        let no_road =
+            || ReadError("it has no road; give GPX, KML, GeoJSON or a table of x and y".into());
+        match detect::read(path)? {
+            Content::Ours(site) => site.road().cloned().ok_or_else(no_road),
+            Content::Features(features) => self.road_among(features),
+            Content::Other(text) => self.road_in_table(&text),
+            Content::Map(_) | Content::Fences(_) => Err(no_road()),
+        }
+    }
+
+    fn road_among(&mut self, features: Features) -> Result<Road, ReadError> {
+        roads::best_road(&self.laid_out(features)?, &mut self.warnings)
+    }
+
+    fn road_in_table(&mut self, text: &str) -> Result<Road, ReadError> {
+        let mut warnings = Warnings::default();
+        let points = table::ground_points(text, &mut warnings)?;
+        self.warnings.extend(warnings.into_messages());
+        match points {
+            GroundPoints::Metres(points) => {
+                let road = Road::new(points)?;
+                roads::tell_of(&road, &mut self.warnings);
+                Ok(road)
+            }
+            GroundPoints::Degrees(points) => {
+                let (mut features, shapes) = (Features::default(), vec![Shape::Line(points)]);
+                features.push(Feature {
+                    place: "the road".into(),
+                    tags: Tags::default(),
+                    shapes,
+                })?;
+                self.road_among(features)
+            }
+        }
+    }
+
+    fn laid_out(&mut self, features: Features) -> Result<Features, ReadError> {
+        let home = self.home(|| features.middle())?;
+        features.about(&home, &mut self.warnings)
+    }
+
+    /// A wrong file or a wrong origin leaves the flight with nothing in its way.
+    fn check_nearness(&mut self, site: &Site, flight: &Flight) -> Result<(), ReadError> {
+        let Some(flown) = bounds(flight.rows().map(|[_, x, y, _]| [x, y])) else { return Ok(()) };
+        // What is endless all round a map or a fence is near only where its hole is.
+        let extent = |obstacle: &Obstacle| {
+            let whole = bounds(obstacle.outline().iter().copied())?;
+            let is_outside = whole.width() >= 2.0 * OUTSIDE && obstacle.holes().len() > 0;
+            if is_outside { bounds(obstacle.holes().flatten().copied()) } else { Some(whole) }
+        };
+        let ranges = site
+            .obstacles()
+            .iter()
+            .filter_map(extent)
+            .map(|bounds| Euclidean.distance(&bounds, &flown));
+        let Some(range) = ranges.min_by(f64::total_cmp).filter(|&range| range > FAR[0]) else {
+            return Ok(());
+        };
+        let what = format!(
+            "its nearest obstacle is {:.1} km from the flight; check that the two are of one place \
+             and in one frame",
+            range / 1e3
+        );
+        if range > FAR[1] {
+            return Err(ReadError(what));
+        }
+        self.warnings.push(what);
+        Ok(())
+    }
+}
+
+fn name_of(path: &Path) -> &Path {
+    if path == Path::new("-") { Path::new("standard input") } else { path }
+}
+
+fn bounds(points: impl IntoIterator<Item = [f64; 2]>) -> Option<Rect> {
+    points.into_iter().collect::<LineString>().bounding_rect()
+}
+
+/// An obstacle that is everywhere but inside a ring.
+fn outside_of(ring: Vec<[f64; 2]>) -> Result<Obstacle, SiteError> {
+    let inner = bounds(ring.iter().copied()).unwrap_or(Rect::new([0.0; 2], [0.0; 2]));
+    let [x0, y0] = [inner.min().x, inner.min().y].map(|least| least - OUTSIDE);
+    let [x1, y1] = [inner.max().x, inner.max().y].map(|most| most + OUTSIDE);
+    Obstacle::new([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])?.with_hole(ring)
+}
+
+/// What is assumed of obstacles that state no height, to follow their name in a warning.
+fn assumed_top(top: Option<f64>) -> String {
+    match top {
+        Some(top) => format!("taken as {top} m high"),
+        None => "taken as endlessly high; give a height with --obstacle-height".into(),
+    }
+}
+
+impl From<SiteError> for ReadError {
+    fn from(error: SiteError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+#[cfg(test)]
+mod tests;

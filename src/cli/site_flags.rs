@@ -1,0 +1,94 @@
+//! The flags that give a site, for every verb that plans or checks.
+
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, tell};
+use crate::formats::site::{Loaded, SiteFiles, unused_fences};
+use crate::formats::{Home, Provenance, Reading};
+use crate::model::flight::Flight;
+use crate::model::options::list;
+use crate::{Ground, Options};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The site")]
+pub(super) struct SiteFlags {
+    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, a Nav2 map's YAML, or a .plan's fences
+    #[arg(long, value_name = "FILE")]
+    site: Option<PathBuf>,
+    #[command(flatten)]
+    details: SiteDetails,
+}
+
+/// The same without the site's own file.
+#[derive(clap::Args)]
+pub(super) struct SiteDetails {
+    /// The road, in place of the site's: GPX, KML, GeoJSON, or a table of x and y
+    #[arg(long, value_name = "FILE")]
+    road: Option<PathBuf>,
+    /// The place of the flight's x = y = 0, to tie a geographic site to a flight in metres
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = list::<2>)]
+    origin: Option<[f64; 2]>,
+    /// The height of a map's cells, and of whatever states none; without it, they have no end
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    obstacle_height: Option<f64>,
+}
+
+impl SiteDetails {
+    pub fn files(&self, site: Option<PathBuf>) -> SiteFiles {
+        let Self { road, origin, obstacle_height } = self;
+        SiteFiles { site, road: road.clone(), origin: *origin, obstacle_height: *obstacle_height }
+    }
+}
+
+impl SiteFlags {
+    /// The files that are read, so that no output replaces one.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.site.as_deref().into_iter().chain(self.details.road.as_deref())
+    }
+
+    /// Puts the site into `options`, in the frame of the flight that was read from `file`, and tells
+    /// its warnings. A flight in metres gets `--origin` as its home.
+    pub fn apply(
+        &self,
+        options: &mut Options,
+        file: &Path,
+        reading: &mut Reading,
+    ) -> Result<(), Failure> {
+        let files = self.details.files(self.site.clone());
+        if files.site.is_none() && files.obstacle_height.is_some() {
+            return Err(Failure::Usage("--obstacle-height is for a site; give --site too".into()));
+        }
+        if reading.provenance == Provenance::Mission {
+            unused_fences(file, &files).inspect(|warning| tell("warning", warning));
+        }
+        let loaded = load(&files, Some((file, &reading.flight)), reading.home)?;
+        (options.site, reading.home) = (loaded.site, loaded.home);
+        // In the plane, a site that happens to have a road is nothing to remark on.
+        let has_road = options.site.as_ref().is_some_and(|site| site.road().is_some());
+        if has_road
+            && (options.ground == Ground::Line
+                || options.ground == Ground::Plane && files.road.is_some())
+        {
+            tell("warning", "the robot keeps to the road only with --ground road");
+        }
+        options.check_with_site().map_err(Failure::usage)
+    }
+}
+
+/// Reads the files, for a flight and its file if there is one, and tells their warnings.
+pub(super) fn load(
+    files: &SiteFiles,
+    flight: Option<(&Path, &Flight)>,
+    home: Option<Home>,
+) -> Result<Loaded, Failure> {
+    files.check().map_err(Failure::usage)?;
+    let paths = [files.site.as_deref(), files.road.as_deref(), flight.map(|(file, _)| file)];
+    if paths.iter().filter(|&&path| path == Some(Path::new("-"))).count() > 1 {
+        return Err(Failure::Usage("only one of the files can be standard input".into()));
+    }
+    let loaded = files
+        .load(flight.map(|(_, flight)| flight), home)
+        .map_err(|error| Failure::Input(error.0))?;
+    loaded.warnings.iter().for_each(|warning| tell("warning", warning));
+    Ok(loaded)
+}

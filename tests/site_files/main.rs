@@ -1,0 +1,73 @@
+//! Sites and roads from each kind of file, through the `pursuer` command.
+#![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
+
+mod maps;
+mod outlines;
+mod real_files;
+mod roads;
+#[path = "../support/mod.rs"]
+mod support;
+
+use geo::{Area, Contains, LineString, Point, Polygon};
+use serde_json::{Value, json};
+use tethered_pursuer::{Obstacle, Site};
+
+use support::{Ran, Scratch, assert_near, pursuer};
+
+const SITES: &str = "tests/fixtures/sites";
+/// The place about which the fixtures were drawn.
+const ORIGIN: &str = "--origin 45,7.5";
+
+impl Ran {
+    #[track_caller]
+    fn site(self) -> Site {
+        serde_json::from_value(self.json()).unwrap()
+    }
+}
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(format!("{SITES}/{name}")).unwrap()
+}
+
+/// `pursuer site` on a file with these contents.
+fn site_of(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
+    let scratch = Scratch::new();
+    pursuer(&format!("site {} {flags}", scratch.file("site", contents)))
+}
+
+fn footprint(obstacle: &Obstacle) -> Polygon {
+    let ring = |corners: &[[f64; 2]]| LineString::from(corners.to_vec());
+    Polygon::new(ring(obstacle.outline()), obstacle.holes().map(ring).collect())
+}
+
+fn area(obstacle: &Obstacle) -> f64 {
+    footprint(obstacle).unsigned_area()
+}
+
+/// Whether a place is in any obstacle's footprint.
+fn is_blocked(site: &Site, place: [f64; 2]) -> bool {
+    site.obstacles().iter().any(|obstacle| footprint(obstacle).contains(&Point::from(place)))
+}
+
+#[track_caller]
+fn named<'a>(site: &'a Site, name: &str) -> &'a Obstacle {
+    site.obstacles().iter().find(|obstacle| obstacle.name() == Some(name)).unwrap()
+}
+
+/// The longitude and latitude of a place so many metres east and north of the origin.
+fn lon_lat([east, north]: [f64; 2]) -> [f64; 2] {
+    [7.5 + east / 78_846.835, 45.0 + north / 111_131.777]
+}
+
+/// A GeoJSON file of features, each given by its properties, its kind and its points in metres.
+fn geojson(features: &[(Value, &str, &[[f64; 2]])]) -> String {
+    let feature = |(properties, kind, points): &(Value, &str, &[[f64; 2]])| {
+        let points: Vec<_> = points.iter().copied().map(lon_lat).collect();
+        let coordinates = if *kind == "Polygon" { json!([points]) } else { json!(points) };
+        json!({"type": "Feature", "properties": properties,
+               "geometry": {"type": kind, "coordinates": coordinates}})
+    };
+    json!({"type": "FeatureCollection", "features": features.iter().map(feature).collect::<Value>()}).to_string()
+}
+
+const SQUARE: &[[f64; 2]] = &[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0], [0.0, 0.0]];

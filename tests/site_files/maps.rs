@@ -1,0 +1,101 @@
+//! Nav2's maps.
+
+use image::{DynamicImage, ImageFormat};
+
+use super::*;
+
+/// `pursuer site` on the room's YAML with one text replaced, and this image.
+fn room(image: impl AsRef<[u8]>, [old, new]: [&str; 2], flags: &str) -> Ran {
+    let scratch = Scratch::new();
+    scratch.file("room.pgm", image);
+    pursuer(&format!(
+        "site {} {flags}",
+        scratch.file("room.yaml", fixture("room.yaml").replace(old, new))
+    ))
+}
+
+const AS_IT_IS: [&str; 2] = ["negate", "negate"];
+
+/// The room's 4 by 3 cells as the image has them, with `#` for those that are not free.
+fn picture(site: &Site) -> String {
+    let cell = |column: i32, row: i32| match is_blocked(
+        site,
+        [11 + 2 * column, 25 - 2 * row].map(f64::from),
+    ) {
+        true => '#',
+        false => '.',
+    };
+    [0, 1, 2].map(|row| (0..4).map(|column| cell(column, row)).collect::<String>()).join(" ")
+}
+
+fn encoded(image: DynamicImage, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn only_free_cells_are_free_in_every_mode() {
+    let pgm = fixture("room.pgm");
+    let site = room(&pgm, AS_IT_IS, "").says("endlessly high").site();
+    assert_eq!(picture(&site), "#..# .... ...#");
+    assert!(is_blocked(&site, [9.9, 23.0]) && is_blocked(&site, [5000.0, 0.0]));
+    assert_eq!(picture(&room(&pgm, ["negate: 0", "mode: scale"], "").site()), "#..# .... ...#");
+    for change in ["negate: 1", "negate: true", "mode: raw"] {
+        assert_eq!(picture(&room(&pgm, ["negate: 0", change], "").site()), ".### #### ####");
+    }
+    let lenient = room(&pgm, ["0.196", "0.25"], "").says("1 cell of grey 205");
+    assert_eq!(picture(&lenient.site()), "#... .... ...#");
+    let low = room(&pgm, AS_IT_IS, "--obstacle-height 2.5").site();
+    assert!(low.obstacles().iter().all(|obstacle| obstacle.top() == Some(2.5)));
+}
+
+#[test]
+fn every_kind_of_image_reads_the_same_and_what_is_transparent_is_unknown() {
+    let grey = image::load_from_memory(fixture("room.pgm").as_bytes()).unwrap();
+    let expected = room(fixture("room.pgm"), AS_IT_IS, "").site();
+    for image in
+        [grey.clone(), grey.to_luma16().into(), grey.to_rgb8().into(), grey.to_rgba8().into()]
+    {
+        assert_eq!(room(encoded(image, ImageFormat::Png), AS_IT_IS, "").site(), expected);
+    }
+    let binary = [&b"P5\n# saved\n4 3\n255\n"[..], grey.as_bytes()].concat();
+    assert_eq!(room(binary, AS_IT_IS, "").site(), expected);
+    assert_eq!(
+        picture(&room("P2 4 3 15\n0 15 15 9 15 15 15 15 15 15 15 7\n", AS_IT_IS, "").site()),
+        picture(&expected)
+    );
+
+    let mut faint = grey.to_rgba8();
+    faint.get_pixel_mut(1, 1).0[3] = 254;
+    assert_eq!(
+        picture(&room(encoded(faint.into(), ImageFormat::Png), AS_IT_IS, "").site()),
+        "#..# .#.. ...#"
+    );
+}
+
+#[test]
+fn the_yaw_turns_the_map_about_its_corner_and_that_is_told() {
+    let site = room(fixture("room.pgm"), ["20, 0]", "20, 1.5707963]"], "").says("yaw").site();
+    assert_eq!(
+        [[9.0, 21.0], [5.0, 21.0], [11.0, 21.0]].map(|place| is_blocked(&site, place)),
+        [false, true, true]
+    );
+}
+
+#[test]
+fn a_faulty_map_is_refused_with_its_cure() {
+    let pgm = fixture("room.pgm");
+    for (change, words) in [
+        (["room.pgm", "gone.pgm"], "gone.pgm: there is no such file"),
+        (["resolution: 2", "resolution: 0"], "its resolution is 0"),
+        (["resolution: 2", ""], "missing field `resolution`"),
+        (["20, 0]", "20]"], "origin"),
+        (["0.196", "19.6"], "free_thresh is 19.6"),
+        (["negate: 0", "mode: binary"], "trinary, scale or raw"),
+    ] {
+        room(&pgm, change, "").fails(3, words);
+    }
+    room("P5\n4 3\n255\nabc", AS_IT_IS, "").fails(3, "save it again");
+    room("P5\n50000 50000\n255\n", AS_IT_IS, "").fails(3, "50000 × 50000 cells");
+}
