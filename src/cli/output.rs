@@ -20,7 +20,7 @@ pub(super) fn spare_input(flag: &str, target: Option<&Path>, input: &Path) -> Re
     };
     match target.filter(is_input).map(Path::display) {
         Some(target) => Err(Failure::Usage(format!(
-            "{flag} {target} is the flight itself, or its site; name another file"
+            "{flag} {target} is the flight itself, or another input; name another file"
         ))),
         None => Ok(()),
     }

@@ -56,10 +56,13 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(Caps, Dr
     if slower == draft.flight {
         return Ok((caps, draft));
     }
-    let crawl = search.crawl(&draft)?;
     for round in 0..MAX_ROUNDS {
         if slower == draft.flight {
             return search.eased(&failed, caps, draft);
+        }
+        if round == PLAIN_ROUNDS {
+            // Most missions are done by now. Go on only if there is an answer to find.
+            search.crawl(&draft)?;
         }
         let eagerness = EAGERNESS.powi((round - PLAIN_ROUNDS).max(0));
         let targets = search.targets(&draft, &slower, &caps, eagerness);
@@ -68,6 +71,7 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(Caps, Dr
         draft = mission.draft(&caps)?;
         slower = retime(&draft.flight, options, &Departure::default()).map_err(Stop::Unplanned)?;
     }
+    let crawl = search.crawl(&draft)?;
     let draft = mission.draft(&crawl)?;
     search.eased(&caps, crawl, draft)
 }

@@ -85,7 +85,7 @@ pub(super) fn read_waypoints(
     hints: &Hints,
     warnings: &mut Warnings,
 ) -> Result<(Flight, Option<Home>), ReadError> {
-    fly(&waypoint_file::parse(text, hints)?, hints, warnings)
+    fly(&waypoint_file::parse(text)?, hints, warnings)
 }
 
 fn fly(

@@ -64,8 +64,8 @@ fn is_waypoint_file(text: &str) -> bool {
     !text.trim_start().starts_with('{') && text.lines().any(waypoint_file::is_header)
 }
 
-fn parse(text: &str, hints: &Hints) -> Result<Mission, ReadError> {
-    if is_waypoint_file(text) { waypoint_file::parse(text, hints) } else { plan_file::parse(text) }
+fn parse(text: &str) -> Result<Mission, ReadError> {
+    if is_waypoint_file(text) { waypoint_file::parse(text) } else { plan_file::parse(text) }
 }
 
 impl MissionFile {
@@ -74,7 +74,7 @@ impl MissionFile {
         if !is_waypoint_file(&text) && !plan_file::is_plan(&text) {
             return Ok(None);
         }
-        let mission = parse(&text, hints)?;
+        let mission = parse(&text)?;
         let every_speed = hints.uav_speed.filter(|_| hints.firmware.given().is_none());
         let unheard = &mut Warnings::default();
         let mut own = hints.clone();
@@ -133,7 +133,7 @@ impl MissionFile {
             true => waypoint_file::rewrite(&self.text, &edits),
             false => plan_file::rewrite(&self.text, &edits)?,
         };
-        let mission = parse(&text, &self.hints)?;
+        let mission = parse(&text)?;
         let flight = fly(&mission, firmware, &self.hints, &mut Warnings::default())?.flight;
         let legs = self.legs(&flight, caps);
         Ok(Draft { text, flight, legs, added: commands.len() })

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::commands::{Airframe, Item, Mission};
+use super::commands::{Action, Airframe, Item, Mission};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
-use crate::formats::reading::{Hints, ReadError, fail};
+use crate::formats::reading::{ReadError, fail};
 use crate::text::quoted;
 
 /// Sixteen times what MAVLink can number.
@@ -15,7 +15,7 @@ pub(in crate::formats) fn is_header(line: &str) -> bool {
     line.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("QGC WPL"))
 }
 
-pub(super) fn parse(text: &str, hints: &Hints) -> Result<Mission, ReadError> {
+pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
     let mut items = Vec::new();
     for (index, _, row) in lines(text).filter(|(.., row)| !row.is_empty()) {
         if items.len() == MAX_ITEMS {
@@ -23,33 +23,33 @@ pub(super) fn parse(text: &str, hints: &Hints) -> Result<Mission, ReadError> {
         }
         items.push(item(format!("line {}", index + 1), row)?);
     }
-    let home = starts_with_home(&items, hints).then(|| items.remove(0));
+    let home = starts_with_home(&items).then(|| items.remove(0));
     let home = home.filter(|home| home.location().is_some());
     Ok(Mission {
         items,
         home: home.as_ref().and_then(Item::location),
-        home_altitude: home.map(|home| home.params[6]).filter(|altitude| !altitude.is_nan()),
+        home_altitude: home
+            .filter(is_above_sea)
+            .map(|home| home.params[6])
+            .filter(|altitude| !altitude.is_nan()),
         autopilot: None,
         airframe: Airframe::Multicopter { hover_speed: None },
         rally_points: Vec::new(),
     })
 }
 
-/// Home is a waypoint above sea level in the first row. Anything else there is flown.
-///
-/// Where the rows are not numbered from 0, such a waypoint could also be the first of a mission
-/// that is all above sea level. It is taken as that unless the mission is for ArduPilot, which
-/// always keeps home there, and no flag gives another ground.
-fn starts_with_home(items: &[Item], hints: &Hints) -> bool {
-    let above_sea = |item: &Item| matches!(item.frame, 0 | 5);
+fn is_above_sea(item: &Item) -> bool {
+    matches!(item.frame, 0 | 5)
+}
+
+/// A first row is home if it is a waypoint before the take-off. In a mission with no take-off, it
+/// is home if it is above sea level, and either numbered 0 or unlike the waypoints after it.
+fn starts_with_home(items: &[Item]) -> bool {
     let [first, rest @ ..] = items else { return false };
-    let all_above_sea = rest.iter().filter(|item| item.action().has_position()).all(above_sea);
-    let has_ground = hints.home_altitude.is_some() || hints.relative_altitudes;
-    let could_be_flown = first.id != Some(0) && all_above_sea;
-    let asked_for_ardupilot = hints.firmware.autopilot == Some(super::Autopilot::Ardupilot);
-    matches!(first.command, 0 | 16)
-        && above_sea(first)
-        && (!could_be_flown || (asked_for_ardupilot && !has_ground))
+    let mut moves = rest.iter().filter(|item| item.action().has_position());
+    let before_take_off = moves.clone().next().is_some_and(|item| item.action() == Action::TakeOff);
+    let stands_apart = first.id == Some(0) || !moves.all(is_above_sea);
+    matches!(first.command, 0 | 16) && (before_take_off || is_above_sea(first) && stands_apart)
 }
 
 /// Each line's index, the line with its end, and the row at its start, which is empty if it has none.

@@ -1,5 +1,6 @@
 use super::*;
-use crate::formats::mission::{Autopilot, FirmwareHints};
+use crate::formats::mission::{Autopilot, Caps, FirmwareHints, MissionFile, read_as_file};
+use mutations::damaged;
 
 /// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its
 /// seven parameters.
@@ -137,4 +138,63 @@ fn a_real_take_off_place_replaces_the_planned_home() {
         &expected,
         0.01,
     );
+}
+
+#[test]
+fn a_first_row_before_the_take_off_is_home_in_any_frame() {
+    let usual = mission(&[TAKE_OFF, NORTH]);
+    let relative = usual.replace("0 1 0 16 0 0 0 0 45 7.5 0", "0 1 3 16 0 0 0 0 45 7.5 584");
+    assert_ne!(usual, relative);
+    assert_eq!(reading(relative, &at_speed(1.0)).flight, reading(usual, &at_speed(1.0)).flight);
+}
+
+/// Whatever comes of a damaged mission or parameter file, each autopilot gives a flight or an error,
+/// and a mission that is read can be written again with every speed halved.
+#[test]
+fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
+    let rounds = 600 * std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let busy = mission(&[
+        TAKE_OFF,
+        "2 112 5 0 0 0 0 0 0",
+        "2 178 1 4 0 0 0 0 0",
+        NORTH,
+        "2 114 9 0 0 0 0 0 0",
+        "2 178 2 1 0 0 0 0 0",
+        "3 19 3 0 0 0 45 7.5 25",
+        "2 177 2 1 0 0 0 0 0",
+        "2 20 0 0 0 0 0 0 0",
+    ]);
+    for autopilot in [Autopilot::Ardupilot, Autopilot::Px4, Autopilot::None] {
+        let firmware = FirmwareHints { autopilot: Some(autopilot), ..FirmwareHints::default() };
+        let (hints, mut written) = (Hints { firmware, ..Hints::default() }, 0);
+        for sample in [&busy, &fixture("box.plan")] {
+            for file in damaged(sample.as_bytes(), autopilot as u64, rounds) {
+                let text = String::from_utf8_lossy(&file).into_owned();
+                let Ok(Some(mission)) = MissionFile::new(text.clone(), &hints) else { continue };
+                let mut caps = mission.own_speeds();
+                caps.values_mut().for_each(|speed| *speed = (*speed / 2.0).max(0.2));
+                if let (Ok(own), Ok(slow)) = (mission.draft(&Caps::new()), mission.draft(&caps)) {
+                    let end = |flight: &crate::Flight| flight.position_at(f64::MAX);
+                    assert_eq!(end(&own.flight), end(&slow.flight), "{text}");
+                    written += 1;
+                }
+            }
+        }
+        assert!(written > rounds / 20);
+    }
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let firmware =
+        FirmwareHints { uav_params: Some(file.path().into()), ..FirmwareHints::default() };
+    let hints = Hints { firmware, ..Hints::default() };
+    for sample in [
+        "WP_SPD,5.5\nWP_JERK,2\nATC_INPUT_TC,0.2\n",
+        "1 1 NAV_ACC_RAD 3 9\n1 1 MPC_LAND_ALT2 4 9\n",
+    ] {
+        let flown = damaged(sample.as_bytes(), 0, rounds).filter(|parameters| {
+            std::fs::write(file.path(), parameters).unwrap();
+            read_as_file(&busy, &hints).is_ok()
+        });
+        assert!(flown.count() > rounds / 20);
+    }
 }
