@@ -1,11 +1,11 @@
 //! Finds the speed commands with which the robot can follow a mission.
 //!
-//! [`retime`](crate::retime) may give any leg any time. A mission is coarser: it has one speed for
-//! each item, the autopilot ramps between them, and some legs obey no command. So the two take
+//! [`retime`](crate::retime()) may give any leg any time. A mission is coarser: it has one speed
+//! for each item, the autopilot ramps between them, and some legs obey no command. So the two take
 //! turns. `retime` says how much more time each leg needs; the speeds are lowered until each item
 //! takes that much longer as the autopilot flies it; and the new flight is retimed again, until it
-//! needs nothing. Time that a leg cannot take goes to the last one before it that can, which lets the
-//! robot get ahead.
+//! needs nothing. Time that a leg cannot take goes to the last one before it that can, which lets
+//! the robot get ahead.
 
 use std::collections::BTreeMap;
 

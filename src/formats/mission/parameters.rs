@@ -41,7 +41,8 @@ const ARDUPILOT_NAMES: [&str; 10] = [
     "RALLY_",
     "MIS_OPTIONS",
 ];
-/// Names that only ArduPilot's other vehicles have. They share names with the copter, but not units.
+/// Names that only ArduPilot's other vehicles have. They share names with the copter, but not
+/// units.
 const OTHER_VEHICLES: [(&str, &str); 2] =
     [("TECS_CLMB_MAX", "plane"), ("CRUISE_THROTTLE", "rover")];
 
@@ -114,27 +115,22 @@ impl Parameters {
     }
 }
 
-/// A line's name, which is its first word in capitals, and what follows that as the value.
+/// A line's name, which is its first word, and the value that follows it.
 fn entry(line: &str) -> Option<(String, String)> {
-    let line = line.split('#').next()?.trim();
-    let line =
-        line.strip_prefix("param set-default ").or(line.strip_prefix("param set ")).unwrap_or(line);
-    let start = line.find(|c: char| c.is_ascii_alphabetic())?;
-    if line[..start].contains('/') {
-        return None;
-    }
-    let line = &line[start..];
-    let (name, rest) = line.split_at(line.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')?);
-    let parts = |c: char| c.is_whitespace() || ";=:|\"'".contains(c);
-    let value = rest.trim_start_matches(|c| parts(c) || c == ',').split(parts).next()?;
-    // Where a bare comma parts the name from the value, the next one ends the value.
-    let by_commas = rest.trim_start_matches(parts).strip_prefix(',');
-    let value = match by_commas.is_some_and(|rest| !rest.trim_start().starts_with('"')) {
-        true if start > 1 || value.contains('.') => value.split(',').next()?,
-        true => value.trim_end_matches(','),
-        false => return Some((name.to_ascii_uppercase(), value.replace(',', "."))),
+    let line = line.split(['#', '/']).next()?;
+    // Where anything else parts the name from the value, a comma is a decimal mark. Where commas
+    // do, `WP_SPD,6,5` is in doubt, so its value is kept whole, and refused.
+    let is_separator = |c: char| c.is_whitespace() || ";=:|\"'".contains(c);
+    let fields = line.split(is_separator).map(|field| field.trim_matches(','));
+    let is_filler = |field: &&str| ["", "param", "set", "set-default"].contains(field);
+    let mut fields = fields.filter(|field| !is_filler(field));
+    let (field, start) =
+        fields.find_map(|field| Some((field, field.find(|c: char| c.is_ascii_alphabetic())?)))?;
+    let (name, value) = match field[start..].split_once(',') {
+        Some((name, value)) => (name, value.to_owned()),
+        None => (&field[start..], fields.next()?.replace(',', ".")),
     };
-    Some((name.to_ascii_uppercase(), value.to_owned()))
+    Some((name.to_ascii_uppercase(), value))
 }
 
 /// Looks parameters up, and remembers which of the vital ones the file lacks.

@@ -1,8 +1,8 @@
 //! A crew's mission, written again with some of its items slowed.
 //!
-//! The caller puts caps on [`Lever`]s. Each capped item gets a speed command before it, and the next
-//! one gets the mission's own speed back. The new text is then read and flown like any other, so a
-//! [`Draft`]'s flight is what that file gives.
+//! The caller puts caps on [`Lever`]s. Each capped item gets a speed command before it, and the
+//! next one gets the mission's own speed back. The new text is then read and flown like any other,
+//! so a [`Draft`]'s flight is what that file gives.
 
 use std::collections::BTreeMap;
 
@@ -153,7 +153,8 @@ impl MissionFile {
         self.stages.iter().filter(|stage| !self.is_own_return(stage))
     }
 
-    /// The speed in `column` that a stage is to have at its start, 0, or its end, 1, before any cap.
+    /// The speed in `column` that a stage is to have at its start, 0, or its end, 1, before any
+    /// cap.
     fn wanted(&self, stage: &Stage, end: usize, column: usize) -> Option<f64> {
         let own = stage.speeds[end][column];
         if column == 0 { self.every_speed.or(own).or(self.first_speed) } else { own }

@@ -52,7 +52,8 @@ fn starts_with_home(items: &[Item]) -> bool {
     matches!(first.command, 0 | 16) && (before_take_off || is_above_sea(first) && stands_apart)
 }
 
-/// Each line's index, the line with its end, and the row at its start, which is empty if it has none.
+/// Each line's index, the line with its end, and the row at its start, which is empty if it has
+/// none.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
     let mut past_header = false;
     text.split_inclusive('\n').enumerate().map(move |(index, line)| {

@@ -1,5 +1,5 @@
-//! The fences of a QGroundControl `.plan`: polygons and circles, latitude first and with no heights.
-//! An exclusion fence is an obstacle, and so is all that lies outside an inclusion fence.
+//! The fences of a QGroundControl `.plan`: polygons and circles, latitude first and with no
+//! heights. An exclusion fence is an obstacle, and so is all that lies outside an inclusion fence.
 
 use std::f64::consts::{PI, TAU};
 use std::path::Path;
@@ -80,7 +80,8 @@ impl Fences {
         self.geo_fence.polygons.len() + self.geo_fence.circles.len()
     }
 
-    /// The plan's home, so that the site suits the plan's own flight; or else a fence's first point.
+    /// The plan's home, so that the site suits the plan's own flight; or else a fence's first
+    /// point.
     pub fn own_home(&self) -> Result<Home, ReadError> {
         let [lat, lon, altitude] = self.mission.planned_home_position.unwrap_or_default();
         let planned = lat.zip(lon).map(<[f64; 2]>::from).filter(|&degrees| degrees != [0.0; 2]);

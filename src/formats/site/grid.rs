@@ -1,9 +1,9 @@
 //! An occupancy grid as obstacles: exactly its cells that are not free, and all that is outside it.
 //!
-//! Each group of such cells that touch, if only at a corner, is one obstacle. Its rings are found by
-//! walking along the edges between cells with the group on the left hand, and keeping the corners:
-//! crack following, as in Rosenfeld and Kak, *Digital Picture Processing*. The cost is linear in the
-//! cells.
+//! Each group of such cells that touch, if only at a corner, is one obstacle. Its rings are found
+//! by walking along the edges between cells with the group on the left hand, and keeping the
+//! corners: crack following, as in Rosenfeld and Kak, *Digital Picture Processing*. The cost is
+//! linear in the cells.
 
 use nalgebra::{Rotation2, Vector2};
 

@@ -35,8 +35,8 @@ use tags::Tags;
 
 /// An origin within this many metres of the flight's own home is the same place.
 const SAME_PLACE: f64 = 1.0;
-/// A site whose nearest obstacle is further from the flight than the first, in metres, is warned of.
-/// Past the second, it is another place's.
+/// A site whose nearest obstacle is further from the flight than the first, in metres, is warned
+/// of. Past the second, it is another place's.
 const FAR: [f64; 2] = [1000.0, 20_000.0];
 /// How far "everywhere outside" reaches beyond a map or a fence, in metres. A flight that is not
 /// within it is past [`FAR`].
@@ -75,8 +75,8 @@ impl SiteFiles {
         }
     }
 
-    /// Reads the files into the frame of a flight, whose x = y = 0 is at `home` if it says so itself.
-    /// With no flight and no origin, a geographic site is laid out about its own middle.
+    /// Reads the files into the frame of a flight, whose x = y = 0 is at `home` if it says so
+    /// itself. With no flight and no origin, a geographic site is laid out about its own middle.
     pub fn load(&self, flight: Option<&Flight>, home: Option<Home>) -> Result<Loaded, ReadError> {
         let mut loader = Loader {
             home: self.home(home)?,

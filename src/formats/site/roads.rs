@@ -7,7 +7,8 @@ use crate::Road;
 use crate::formats::reading::{ReadError, fail};
 use crate::text::quoted;
 
-/// A step longer than this, in metres and in times the road's middling step, is a gap in a recording.
+/// A step longer than this, in metres and in times the road's middling step, is a gap in a
+/// recording.
 const GAP: [f64; 2] = [50.0, 10.0];
 /// Ends closer than this share of the road's length were perhaps meant to meet.
 const NEARLY_A_RING: f64 = 0.02;

@@ -1,5 +1,6 @@
-//! What a feature's tags say of it, by OpenStreetMap's conventions (<https://wiki.openstreetmap.org>:
-//! *Key:building*, *Key:barrier*, *Key:height* and *Simple 3D Buildings*).
+//! What a feature's tags say of it, by OpenStreetMap's conventions
+//! (<https://wiki.openstreetmap.org>: *Key:building*, *Key:barrier*, *Key:height* and *Simple 3D
+//! Buildings*).
 
 /// The height of a storey, in metres, as renderers of OpenStreetMap take it.
 pub(super) const STOREY: f64 = 3.0;
@@ -167,7 +168,8 @@ impl Tags {
     }
 }
 
-/// A length such as `12`, `12,5 m`, `40 ft` or `7'4"`. Of several, as in `12;15` or `12-15`, the greatest.
+/// A length such as `12`, `12,5 m`, `40 ft` or `7'4"`. Of several, as in `12;15` or `12-15`, the
+/// greatest.
 fn metres(text: &str) -> Option<f64> {
     /// No mapped thing is taller.
     const TALLEST: f64 = 10_000.0;
