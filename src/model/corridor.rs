@@ -69,21 +69,35 @@ impl<'a> Corridor<'a> {
             track,
             straight_walls: None,
         };
-        let mut in_reach = true;
-        let gates = corridor.flight.vertices().iter().map(|vertex| {
-            let drone = corridor.in_track_frame(vertex.position);
-            let gate = corridor.gate(vertex.t, drone);
-            if gate.lo == gate.hi {
-                in_reach &= corridor.reaches(gate.lo, drone);
-            }
-            gate
-        });
-        corridor.gates = gates.collect();
+        // The plain tether has a loop of its own, which with no branch in it is twice as quick.
+        let (gates, any_shut) = match tether.is_plain() {
+            true => corridor.gates_by(|height| tether.length * tether.length - height * height),
+            false => corridor.gates_by(|height| tether.reach_squared(height)),
+        };
+        let is_open = |(gate, vertex): (&Gate, &Vertex)| {
+            gate.lo < gate.hi || corridor.reaches(gate.lo, corridor.in_track_frame(vertex.position))
+        };
+        let mut in_reach = !any_shut || gates.iter().zip(corridor.flight.vertices()).all(is_open);
+        corridor.gates = gates;
         if let Some(s) = start {
             in_reach &= corridor.reaches(s, corridor.drone_on(0).0);
             corridor.gates[0] = Gate { t: 0.0, lo: s, hi: s };
         }
         Self { in_reach, ..corridor }
+    }
+
+    /// The gate at each vertex, and whether any has no width.
+    #[inline(never)]
+    fn gates_by(&self, reach_squared: impl Fn(f64) -> f64) -> (Vec<Gate>, bool) {
+        let mut any_shut = false;
+        let gate = |vertex: &Vertex| {
+            let drone = self.in_track_frame(vertex.position);
+            let gate = self.gate(vertex.t, drone, reach_squared(drone.z));
+            any_shut |= gate.lo == gate.hi;
+            gate
+        };
+        let gates = self.flight.vertices().iter().map(gate).collect();
+        (gates, any_shut)
     }
 
     /// The corridor whose walls run straight between these gates, which span the flight.
@@ -134,7 +148,8 @@ impl<'a> Corridor<'a> {
             return Gate { t, lo: a.lo + (b.lo - a.lo) * share, hi: a.hi + (b.hi - a.hi) * share };
         }
         let (place, velocity) = self.drone_on(leg);
-        self.gate(t, place + velocity * (t - self.gates[leg].t))
+        let drone = place + velocity * (t - self.gates[leg].t);
+        self.gate(t, drone, self.tether.reach_squared(drone.z))
     }
 
     /// The walls at any time from the start on, whatever the robot's start.
@@ -157,16 +172,10 @@ impl<'a> Corridor<'a> {
         Vector3::new(self.track.along(shadow), self.track.beside(shadow), height)
     }
 
-    /// The square of the distance from the drone's p to either wall, or zero if it is out of reach.
-    #[inline]
-    pub fn half_width_squared(&self, drone: Vector3<f64>) -> f64 {
-        greater(self.tether.reach_squared(drone.z) - drone.y * drone.y, 0.0)
-    }
-
     /// A drone out of reach gives the track's nearest point as both walls.
     #[inline]
-    fn gate(&self, t: f64, drone: Vector3<f64>) -> Gate {
-        let half_width = self.half_width_squared(drone).sqrt();
+    fn gate(&self, t: f64, drone: Vector3<f64>, reach_squared: f64) -> Gate {
+        let half_width = greater(reach_squared - drone.y * drone.y, 0.0).sqrt();
         let [least, most] = self.track.ends;
         let on_track = |s: f64| lesser(greater(s, least), most);
         Gate { t, lo: on_track(drone.x - half_width), hi: on_track(drone.x + half_width) }

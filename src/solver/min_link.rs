@@ -11,6 +11,7 @@ use crate::model::corridor::{Corridor, Gate, greater, lesser};
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
 use crate::model::root::approach;
+use crate::model::tether::Tether;
 
 /// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
 /// against the robot's present `velocity` counts as a turn. The gates are left narrowed.
@@ -111,7 +112,8 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
     let at_latest = tether_at(latest);
     // How far past the drone the robot is, less the tolerance, must fit the wall's half-width.
     let past = greater(-at_latest.x * 1.0_f64.copysign(link.v) - TIE, 0.0);
-    if latest == from || past * past <= corridor.half_width_squared(at_latest) {
+    let room = corridor.tether.reach_squared(at_latest.z) - at_latest.y * at_latest.y;
+    if latest == from || past * past <= greater(room, 0.0) {
         return latest;
     }
     let tether = tether_at(from);
@@ -125,15 +127,20 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
 fn exit(corridor: &Corridor, vector: Vector3<f64>, change: Vector3<f64>) -> f64 {
     let tether = &corridor.tether;
     if !tether.is_plain() {
-        let room = |share: f64| {
-            let drone = vector + change * share;
-            tether.reach(drone.z) - drone.xy().norm()
-        };
-        return approach(room, (1.0, room(1.0)), 1.0 - 1e-4, TIE / 100.0);
+        return exit_by_search(tether, vector, change);
     }
     // The later root of |vector + change · x|² = R². Solving about the tether's shortest point
     // keeps a long leg from cancelling the root's digits.
     let closest = -vector.dot(&change) / change.norm_squared();
     let slack = tether.length * tether.length - (vector + change * closest).norm_squared();
     closest + (slack.max(0.0) / change.norm_squared()).sqrt()
+}
+
+#[inline(never)]
+fn exit_by_search(tether: &Tether, vector: Vector3<f64>, change: Vector3<f64>) -> f64 {
+    let room = |share: f64| {
+        let drone = vector + change * share;
+        tether.reach(drone.z) - drone.xy().norm()
+    };
+    approach(room, (1.0, room(1.0)), 1.0 - 1e-4, TIE / 100.0)
 }

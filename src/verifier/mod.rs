@@ -147,16 +147,13 @@ fn check_site(flight: &Flight, waypoints: &[Waypoint], options: &Options) -> Res
             }
         }
     }
-    let (Some(mut gaps), mut outcome) = (Gaps::of(options), Ok(())) else { return Ok(()) };
-    let visit = |piece: &Piece, is_first: bool| {
-        if outcome.is_ok() {
-            outcome = gaps.follow(piece, is_first);
-        }
-    };
-    each_piece(flight, waypoints, options, |_| Ok(()), visit).and(outcome)
+    let Some(mut gaps) = Gaps::of(options) else { return Ok(()) };
+    let check = |piece: &Piece, is_first: bool| gaps.follow(piece, is_first).err();
+    first_fault(flight, waypoints, options, check).map_or(Ok(()), Err)
 }
 
 /// Checks the robot's own motion, and in the same pass follows the tether's length.
+#[inline(never)]
 fn measure(
     flight: &Flight,
     waypoints: &[Waypoint],
@@ -164,56 +161,65 @@ fn measure(
     velocity: Vector2<f64>,
     shape: impl Shape,
 ) -> Result<Demand, Violation> {
-    let mut winch = Winch::new(shape);
-    let segment = Segment::of(options);
-    let on_track = |index: usize, from: &Waypoint, until: f64| match segment
-        .map(|segment| segment.farthest(from, until))
-    {
-        Some(squared) if squared > TOLERANCE * TOLERANCE => {
-            Err(Violation::OffTrack { index, offset: squared.sqrt() })
-        }
-        _ => Ok(()),
-    };
-    let mut arrival = velocity;
-    let check = |index: usize| {
-        let from = &waypoints[index];
-        let Some(to) = waypoints.get(index + 1) else {
-            check_change(index, from, arrival, options)?;
-            return on_track(index, from, from.t);
-        };
+    let (mut winch, segment, mut arrival) = (Winch::new(shape), Segment::of(options), velocity);
+    let mut pieces = Pieces::new(flight, options.anchor_height);
+    if let Some(start) = standing_start(options) {
+        pieces.follow(
+            &start,
+            0.0,
+            #[inline(always)]
+            |piece, is_first| winch.follow(piece, is_first),
+        );
+    }
+    for (index, (from, to)) in waypoints.iter().zip(&waypoints[1..]).enumerate() {
         check_form(index + 1, from, to)?;
         check_change(index, from, arrival, options)?;
         check_drive(index, from, to, options)?;
+        check_track(index, from, to.t, segment)?;
+        pieces.follow(
+            from,
+            to.t,
+            #[inline(always)]
+            |piece, is_first| winch.follow(piece, is_first),
+        );
         arrival = from.advanced_to(to.t).velocity();
-        on_track(index, from, to.t)
-    };
-    each_piece(flight, waypoints, options, check, |piece, is_first| winch.follow(piece, is_first))?;
+    }
+    let (index, last) = (waypoints.len() - 1, &waypoints[waypoints.len() - 1]);
+    check_change(index, last, arrival, options)?;
+    check_track(index, last, last.t, segment)?;
+    pieces.finish(
+        last,
+        #[inline(always)]
+        |piece, is_first| winch.follow(piece, is_first),
+    );
     Ok(winch.demand())
 }
 
-/// Visits the whole motion in order, with each waypoint's pieces once its index has passed `check`.
-#[inline(always)]
-fn each_piece(
+/// A robot that stands beside its track or road is held to every rule from there too.
+fn standing_start(options: &Options) -> Option<Waypoint> {
+    options.start_point().map(|start| Waypoint::still(0.0, start))
+}
+
+/// The first fault that `check` finds in the pieces of a motion that is known to be well formed.
+fn first_fault<T>(
     flight: &Flight,
     waypoints: &[Waypoint],
     options: &Options,
-    mut check: impl FnMut(usize) -> Result<(), Violation>,
-    mut visit: impl FnMut(&Piece, bool),
-) -> Result<(), Violation> {
-    let mut pieces = Pieces::new(flight, options.anchor_height);
-    // A robot that stands beside its track must have the drone in reach from there too.
-    if let Some(start) = options.start_point() {
-        pieces.follow(&Waypoint::still(0.0, start), 0.0, &mut visit);
+    mut check: impl FnMut(&Piece, bool) -> Option<T>,
+) -> Option<T> {
+    let (mut pieces, mut fault) = (Pieces::new(flight, options.anchor_height), None);
+    let mut visit = |piece: &Piece, is_first: bool| {
+        if fault.is_none() {
+            fault = check(piece, is_first);
+        }
+    };
+    let start = standing_start(options);
+    let drives = waypoints.windows(2).map(|drive| (&drive[0], drive[1].t));
+    for (from, until) in start.iter().map(|start| (start, 0.0)).chain(drives) {
+        pieces.follow(from, until, &mut visit);
     }
-    for (index, drive) in waypoints.windows(2).enumerate() {
-        check(index)?;
-        pieces.follow(&drive[0], drive[1].t, &mut visit);
-    }
-    // After the last waypoint the robot stands, for as long as the drone flies.
-    check(waypoints.len() - 1)?;
-    let last = &waypoints[waypoints.len() - 1];
-    pieces.follow(&Waypoint::still(last.t, last.position()), flight.duration().max(last.t), visit);
-    Ok(())
+    pieces.finish(&waypoints[waypoints.len() - 1], visit);
+    fault
 }
 
 fn check_floor(
@@ -222,9 +228,7 @@ fn check_floor(
     options: &Options,
     floor: &Floor,
 ) -> Result<(), Violation> {
-    let mut breach = None;
-    let visit = |piece: &Piece, _| breach = breach.or_else(|| floor.breach(piece));
-    each_piece(flight, waypoints, options, |_| Ok(()), visit)?;
+    let breach = first_fault(flight, waypoints, options, |piece, _| floor.breach(piece));
     let fault = match options.min_elevation {
         0.0 => "sags below the anchor, towards the ground",
         _ => "leaves the anchor below `min_elevation`",
@@ -294,6 +298,20 @@ fn check_change(
     }
     over(w.acceleration(), limit)
         .map_or(Ok(()), |accel| Err(Violation::Acceleration { index, accel }))
+}
+
+#[inline(always)]
+fn check_track(
+    index: usize,
+    from: &Waypoint,
+    until: f64,
+    segment: Option<Segment>,
+) -> Result<(), Violation> {
+    let Some(segment) = segment else { return Ok(()) };
+    match segment.farthest(from, until) {
+        squared if squared <= TOLERANCE * TOLERANCE => Ok(()),
+        squared => Err(Violation::OffTrack { index, offset: squared.sqrt() }),
+    }
 }
 
 #[inline]

@@ -113,4 +113,11 @@ impl<'a> Pieces<'a> {
             (from, is_first) = (to, false);
         }
     }
+
+    /// Visits the rest. After the `last` waypoint the robot stands, for as long as the drone flies.
+    #[inline(always)]
+    pub fn finish(mut self, last: &Waypoint, visit: impl FnMut(&Piece, bool)) {
+        let end = self.vertices[self.vertices.len() - 1].t.max(last.t);
+        self.follow(&Waypoint::still(last.t, last.position()), end, visit);
+    }
 }

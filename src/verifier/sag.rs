@@ -19,6 +19,7 @@ fn weight_over_tension(options: &Options) -> f64 {
     options.tether_mass.zip(options.winch_tension).map_or(0.0, |(mass, pull)| 9.80665 * mass / pull)
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Catenary {
     k: f64,
     /// A waypoint's motion starts where the last ended, so the same vector often comes twice.
@@ -38,7 +39,9 @@ impl Catenary {
         // By the second identity, tanh y is L times this.
         let per_length = self.k / (2.0 + self.k * h);
         let (scale, level) = (per_length * per_length, h * per_length);
+        // The first guess takes (sinh y / y)² to its third term, and all the terms are positive.
         let mut squared = (across + h * h) / (1.0 - across * scale / 3.0).max(0.5);
+        squared += across * (11.0 / 45.0) * (squared * scale).powi(2);
         for _ in 0..100 {
             let tanh2 = squared * scale;
             if tanh2 >= level {
@@ -52,7 +55,9 @@ impl Catenary {
             let gain = (1.0 - feedback).recip();
             let step = (h * h + across * stretch - squared) * gain;
             squared += step;
-            if step.abs() <= 1e-6 * squared {
+            // What is left after a step goes with its square, and with the equation's curvature.
+            let left = step * step * feedback * gain * scale;
+            if left * left <= (TOLERANCE / 100.0 * (1.0 - tanh2)).powi(2) * squared {
                 let up = h - across * growth * tanh2 * per_length;
                 return Reading { squared, outward: (vector.xy() * stretch).push(up) * gain };
             }
@@ -89,6 +94,9 @@ fn stretch(u: f64) -> (f64, f64) {
 }
 
 impl Shape for Catenary {
+    // A metre out, or a metre up, takes no more than a metre of tether.
+    const STEEPEST: f64 = 2.0;
+
     #[inline]
     fn read(&mut self, vector: Vector3<f64>) -> Reading {
         if vector.z <= 0.0 {
@@ -111,15 +119,21 @@ pub(super) struct Floor {
     dock_radius: f64,
     /// Where they meet.
     crease: f64,
+    /// The curve lies under its chord to the full length, which is a quicker test. These are the
+    /// squares of that length, and of the chord's slope.
+    chord: (f64, f64),
 }
 
 impl Floor {
     pub fn of(options: &Options) -> Option<Self> {
         let (k, (sin, cos)) =
             (weight_over_tension(options), options.min_elevation.to_radians().sin_cos());
-        let floor = Self { k, sin, cos, dock_radius: options.dock_radius, crease: 0.0 };
-        let crease = floor.height(floor.dock_radius) - TOLERANCE;
-        (k > 0.0 || sin > 0.0).then_some(Self { crease, ..floor })
+        let (dock_radius, far) = (options.dock_radius, options.tether_length);
+        let floor = Self { k, sin, cos, dock_radius, crease: 0.0, chord: (0.0, 0.0) };
+        (k > 0.0 || sin > 0.0).then(|| {
+            let chord = (far * far, (floor.height(far) / far).powi(2));
+            Self { crease: floor.height(dock_radius) - TOLERANCE, chord, ..floor }
+        })
     }
 
     #[inline]
@@ -135,7 +149,11 @@ impl Floor {
 
     #[inline]
     fn holds(&self, vector: Vector3<f64>) -> bool {
-        let distance = vector.xy().norm() - TOLERANCE;
+        let across = vector.xy().norm_squared();
+        if across <= self.chord.0 && across * self.chord.1 <= vector.z * vector.z.abs() {
+            return true;
+        }
+        let distance = across.sqrt() - TOLERANCE;
         distance <= self.dock_radius || self.height(distance) <= vector.z + TOLERANCE
     }
 
@@ -152,6 +170,9 @@ impl Floor {
                 piece.split(piece.from.0 + piece.duration() * before / (before - after))
         {
             return parts.iter().find_map(|part| self.breach_on_one_side(part));
+        }
+        if !piece.is_ramp() {
+            return (!self.holds(piece.to.1)).then_some(piece.to);
         }
         self.breach_on_one_side(piece)
     }

@@ -25,7 +25,7 @@ impl Segment {
     }
 
     /// The square of the farthest that the robot gets from it, from a waypoint to before `until`.
-    #[inline]
+    #[inline(always)]
     pub fn farthest(&self, from: &Waypoint, until: f64) -> f64 {
         let offset = |point: Point2<f64>| (point - self.nearest(point)).norm_squared();
         let mut farthest = offset(from.position());

@@ -13,6 +13,8 @@ use crate::model::schedule::Demand;
 /// In a ramp, the winch's speed is looked at each time the robot's has changed by this, in m/s.
 const RAMP_STEP: f64 = 0.02;
 const MAX_RAMP_STEPS: f64 = 64.0;
+/// Over fewer seconds than this, the rounding of two positions hides the velocity between them.
+const BRIEF: f64 = 0.01;
 
 /// The tether's length for one vector from the anchor to the drone.
 #[derive(Clone, Copy, Default)]
@@ -23,19 +25,27 @@ pub(super) struct Reading {
 }
 
 /// How the tether's length follows from its vector.
-pub(super) trait Shape {
+pub(super) trait Shape: Copy {
+    /// A bound on the square of the length's gradient.
+    const STEEPEST: f64;
+
     fn read(&mut self, vector: Vector3<f64>) -> Reading;
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Straight;
 
 impl Shape for Straight {
+    const STEEPEST: f64 = 1.0;
+
     #[inline]
     fn read(&mut self, vector: Vector3<f64>) -> Reading {
         Reading { squared: vector.norm_squared(), outward: vector }
     }
 }
 
+/// Its rare paths take and return it by value, which lets the common one keep it in registers.
+#[derive(Clone, Copy)]
 pub(super) struct Winch<S> {
     shape: S,
     /// At the end of the last piece.
@@ -61,15 +71,24 @@ impl<S: Shape> Winch<S> {
         let from = if is_first { self.offer(piece.from) } else { self.last };
         self.last = self.offer(piece.to);
         if piece.is_ramp() {
-            return self.follow_ramp(*piece);
+            *self = self.after_ramp(*piece);
+            return;
         }
         // Along a line the length is convex, so its rate too peaks at an end. The ends alone tell,
         // with no division, that most pieces set no record.
-        let step = piece.to.1 - piece.from.1;
-        let record = self.fastest * (1.0 + 1e-9) * piece.duration() * piece.duration();
-        let beats = |end: &Reading| end.outward.dot(&step).powi(2) > record * end.squared;
-        if beats(&from) | beats(&self.last) {
-            self.offer_speeds(*piece, 1);
+        let (step, duration) = (piece.to.1 - piece.from.1, piece.duration());
+        if S::STEEPEST * step.norm_squared() <= self.fastest * duration * duration {
+            return;
+        }
+        for end in [from, self.last] {
+            let (change, scale) =
+                (end.outward.dot(&step).powi(2), end.squared * duration * duration);
+            if change > self.fastest * scale {
+                match duration > BRIEF && end.squared > TOLERANCE {
+                    true => self.fastest = change / scale,
+                    false => self.fastest = self.fastest_over(*piece, 1),
+                }
+            }
         }
     }
 
@@ -82,8 +101,9 @@ impl<S: Shape> Winch<S> {
         reading
     }
 
+    /// The square of the greatest speed so far, and at even steps over the piece.
     #[cold]
-    fn offer_speeds(&mut self, piece: Piece, steps: u32) {
+    fn fastest_over(mut self, piece: Piece, steps: u32) -> f64 {
         for step in (0..=steps).filter(|_| piece.duration() > 0.0) {
             let t = piece.from.0 + piece.duration() * f64::from(step) / f64::from(steps);
             let Reading { squared, outward } = self.shape.read(piece.at(t).1);
@@ -91,13 +111,15 @@ impl<S: Shape> Winch<S> {
                 self.fastest = self.fastest.max(outward.dot(&piece.velocity(t)).powi(2) / squared);
             }
         }
+        self.fastest
     }
 
-    #[inline(never)]
-    fn follow_ramp(&mut self, piece: Piece) {
+    #[cold]
+    fn after_ramp(mut self, piece: Piece) -> Self {
         self.search(piece);
         let change = piece.robot.acceleration().norm() * piece.duration();
-        self.offer_speeds(piece, (change / RAMP_STEP).ceil().clamp(1.0, MAX_RAMP_STEPS) as u32);
+        let steps = (change / RAMP_STEP).ceil().clamp(1.0, MAX_RAMP_STEPS);
+        Self { fastest: self.fastest_over(piece, steps as u32), ..self }
     }
 
     /// Halves a ramp until its control point is no farther out than the longest tether so far.
