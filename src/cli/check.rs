@@ -7,6 +7,7 @@ use nalgebra::Vector2;
 
 use super::failure::{Failure, with_flags};
 use super::read;
+use super::site_flags::SiteFlags;
 use crate::Options;
 use crate::formats::{self, Hints};
 use crate::model::schedule::Effort;
@@ -28,16 +29,21 @@ pub(super) struct Arguments {
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
+    site: SiteFlags,
+    #[command(flatten)]
     hints: Hints,
 }
 
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let Arguments { file, schedule, options, hints } = arguments;
+    let Arguments { file, schedule, mut options, site, hints } = arguments;
     options.check().map_err(Failure::usage)?;
-    if file == schedule && file == Path::new("-") {
-        return Err(Failure::Usage("only one of the two files can be standard input".into()));
+    let is_piped = |path: &Path| path == Path::new("-");
+    if is_piped(&schedule) && site.paths().chain([file.as_path()]).any(is_piped) {
+        return Err(Failure::Usage("only one of the files can be standard input".into()));
     }
-    let flight = read::flight(&file, &hints)?.flight;
+    let mut reading = read::flight(&file, &hints)?;
+    site.apply(&mut options, &file, &mut reading)?;
+    let flight = reading.flight;
     let text = formats::read_text(&schedule).map_err(|error| Failure::in_file(&schedule, error))?;
     let waypoints =
         data::read_waypoints(&text).map_err(|error| Failure::in_file(&schedule, error))?;

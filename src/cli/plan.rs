@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::failure::{Failure, with_flags};
+use super::failure::Failure;
 use super::output::{self, Format};
 use super::read;
+use super::site_flags::SiteFlags;
 use crate::formats::{Hints, Reading};
 use crate::report::{data, plot, table};
 use crate::{Options, PlanError};
@@ -15,12 +16,15 @@ Examples:
   pursuer plan flight.csv --tether-length 30 --track -10,0,80,0
   pursuer plan flight.csv --tether-length 30 --profile variable --max-speed 1 --max-accel 1
   pursuer plan survey.plan --tether-length 40 --ground plane --plot plan.svg
+  pursuer plan flight.csv --tether-length 70 --tether-mass 0.016 --winch-tension 5
+  pursuer plan flight.csv --tether-length 30 --objective slack --max-speed 1
+  pursuer plan flight.csv --tether-length 30 --site site.json --ground road
   pursuer plan bag.mcap --topic /uav/plan --tether-length 30 --format json > schedule.json";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The flight: a table, a mission, YAML or an MCAP bag; - is standard input
+    /// The flight: a table, a mission, a log, a track, YAML or a bag; - is standard input
     file: PathBuf,
     #[command(flatten)]
     options: Options,
@@ -31,23 +35,34 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    site: SiteFlags,
+    #[command(flatten)]
     hints: Hints,
 }
 
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let Arguments { file, options, format, plot, hints } = arguments;
+    let Arguments { file, mut options, format, plot, site, hints } = arguments;
     options.check().map_err(Failure::usage)?;
-    output::spare_input("--plot", plot.as_deref(), &file)?;
-    let Reading { flight, home, .. } = read::flight(&file, &hints)?;
-    let outcome = crate::plan(&flight, &options);
-    if let Err(PlanError::InvalidOption(error)) = &outcome {
-        return Err(Failure::usage(error));
+    for input in site.paths().chain([file.as_path()]).chain(hints.firmware.uav_params.as_deref()) {
+        output::spare_input("--plot", plot.as_deref(), input)?;
+    }
+    let mut reading = read::flight(&file, &hints)?;
+    site.apply(&mut options, &file, &mut reading)?;
+    let Reading { flight, home, .. } = reading;
+    let mut outcome = crate::plan(&flight, &options);
+    match &mut outcome {
+        Err(PlanError::InvalidOption(error)) => return Err(Failure::usage(error)),
+        // With an autopilot, --uav-speed is only the cruising speed, and might not suffice.
+        Err(PlanError::OverLimit { uav_speed, .. }) if hints.firmware.given().is_some() => {
+            *uav_speed = None;
+        }
+        _ => {}
     }
     if let Some(target) = plot {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         output::save("--plot", &target, plot::svg(&name, &flight, &options, outcome.as_ref()))?;
     }
-    let schedule = outcome.map_err(|error| Failure::Refused(with_flags(&error)))?;
+    let schedule = outcome.map_err(Failure::unplanned)?;
     match format {
         Format::Table => table::write(out, &flight, &options, &schedule, home)?,
         Format::Json => data::write_json(out, &schedule, home)?,

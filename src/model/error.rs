@@ -307,7 +307,10 @@ impl Display for PlanError {
         | Self::Blocked { plane_works: true, .. }
         | Self::OverLimit { plane_works: true, .. } = self
         {
-            write!(f, "; or let the robot leave the line, which works as it is (`ground: plane`)")?;
+            write!(
+                f,
+                "; or let the robot leave the line or road, which works as it is (`ground: plane`)"
+            )?;
         }
         Ok(())
     }

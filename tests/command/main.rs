@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod real_files;
+mod sites;
 mod tether;
 
 use std::io::Write;

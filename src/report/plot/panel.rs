@@ -144,7 +144,7 @@ impl Panel {
         let width = |text: &str| 7 * text.len() as i32;
         let mut x = (MARGIN + LABELS.1) as i32;
         head.draw(&Text::new(&*self.title, (x, 8), ("sans-serif", 15, FontStyle::Bold)))?;
-        x += width(&self.title) * 8 / 7 + 18;
+        x += width(&self.title) + 28;
         for &Layer { label, mark, colour, .. } in self.layers.iter().filter(|l| !l.label.is_empty())
         {
             match mark {
