@@ -256,3 +256,17 @@ fn a_real_survey_is_slowed_for_a_slow_robot() {
     println!("{err}the retimed flight takes {best:.1} s");
     assert!(rows.duration() <= 1.01 * best);
 }
+
+#[test]
+fn a_mission_is_slowed_for_a_robot_that_must_keep_to_a_road() {
+    let scratch = Scratch::new();
+    let site = r#"{"road": [[0, 0], [30, 20], [60, -20], [120, 0]],
+                   "obstacles": [{"polygon": [[55, 25], [65, 25], [60, 30]], "top": 5}]}"#;
+    let robot = format!(
+        "--tether-length 35 --ground road --max-speed 1 --site {}",
+        scratch.file("site", site)
+    );
+    let mission = waypoint_file(&[take_off(20.0), waypoint(120.0, 0.0, 20.0), LAND]);
+    let rows = retimed(&mission, &robot, "--autopilot ardupilot").rows;
+    assert!(rows.peaks()[0] < 3.0);
+}

@@ -3,6 +3,7 @@
 
 mod maps;
 mod outlines;
+mod planning;
 mod real_files;
 mod roads;
 #[path = "../support/mod.rs"]

@@ -46,7 +46,7 @@ fn every_map_has_its_free_cells_and_a_hover_is_planned_only_over_them() {
             let hover = scratch.file("hover.csv", format!("t,x,y,z\n0,{x},{y},2\n10,{x},{y},2\n"));
             for ground in ["line", "plane"] {
                 let ran = pursuer(&format!(
-                    "retime --max-speed 1 {hover} --tether-length 5 --site {file} --ground {ground}"
+                    "plan {hover} --tether-length 5 --site {file} --ground {ground}"
                 ));
                 assert_eq!(ran.status, status, "{file}, {cell}, {ground}: {}", ran.err);
             }
