@@ -34,3 +34,5 @@ export LD_LIBRARY_PATH="$prefix/lib$libs\${LD_LIBRARY_PATH:+:\$LD_LIBRARY_PATH}"
 # Otherwise every Python start re-executes itself to set LD_LIBRARY_PATH.
 export _ROS_WHEELS_BOOTSTRAP_COMPLETE=1
 EOF
+
+"$(dirname "$0")/add-tf2-msgs.sh" "$prefix" >/dev/null

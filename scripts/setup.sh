@@ -67,6 +67,9 @@ once() {
 install_ros() {
     need_packages patchelf
     need_python
+    # Generating tf2_msgs compiles its Python bindings.
+    "$python" -c 'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ||
+        need_packages python3-dev
     echo "Installing ROS 2 Jazzy into .env/ros (300 MB). The first build then takes a few minutes."
     "$root/scripts/install-ros.sh" "$python" "$root/.env/ros"
 }
@@ -78,7 +81,7 @@ set_up_ros() {
         python3 -c 'import pytest' 2>/dev/null || need_packages python3-pytest
         return
     fi
-    once "$root/.env/ros" "install-ros.sh ros-requirements.txt" install_ros
+    once "$root/.env/ros" "install-ros.sh add-tf2-msgs.sh ros-requirements.txt" install_ros
     # shellcheck source=/dev/null
     . "$root/.env/ros/env.sh"
 }
