@@ -25,6 +25,35 @@
     # The robot's limits. With max_accel its velocity is continuous, from rest to rest.
     max_speed: none
     max_accel: none
+    # speed: the least speed. slack: the most tether to spare that max_speed allows.
+    objective: speed
+
+    # How the tether hangs: the least angle at the anchor, in degrees; and for one that sags, its
+    # mass in kg/m and the winch's pull in N. Within dock_radius the drone may be as low as it likes.
+    min_elevation: 0.0
+    tether_mass: none
+    winch_tension: none
+    dock_radius: 2.0
+
+    # These matter once the drone is seen on uav/odom or uav/pose.
+    # Escort a drone that never had a plan.
+    escort: false
+    # True only if the drone holds when uav/speed_limit is 0 or stops arriving.
+    uav_obeys: false
+    # How hard it brakes, and how long it takes to act on a limit.
+    uav_accel: 2.0
+    uav_lag: 0.5
+    # With no newer pose than this, it is lost.
+    uav_timeout: 0.5
+
+    # A flight file, flown from when the drone sets off, and how to read it.
+    plan_file: none
+    autopilot: auto
+    uav_params: none
+    home_altitude: none
+    relative_altitudes: false
+    ned: false
+    topic: none
 
     # The frame that plans must be in. Empty takes any.
     frame_id: ""

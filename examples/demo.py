@@ -1,27 +1,32 @@
 """The closed loop behind `./run demo`, and an example of a client in rclpy.
 
-It starts the three nodes, prints the schedule that it receives, shortens the tether in mid-flight,
-prints the new schedule, and ends with what the simulation saw.
+It starts the three nodes with a drone that takes off late, sways and pauses. It prints the schedule
+that it receives, then how the robot keeps pace, and ends with what the simulation saw.
 """
 
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from rcl_interfaces.srv import SetParameters
+from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Float64
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 ROOT = Path(__file__).resolve().parent.parent
-TETHER, SHORTER = 11.0, 10.0
+TETHER, MARGIN = 12.0, 1.0
 TIME_SCALE = 5.0
-SHORTEN_AFTER = 15.0
+DELAY, PAUSE_AT, PAUSE = 10.0, 20.0, 15.0
+# Seconds from one line of the report to the next.
+EVERY = 5.0
 
 
 def start(node: str, **parameters: object) -> subprocess.Popen[bytes]:
@@ -47,16 +52,15 @@ class Observer:
         )
         self.schedules: list[MultiDOFJointTrajectory] = []
         self.statuses: dict[str, DiagnosticStatus] = {}
-        self.speeds = {"", "0"}
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.node.create_subscription(
             MultiDOFJointTrajectory, "ugv/schedule", self.schedules.append, latched
         )
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.take, 10)
-        self.setters = [
-            self.node.create_client(SetParameters, f"/{name}/set_parameters")
-            for name in ("planner", "sim")
-        ]
+        self.latest: dict[str, Any] = {}
+        topics = {"uav/odom": Odometry, "ugv/odom": Odometry, "tether/slack": Float64}
+        for topic, kind in topics.items():
+            self.node.create_subscription(kind, topic, partial(self.latest.__setitem__, topic), 1)
 
     def take(self, message: DiagnosticArray) -> None:
         self.statuses.update({status.name: status for status in message.status})
@@ -68,6 +72,9 @@ class Observer:
     def now(self) -> float:
         return float(self.node.get_clock().now().nanoseconds) / 1e9
 
+    def has_reached(self, t: float) -> bool:
+        return self.now() >= t and len(self.latest) == 3
+
     def wait(self, what: str, done: Callable[[], object]) -> None:
         deadline = time.monotonic() + 45
         while not done():
@@ -75,30 +82,27 @@ class Observer:
                 sys.exit(f"demo: gave up waiting for {what}")
             rclpy.spin_once(self.node, timeout_sec=0.1)
 
-    def show_next_schedule(self, count: int) -> None:
-        self.wait("a schedule", lambda: len(self.schedules) > count)
-        self.wait(
-            "the planner's status", lambda: self.value("/planner", "speed") not in self.speeds
-        )
-        self.speeds.add(self.value("/planner", "speed"))
-        print(f"Schedule: {self.statuses['/planner'].message}")
-        show(self.schedules[-1])
+    def report(self, t: float) -> None:
+        drone, robot = (self.latest[f"{name}/odom"].pose.pose.position for name in ("uav", "ugv"))
+        progress = float(self.value("/planner", "progress"))
+        slack = self.latest["tether/slack"].data
+        print(f"{t:9.0f} {progress:13.0f} {drone.x:12.1f} {robot.x:12.1f} {slack:10.2f}", flush=True)
 
     def watch(self) -> bool:
-        print(f"A drone flies examples/inspection.csv on a tether of {TETHER} m.")
+        print(f"A drone flies examples/inspection.csv on a tether of {TETHER:g} m.")
         print(f"The simulation runs at {TIME_SCALE:g} times real time.\n")
-        self.show_next_schedule(0)
-        change = self.schedules[0].header.stamp.sec + SHORTEN_AFTER
-        self.wait("mid-flight", lambda: self.now() >= change)
+        self.wait("a schedule", lambda: self.schedules and self.value("/planner", "state") == "planned")
+        print(f"The schedule for a drone that is on time: {self.statuses['/planner'].message}")
+        show(self.schedules[0])
 
-        print(f"\nIn mid-flight the tether is shortened to {SHORTER} m.\n")
-        count = len(self.schedules)
-        shorter = Parameter("tether_length", value=SHORTER).to_parameter_msg()
-        for setter in self.setters:
-            setter.call_async(SetParameters.Request(parameters=[shorter]))
-        self.show_next_schedule(count)
+        print(f"\nBut it takes off {DELAY:g} s late, sways in gusts, and pauses for {PAUSE:g} s.")
+        print("    t (s)  progress (s)  drone x (m)  robot x (m)  slack (m)")
+        start = due = float(self.schedules[0].header.stamp.sec)
+        while self.value("/sim", "state") != "done":
+            self.wait("the clock", partial(self.has_reached, due))
+            self.report(due - start)
+            due += EVERY
 
-        self.wait("the landing", lambda: self.value("/sim", "state") == "done")
         error = float(self.value("/sim", "tracking_error"))
         print(f"\nLanded. The robot kept within {error:.3f} m of its schedule, and")
         print(f"{self.statuses['/sim'].message}.")
@@ -109,9 +113,9 @@ def main() -> int:
     rclpy.init()
     observer = Observer()
     nodes = [
-        start("planner", tether_length=TETHER, use_sim_time="true"),
+        start("planner", tether_length=TETHER, margin=MARGIN, use_sim_time="true"),
         start("follower", use_sim_time="true"),
-        start("sim", tether_length=TETHER, flight="examples/inspection.csv", time_scale=TIME_SCALE),
+        start("sim", tether_length=TETHER, flight="examples/inspection.csv", time_scale=TIME_SCALE, uav_delay=DELAY, uav_pause=[PAUSE_AT, PAUSE], gust=0.1),
     ]
     try:
         return 0 if observer.watch() else 1

@@ -36,6 +36,8 @@ def generate_launch_description() -> LaunchDescription:
         ("ground", "line", "line or plane."),
         ("params_file", shared("config", "husky.yaml"), "The parameters of all three nodes."),
         ("time_scale", "1.0", "How many times faster than real time to run."),
+        ("uav_delay", "0.0", "How many seconds late the drone takes off."),
+        ("uav_log", "none", "A recorded flight, which the drone flies in place of the plan."),
         ("rviz", "false", "Whether to show it in RViz."),
     ]
     return LaunchDescription(
@@ -45,7 +47,7 @@ def generate_launch_description() -> LaunchDescription:
             node("follower", [], ["use_sim_time:=true"]),
             node(
                 "sim",
-                ["flight", "uav_speed", "tether_length", "time_scale"],
+                ["flight", "uav_speed", "tether_length", "time_scale", "uav_delay", "uav_log"],
                 ["exit_when_done:=true"],
             ),
             Node(

@@ -12,6 +12,11 @@ TOPICS = {
     "plan_topic": "uav/plan",
     "trajectory_topic": "uav/trajectory",
     "odom_topic": "ugv/odom",
+    "uav_odom_topic": "uav/odom",
+    "uav_pose_topic": "uav/pose",
+    "speed_limit_topic": "uav/speed_limit",
+    "slack_topic": "tether/slack",
+    "winch_topic": "winch/length",
     "schedule_topic": "ugv/schedule",
     "speed_topic": "ugv/speed",
     "path_topic": "ugv/path",
@@ -37,7 +42,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             output="screen",
         )
 
-    started = [node("planner", ["tether_length", "uav_speed", "use_sim_time"])]
+    started = [node("planner", ["tether_length", "uav_speed", "plan_file", "use_sim_time"])]
     if value("follower").lower() == "true":
         started.append(node("follower", ["use_sim_time"]))
     return started
@@ -48,6 +53,7 @@ def generate_launch_description() -> LaunchDescription:
     arguments = [
         ("tether_length", "", "The tether's length in metres; empty takes the file's."),
         ("uav_speed", "", "The drone's speed for plans without times; empty takes the file's."),
+        ("plan_file", "", "A flight file to fly when the drone sets off; empty takes the file's."),
         ("params_file", defaults, "The parameter file."),
         ("namespace", "", "The namespace of the nodes and their topics."),
         ("follower", "false", "Whether to start the follower too, which drives the robot."),

@@ -14,7 +14,7 @@ mod formats;
 mod model;
 mod on_site;
 mod planner;
-#[cfg(feature = "ros")]
+#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "the nodes use more than the replay"))]
 mod pursuit;
 mod report;
 mod retime;

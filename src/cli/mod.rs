@@ -5,6 +5,7 @@ mod failure;
 mod output;
 mod plan;
 mod read;
+mod replay;
 mod retime;
 mod site;
 mod site_flags;
@@ -42,6 +43,8 @@ enum Command {
     Retime(retime::Arguments),
     /// Print a site as it is understood, as JSON: its obstacles and its road
     Site(site::Arguments),
+    /// Run the nodes' decisions and a simulated base against a recorded flight
+    Replay(replay::Arguments),
 }
 
 /// Runs the command that the process's arguments name.
@@ -53,6 +56,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(arguments, &mut out),
         Command::Retime(arguments) => retime::run(arguments, &mut out),
         Command::Site(arguments) => site::run(arguments, &mut out),
+        Command::Replay(arguments) => replay::run(arguments, &mut out),
     };
     let flushed = out.flush();
     let (status, message) = match outcome.and(flushed.map_err(Failure::from)) {

@@ -9,6 +9,7 @@ mod dates;
 mod detect;
 mod dump;
 mod geography;
+pub(crate) mod line_up;
 mod logs;
 pub(crate) mod messages;
 pub(crate) mod mission;

@@ -1,5 +1,7 @@
 //! A report of where a vehicle is, and whether it can be trusted.
 
+use nalgebra::Point3;
+
 use super::robot::RobotState;
 use super::time::seconds_between;
 use crate::text::quoted;
@@ -15,29 +17,51 @@ pub(crate) struct Fix<T> {
     pub state: Option<T>,
 }
 
-impl Fix<RobotState> {
-    /// The robot's state at `now`, or why this fix does not tell it.
-    pub fn state(&self, now: i64, frame: &str, timeout: f64) -> Result<RobotState, String> {
+impl<T: Copy> Fix<T> {
+    /// The state and its age, or why it cannot be used in `frame`. Messages call the fix `what`, and
+    /// its timeout `parameter`.
+    fn checked(
+        &self,
+        now: i64,
+        frame: &str,
+        timeout: f64,
+        [what, parameter]: [&str; 2],
+    ) -> Result<(Option<T>, f64), String> {
         let age = seconds_between(self.stamp, now);
         if age > timeout {
-            Err(format!("odometry is stale: over {timeout} s old (`odom_timeout`)"))
+            Err(format!("{what} is stale: over {timeout} s old (`{parameter}`)"))
         } else if age < -timeout {
-            Err("odometry is stamped in the future; check the clocks and `use_sim_time`".into())
+            Err(format!("{what} is stamped in the future; check the clocks and `use_sim_time`"))
         } else if self.frame != frame && frame.is_empty() {
             Err(format!(
-                "odometry is in frame {}, and the plan names none; set the planner's `frame_id`",
+                "{what} is in frame {}, and the plan names none; set the planner's `frame_id`",
                 quoted(&self.frame)
             ))
         } else if self.frame != frame {
             Err(format!(
-                "odometry is in frame {}, not {}; publish it in that frame",
+                "{what} is in frame {}, not {}; publish it in that frame",
                 quoted(&self.frame),
                 quoted(frame)
             ))
         } else {
-            let state =
-                self.state.ok_or("odometry has a number that is not finite, or no orientation")?;
-            Ok(state.after(age))
+            Ok((self.state, age))
         }
+    }
+}
+
+impl Fix<RobotState> {
+    /// The robot's state at `now`, or why this fix does not tell it.
+    pub fn state(&self, now: i64, frame: &str, timeout: f64) -> Result<RobotState, String> {
+        let (state, age) = self.checked(now, frame, timeout, ["odometry", "odom_timeout"])?;
+        Ok(state.ok_or("odometry has a number that is not finite, or no orientation")?.after(age))
+    }
+}
+
+impl Fix<Point3<f64>> {
+    /// The drone's position at the stamp, or why this fix is of no use at `now`.
+    pub fn position(&self, now: i64, frame: &str, timeout: f64) -> Result<Point3<f64>, String> {
+        let (position, _) =
+            self.checked(now, frame, timeout, ["the drone's pose", "uav_timeout"])?;
+        Ok(position.ok_or("the drone's pose has a number that is not finite")?)
     }
 }

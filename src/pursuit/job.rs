@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::replan::{Planned, Situation, replan};
+use super::replan::{Planned, Situation, possible_part, replan};
+use super::watch::course::{Course, Cover};
+use super::watch::progress::{Progress, Sighting, Tolerances};
+use super::watch::route::Route;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 
@@ -11,7 +14,17 @@ pub(crate) struct Job {
     pub flight_start: i64,
     pub frame: String,
     pub options: Options,
+    /// Its present is by the clock. A watched drone's progress replaces that.
     pub situation: Situation,
+    pub drone: Option<WatchedDrone>,
+    /// Whether a refusal would change nothing, so that it needs no reason.
+    pub optional: bool,
+}
+
+pub(crate) struct WatchedDrone {
+    pub sighting: Sighting,
+    /// `None` if the flight is new, so that the drone must first be found on it.
+    pub progress: Option<Progress>,
 }
 
 /// A flight with its schedule.
@@ -19,25 +32,48 @@ pub(crate) struct Answer {
     pub flight: Arc<Flight>,
     pub flight_start: i64,
     pub frame: String,
-    pub planned: Planned,
+    pub planned: Arc<Planned>,
     pub notes: Vec<String>,
 }
 
-/// What a job tells. The last is always `Planned` or `Refused`.
+/// What a job tells. There is a course if the drone is watched.
 pub(crate) enum Finding {
-    Planned(Arc<Answer>),
-    /// There is no schedule. The reason follows, once the advice in it is found.
-    Failed,
+    Planned(Arc<Answer>, Option<Box<Course>>),
+    /// There is no schedule. `Refused` follows, once the advice in it is found.
+    Failed(Option<Box<Course>>),
     Refused(String),
+    /// An optional job found no schedule.
+    NoImprovement,
 }
 
 impl Job {
     /// Solves, and returns the last finding. One that comes before it goes to `tell`.
     pub fn run(self, tell: impl FnOnce(Finding)) -> Finding {
-        let planned = match replan(&self.flight, &self.options, &self.situation) {
-            Ok(planned) => planned,
+        let Self { flight, flight_start, frame, options, mut situation, drone, optional } = self;
+        let course = drone.map(|WatchedDrone { sighting, progress }| {
+            let find = || {
+                Progress::new(Arc::new(Route::new(&flight)), &sighting, &Tolerances::new(&options))
+            };
+            let progress = progress.unwrap_or_else(find);
+            situation.now = progress.pace.t;
+            Course {
+                flight: flight.clone(),
+                flight_start: sighting.flight_start,
+                progress,
+                cover: Cover::Nothing,
+            }
+        });
+        let planned = match replan(&flight, &options, &situation) {
+            Ok(planned) => Arc::new(planned),
+            Err(_) if optional => return Finding::NoImprovement,
             Err(refusal) => {
-                tell(Finding::Failed);
+                tell(Finding::Failed(course.map(|course| {
+                    let part = possible_part(&flight, &options, &situation, refusal.time());
+                    let cover = part.map_or(Cover::Nothing, |(planned, end)| {
+                        Cover::Part(Arc::new(planned), end)
+                    });
+                    Box::new(Course { cover, ..course })
+                })));
                 return Finding::Refused(refusal.advised().to_string());
             }
         };
@@ -46,10 +82,11 @@ impl Job {
             notes
                 .push(format!("the first seconds may use {:.2} m of the margin", planned.borrowed));
         }
-        if self.situation.now > self.flight.duration() + 1.0 {
+        if situation.now > flight.duration() + 1.0 {
             notes.push("by its stamps the flight is already over; check the clocks".into());
         }
-        let Self { flight, flight_start, frame, .. } = self;
-        Finding::Planned(Arc::new(Answer { flight, flight_start, frame, planned, notes }))
+        let course = course
+            .map(|course| Box::new(Course { cover: Cover::Whole(planned.clone()), ..course }));
+        Finding::Planned(Arc::new(Answer { flight, flight_start, frame, planned, notes }), course)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::replan::cut;
 use super::time::later;
 use crate::formats::poses::{Kind, Poses, Timing};
 use crate::model::flight::Flight;
@@ -14,6 +15,8 @@ pub(crate) struct Plan {
     poses: Poses,
     /// The flight, if the plan has times of its own.
     timed: Option<Arc<Flight>>,
+    /// Whether it has no clock, and starts when the watched drone sets off.
+    pub awaits_take_off: bool,
     /// Choices made in reading it, which its sender should know of.
     pub notes: Vec<String>,
 }
@@ -28,21 +31,38 @@ impl Plan {
             Timing::Timed(flight, note) => (Some(Arc::new(flight)), note),
             Timing::Untimed(why) => (None, why),
         };
-        Ok(Some(Self { notes: poses.note.iter().cloned().chain(note).collect(), timed, poses }))
+        Ok(Some(Self {
+            notes: poses.note.iter().cloned().chain(note).collect(),
+            timed,
+            awaits_take_off: false,
+            poses,
+        }))
     }
 
-    /// The plan that flies `flight` from `start`.
-    pub fn timed(flight: &Flight, frame: &str, start: i64) -> Self {
+    /// The plan that flies `flight` from `start`, or with `None` from when the drone sets off.
+    pub fn timed(flight: &Flight, frame: &str, start: Option<i64>) -> Self {
+        // Only the clock could tell when a wait at the very start is over.
+        let first = flight.vertices()[0].position;
+        let waiting = flight
+            .vertices()
+            .iter()
+            .take_while(|vertex| start.is_none() && vertex.position == first);
+        let flight = cut(flight, waiting.last().map_or(0.0, |vertex| vertex.t));
         let vertices = flight.vertices();
         let poses = Poses {
             kind: Kind::Trajectory,
             frame: frame.into(),
-            header: start,
+            header: start.unwrap_or(0),
             stamps: vertices.iter().map(|vertex| later(0, vertex.t)).collect(),
             positions: vertices.iter().map(|vertex| vertex.position).collect(),
             note: None,
         };
-        Self { poses, timed: Some(Arc::new(flight.clone())), notes: Vec::new() }
+        Self {
+            poses,
+            timed: Some(Arc::new(flight)),
+            awaits_take_off: start.is_none(),
+            notes: Vec::new(),
+        }
     }
 
     /// Empty if the plan names none.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use nalgebra::{Point2, Vector2};
 
+use super::obstacles::Obstacles;
 use super::robot::RobotState;
 use crate::advice::advise;
 use crate::model::error::PlanError;
@@ -11,20 +12,29 @@ use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::MAX_START_OFFSET;
 use crate::model::options::{Ground, Options};
 use crate::model::schedule::{Schedule, state_at};
+use crate::model::tether::Tether;
 use crate::model::track::Track;
 use crate::planner::{Departure, solve};
-use crate::verifier::verify_from;
+use crate::verifier::examine;
 
 /// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.
 const AT_REST: f64 = 0.05;
 /// Below this speed, in m/s, a robot can still take up a line in any direction.
-const CREEPING: f64 = 0.15;
+pub(super) const CREEPING: f64 = 0.15;
 /// A robot this close to its schedule or its line, in metres, is on it, whatever the margin.
 const ON_COURSE: f64 = 0.1;
+/// About how far, in metres, a good robot gets from its schedule.
+pub(super) const TRACKING_ERROR: f64 = 0.25;
 /// Seconds in which a robot that starts inside the margin must be out of it again.
 const RECOVERY: f64 = 4.0;
 /// How far ahead, in seconds, a robot that is off its schedule is checked for risk.
 const HORIZON: f64 = 30.0;
+
+/// The tether with this `share` of the margin in use.
+pub(super) fn tether_using(options: &Options, share: f64) -> Tether {
+    let margin = options.margin * (1.0 - share);
+    Options { margin, setback: margin, ..options.clone() }.tether()
+}
 
 /// What is known when a plan is made.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,14 +73,16 @@ pub(crate) struct Attempt<'a> {
 pub(crate) struct Refusal<'a>(pub(super) PlanError, Attempt<'a>);
 
 impl Refusal<'_> {
+    /// When the flight fails, on its own clock, if it fails at some moment.
+    pub fn time(&self) -> Option<f64> {
+        self.0.time().map(|time| time + self.1.begins)
+    }
+
     /// The error with its advice, and with its time on the flight's clock.
     pub fn advised(self) -> PlanError {
         let Self(error, Attempt { begins, flight, options, departure }) = self;
         let mut error = advise(error, &flight, &options, &departure);
-        if let PlanError::OutOfReach { time, .. }
-        | PlanError::OverLimit { time, .. }
-        | PlanError::TooManyTurns { time, .. } = &mut error
-        {
+        if let Some(time) = error.time_mut() {
             *time += begins;
         }
         error
@@ -111,7 +123,7 @@ pub(crate) fn replan<'a>(
         if offset(&track) <= ON_COURSE {
             on_it.options.start = Some(track.point(track.along(robot.position)).into());
         }
-        if let Ok(planned) = on_it.solve_with_recovery() {
+        if let Ok(planned) = on_it.solve_with_reserve() {
             return Ok(planned);
         }
     }
@@ -119,10 +131,33 @@ pub(crate) fn replan<'a>(
     if fitted && robot.velocity.norm() >= CREEPING {
         attempt.departure.direction = Some(robot.velocity.normalize());
     }
-    attempt.solve_with_recovery().map_err(|error| Box::new(Refusal(error, attempt)))
+    attempt.solve_with_reserve().map_err(|error| Box::new(Refusal(error, attempt)))
 }
 
 impl Attempt<'_> {
+    /// The margin is length alone, and a real robot can no more ride the edge where the tether is too
+    /// flat, or an obstacle's clearance, than the tether's end. So it keeps back from those too, by as
+    /// much as the flight allows.
+    fn solve_with_reserve(&self) -> Result<Planned, PlanError> {
+        let options = &self.options;
+        let with = |share: f64| {
+            let reserve = TRACKING_ERROR * share;
+            let options = Options {
+                setback: options.margin * share,
+                clearance: options.clearance + reserve,
+                robot_radius: options.robot_radius + reserve,
+                road_width: (options.road_width - 2.0 * reserve).max(options.road_width / 2.0),
+                ..options.clone()
+            };
+            Self { options, ..self.clone() }.solve_with_recovery()
+        };
+        let has_flat_edge = options.margin > 0.0 && !options.tether().is_plain();
+        if !has_flat_edge && options.obstacles().is_none() && options.road().is_none() {
+            return self.solve_with_recovery();
+        }
+        with(1.0).or_else(|_| self.solve_with_recovery().map(|bare| with(0.5).unwrap_or(bare)))
+    }
+
     /// A schedule touches the walls, so a robot that tracks it is often just inside the margin.
     /// Refusing then would stop the robot and break the tether, and insisting on the margin at once
     /// would set a needless top speed. So the first seconds may use some of it.
@@ -161,14 +196,15 @@ impl Attempt<'_> {
                 )?;
                 let eased =
                     Options { margin: (options.margin - borrowed).max(0.0), ..options.clone() };
-                let max_tether = verify_from(
-                    flight,
-                    &schedule.waypoints,
-                    &eased,
-                    schedule.waypoints[0].velocity(),
+                let velocity = schedule.waypoints[0].velocity();
+                let demand = examine(flight, &schedule.waypoints, &eased, velocity)
+                    .map_err(PlanError::Unverified)?;
+                Schedule::new(
+                    schedule.waypoints,
+                    schedule.bottleneck,
+                    demand,
+                    options.tether_length,
                 )
-                .map_err(PlanError::Unverified)?;
-                Schedule { max_tether, ..schedule }
             }
         };
         Ok(Planned { begins: *begins, schedule, track, borrowed })
@@ -176,12 +212,46 @@ impl Attempt<'_> {
 }
 
 /// The flight from `t` on. Before its start the drone is taken to wait at the first vertex.
-fn cut(flight: &Flight, t: f64) -> Flight {
+pub(super) fn cut(flight: &Flight, t: f64) -> Flight {
     let first = Vertex { t, position: flight.position_at(t) };
     // A vertex too close to tell apart in time is where the drone already is.
     let rest = &flight.vertices()[flight.after(t + 1e-9)..];
     Flight::from_vertices([first].into_iter().chain(rest.iter().copied()).collect())
         .unwrap_or_else(|_| flight.clone())
+}
+
+/// The schedule for as much of a refused flight as is possible, and when that part ends. The search
+/// is a bisection, whose first trial is just before the flight `fails`.
+pub(crate) fn possible_part(
+    flight: &Flight,
+    options: &Options,
+    situation: &Situation,
+    fails: Option<f64>,
+) -> Option<(Planned, f64)> {
+    const TRIALS: usize = 6;
+    /// A part is worth neither having, nor lengthening, by less than this many seconds.
+    const WORTHWHILE: f64 = 2.0;
+
+    let (mut possible, mut impossible, mut best) =
+        (situation.now.max(0.0), flight.duration(), None);
+    let mut first =
+        fails.map(|time| time - WORTHWHILE / 4.0).filter(|&end| end > possible + WORTHWHILE);
+    for _ in 0..TRIALS {
+        if impossible - possible < 2.0 * WORTHWHILE && first.is_none() {
+            break;
+        }
+        let end = first.take().unwrap_or(possible.midpoint(impossible));
+        let flown = flight.vertices().iter().copied().take_while(|vertex| vertex.t < end);
+        let part = Flight::from_vertices(
+            flown.chain([Vertex { t: end, position: flight.position_at(end) }]).collect(),
+        )
+        .ok()?;
+        match replan(&part, options, situation) {
+            Ok(planned) => (possible, best) = (end, Some((planned, end))),
+            Err(_) => impossible = end,
+        }
+    }
+    best
 }
 
 /// The flight with its start moved `by` towards the robot's anchor, a shift that fades over
@@ -200,7 +270,7 @@ fn drawn_in(flight: &Flight, robot: Point2<f64>, anchor_height: f64, by: f64) ->
 }
 
 /// Whether the robot is so far off its schedule that, if it stayed as far off, the tether would
-/// soon use over half of the margin.
+/// soon use over half of the margin, or come too near to an obstacle.
 pub(crate) fn margin_at_risk(
     flight: &Flight,
     options: &Options,
@@ -223,8 +293,13 @@ pub(crate) fn margin_at_risk(
     let vertices =
         flight.vertices()[flight.after(now)..flight.after(until)].iter().map(|vertex| vertex.t);
     let steps = (0..=120).map(|step| now + (until - now) * f64::from(step) / 120.0);
+    let obstacles = Obstacles::of(options);
     vertices.chain(steps).any(|t| {
-        let anchor = (scheduled(t) + offset).coords.push(options.anchor_height);
-        (flight.position_at(t).coords - anchor).norm() > options.reach() + options.margin / 2.0
+        let (robot, drone) = (scheduled(t) + offset, flight.position_at(t));
+        let is_too_near = |obstacles: Obstacles| {
+            obstacles.robot_room([robot; 2], 0.0).min(obstacles.tether_room(robot, drone, 0.0))
+                < 0.0
+        };
+        options.room(robot, drone) < -options.margin / 2.0 || obstacles.is_some_and(is_too_near)
     })
 }

@@ -34,6 +34,9 @@ pub(crate) struct Command {
     pub turn_rate: f64,
 }
 
+/// The seconds that a base may take to act on a command.
+pub(crate) const LAG_RANGE: (f64, f64) = (0.0, 2.0);
+
 /// What a base can do.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(default)]

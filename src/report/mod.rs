@@ -2,4 +2,5 @@
 
 pub(crate) mod data;
 pub(crate) mod plot;
+pub(crate) mod replay;
 pub(crate) mod table;

@@ -1,12 +1,13 @@
 //! What RViz shows: the flight, the track and the turns, and in simulation the tether.
 
-use nalgebra::Point3;
+use nalgebra::{Point2, Point3};
 use r2r::geometry_msgs::msg::Vector3;
 use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::convert::{header, on_ground, point, pose};
 use crate::model::flight::Flight;
+use crate::model::options::Options;
 use crate::model::schedule::{state_at, turn_times};
 use crate::pursuit::replan::Planned;
 
@@ -71,10 +72,12 @@ pub(super) fn of_schedule(frame: &str, flight: &Flight, planned: &Planned) -> Ma
 
 pub(super) fn of_tether(
     frame: &str,
-    anchor: Point3<f64>,
+    options: &Options,
+    robot: Point2<f64>,
     drone: Point3<f64>,
     overrun: bool,
 ) -> MarkerArray {
+    let anchor = options.anchor(robot);
     MarkerArray {
         markers: vec![
             marker(
@@ -82,7 +85,7 @@ pub(super) fn of_tether(
                 "tether",
                 (LINE_STRIP, 0.05),
                 if overrun { RED } else { ORANGE },
-                [anchor, drone],
+                options.tether().curve(anchor, drone).points(),
             ),
             marker(frame, "drone", (SPHERE_LIST, 0.6), BLUE, [drone]),
             marker(frame, "robot", (SPHERE_LIST, 0.8), GREEN, [anchor]),

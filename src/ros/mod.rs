@@ -1,11 +1,12 @@
 //! The three nodes. Not part of the library's API.
 
 mod convert;
+mod flight_file;
 pub mod follower;
 mod markers;
 mod odometry;
 pub mod planner;
 mod plans;
-mod settings;
 mod shell;
 pub mod sim;
+mod specs;

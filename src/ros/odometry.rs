@@ -1,17 +1,22 @@
 //! Reads where a vehicle is from its messages.
 
-use nalgebra::{Point2, Quaternion, Rotation2, UnitQuaternion, Vector2};
+use nalgebra::{Point2, Point3, Quaternion, Rotation2, UnitQuaternion, Vector2};
+use r2r::geometry_msgs::msg::{Point, PoseStamped};
 use r2r::nav_msgs::msg::Odometry;
+use r2r::std_msgs::msg::Header;
 
 use super::convert::nanoseconds;
+use super::shell::Wiring;
+use super::shell::clock::Clock;
 use crate::formats::poses::frame_name;
+use crate::model::flight::check_position;
 use crate::model::limits::MAX_COORDINATE;
 use crate::pursuit::fix::Fix;
 use crate::pursuit::robot::RobotState;
 
 pub(super) const TOPIC: &str = "ugv/odom";
+pub(super) const DRONE_TOPIC: &str = "uav/odom";
 
-/// A message with no stamp is taken to be of `now`.
 pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> Fix<RobotState> {
     let (pose, twist) = (&message.pose.pose, &message.twist.twist);
     let q = &pose.orientation;
@@ -39,6 +44,30 @@ pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> Fix<RobotState> 
             turn_rate: twist.angular.z,
         }
     });
-    let stamp = Some(nanoseconds(&message.header.stamp)).filter(|&stamp| stamp != 0).or(now);
-    Fix { frame: frame_name(&message.header.frame_id).into(), stamp: stamp.unwrap_or(0), state }
+    fix(&message.header, now, state)
+}
+
+/// Calls `handle` with each position of the drone, from either of its topics.
+pub(super) fn subscribe_to_drone(
+    wiring: &mut Wiring,
+    clock: &Clock,
+    handle: impl Fn(Fix<Point3<f64>>) + Clone + Send + 'static,
+) -> r2r::Result<()> {
+    let clock = clock.clone();
+    let take = move |header: &Header, at: &Point| {
+        let position = Point3::new(at.x, at.y, at.z);
+        handle(fix(header, clock.now(), check_position(0, &position).ok().map(|()| position)));
+    };
+    let of_pose = take.clone();
+    wiring
+        .samples("uav/pose", move |pose: PoseStamped| of_pose(&pose.header, &pose.pose.position))?;
+    wiring.samples(DRONE_TOPIC, move |odometry: Odometry| {
+        take(&odometry.header, &odometry.pose.pose.position)
+    })
+}
+
+/// A message with no stamp is taken to be of `now`.
+fn fix<T>(header: &Header, now: Option<i64>, state: Option<T>) -> Fix<T> {
+    let stamp = Some(nanoseconds(&header.stamp)).filter(|&stamp| stamp != 0).or(now);
+    Fix { frame: frame_name(&header.frame_id).into(), stamp: stamp.unwrap_or(0), state }
 }

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from client import ERROR, LATCHED, OK, ROOT
 from messages import Trajectory, out_and_back, path, seconds, speed
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from pytest import approx
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
@@ -124,3 +124,24 @@ def test_ros2_launch_runs_the_demo_to_its_end(ros, installed):
     launch = ros.adopt("/sim", [*installed, "demo.launch.py", "time_scale:=8"])
     ros.wait(lambda: launch.popen.poll() is not None, 90)
     assert launch.popen.returncode == 0 and "the longest tether was 10." in launch.log()
+
+
+def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
+    habits = {"uav_delay": 6, "uav_pause": [20, 8], "gust": 0.1, "max_speed": 0.4}
+    planning = {"margin": 1.5, "uav_obeys": "true"}
+    loop = Loop(ros, ROOT / "examples/inspection.csv", 12, planning=planning, **habits)
+    poses = ros.listen(Odometry, "uav/odom")
+    loop.holds()
+    in_the_air = [seconds(p.header.stamp) - loop.start for p in poses if p.pose.pose.position.z > 1]
+    # The file has it above 1 m from 0.5 s to 84.4 s. The delay and the pause add 14 s.
+    assert in_the_air[0] == approx(6.5, abs=0.3) and in_the_air[-1] > 84.4 + 14 + 5
+
+
+def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ros, tmp_path):
+    plan, log = tmp_path / "plan.csv", tmp_path / "log.csv"
+    plan.write_text("t,x,y,z\n0,0,0,0.5\n5,0,0,4\n35,27,0,4\n")
+    log.write_text("t,x,y,z\n0,0,0,0.5\n9,0,0,4\n30,15,0.2,4\n50,27,0,3.9\n")
+    sagging = {"tether_mass": 0.016, "winch_tension": 5}
+    loop = Loop(ros, plan, 30, planning={"margin": 1, **sagging}, uav_log=log, **sagging)
+    report = loop.holds()
+    assert 0 < float(report["least_lift"]) < 2 and len(loop.lengths) > 50 * 50

@@ -4,24 +4,31 @@
 //! [`Action::Solve`] a thread, or runs it at once, and brings back what it finds as an event.
 
 mod report;
-mod settings;
 mod solves;
+mod watching;
 
 use std::sync::Arc;
 
+use nalgebra::Point3;
+
 use super::fix::Fix;
-use super::job::{Answer, Finding, Job};
+use super::job::{Answer, Finding, Job, WatchedDrone};
 use super::plan::Plan;
 use super::replan::{Situation, margin_at_risk};
 use super::robot::RobotState;
+use super::settings::PlannerSettings;
 use super::time::{Now, StampedSchedule, later, seconds_between};
+use super::watch::course::Course;
+use super::watch::{Order, Telemetry, Watch};
 use crate::formats::poses::frame_name;
+use crate::model::flight::Flight;
 use crate::model::track::Track;
 use crate::text::quoted;
-pub(crate) use settings::{DEFAULT_MAX_POSES, PlannerInputs, PlannerSettings};
 pub(crate) use solves::Ticket;
-use solves::{OUTDATED, Solves, Subject};
+use solves::{Need, OUTDATED, Solves, Subject};
 
+/// While there is telemetry to send, the machine steps at least this often, in seconds.
+const HEARTBEAT: f64 = 0.05;
 /// Odometry, or a refused plan sent again, causes at most one solve in this time, in seconds.
 const RETRY: f64 = 1.0;
 /// A latched plan can arrive before the first odometry does, so planning waits this long for it.
@@ -32,14 +39,17 @@ pub(crate) enum Event {
     Plan(Result<Option<Plan>, String>),
     Settings(Box<PlannerSettings>),
     Robot(Fix<RobotState>),
+    Drone(Fix<Point3<f64>>),
     Found(Ticket, Finding),
     ClockJumpedBack,
 }
 
 pub(crate) enum Action {
     Solve(Ticket, Box<Job>),
-    /// Give the robot this schedule, which comes of the answer.
-    Drive(StampedSchedule, Option<Arc<Answer>>),
+    Drive(Order),
+    /// Show the flight and its whole schedule, or that there is none.
+    Show(Option<Arc<Answer>>),
+    Tell(Telemetry),
     Warn(&'static str),
 }
 
@@ -48,6 +58,8 @@ struct Held {
     plan: Plan,
     /// When it starts, which is fixed once it has been timed.
     start: Option<i64>,
+    /// Its flight, and the `uav_speed` that timed it.
+    timed: Option<(Arc<Flight>, Option<f64>)>,
     stage: Stage,
 }
 
@@ -80,7 +92,16 @@ pub(crate) struct Machine {
     track: Option<Track>,
     outcome: Outcome,
     solves: Solves,
+    /// When the last solve started, and how many seconds the last that counted took.
     last_solve: i64,
+    solve_time: f64,
+    /// When the need for a better schedule, or the winch's length by the clock, was last looked at.
+    last_check: i64,
+    failed_improvements: u32,
+    /// `None` until the drone has been seen.
+    watch: Option<Watch>,
+    /// Why the drone's last pose was of no use, if it was not.
+    drone_fault: Option<String>,
     actions: Vec<Action>,
 }
 
@@ -95,6 +116,11 @@ impl Machine {
             outcome: Outcome::Idle("waiting for a plan"),
             solves: Solves::default(),
             last_solve: 0,
+            solve_time: 0.0,
+            last_check: 0,
+            failed_improvements: 0,
+            watch: None,
+            drone_fault: None,
             actions: Vec::new(),
         }
     }
@@ -108,28 +134,36 @@ impl Machine {
                 Event::Plan(plan) => self.take_plan(plan),
                 Event::Settings(settings) => self.take_settings(*settings),
                 Event::Robot(fix) => self.take_odometry(fix),
+                Event::Drone(fix) => self.take_drone(&fix),
                 Event::Found(ticket, finding) => self.take_finding(ticket, finding),
                 Event::ClockJumpedBack => {
                     (self.robot, self.track, self.last_solve) = (None, None, 0);
+                    (self.watch, self.drone_fault, self.last_check) = (None, None, 0);
                     self.drop_plan(Outcome::Idle("the clock jumped back; waiting for a plan"));
                 }
             }
         }
         self.start_job();
         if self.expiry().is_some_and(|expiry| expiry <= now.uptime) {
-            self.conclude(Outcome::Idle("the old schedule was withdrawn"));
+            self.conclude(Outcome::Idle("the old schedule was withdrawn"), None);
+        }
+        if let Some(now) = now.clock {
+            self.step_watch(now);
         }
         std::mem::take(&mut self.actions)
     }
 
     /// The uptime at which to step again, even if nothing happens.
     pub fn alarm(&self) -> Option<f64> {
-        self.expiry().or((self.now.uptime < DISCOVERY).then_some(DISCOVERY))
+        let discovery = (self.now.uptime < DISCOVERY).then_some(DISCOVERY);
+        let heartbeat = self.has_telemetry().then_some(self.now.uptime + HEARTBEAT);
+        [self.expiry(), discovery, heartbeat].into_iter().flatten().reduce(f64::min)
     }
 
     /// When the schedule that stands must go, if its successor has not come.
     fn expiry(&self) -> Option<f64> {
-        let stands = matches!(self.outcome, Outcome::Planned { .. });
+        let has_course = self.watch.as_ref().is_some_and(|watch| watch.course().is_some());
+        let stands = has_course || matches!(self.outcome, Outcome::Planned { .. });
         self.solves.owed_since().filter(|_| stands).map(|since| since + OUTDATED)
     }
 
@@ -137,7 +171,7 @@ impl Machine {
         if settings.options != self.settings.options
             || settings.inputs.frame_id != self.settings.inputs.frame_id
         {
-            self.request_solve();
+            self.request_solve(Need::Replacement);
         }
         self.settings = settings;
     }
@@ -155,20 +189,22 @@ impl Machine {
                     && self.may_retry(now)
                     && self.robot(now).is_some()
                 {
-                    self.request_solve();
+                    self.request_solve(Need::Replacement);
                 }
             }
             Ok(Some(plan)) => {
-                self.held = Some(Held { plan, start: None, stage: Stage::Unanswered });
+                self.held = Some(Held { plan, start: None, timed: None, stage: Stage::Unanswered });
                 self.solves.replace_plan();
-                self.request_solve();
+                self.request_solve(Need::Replacement);
             }
         }
     }
 
     fn take_odometry(&mut self, fix: Fix<RobotState>) {
+        self.watch.iter_mut().for_each(|watch| watch.see_robot(&fix));
         self.robot = Some(fix);
         if let (Outcome::Planned { answer, .. }, Some(now)) = (&self.outcome, self.now.clock)
+            && self.watch.is_none()
             && self.may_retry(now)
             && let Some(robot) = self.robot(now)
             && let elapsed = seconds_between(answer.flight_start, now)
@@ -183,12 +219,12 @@ impl Machine {
         {
             let warning = "the robot is off its schedule and the margin is at risk; planning again";
             self.actions.push(Action::Warn(warning));
-            self.request_solve();
+            self.request_solve(Need::Replacement);
         }
     }
 
     fn take_finding(&mut self, ticket: Ticket, finding: Finding) {
-        let ended = !matches!(finding, Finding::Failed);
+        let ended = !matches!(finding, Finding::Failed(_));
         let Some(accepted) = self.solves.accept(ticket, ended, self.now.uptime) else {
             // The schedule has been withdrawn already, and this is why.
             if let (Finding::Refused(why), Outcome::Failed(failed)) = (finding, &self.outcome)
@@ -199,56 +235,81 @@ impl Machine {
             return;
         };
         if let Some(held) = self.held.as_mut().filter(|_| accepted.subject == Subject::HeldPlan) {
-            let planned = matches!(finding, Finding::Planned(_)) || held.stage == Stage::Planned;
+            let planned = matches!(finding, Finding::Planned(..)) || held.stage == Stage::Planned;
             held.stage = if planned { Stage::Planned } else { Stage::Answered };
         }
-        self.conclude(match finding {
-            Finding::Planned(answer) => {
-                Outcome::Planned { answer, solve_time: accepted.solve_time }
+        self.solve_time = accepted.solve_time;
+        match finding {
+            Finding::Planned(answer, course) => {
+                self.conclude(Outcome::Planned { answer, solve_time: accepted.solve_time }, course)
             }
-            Finding::Failed => Outcome::Failed(ticket),
-            Finding::Refused(why) => Outcome::Refused(why),
-        });
+            Finding::Failed(course) => self.conclude(Outcome::Failed(ticket), course),
+            Finding::Refused(why) => self.conclude(Outcome::Refused(why), None),
+            Finding::NoImprovement => self.failed_improvements += 1,
+        }
     }
 
     fn may_retry(&self, now: i64) -> bool {
         self.solves.is_answered() && seconds_between(self.last_solve, now) >= RETRY
     }
 
-    fn request_solve(&mut self) {
+    fn request_solve(&mut self, need: Need) {
         if self.held.is_some() {
-            self.solves.request(self.now.uptime);
+            self.solves.request(self.now.uptime, need);
         }
     }
 
     fn drop_plan(&mut self, outcome: Outcome) {
         self.solves.settle();
-        self.conclude(outcome);
+        self.conclude(outcome, None);
         self.held = None;
     }
 
-    /// Tells subscribers the outcome.
-    fn conclude(&mut self, outcome: Outcome) {
-        let action = if let Outcome::Planned { answer, .. } = &outcome {
-            self.track = answer.planned.track;
-            let schedule = StampedSchedule {
-                frame: answer.frame.clone(),
-                start: later(answer.flight_start, answer.planned.begins),
-                waypoints: answer.planned.schedule.waypoints.clone(),
-            };
-            Action::Drive(schedule, Some(answer.clone()))
+    /// Acts on the outcome. A watched drone gets the course, and with none is escorted.
+    fn conclude(&mut self, outcome: Outcome, course: Option<Box<Course>>) {
+        let answer = if let Outcome::Planned { answer, .. } = &outcome {
+            Some(answer.clone())
         } else {
-            let (frame, start) = (self.frame().into(), self.now.clock.unwrap_or(0));
-            Action::Drive(StampedSchedule { frame, start, waypoints: Vec::new() }, None)
+            None
         };
-        self.actions.push(action);
-        self.outcome = outcome;
+        if let Some(answer) = &answer {
+            self.track = answer.planned.track;
+        }
+        if let Some(watch) = &mut self.watch {
+            watch.engaged |= self.held.is_some() || matches!(outcome, Outcome::Refused(_));
+            watch.set_course(course.map(|course| *course));
+        }
+        if !self.watch_drives() {
+            self.actions.push(Action::Drive(self.order_by_the_clock(answer.as_deref())));
+        }
+        self.actions.push(Action::Show(answer));
+        (self.outcome, self.failed_improvements) = (outcome, 0);
     }
 
-    fn frame(&self) -> &str {
-        let of_plan =
-            self.held.as_ref().map(|held| held.plan.frame()).filter(|frame| !frame.is_empty());
-        of_plan.unwrap_or(frame_name(&self.settings.inputs.frame_id))
+    /// The answer's schedule as it is; with none, the order to stop.
+    fn order_by_the_clock(&self, answer: Option<&Answer>) -> Order {
+        let Some(Answer { frame, flight_start, planned, .. }) = answer else {
+            let (frame, start) = (self.frame().into(), self.now.clock.unwrap_or(0));
+            let schedule = StampedSchedule { frame, start, waypoints: Vec::new() };
+            return Order { schedule, speed: 0.0, direction: None };
+        };
+        let (start, waypoints) =
+            (later(*flight_start, planned.begins), planned.schedule.waypoints.clone());
+        Order {
+            schedule: StampedSchedule { frame: frame.clone(), start, waypoints },
+            speed: planned.schedule.speed,
+            direction: planned.track.map(|track| track.direction),
+        }
+    }
+
+    fn plan_frame(&self) -> Option<&str> {
+        self.held.as_ref().map(|held| held.plan.frame()).filter(|frame| !frame.is_empty())
+    }
+
+    /// The frame that the machine works in: the watched drone's, the plan's, or else `frame_id`.
+    pub fn frame(&self) -> &str {
+        let of_watch = self.watch.as_ref().map(|watch| watch.frame.as_str());
+        of_watch.or(self.plan_frame()).unwrap_or(frame_name(&self.settings.inputs.frame_id))
     }
 
     /// The robot's state, `None` with no odometry at all, or why the odometry cannot be used.
@@ -265,7 +326,7 @@ impl Machine {
     fn start_job(&mut self) {
         let Some(now) = self.now.clock else { return };
         let waits_for_odometry = self.robot.is_none() && self.now.uptime < DISCOVERY;
-        if !self.solves.can_start() || waits_for_odometry {
+        if !self.solves.can_start() || waits_for_odometry || self.awaits_drone() {
             return;
         }
         match self.job(now) {
@@ -280,31 +341,68 @@ impl Machine {
                 {
                     held.stage = Stage::Answered;
                 }
-                self.conclude(Outcome::Refused(why));
+                self.conclude(Outcome::Refused(why), None);
             }
         }
     }
 
-    fn job(&mut self, now: i64) -> Result<Job, String> {
-        let (frame, required) =
-            (self.frame().to_owned(), frame_name(&self.settings.inputs.frame_id));
+    /// Whether the plan has no clock, and the drone that it waits for has not been seen.
+    fn awaits_drone(&self) -> bool {
+        self.watch.is_none() && self.held.as_ref().is_some_and(|held| held.plan.awaits_take_off)
+    }
+
+    /// Refuses a plan in another frame than `frame_id`, or than the drone that the robot looks after.
+    fn check_frames(&mut self) -> Result<(), String> {
+        let required = frame_name(&self.settings.inputs.frame_id);
+        let frame = self.plan_frame().unwrap_or(required);
+        let refuse = |other: &str, theirs: &str| {
+            Err(format!(
+                "the plan is in frame {}, and {other} {}; transform the plan into that frame",
+                quoted(frame),
+                quoted(theirs)
+            ))
+        };
         if !required.is_empty() && frame != required {
-            return Err(format!(
-                "the plan is in frame {}, and `frame_id` is {}; transform the plan into that frame",
-                quoted(&frame),
-                quoted(required)
-            ));
+            return refuse("`frame_id` is", required);
         }
-        let robot = self.robot(now);
+        if !frame.is_empty() && frame != self.frame() {
+            if self.watch_drives() {
+                return refuse("the drone in", self.frame());
+            }
+            // A pose in some other frame is no reason to refuse a plan that the clock can drive.
+            self.watch = None;
+        }
+        Ok(())
+    }
+
+    fn job(&mut self, now: i64) -> Result<Job, String> {
+        self.check_frames()?;
+        let (frame, options) = (self.frame().to_owned(), self.settings.options.clone());
+        let robot = self
+            .robot(now)
+            .or_else(|| self.watch.as_ref().filter(|watch| watch.engaged)?.presumed_robot());
         let held = self.held.as_mut().ok_or("there is no plan")?;
-        let flight = held.plan.flight(self.settings.options.uav_speed)?;
+        let flight = match held.timed.take().filter(|(_, speed)| *speed == options.uav_speed) {
+            Some((flight, _)) => flight,
+            None => held.plan.flight(options.uav_speed)?,
+        };
+        held.timed = Some((flight.clone(), options.uav_speed));
         let flight_start = *held.start.get_or_insert_with(|| held.plan.start(now));
+        let drone = self.watch.as_ref().map(|watch| {
+            let course = watch.course().filter(|course| Arc::ptr_eq(&course.flight, &flight));
+            let clock = Some(flight_start).filter(|_| !held.plan.awaits_take_off);
+            WatchedDrone {
+                sighting: watch.sighting(now, clock, &self.settings),
+                progress: course.map(|course| course.progress.clone()),
+            }
+        });
         let situation = Situation {
             now: seconds_between(flight_start, now),
             robot,
             track: self.track,
             same_flight: held.stage == Stage::Planned,
         };
-        Ok(Job { flight, flight_start, frame, options: self.settings.options.clone(), situation })
+        let optional = self.solves.need() == Some(Need::Improvement);
+        Ok(Job { flight, flight_start, frame, options, situation, drone, optional })
     }
 }

@@ -3,6 +3,7 @@
 use super::{Machine, Outcome, Stage};
 use crate::model::schedule::Schedule;
 use crate::pursuit::status::{Level, Status};
+use crate::pursuit::watch::course::{Conduct, Course, Cover, Reason};
 use crate::text::counted;
 
 impl Machine {
@@ -24,6 +25,11 @@ impl Machine {
                 Status::new(Level::Error, "refused", why)
             }
             _ if self.now.clock.is_none() => Status::no_clock(),
+            _ if self.awaits_drone() => Status::new(
+                Level::Ok,
+                "idle",
+                "`plan_file` waits for the drone, on uav/odom or uav/pose",
+            ),
             Outcome::Idle(why) if self.solves.is_answered() => Status::new(Level::Ok, "idle", *why),
             Outcome::Planned { answer, .. } => {
                 let Schedule { speed, turns, distance, .. } = answer.planned.schedule;
@@ -36,10 +42,97 @@ impl Machine {
             }
             _ => Status::new(Level::Ok, "solving", "solving; there is no schedule yet"),
         };
+        let status = self.with_the_watch(status);
         match self.odometry_in_use() {
             Some(Err(why)) => status.warning(&format!("{why}, so it is not used")),
             _ => status,
         }
+    }
+
+    /// The status of the plan, with what the robot does for the watched drone.
+    fn with_the_watch(&self, status: Status) -> Status {
+        let Some(watch) = &self.watch else {
+            return match &self.drone_fault {
+                Some(why) => status.warning(&format!("{why}, so it is not used")),
+                None => status,
+            };
+        };
+        let (level, doing) = match (watch.conduct, watch.course().map(|course| &course.cover)) {
+            (Conduct::Following, Some(Cover::Part(_, end))) => {
+                (Level::Warn, format!("driving the part that is possible, until t = {end:.1} s"))
+            }
+            (Conduct::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
+            (Conduct::OffTerrain, _) => (
+                Level::Error,
+                "standing, since the robot is not on its track or road; bring it within 1 m".into(),
+            ),
+            (Conduct::Standing, _) => (Level::Ok, "standing".into()),
+            (Conduct::Escorting(Reason::Landed), _) => (Level::Ok, "the drone has landed".into()),
+            (Conduct::Escorting(Reason::NoPlan), _) => (Level::Ok, "escorting the drone".into()),
+            (Conduct::Escorting(Reason::Finished), _) => {
+                (Level::Ok, "escorting the drone, which has finished its plan".into())
+            }
+            (Conduct::Escorting(Reason::OffPath), _) => {
+                (Level::Warn, "escorting the drone, which is off its path".into())
+            }
+            (Conduct::Escorting(Reason::NoSchedule), _) => {
+                (Level::Warn, "escorting the drone, with no schedule from here".into())
+            }
+        };
+        if self.drone_is_lost() {
+            let why =
+                self.drone_fault.as_deref().unwrap_or("nothing comes on uav/odom or uav/pose");
+            let robot = match self.settings.drone.uav_obeys {
+                _ if matches!(watch.conduct, Conduct::Standing | Conduct::OffTerrain) => "stands",
+                true => "stops where the braking drone will be in reach",
+                false => "goes on at its last pace",
+            };
+            return Status::new(
+                Level::Error,
+                "lost",
+                format!("the drone is no longer seen ({why}); the robot {robot}"),
+            );
+        }
+        let escorts =
+            matches!(watch.conduct, Conduct::Escorting(reason) if reason != Reason::Landed);
+        let state =
+            if escorts && status.level != Level::Error { "escorting" } else { status.state };
+        let mut status =
+            Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
+        if watch.is_overrun {
+            status = Status::new(
+                Level::Error,
+                status.state,
+                format!("{}; the drone is out of the tether's reach", status.message),
+            );
+        }
+        match self.watch_drives() && watch.presumed_robot().is_none() {
+            true => status
+                .warning("the robot's place is unknown, so it cannot escort; publish ugv/odom"),
+            false => status,
+        }
+    }
+
+    fn drone_is_lost(&self) -> bool {
+        self.watch
+            .as_ref()
+            .zip(self.now.clock)
+            .is_some_and(|(watch, now)| watch.is_lost(now, &self.settings))
+    }
+
+    /// What the robot is doing for the watched drone.
+    pub fn conduct(&self) -> Option<Conduct> {
+        self.watch.as_ref().map(|watch| watch.conduct)
+    }
+
+    /// The watched drone's flight and progress.
+    pub fn course(&self) -> Option<&Course> {
+        self.watch.as_ref()?.course()
+    }
+
+    /// Why the plan is refused, if it is.
+    pub fn refusal(&self) -> Option<&str> {
+        if let Outcome::Refused(why) = &self.outcome { Some(why) } else { None }
     }
 
     /// The values that go with the status. Those of the schedule are zero if there is none.
@@ -54,6 +147,12 @@ impl Machine {
         let odometry = self
             .odometry_in_use()
             .map_or("none", |state| if state.is_ok() { "fresh" } else { "unusable" });
+        let drone = match (&self.watch, &self.drone_fault) {
+            (Some(_), _) if self.drone_is_lost() => "lost",
+            (Some(_), _) => "watched",
+            (None, Some(_)) => "unusable",
+            (None, None) => "none",
+        };
         vec![
             ("speed", figure(|schedule| schedule.speed)),
             ("turns", figure(|schedule| schedule.turns as f64)),
@@ -62,12 +161,17 @@ impl Machine {
             ("solve_time", solve_time.to_string()),
             ("solves", self.solves.count().to_string()),
             ("odometry", odometry.into()),
+            ("drone", drone.into()),
+            ("progress", self.course().map_or(0.0, |course| course.progress.pace.t).to_string()),
         ]
     }
 
     /// Whether the odometry can be used, if there is any and it is needed.
     fn odometry_in_use(&self) -> Option<Result<(), String>> {
-        let now = self.now.clock.filter(|_| self.held.is_some())?;
+        let now = self
+            .now
+            .clock
+            .filter(|_| self.held.is_some() && !self.awaits_drone() || self.watch.is_some())?;
         Some(self.odometry(now)?.map(drop))
     }
 }

@@ -23,6 +23,16 @@ struct Wait {
     since: f64,
     /// How many answers have come too late in that time.
     discarded: usize,
+    need: Need,
+}
+
+/// Why a solve is wanted.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Need {
+    /// What stands will do, if the solve finds nothing better.
+    Improvement,
+    /// What stands is outdated.
+    Replacement,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -78,14 +88,19 @@ impl Solves {
         }
     }
 
-    /// The uptime since which an answer is owed.
+    pub fn need(&self) -> Option<Need> {
+        self.wait().map(|wait| wait.need)
+    }
+
+    /// The uptime since which a replacement is owed.
     pub fn owed_since(&self) -> Option<f64> {
-        self.wait().map(|wait| wait.since)
+        self.wait().filter(|wait| wait.need == Need::Replacement).map(|wait| wait.since)
     }
 
     /// The problem has changed.
-    pub fn request(&mut self, uptime: f64) {
-        self.request = Request::Queued(self.wait().unwrap_or(Wait { since: uptime, discarded: 0 }));
+    pub fn request(&mut self, uptime: f64, need: Need) {
+        let wait = self.wait().filter(|wait| wait.need >= need);
+        self.request = Request::Queued(wait.unwrap_or(Wait { since: uptime, discarded: 0, need }));
     }
 
     /// The held plan has been replaced.
@@ -129,7 +144,7 @@ impl Solves {
                     wait.discarded += usize::from(ended);
                     return None;
                 }
-                *wait = Wait { since: uptime, discarded: 0 };
+                *wait = Wait { since: uptime, discarded: 0, ..*wait };
             }
         }
         for job in self.running.iter_mut().filter(|job| job.ticket <= ticket) {

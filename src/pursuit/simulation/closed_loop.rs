@@ -3,12 +3,15 @@
 
 use nalgebra::Point3;
 
-use super::world::{Tether, World};
+use super::world::World;
+use crate::model::options::Options;
 use crate::pursuit::fix::{DEFAULT_TIMEOUT, Fix};
 use crate::pursuit::follower::Follower;
-use crate::pursuit::machine::{Action, Event, Machine, PlannerSettings};
-use crate::pursuit::robot::Chassis;
+use crate::pursuit::machine::{Action, Event, Machine};
+use crate::pursuit::robot::{Chassis, Command};
+use crate::pursuit::settings::PlannerSettings;
 use crate::pursuit::time::{Now, StampedSchedule, later};
+use crate::pursuit::watch::{Order, Telemetry};
 
 /// Seconds from one odometry message and command to the next.
 pub(crate) const TICK: f64 = 0.02;
@@ -18,8 +21,10 @@ pub(crate) const FRAME: &str = "map";
 pub(crate) struct ClosedLoop {
     pub machine: Machine,
     pub world: World,
-    /// Whether the follower's commands reach the base.
+    /// Whether the follower's commands reach the base, and the base's odometry the nodes.
     pub follows: bool,
+    pub reports: bool,
+    pub telemetry: Telemetry,
     /// The schedule that stands.
     pub schedule: StampedSchedule,
     /// The base's greatest true distance from its schedule.
@@ -38,6 +43,8 @@ impl ClosedLoop {
             machine: Machine::new(settings),
             world,
             follows: true,
+            reports: true,
+            telemetry: Telemetry::default(),
             schedule: StampedSchedule::default(),
             tracking_error: 0.0,
             solves: 0,
@@ -58,28 +65,41 @@ impl ClosedLoop {
         self.inbox.push(event);
     }
 
-    /// Lets the planner and the follower act, and then moves the base on by one [`TICK`].
-    pub fn tick(&mut self, tether: &Tether<impl Fn(f64) -> Option<Point3<f64>>>) {
+    /// Shows the planner where the drone was at the world's time `t`.
+    pub fn show_drone(&mut self, t: f64, position: Point3<f64>) {
+        self.tell(Event::Drone(Fix {
+            frame: FRAME.into(),
+            stamp: Self::time(t),
+            state: Some(position),
+        }));
+    }
+
+    /// Lets the planner and the follower act, and then plays the world on to `t`, a [`TICK`] or less
+    /// away. The true tether and site are those of `options`.
+    pub fn tick_until(&mut self, t: f64, options: &Options) {
         let stamp = Self::time(self.world.t);
         let fix = Fix { frame: FRAME.into(), stamp, state: Some(self.world.odometry(self.noise)) };
-        self.follower.robot = Some(fix.clone());
-        self.inbox.insert(0, Event::Robot(fix));
-        while !self.inbox.is_empty() {
+        if self.reports {
+            self.follower.robot = Some(fix.clone());
+            self.inbox.insert(0, Event::Robot(fix));
+        }
+        loop {
             let now = Now { clock: Some(stamp), uptime: self.world.t };
             for action in self.machine.step(self.inbox.drain(..), now) {
                 self.act(action);
             }
+            if self.inbox.is_empty() {
+                break;
+            }
         }
         let task = self.follower.task(Some(stamp), false, DEFAULT_TIMEOUT);
         let command = self.follower.decide(task, &self.chassis, TICK).command;
-        if self.follows {
-            self.world.command(command);
-        }
+        self.world.command(if self.follows { command } else { Command::default() });
         if let Some(scheduled) = self.schedule.under_way_at(stamp) {
             let error = (scheduled.position() - self.world.robot.position).norm();
             self.tracking_error = self.tracking_error.max(error);
         }
-        self.world.advance_to(self.world.t + TICK, &self.chassis, tether);
+        self.world.advance_to(t, &self.chassis, options);
     }
 
     fn act(&mut self, action: Action) {
@@ -89,11 +109,12 @@ impl ClosedLoop {
                 let last = job.run(|finding| self.inbox.push(Event::Found(ticket, finding)));
                 self.inbox.push(Event::Found(ticket, last));
             }
-            Action::Drive(schedule, _) => {
+            Action::Drive(Order { schedule, .. }) => {
                 self.follower.take_schedule(Ok(schedule.clone()));
                 self.schedule = schedule;
             }
-            Action::Warn(_) => {}
+            Action::Tell(telemetry) => self.telemetry = telemetry,
+            Action::Show(_) | Action::Warn(_) => {}
         }
     }
 }

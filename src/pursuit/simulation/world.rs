@@ -1,12 +1,15 @@
-//! The simulated base, and the record of its tether.
+//! The simulated base and drone, and the tether between them, which is measured and not felt.
 
 use std::collections::VecDeque;
 
-use nalgebra::{Point2, Point3, Vector2};
+use nalgebra::{Point2, Vector2};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use super::drone::SimulatedDrone;
+use super::record::Record;
+use crate::model::options::Options;
 use crate::pursuit::robot::{Chassis, Command, RobotState};
 
 /// The longest step of the physics, in seconds.
@@ -14,27 +17,15 @@ const STEP: f64 = 0.005;
 /// A base that hears nothing for this long, in seconds, stops, as real ones do.
 const COMMAND_TIMEOUT: f64 = 0.5;
 
-/// The worst that has happened so far.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Record {
-    pub longest: f64,
-    /// The most by which the tether was over the length allowed at the time; negative if never.
-    pub excess: f64,
-}
-
-/// The drone's end of the tether, and what the winch allows.
-pub(crate) struct Tether<F> {
-    /// Where the drone is at a time, if it is anywhere yet.
-    pub drone: F,
-    pub length: f64,
-    pub anchor_height: f64,
-}
+/// The standard deviation of a good localiser's noise, in metres.
+pub(crate) const ODOMETRY_NOISE: f64 = 0.02;
 
 pub(crate) struct World {
     pub t: f64,
     /// The truth, which odometry only estimates.
     pub robot: RobotState,
-    /// The distance from the anchor to the drone.
+    pub drone: Option<SimulatedDrone>,
+    /// The length in use.
     pub tether: Option<f64>,
     pub record: Record,
     /// Commands and when they were sent, from the one in effect on.
@@ -47,8 +38,9 @@ impl World {
         Self {
             t: 0.0,
             robot: RobotState { position, heading, ..RobotState::default() },
+            drone: None,
             tether: None,
-            record: Record { longest: 0.0, excess: f64::NEG_INFINITY },
+            record: Record::default(),
             commands: VecDeque::new(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         }
@@ -63,12 +55,8 @@ impl World {
         self.commands.push_back((self.t, if finite { command } else { Command::default() }));
     }
 
-    pub fn advance_to(
-        &mut self,
-        t: f64,
-        chassis: &Chassis,
-        tether: &Tether<impl Fn(f64) -> Option<Point3<f64>>>,
-    ) {
+    /// Plays on until `t`. Of the options only the tether and the site count.
+    pub fn advance_to(&mut self, t: f64, chassis: &Chassis, options: &Options) {
         // After a leap of the clock, only the last minute is played.
         self.t = self.t.max(t - 60.0);
         while self.t < t {
@@ -86,14 +74,16 @@ impl World {
             self.robot = RobotState { turn_rate, ..self.robot }.after(step);
             self.robot.velocity = self.robot.forward() * speed;
             self.t = if step < STEP { t } else { self.t + step };
-
-            let anchor = self.robot.position.coords.push(tether.anchor_height);
-            self.tether = (tether.drone)(self.t).map(|drone| (drone.coords - anchor).norm());
-            if let Some(length) = self.tether {
-                self.record.longest = self.record.longest.max(length);
-                self.record.excess = self.record.excess.max(length - tether.length);
-            }
+            self.drone.iter_mut().for_each(|drone| drone.advance_to(self.t));
+            self.measure(options);
         }
+    }
+
+    /// Adds the present to the record.
+    pub fn measure(&mut self, options: &Options) {
+        let drone = self.drone.as_ref().map(SimulatedDrone::position);
+        self.tether =
+            drone.map(|drone| self.record.measure(self.t, options, self.robot.position, drone));
     }
 
     /// The state with Gaussian noise: `noise` in metres on each axis and in m/s on the speed, and

@@ -2,6 +2,7 @@
 //! and the winch.
 
 mod panel;
+pub(crate) mod replay;
 mod scene;
 pub(super) mod site;
 mod tether;

@@ -2,6 +2,7 @@
 //! messages and threads.
 
 mod outputs;
+mod settings;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -14,32 +15,41 @@ use tokio::time::Instant;
 use super::shell::{self, Shell};
 use super::{odometry, plans};
 use crate::pursuit::job::{Finding, Job};
-use crate::pursuit::machine::{Action, Event, Machine, PlannerSettings, Ticket};
+use crate::pursuit::machine::{Action, Event, Machine, Ticket};
 use crate::pursuit::time::Now;
 use outputs::Outputs;
+use settings::Parameters;
 
 /// Runs the node until it is told to stop.
 pub fn main() -> ExitCode {
-    shell::run("planner", |wiring, shell: Shell<PlannerSettings>| {
+    shell::run("planner", |wiring, shell: Shell<Parameters>| {
         let (events, inbox) = unbounded_channel();
         let (settings, to_plans) = (shell.settings.clone(), events.clone());
         plans::subscribe(
             wiring,
-            move || settings.borrow().inputs.max_poses,
+            move || settings.borrow().planner.inputs.max_poses,
             move |plan| drop(to_plans.send(Event::Plan(plan))),
         )?;
         let (clock, to_odometry) = (shell.clock.clone(), events.clone());
         wiring.samples(odometry::TOPIC, move |message: Odometry| {
             drop(to_odometry.send(Event::Robot(odometry::of_robot(&message, clock.now()))))
         })?;
-        let machine = Machine::new(shell.settings.borrow().clone());
-        let node = Node { outputs: Outputs::new(wiring)?, shell, machine, events };
+        let to_drone = events.clone();
+        odometry::subscribe_to_drone(wiring, &shell.clock, move |fix| {
+            drop(to_drone.send(Event::Drone(fix)))
+        })?;
+        let parameters = shell.settings.borrow().clone();
+        let machine = Machine::new(parameters.planner.clone());
+        parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
+        let node = Node { outputs: Outputs::new(wiring)?, shell, parameters, machine, events };
         Ok(node.run(inbox))
     })
 }
 
 struct Node {
-    shell: Shell<PlannerSettings>,
+    shell: Shell<Parameters>,
+    /// As the machine was last told them.
+    parameters: Parameters,
     machine: Machine,
     outputs: Outputs,
     events: UnboundedSender<Event>,
@@ -63,11 +73,16 @@ impl Node {
                 () = tokio::time::sleep_until(ring), if alarm.is_some() => None,
             };
             let mut events = Vec::new();
-            events.extend(self.shell.clock.jumped_back().then_some(Event::ClockJumpedBack));
+            if self.shell.clock.jumped_back() {
+                events.push(Event::ClockJumpedBack);
+                events.extend(self.parameters.plan_event(None));
+            }
             if let settings = self.shell.settings.borrow_and_update()
                 && settings.has_changed()
             {
-                events.push(Event::Settings(Box::new(settings.clone())));
+                events.push(Event::Settings(Box::new(settings.planner.clone())));
+                events.extend(settings.plan_event(Some(&self.parameters)));
+                self.parameters = settings.clone();
             }
             events.extend(first.into_iter().chain(std::iter::from_fn(|| inbox.try_recv().ok())));
 
@@ -76,9 +91,9 @@ impl Node {
             for action in self.machine.step(events, now) {
                 match action {
                     Action::Solve(ticket, job) => self.solve(ticket, *job),
-                    Action::Drive(schedule, answer) => {
-                        self.outputs.drive(&schedule, answer.as_deref())
-                    }
+                    Action::Drive(order) => self.outputs.drive(&order),
+                    Action::Show(answer) => self.outputs.show(answer.as_deref()),
+                    Action::Tell(telemetry) => self.outputs.tell(telemetry),
                     Action::Warn(message) => tracing::warn!("{message}"),
                 }
             }

@@ -1,12 +1,13 @@
-//! The planner's four latched topics, which always change together.
+//! The planner's topics.
 
+use r2r::QosProfile;
 use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Float64;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
 use crate::pursuit::job::Answer;
-use crate::pursuit::time::StampedSchedule;
+use crate::pursuit::watch::{Order, Telemetry};
 use crate::ros::markers;
 use crate::ros::shell::{LATCHED, Outlet, Wiring};
 
@@ -15,6 +16,9 @@ pub(super) struct Outputs {
     speed: Outlet<Float64>,
     path: Outlet<Path>,
     markers: Outlet<MarkerArray>,
+    slack: Outlet<Float64>,
+    speed_limit: Outlet<Float64>,
+    winch_length: Outlet<Float64>,
 }
 
 impl Outputs {
@@ -25,18 +29,32 @@ impl Outputs {
             speed: wiring.publisher("ugv/speed", LATCHED)?,
             path: wiring.publisher("ugv/path", LATCHED)?,
             markers: wiring.publisher("ugv/markers", LATCHED)?,
+            slack: wiring.publisher("tether/slack", QosProfile::default())?,
+            speed_limit: wiring.publisher("uav/speed_limit", QosProfile::default())?,
+            winch_length: wiring.publisher("winch/length", QosProfile::default())?,
         })
     }
 
-    pub fn drive(&self, schedule: &StampedSchedule, answer: Option<&Answer>) {
-        let planned = answer.map(|answer| &answer.planned);
-        let (trajectory, path) =
-            schedule.messages(planned.and_then(|planned| Some(planned.track?.direction)));
+    pub fn drive(&self, order: &Order) {
+        let (trajectory, path) = order.schedule.messages(order.direction);
         self.schedule.send(&trajectory);
-        self.speed.send(&Float64 { data: planned.map_or(0.0, |planned| planned.schedule.speed) });
+        self.speed.send(&Float64 { data: order.speed });
         self.path.send(&path);
+    }
+
+    pub fn show(&self, answer: Option<&Answer>) {
         self.markers.send(&answer.map_or_else(markers::cleared, |answer| {
             markers::of_schedule(&answer.frame, &answer.flight, &answer.planned)
         }));
+    }
+
+    pub fn tell(&self, Telemetry { winch_length, slack, speed_limit }: Telemetry) {
+        for (outlet, value) in [
+            (&self.speed_limit, speed_limit),
+            (&self.slack, slack),
+            (&self.winch_length, winch_length),
+        ] {
+            value.into_iter().for_each(|data| outlet.send(&Float64 { data }));
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! A node's parameters: one typed struct, described by a table, and changed only as a valid whole.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -11,12 +13,33 @@ use crate::text::quoted;
 pub(in crate::ros) trait Settings:
     Clone + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
 {
-    /// One for each field.
-    const SPECS: &[Spec];
+    /// One for each field, in groups.
+    const SPECS: &[&[Spec]];
 
     /// The rules that involve more than one parameter.
     fn check(&self) -> Result<(), String> {
         Ok(())
+    }
+
+    /// Reads the files that the parameters name. What the `earlier` settings have read may be kept.
+    fn load(&mut self, _earlier: Option<&Self>) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// What a file held. Two are equal if they come of one reading, so comparing settings stays cheap.
+#[derive(Debug)]
+pub(in crate::ros) struct Loaded<T>(pub Arc<T>);
+
+impl<T> Clone for Loaded<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Loaded<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
@@ -55,6 +78,15 @@ impl Spec {
 
     pub const fn fixed(self) -> Self {
         Self { fixed: true, ..self }
+    }
+
+    pub const fn all_fixed<const N: usize>(mut specs: [Self; N]) -> [Self; N] {
+        let mut index = 0;
+        while index < N {
+            specs[index].fixed = true;
+            index += 1;
+        }
+        specs
     }
 
     /// The values that it takes, in words.
@@ -105,7 +137,7 @@ const USE_SIM_TIME: Spec =
     Spec::new("use_sim_time", Kind::Flag, "Take the time from /clock.").fixed();
 
 pub(super) fn specs<S: Settings>() -> impl Iterator<Item = &'static Spec> + Clone {
-    S::SPECS.iter().chain([&USE_SIM_TIME])
+    S::SPECS.iter().copied().flatten().chain([&USE_SIM_TIME])
 }
 
 pub(super) fn help<S: Settings>(name: &str) -> String {
@@ -150,22 +182,23 @@ impl<S: Settings> Store<S> {
                 }
             }
         }
-        let settings = Self::settings_of(&values).map_err(|why| format!("{why}{unknown}"))?;
+        let settings = Self::settings_of(&values, None).map_err(|why| format!("{why}{unknown}"))?;
         if let Ok(Value::Object(with_defaults)) = serde_json::to_value(&settings) {
             values.extend(with_defaults);
         }
         Ok(Self { values, settings: watch::Sender::new(settings) })
     }
 
-    fn settings_of(values: &Map<String, Value>) -> Result<S, String> {
+    fn settings_of(values: &Map<String, Value>, earlier: Option<&S>) -> Result<S, String> {
         // Each value has been admitted, so serde can only miss one that has no default.
-        let settings = S::deserialize(values).map_err(|error| {
+        let mut settings = S::deserialize(values).map_err(|error| {
             format!(
                 "{}; set it with -p NAME:=VALUE, or in a parameter file",
                 error.to_string().replace("field", "parameter")
             )
         })?;
-        settings.check().map(|()| settings)
+        settings.check()?;
+        settings.load(earlier).map(|()| settings)
     }
 
     pub fn subscribe(&self) -> watch::Receiver<S> {
@@ -197,7 +230,7 @@ impl<S: Settings> Store<S> {
             }
             values.insert(name, value);
         }
-        let settings = Self::settings_of(&values)?;
+        let settings = Self::settings_of(&values, Some(&self.settings.borrow().clone()))?;
         let changed = values
             .iter()
             .filter(|(name, value)| self.get(name) != *value)

@@ -1,7 +1,8 @@
-//! `sim_node`: publishes a flight file, flies the drone along whichever plan is newest, and drives
-//! a base from `cmd_vel`.
+//! `sim_node`: publishes a flight file, flies the drone along whichever plan is newest or along a
+//! log, and drives a base from `cmd_vel`.
 
 mod run;
+mod settings;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -18,17 +19,14 @@ use tokio::time::Instant;
 
 use super::convert::{self, header, on_ground};
 use super::plans;
-use super::settings::{Scene, SimSettings};
-use super::shell::{self, LATCHED, Outlet, Shell, StartError, Wiring};
+use super::shell::{self, LATCHED, Outlet, Shell, Wiring};
 use super::{markers, odometry};
-use crate::formats::poses::{Kind, MAX_DRONE_SPEED};
-use crate::formats::{Hints, read_path};
-use crate::model::flight::Flight;
-use crate::pursuit::machine::DEFAULT_MAX_POSES;
+use crate::formats::poses::Kind;
+use crate::pursuit::settings::DEFAULT_MAX_POSES;
 use crate::pursuit::status::Status;
 use crate::pursuit::time::{StampedSchedule, later};
-use crate::text::printable;
 use run::{Event, Run};
+use settings::{Scene, SimSettings};
 
 /// Simulated seconds between reports while anything moves, and while nothing does.
 const TICK: f64 = 0.02;
@@ -37,43 +35,24 @@ const IDLE_TICK: f64 = 0.1;
 pub fn main() -> ExitCode {
     shell::run("sim", |wiring, shell: Shell<SimSettings>| {
         let scene = shell.settings.borrow().scene.clone();
-        let file = (!scene.flight.is_empty()).then(|| read(&scene)).transpose()?;
         let (events, inbox) = unbounded_channel();
         subscribe(wiring, &scene, &events)?;
+        let run = Run::new(&shell.settings.borrow());
         let sim = Sim {
             plan: wiring.publisher("uav/plan", LATCHED)?,
             odometry: wiring.publisher(odometry::TOPIC, QosProfile::default())?,
+            drone: wiring.publisher(odometry::DRONE_TOPIC, QosProfile::default())?,
             length: wiring.publisher("tether/length", QosProfile::default())?,
             markers: wiring.publisher("sim/markers", QosProfile::default())?,
             clock: scene
                 .time_scale
                 .map(|_| wiring.publisher("/clock", QosProfile::default()))
                 .transpose()?,
-            run: Run::new(&scene, file.as_ref()),
-            file,
+            run,
             shell,
         };
         Ok(sim.run(inbox))
     })
-}
-
-fn read(scene: &Scene) -> Result<Flight, StartError> {
-    let Scene { uav_speed, ned, home_altitude, .. } = *scene;
-    let hints =
-        Hints { uav_speed, ned, home_altitude, topic: scene.topic.clone(), ..Hints::default() };
-    let reading = read_path(scene.flight.as_ref(), &hints).map_err(|error| {
-        format!(
-            "{}: {error} (a flag is a parameter here, or pursuer read can apply it)",
-            scene.flight
-        )
-    })?;
-    reading.warnings.iter().for_each(|warning| tracing::warn!("{}", printable(warning)));
-    let speed = reading.flight.peak_speed();
-    if speed > MAX_DRONE_SPEED {
-        let flight = &scene.flight;
-        return Err(format!("{flight}: a leg is flown at {speed:.0} m/s, and a plan's stamps may imply at most {MAX_DRONE_SPEED}; correct it, or set `uav_speed`").into());
-    }
-    Ok(reading.flight)
 }
 
 fn subscribe(
@@ -81,7 +60,10 @@ fn subscribe(
     scene: &Scene,
     events: &UnboundedSender<Event>,
 ) -> r2r::Result<()> {
-    let [to_plans, to_schedules, to_commands] = [(); 3].map(|()| events.clone());
+    let [to_plans, to_schedules, to_commands, to_limits] = [(); 4].map(|()| events.clone());
+    wiring.samples("uav/speed_limit", move |limit: Float64| {
+        drop(to_limits.send(Event::SpeedLimit(limit.data)))
+    })?;
     // A drone that is sent a bad plan holds its place, as it does for an empty one.
     plans::subscribe(
         wiring,
@@ -102,10 +84,10 @@ fn subscribe(
 
 struct Sim {
     shell: Shell<SimSettings>,
-    file: Option<Flight>,
     run: Run,
     plan: Outlet<Path>,
     odometry: Outlet<Odometry>,
+    drone: Outlet<Odometry>,
     length: Outlet<Float64>,
     markers: Outlet<MarkerArray>,
     clock: Option<Outlet<Clock>>,
@@ -127,7 +109,7 @@ impl Sim {
             }
             if self.clock.is_none() && self.shell.clock.jumped_back() {
                 tracing::warn!("the clock jumped back, so the simulation starts again");
-                self.run = Run::new(&settings.scene, self.file.as_ref());
+                self.run = Run::new(&settings);
             }
             own_time = later(own_time, tick);
             let Some(now) = self.clock.as_ref().map(|_| own_time).or(self.shell.clock.now()) else {
@@ -139,13 +121,13 @@ impl Sim {
                 self.run.advance(now, &settings);
             }
             while let Ok(event) = inbox.try_recv() {
-                self.run.take(event, now, settings.scene.uav_speed);
+                self.run.take(event, now, &settings);
             }
             self.run.advance(now, &settings);
             self.run.ticks += 1;
             self.publish(now, &settings);
             if settings.scene.exit_when_done && self.run.is_done() {
-                return if self.run.world.record.excess > 0.0 { 4 } else { 0 };
+                return if self.run.world.record.fault().is_some() { 4 } else { 0 };
             }
         }
     }
@@ -167,7 +149,7 @@ impl Sim {
         self.odometry.send(&odometry);
 
         if let (Some(flight), Some(_)) =
-            (&self.file, run.publish_at.take_if(|at| *at <= Instant::now()))
+            (&settings.files.flight, run.publish_at.take_if(|at| *at <= Instant::now()))
         {
             let poses = flight
                 .vertices()
@@ -175,15 +157,26 @@ impl Sim {
                 .map(|vertex| (vertex.t, convert::pose(vertex.position, 0.0)));
             self.plan.send(&convert::path(later(now, scene.start_delay), &scene.frame_id, poses));
         }
-        if let (Some(length), Some(drone)) = (run.world.tether, run.drone(run.world.t)) {
+        if let (Some(length), Some(drone)) = (run.world.tether, &run.world.drone) {
+            let mut odometry = Odometry {
+                header: header(now, &scene.frame_id),
+                child_frame_id: "uav".into(),
+                ..Odometry::default()
+            };
+            odometry.pose.pose = convert::pose(drone.position(), 0.0);
+            odometry.twist.twist = convert::twist(drone.velocity().xy(), 0.0);
+            odometry.twist.twist.linear.z = drone.velocity().z;
+            self.drone.send(&odometry);
             self.length.send(&Float64 { data: length });
             if run.ticks.is_multiple_of(5) {
-                let anchor = run.world.robot.position.coords.push(scene.anchor_height).into();
+                let (options, robot) = (settings.options(), run.world.robot.position);
+                let overrun = options.room(robot, drone.position()) < 0.0;
                 self.markers.send(&markers::of_tether(
                     &scene.frame_id,
-                    anchor,
-                    drone,
-                    length > settings.tether_length,
+                    &options,
+                    robot,
+                    drone.position(),
+                    overrun,
                 ));
             }
         }
@@ -191,7 +184,8 @@ impl Sim {
             let record = run.world.record;
             let figures = [
                 ("longest_tether", record.longest),
-                ("least_slack", -record.excess),
+                ("least_slack", record.slack.value),
+                ("least_lift", record.lift.value),
                 ("tracking_error", run.tracking_error),
             ];
             figures.map(|(key, value)| (key, value.to_string())).into()

@@ -1,5 +1,7 @@
 //! `follower_node`: the schedule and odometry in, `cmd_vel` out.
 
+mod settings;
+
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -12,12 +14,12 @@ use tokio::time::Instant;
 
 use super::convert::{header, twist};
 use super::odometry;
-use super::settings::FollowerSettings;
 use super::shell::{self, Outlet, Shell};
 use crate::formats::poses::Kind;
 use crate::pursuit::follower::{Decision, Follower};
 use crate::pursuit::robot::Command;
 use crate::pursuit::time::{StampedSchedule, seconds_between};
+use settings::FollowerSettings;
 
 /// The time between zero commands while there is nothing to follow.
 const IDLE: Duration = Duration::from_millis(100);

@@ -1,0 +1,132 @@
+//! `pursuer replay`: would the tether have held on a flight that was recorded?
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::failure::{Failure, tell, with_flags};
+use super::output::{self, Format};
+use crate::Options;
+use crate::formats::line_up::line_up;
+use crate::formats::{Hints, Provenance};
+use crate::model::options::{POSITIVE, check_range};
+use crate::pursuit::replay::{MAX_DURATION, Replay};
+use crate::pursuit::robot::{Chassis, LAG_RANGE};
+use crate::report::{plot, replay as report};
+
+const EXAMPLES: &str = "\
+--max-speed and --max-accel are the base's own limits here, and the planner gets 90 % and 80 % of
+them. Exit status 4 means that the tether did not hold; the result is printed either way.
+
+Examples:
+  pursuer replay mission.plan flight.ulg --tether-length 70 --margin 5 --ground plane \\
+      --max-speed 5 --max-accel 1.5 --plot replay.svg
+  pursuer replay plan.csv flown.csv --tether-length 30 --max-speed 1 --max-accel 1 --by-clock";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The flight as it was planned; - is standard input
+    plan: PathBuf,
+    /// The flight as it was recorded
+    flown: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    /// Leave the drone unwatched, so that the robot keeps the plan's clock
+    #[arg(long)]
+    by_clock: bool,
+    /// The base's fastest turn
+    #[arg(long, value_name = "RAD/S", allow_hyphen_values = true, default_value_t = Chassis::default().max_turn_rate)]
+    max_turn_rate: f64,
+    /// The time from a command to the base's acting on it
+    #[arg(long, value_name = "SECONDS", allow_hyphen_values = true, default_value_t = Chassis::default().lag)]
+    lag: f64,
+    /// The seed of the noise on the base's odometry
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// How to write the result
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+    /// Also draw the paths, and the slack over time
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+impl Arguments {
+    fn chassis(&self) -> Result<Chassis, Failure> {
+        let (Some(max_speed), Some(max_accel)) = (self.options.max_speed, self.options.max_accel)
+        else {
+            return Err(Failure::Usage(
+                "a replay simulates the base; give its --max-speed and --max-accel".into(),
+            ));
+        };
+        check_range("max_turn_rate", [self.max_turn_rate], POSITIVE).map_err(Failure::usage)?;
+        check_range("lag", [self.lag], LAG_RANGE).map_err(Failure::usage)?;
+        Ok(Chassis { max_speed, max_accel, max_turn_rate: self.max_turn_rate, lag: self.lag })
+    }
+}
+
+pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let Arguments { plan, flown, options, by_clock, seed, plot, hints, .. } = &arguments;
+    options.check().map_err(Failure::usage)?;
+    let chassis = arguments.chassis()?;
+    if plan == flown && plan == Path::new("-") {
+        return Err(Failure::Usage("only one of the two files can be standard input".into()));
+    }
+    [plan, flown]
+        .iter()
+        .try_for_each(|input| output::spare_input("--plot", plot.as_deref(), input))?;
+    hints.check().map_err(Failure::usage)?;
+    let lined_up =
+        line_up(plan, flown, hints).map_err(|(file, error)| Failure::in_file(file, error))?;
+    lined_up
+        .plan
+        .warnings
+        .iter()
+        .chain(&lined_up.flown.warnings)
+        .for_each(|warning| tell("warning", warning));
+    let (planned, recorded) = (&lined_up.plan.flight, &lined_up.flown.flight);
+    if recorded.duration() > MAX_DURATION {
+        let (hours, most) = (recorded.duration() / 3600.0, MAX_DURATION / 3600.0);
+        return Err(Failure::in_file(
+            flown,
+            format!(
+                "it lasts {hours:.0} hours, and a replay at most {most}; cut it to one flight, or give --time-unit"
+            ),
+        ));
+    }
+
+    // A watched mission needs no clock, and so nothing from later in the recording.
+    let plan_start = Some(lined_up.plan_start)
+        .filter(|_| *by_clock || lined_up.plan.provenance != Provenance::Mission);
+    let replay = Replay {
+        plan: planned,
+        flown: recorded,
+        plan_start,
+        options,
+        chassis,
+        watched: !by_clock,
+        seed: *seed,
+    };
+    let outcome = replay.run().map_err(Failure::usage)?;
+    if let Some((t, why)) = &outcome.refusal {
+        tell(
+            "warning",
+            &format!(
+                "at {t:.1} s the planner, with its share of the base's limits, refused the plan: {}",
+                with_flags(why)
+            ),
+        );
+    }
+    if let Some(target) = plot {
+        let name = flown.file_name().unwrap_or_default().to_string_lossy();
+        output::save("--plot", target, plot::replay::svg(&name, &replay, &outcome))?;
+    }
+    match arguments.format {
+        Format::Table => report::write_table(out, options, &outcome)?,
+        Format::Json => report::write_json(out, &outcome)?,
+        Format::Csv => report::write_csv(out, &outcome)?,
+    }
+    outcome.record.fault().map_or(Ok(()), |_| Err(Failure::Refused(report::verdict(&outcome))))
+}

@@ -1,0 +1,84 @@
+//! One SVG of a replay: the planned and the flown path with the robot's, and the slack over time.
+
+use nalgebra::Point2;
+use plotters::prelude::*;
+
+use super::panel::{Mark, Panel, Point};
+use super::scene::{DRONE, FAULT, GREY, ROBOT, TETHER, layer};
+use crate::model::flight::Flight;
+use crate::pursuit::replay::{Outcome, Replay, Sample};
+use crate::report::replay::verdict;
+use crate::text::printable;
+
+const SIZE: (u32, u32) = (1100, 860);
+/// The most points in a curve.
+const MAX_POINTS: usize = 1500;
+
+/// `name` is the recording's, for the title.
+pub(crate) fn svg(
+    name: &str,
+    replay: &Replay,
+    outcome: &Outcome,
+) -> Result<String, Box<dyn std::error::Error>> {
+    let name: String = printable(name).chars().take(40).collect();
+    let title = format!("{name}, {} m tether: {}", replay.options.tether_length, verdict(outcome));
+    let mut text = String::new();
+    {
+        let page = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
+        page.fill(&WHITE)?;
+        let (top, bottom) =
+            page.margin(8, 0, 0, 0).titled(&title, ("sans-serif", 24))?.split_vertically(540);
+        overhead(replay, outcome).draw(&top)?;
+        slack(replay, outcome).draw(&bottom)?;
+        page.present()?;
+    }
+    Ok(text)
+}
+
+fn flat(point: Point2<f64>) -> Point {
+    (point.x, point.y)
+}
+
+fn thinned<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    items.iter().step_by(items.len().div_ceil(MAX_POINTS)).chain(items.last())
+}
+
+fn overhead(replay: &Replay, outcome: &Outcome) -> Panel {
+    let path = |flight: &Flight| {
+        thinned(flight.vertices()).map(|vertex| flat(vertex.position.xy())).collect()
+    };
+    let (trace, worst) = (&outcome.trace, outcome.record.slack.t);
+    let robot = trace[trace.partition_point(|sample| sample.t < worst).min(trace.len() - 1)].robot;
+    let tether = vec![flat(robot), flat(replay.flown.position_at(worst).xy())];
+    let mut layers = super::site::from_above(replay.options);
+    layers.extend([
+        layer("planned", Mark::Line(4), RGBColor(200, 200, 200), path(replay.plan)),
+        layer("flown", Mark::Line(1), DRONE, path(replay.flown)),
+        layer(
+            "robot",
+            Mark::Line(2),
+            ROBOT,
+            thinned(trace).map(|sample| flat(sample.robot)).collect(),
+        ),
+        layer("tether at the least slack", Mark::Line(2), TETHER, tether),
+        layer("", Mark::Dots, ROBOT, vec![flat(robot)]),
+    ]);
+    Panel { title: "From above".into(), axes: ["x (m)", "y (m)"], to_scale: true, layers }
+}
+
+fn slack(replay: &Replay, outcome: &Outcome) -> Panel {
+    let level = |slack: f64| vec![(0.0, slack), (replay.flown.duration(), slack)];
+    // Each stretch keeps its least slack, so that thinning hides no overrun.
+    let least = |stretch: &[Sample]| {
+        stretch.iter().map(|sample| (sample.t, sample.slack)).min_by(|a, b| a.1.total_cmp(&b.1))
+    };
+    let curve = outcome.trace.chunks(outcome.trace.len().div_ceil(MAX_POINTS)).filter_map(least);
+    let (margin, worst) = (replay.options.margin, outcome.record.slack);
+    let layers = vec![
+        layer("none left", Mark::Line(2), FAULT, level(0.0)),
+        layer("margin", Mark::Line(1), GREY, if margin > 0.0 { level(margin) } else { Vec::new() }),
+        layer("slack", Mark::Line(2), TETHER, curve.collect()),
+        layer("least", Mark::Cross, FAULT, vec![(worst.t, worst.value)]),
+    ];
+    Panel { title: "The slack".into(), axes: ["time (s)", "slack (m)"], to_scale: false, layers }
+}

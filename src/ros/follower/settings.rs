@@ -1,0 +1,45 @@
+//! The follower's parameters.
+
+use serde::{Deserialize, Serialize};
+
+use crate::pursuit::fix::DEFAULT_TIMEOUT;
+use crate::pursuit::robot::Chassis;
+use crate::ros::shell::parameters::Kind::{Number, Text};
+use crate::ros::shell::parameters::{Settings, Spec};
+use crate::ros::specs::{LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ODOM_TIMEOUT, STAMPED};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct FollowerSettings {
+    #[serde(flatten)]
+    pub chassis: Chassis,
+    pub rate: f64,
+    pub odom_timeout: f64,
+    pub stamped_cmd_vel: bool,
+    pub base_frame: String,
+}
+
+impl Default for FollowerSettings {
+    fn default() -> Self {
+        Self {
+            chassis: Chassis::default(),
+            rate: 50.0,
+            odom_timeout: DEFAULT_TIMEOUT,
+            stamped_cmd_vel: true,
+            base_frame: "base_link".into(),
+        }
+    }
+}
+
+impl Settings for FollowerSettings {
+    const SPECS: &[&[Spec]] = &[&[
+        MAX_SPEED,
+        MAX_ACCEL,
+        MAX_TURN_RATE,
+        LAG,
+        Spec::new("rate", Number((10.0, 500.0)), "Commands a second while the robot follows."),
+        ODOM_TIMEOUT,
+        STAMPED,
+        Spec::new("base_frame", Text, "The frame named in a TwistStamped."),
+    ]];
+}

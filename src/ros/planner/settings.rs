@@ -1,0 +1,141 @@
+//! The planner node's parameters, and the files that they name.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::{Reading, read_path};
+use crate::model::options::NOT_NEGATIVE;
+use crate::pursuit::machine::Event;
+use crate::pursuit::plan::Plan;
+use crate::pursuit::settings::PlannerSettings;
+use crate::ros::flight_file::{self, FileSettings};
+use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
+use crate::ros::shell::parameters::{Loaded, Settings, Spec};
+use crate::ros::specs::{
+    ANCHOR_HEIGHT, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT, TETHER, TETHER_LENGTH, UAV_ACCEL, UAV_LAG,
+    UAV_SPEED,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Parameters {
+    plan_file: Option<String>,
+    #[serde(flatten)]
+    pub planner: PlannerSettings,
+    #[serde(flatten)]
+    reading: FileSettings,
+    #[serde(skip)]
+    plan: Option<Loaded<Reading>>,
+}
+
+impl Settings for Parameters {
+    const SPECS: &[&[Spec]] = &[
+        &[
+            TETHER_LENGTH,
+            UAV_SPEED,
+            Spec::new(
+                "track",
+                Coordinates(4),
+                "The track's ends x0, y0, x1, y1; none fits a line.",
+            )
+            .optional(),
+            Spec::new(
+                "start",
+                Coordinates(2),
+                "Where the robot stands, if odometry does not tell.",
+            )
+            .optional(),
+            Spec::new("margin", Number(NOT_NEGATIVE), "Tether kept in reserve, in m."),
+            ANCHOR_HEIGHT,
+            Spec::new(
+                "profile",
+                Choice(&["constant", "variable"]),
+                "Whether the robot may slow down and wait.",
+            ),
+            Spec::new("ground", Choice(&["line", "plane"]), "Where the robot may drive."),
+            MAX_SPEED.optional(),
+            MAX_ACCEL.optional(),
+            Spec::new(
+                "objective",
+                Choice(&["speed", "slack"]),
+                "The least speed, or the most slack that max_speed allows.",
+            ),
+        ],
+        &TETHER,
+        &[
+            Spec::new("frame_id", Text, "The frame that plans must be in; empty takes any."),
+            ODOM_TIMEOUT,
+            Spec::new("max_poses", Count(1, 20_000_000), "The most poses in a plan."),
+            Spec::new("escort", Flag, "Whether to escort a drone that never had a plan."),
+            Spec::new(
+                "uav_obeys",
+                Flag,
+                "Whether the drone holds when uav/speed_limit is 0 or stops arriving.",
+            ),
+            UAV_ACCEL,
+            UAV_LAG,
+            Spec::new(
+                "uav_timeout",
+                Number((0.01, 3600.0)),
+                "The age at which the drone's pose is stale, in s.",
+            ),
+            Spec::new(
+                "plan_file",
+                Text,
+                "A flight file, flown from when the watched drone sets off.",
+            )
+            .optional(),
+        ],
+        &flight_file::SPECS,
+    ];
+
+    fn check(&self) -> Result<(), String> {
+        self.planner.options.check().map_err(|error| error.to_string())
+    }
+
+    fn load(&mut self, earlier: Option<&Self>) -> Result<(), String> {
+        self.plan = match earlier.filter(|earlier| earlier.plan_source() == self.plan_source()) {
+            Some(earlier) => earlier.plan.clone(),
+            None => self
+                .plan_file
+                .as_deref()
+                .filter(|path| !path.is_empty())
+                .map(|path| self.read_plan(path.as_ref()))
+                .transpose()?,
+        };
+        Ok(())
+    }
+}
+
+impl Parameters {
+    /// All that decides the plan in `plan_file`.
+    fn plan_source(&self) -> (&Option<String>, &FileSettings, Option<f64>) {
+        (&self.plan_file, &self.reading, self.planner.options.uav_speed)
+    }
+
+    /// As on the plan's topics, `uav_speed` times only a flight that has no times of its own. To an
+    /// autopilot that is named, it is the cruising speed.
+    fn read_plan(&self, path: &Path) -> Result<Loaded<Reading>, String> {
+        let at_speed = self.reading.hints(self.planner.options.uav_speed);
+        let own_times =
+            at_speed.firmware.given().is_none().then(|| read_path(path, &self.reading.hints(None)));
+        let reading =
+            (own_times.and_then(Result::ok).map_or_else(|| read_path(path, &at_speed), Ok))
+                .map_err(|error| format!("`plan_file`: {}", flight_file::explain(path, &error)))?;
+        flight_file::log_warnings(&reading);
+        Ok(Loaded(Arc::new(reading)))
+    }
+
+    /// The plan in `plan_file`, or its cancellation, if that is news since the `earlier` parameters.
+    pub fn plan_event(&self, earlier: Option<&Self>) -> Option<Event> {
+        let flight = |parameters: &Self| parameters.plan.clone();
+        let (new, old) = (flight(self), earlier.and_then(flight));
+        let is_same =
+            new.as_ref().map(|plan| &plan.0.flight) == old.as_ref().map(|plan| &plan.0.flight);
+        let plan = |Loaded(reading): Loaded<Reading>| {
+            Plan::timed(&reading.flight, reading.frame_id.as_deref().unwrap_or(""), None)
+        };
+        (new != old && !is_same).then(|| Event::Plan(Ok(new.map(plan))))
+    }
+}

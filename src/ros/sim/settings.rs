@@ -1,0 +1,187 @@
+//! The simulation's parameters, and the files that they name.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::line_up::{LinedUp, line_up};
+use crate::formats::poses::MAX_DRONE_SPEED;
+use crate::formats::read_path;
+use crate::model::flight::Flight;
+use crate::model::options::Options;
+use crate::pursuit::robot::Chassis;
+use crate::pursuit::simulation::drone::Habits;
+use crate::pursuit::simulation::world::ODOMETRY_NOISE;
+use crate::ros::flight_file::{self, FileSettings};
+use crate::ros::shell::parameters::Kind::{Coordinates, Count, Flag, Number, Text};
+use crate::ros::shell::parameters::{Settings, Spec};
+use crate::ros::specs::{
+    ANCHOR_HEIGHT, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, STAMPED, TETHER, TETHER_LENGTH,
+    UAV_ACCEL, UAV_LAG, UAV_SPEED,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct SimSettings {
+    pub tether_length: f64,
+    #[serde(flatten)]
+    pub chassis: Chassis,
+    #[serde(flatten)]
+    pub scene: Scene,
+    #[serde(flatten)]
+    pub habits: Habits,
+    #[serde(flatten)]
+    reading: FileSettings,
+    #[serde(skip)]
+    pub files: Files,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Scene {
+    flight: String,
+    uav_log: Option<String>,
+    pub uav_speed: Option<f64>,
+    pub uav_obeys: Option<bool>,
+    pub frame_id: String,
+    anchor_height: f64,
+    min_elevation: f64,
+    tether_mass: Option<f64>,
+    winch_tension: Option<f64>,
+    dock_radius: f64,
+    pub start: Option<[f64; 2]>,
+    pub heading: f64,
+    pub noise: f64,
+    pub seed: u64,
+    pub time_scale: Option<f64>,
+    pub start_delay: f64,
+    pub exit_when_done: bool,
+    pub stamped_cmd_vel: bool,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        let Options {
+            anchor_height, min_elevation, tether_mass, winch_tension, dock_radius, ..
+        } = Options::new(1.0);
+        Self {
+            flight: String::new(),
+            uav_log: None,
+            uav_speed: None,
+            uav_obeys: None,
+            frame_id: "map".into(),
+            anchor_height,
+            min_elevation,
+            tether_mass,
+            winch_tension,
+            dock_radius,
+            start: None,
+            heading: 0.0,
+            noise: ODOMETRY_NOISE,
+            seed: 1,
+            time_scale: None,
+            start_delay: 3.0,
+            exit_when_done: false,
+            stamped_cmd_vel: true,
+        }
+    }
+}
+
+/// What `flight` and `uav_log` hold.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Files {
+    pub flight: Option<Arc<Flight>>,
+    /// In the flight's frame.
+    pub log: Option<Arc<Flight>>,
+}
+
+impl Settings for SimSettings {
+    const SPECS: &[&[Spec]] = &[
+        &[TETHER_LENGTH, ANCHOR_HEIGHT],
+        &TETHER,
+        &Spec::all_fixed([
+            Spec::new("flight", Text, "A flight file to publish; empty waits for another's plan."),
+            Spec::new("uav_log", Text, "A recorded flight, which the drone flies in place of the plan.").optional(),
+            Spec { description: "The drone's speed, as --uav-speed, in m/s.", ..UAV_SPEED },
+            Spec::new("frame_id", Text, "The frame of the plan and the odometry."),
+            Spec::new("start", Coordinates(2), "Where the robot starts; none is under the drone.").optional(),
+            Spec::new("heading", Number((-7.0, 7.0)), "Which way the robot starts facing, in rad."),
+            Spec::new("seed", Count(0, 1 << 53), "The seed of the noise and the gusts."),
+            Spec::new("time_scale", Number((0.1, 50.0)), "Publish /clock, at this many times real time.").optional(),
+            Spec::new("start_delay", Number((0.0, 3600.0)), "The time from the plan to its start, in s."),
+            Spec::new("uav_delay", Number((0.0, 86_400.0)), "How late the drone takes off, in s."),
+        ]),
+        &Spec::all_fixed(flight_file::SPECS),
+        &[
+            Spec::new("uav_pace", Number((0.0, 10.0)), "The drone's speed, as a share of the plan's."),
+            Spec::new("uav_pause", Coordinates(2), "The time in its flight at which the drone stops, and for how long, in s.").optional(),
+            Spec::new("gust", Number((0.0, 10.0)), "The standard deviation of the drone's sway, in m."),
+            Spec::new("uav_obeys", Flag, "Whether the drone obeys uav/speed_limit; none does unless the robot has no controller.").optional(),
+            UAV_ACCEL,
+            UAV_LAG,
+            MAX_SPEED,
+            MAX_ACCEL,
+            MAX_TURN_RATE,
+            LAG,
+            Spec::new("noise", Number((0.0, 10.0)), "The standard deviation of odometry's noise, in m."),
+            Spec::new("exit_when_done", Flag, "End after the flight, with status 4 on an overrun."),
+            STAMPED,
+        ],
+    ];
+
+    fn check(&self) -> Result<(), String> {
+        self.options().check().map_err(|error| error.to_string())
+    }
+
+    fn load(&mut self, earlier: Option<&Self>) -> Result<(), String> {
+        self.files =
+            earlier.map_or_else(|| self.read_files(), |earlier| Ok(earlier.files.clone()))?;
+        Ok(())
+    }
+}
+
+impl SimSettings {
+    /// The true tether.
+    pub fn options(&self) -> Options {
+        let Scene { anchor_height, min_elevation, tether_mass, winch_tension, dock_radius, .. } =
+            self.scene;
+        Options {
+            anchor_height,
+            min_elevation,
+            tether_mass,
+            winch_tension,
+            dock_radius,
+            ..Options::new(self.tether_length)
+        }
+    }
+
+    fn read_files(&self) -> Result<Files, String> {
+        let plan = Some(Path::new(&self.scene.flight)).filter(|_| !self.scene.flight.is_empty());
+        let read = |path, uav_speed| {
+            read_path(path, &self.reading.hints(uav_speed))
+                .map_err(|error| flight_file::explain(path, &error))
+        };
+        let readings = match (plan, self.scene.uav_log.as_deref().map(Path::new)) {
+            (Some(plan), Some(log)) => {
+                let lined_up = line_up(plan, log, &self.reading.hints(self.scene.uav_speed));
+                let LinedUp { plan, flown, .. } =
+                    lined_up.map_err(|(path, error)| flight_file::explain(path, &error))?;
+                [Some(plan), Some(flown)]
+            }
+            (plan, log) => [
+                plan.map(|path| read(path, self.scene.uav_speed)).transpose()?,
+                log.map(|path| read(path, None)).transpose()?,
+            ],
+        };
+        readings.iter().flatten().for_each(flight_file::log_warnings);
+        let [flight, log] = readings.map(|reading| reading.map(|reading| Arc::new(reading.flight)));
+        match flight.as_ref().map(|flight| flight.peak_speed()) {
+            Some(speed) if speed > MAX_DRONE_SPEED => Err(format!(
+                "{}: a leg is flown at {speed:.0} m/s, and a plan's stamps may imply at most \
+                 {MAX_DRONE_SPEED}; correct it, or set `uav_speed`",
+                self.scene.flight
+            )),
+            _ => Ok(Files { flight, log }),
+        }
+    }
+}

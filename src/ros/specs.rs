@@ -1,0 +1,52 @@
+//! The descriptions of parameters that more than one node has.
+
+use super::shell::parameters::Kind::{Flag, Number};
+use super::shell::parameters::Spec;
+use crate::model::options::{NOT_NEGATIVE, POSITIVE};
+use crate::pursuit::robot::LAG_RANGE;
+
+pub(super) const TETHER_LENGTH: Spec =
+    Spec::new("tether_length", Number(POSITIVE), "The tether's full length, in m.");
+pub(super) const UAV_SPEED: Spec =
+    Spec::new("uav_speed", Number(POSITIVE), "The drone's speed for a plan without times, in m/s.")
+        .optional();
+pub(super) const ANCHOR_HEIGHT: Spec =
+    Spec::new("anchor_height", Number(NOT_NEGATIVE), "The height of the tether's lower end, in m.");
+pub(super) const MAX_SPEED: Spec =
+    Spec::new("max_speed", Number(POSITIVE), "The robot's top speed, in m/s.");
+pub(super) const MAX_ACCEL: Spec =
+    Spec::new("max_accel", Number(POSITIVE), "The robot's greatest acceleration, in m/s².");
+pub(super) const MAX_TURN_RATE: Spec =
+    Spec::new("max_turn_rate", Number(POSITIVE), "The robot's fastest turn, in rad/s.");
+pub(super) const LAG: Spec =
+    Spec::new("lag", Number(LAG_RANGE), "The time from a command to its effect, in s.");
+pub(super) const ODOM_TIMEOUT: Spec =
+    Spec::new("odom_timeout", Number((0.01, 3600.0)), "The age at which odometry is stale, in s.");
+pub(super) const STAMPED: Spec =
+    Spec::new("stamped_cmd_vel", Flag, "Whether ugv/cmd_vel is a TwistStamped, not a Twist.")
+        .fixed();
+
+pub(super) const UAV_ACCEL: Spec =
+    Spec::new("uav_accel", Number(POSITIVE), "How hard the drone brakes, in m/s².");
+pub(super) const UAV_LAG: Spec = Spec::new(
+    "uav_lag",
+    Number((0.0, 60.0)),
+    "The time from a new speed limit to the drone's acting on it, in s.",
+);
+
+/// How the tether hangs.
+pub(super) const TETHER: [Spec; 4] = [
+    Spec::new(
+        "min_elevation",
+        Number(NOT_NEGATIVE),
+        "The least angle at which the tether leaves the anchor, in degrees.",
+    ),
+    Spec::new("tether_mass", Number(NOT_NEGATIVE), "The mass of a metre of tether, in kg.")
+        .optional(),
+    Spec::new("winch_tension", Number(POSITIVE), "The winch's steady pull, in N.").optional(),
+    Spec::new(
+        "dock_radius",
+        Number(NOT_NEGATIVE),
+        "Within this distance the drone may be as low as it likes, in m.",
+    ),
+];
