@@ -1,5 +1,5 @@
 # Every parameter of the planner, with its default. Units are metres and seconds, and `none` leaves
-# one unset. All but use_sim_time can be changed while the node runs.
+# one unset. All but autostart and use_sim_time can be changed while the node runs.
 /**/planner:
   ros__parameters:
     # The tether's full length. Set yours here, or with the launch argument. The node has no
@@ -55,10 +55,14 @@
     ned: false
     topic: none
 
-    # The frame that plans must be in. Empty takes any.
+    # The frame to work in, into which tf2 brings all else. Empty takes the plan's.
     frame_id: ""
     # Older odometry than this is not used.
     odom_timeout: 0.5
+    # Nor is a moving frame whose latest transform is older than this.
+    transform_timeout: 1.0
+    # False starts the node unconfigured, for a lifecycle manager to bring up.
+    autostart: true
     # A plan with more poses is refused.
     max_poses: 1000000
     # Take the time from /clock.

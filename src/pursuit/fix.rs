@@ -1,7 +1,8 @@
 //! A report of where a vehicle is, and whether it can be trusted.
 
-use nalgebra::Point3;
+use nalgebra::{Isometry3, Point3, Vector3};
 
+use super::frames::Frames;
 use super::robot::RobotState;
 use super::time::seconds_between;
 use crate::text::quoted;
@@ -17,51 +18,81 @@ pub(crate) struct Fix<T> {
     pub state: Option<T>,
 }
 
-impl<T: Copy> Fix<T> {
-    /// The state and its age, or why it cannot be used in `frame`. Messages call the fix `what`, and
-    /// its timeout `parameter`.
-    fn checked(
-        &self,
-        now: i64,
-        frame: &str,
-        timeout: f64,
-        [what, parameter]: [&str; 2],
-    ) -> Result<(Option<T>, f64), String> {
-        let age = seconds_between(self.stamp, now);
-        if age > timeout {
-            Err(format!("{what} is stale: over {timeout} s old (`{parameter}`)"))
-        } else if age < -timeout {
-            Err(format!("{what} is stamped in the future; check the clocks and `use_sim_time`"))
-        } else if self.frame != frame && frame.is_empty() {
-            Err(format!(
-                "{what} is in frame {}, and the plan names none; set the planner's `frame_id`",
-                quoted(&self.frame)
-            ))
-        } else if self.frame != frame {
-            Err(format!(
-                "{what} is in frame {}, not {}; publish it in that frame",
-                quoted(&self.frame),
-                quoted(frame)
-            ))
-        } else {
-            Ok((self.state, age))
+/// A state that can be given in another frame.
+pub(crate) trait Placed: Copy {
+    /// What messages call a fix of it, and the parameter for the age at which that is stale.
+    const NAMES: [&str; 2];
+    /// What is wrong with a message that gives none.
+    const FAULT: &str;
+
+    fn transformed(&self, transform: &Isometry3<f64>) -> Self;
+}
+
+impl Placed for Point3<f64> {
+    const NAMES: [&str; 2] = ["the drone's pose", "uav_timeout"];
+    const FAULT: &str = "a number that is not finite";
+
+    fn transformed(&self, transform: &Isometry3<f64>) -> Self {
+        transform * self
+    }
+}
+
+impl Placed for RobotState {
+    const NAMES: [&str; 2] = ["odometry", "odom_timeout"];
+    const FAULT: &str = "a number that is not finite, or no orientation";
+
+    fn transformed(&self, transform: &Isometry3<f64>) -> Self {
+        let forward = transform * self.forward().push(0.0);
+        Self {
+            position: (transform * Point3::from(self.position.coords.push(0.0))).xy(),
+            heading: forward.y.atan2(forward.x),
+            velocity: (transform * self.velocity.push(0.0)).xy(),
+            turn_rate: (transform * Vector3::z()).z * self.turn_rate,
         }
     }
 }
 
-impl Fix<RobotState> {
-    /// The robot's state at `now`, or why this fix does not tell it.
-    pub fn state(&self, now: i64, frame: &str, timeout: f64) -> Result<RobotState, String> {
-        let (state, age) = self.checked(now, frame, timeout, ["odometry", "odom_timeout"])?;
-        Ok(state.ok_or("odometry has a number that is not finite, or no orientation")?.after(age))
+impl<T: Placed> Fix<T> {
+    /// The state at the stamp, in `frame`; or why this fix is of no use at `now`.
+    pub fn at_stamp(
+        &self,
+        now: i64,
+        frame: &str,
+        frames: &Frames,
+        timeout: f64,
+    ) -> Result<T, String> {
+        let ([what, parameter], age) = (T::NAMES, seconds_between(self.stamp, now));
+        if age > timeout {
+            return Err(format!("{what} is stale: over {timeout} s old (`{parameter}`)"));
+        }
+        if age < -timeout {
+            return Err(format!(
+                "{what} is stamped in the future; check the clocks and `use_sim_time`"
+            ));
+        }
+        let state = self.state.ok_or_else(|| format!("{what} has {}", T::FAULT))?;
+        if self.frame == frame {
+            return Ok(state);
+        }
+        let transform = match frame {
+            "" => Err("the plan names none; set the planner's `frame_id`".into()),
+            _ => frames.between(&self.frame, frame, self.stamp),
+        };
+        transform
+            .map(|transform| state.transformed(&transform))
+            .map_err(|why| format!("{what} is in frame {}, and {why}", quoted(&self.frame)))
     }
 }
 
-impl Fix<Point3<f64>> {
-    /// The drone's position at the stamp, or why this fix is of no use at `now`.
-    pub fn position(&self, now: i64, frame: &str, timeout: f64) -> Result<Point3<f64>, String> {
-        let (position, _) =
-            self.checked(now, frame, timeout, ["the drone's pose", "uav_timeout"])?;
-        Ok(position.ok_or("the drone's pose has a number that is not finite")?)
+impl Fix<RobotState> {
+    /// The robot's state at `now`.
+    pub fn state(
+        &self,
+        now: i64,
+        frame: &str,
+        frames: &Frames,
+        timeout: f64,
+    ) -> Result<RobotState, String> {
+        Ok(self.at_stamp(now, frame, frames, timeout)?.after(seconds_between(self.stamp, now)))
     }
 }

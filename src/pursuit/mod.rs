@@ -6,6 +6,7 @@
 
 pub(crate) mod fix;
 pub(crate) mod follower;
+pub(crate) mod frames;
 pub(crate) mod job;
 pub(crate) mod machine;
 mod obstacles;

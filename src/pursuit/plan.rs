@@ -81,6 +81,11 @@ impl Plan {
         same_times && a.frame == b.frame && a.positions == b.positions
     }
 
+    /// When its poses were given: its header's stamp, or `now` if that is zero or still to come.
+    pub fn stamp(&self, now: i64) -> i64 {
+        if self.poses.header == 0 { now } else { self.poses.header.min(now) }
+    }
+
     /// When the flight starts, for a plan that is taken up at `now`.
     pub fn start(&self, now: i64) -> i64 {
         let base = if self.poses.header == 0 { now } else { self.poses.header };

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::options::Options;
 use crate::pursuit::fix::DEFAULT_TIMEOUT;
+use crate::pursuit::frames::DEFAULT_TRANSFORM_TIMEOUT;
 
 pub(crate) const DEFAULT_MAX_POSES: usize = 1_000_000;
 
@@ -62,7 +63,9 @@ impl Default for DroneSettings {
 pub(crate) struct PlannerInputs {
     pub frame_id: String,
     pub odom_timeout: f64,
+    pub transform_timeout: f64,
     pub max_poses: usize,
+    pub autostart: bool,
 }
 
 impl Default for PlannerInputs {
@@ -70,7 +73,9 @@ impl Default for PlannerInputs {
         Self {
             frame_id: String::new(),
             odom_timeout: DEFAULT_TIMEOUT,
+            transform_timeout: DEFAULT_TRANSFORM_TIMEOUT,
             max_poses: DEFAULT_MAX_POSES,
+            autostart: true,
         }
     }
 }

@@ -33,3 +33,35 @@ impl Status {
         }
     }
 }
+
+/// The states in which a managed node rests. Only an active one drives anything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Lifecycle {
+    Unconfigured,
+    Inactive,
+    #[default]
+    Active,
+    Finalized,
+}
+
+impl Lifecycle {
+    pub fn at_start(autostart: bool) -> Self {
+        if autostart { Self::Active } else { Self::Unconfigured }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Unconfigured => "unconfigured",
+            Self::Inactive => "inactive",
+            Self::Active => "active",
+            Self::Finalized => "finalized",
+        }
+    }
+
+    /// The status of a node that is not active.
+    pub fn status(self) -> Option<Status> {
+        (self != Self::Active).then(|| {
+            Status::new(Level::Warn, self.label(), format!("the node is {}", self.label()))
+        })
+    }
+}

@@ -10,3 +10,4 @@ mod plans;
 mod shell;
 pub mod sim;
 mod specs;
+mod tf;

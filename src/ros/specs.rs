@@ -34,6 +34,14 @@ pub(super) const UAV_LAG: Spec = Spec::new(
     "The time from a new speed limit to the drone's acting on it, in s.",
 );
 
+pub(super) const TRANSFORM_TIMEOUT: Spec = Spec::new(
+    "transform_timeout",
+    Number((0.0, 3600.0)),
+    "The age at which a moving frame's latest transform is stale, in s.",
+);
+pub(super) const AUTOSTART: Spec =
+    Spec::new("autostart", Flag, "Whether the node starts active, and not unconfigured.").fixed();
+
 /// How the tether hangs.
 pub(super) const TETHER: [Spec; 4] = [
     Spec::new(

@@ -138,9 +138,11 @@ class Client:
         return self.processes[-1]
 
     def start(self, node, *arguments, namespace=None, **parameters):
-        """Starts a node. Its /clock is the namespace's `clock`, so that tests cannot share one."""
+        """Starts a node. Its /clock and /tf are the namespace's own, so that tests share neither."""
         namespace = namespace or self.namespace
-        remaps = ["-r", f"__ns:={namespace}", "-r", f"/clock:={self.namespace}/clock"]
+        remaps = ["-r", f"__ns:={namespace}"]
+        for topic in ("/clock", "/tf", "/tf_static"):
+            remaps += ["-r", f"{topic}:={self.namespace}{topic}"]
         command = [f"{node}_node", "--ros-args", *remaps, *map(str, arguments), *rules(parameters)]
         return self.adopt(f"{namespace}/{node}", command)
 

@@ -4,9 +4,10 @@ import math
 
 from builtin_interfaces.msg import Duration, Time
 from client import LATCHED, RELIABLE
-from geometry_msgs.msg import PoseStamped, Transform, Twist
+from geometry_msgs.msg import PoseStamped, Transform, TransformStamped, Twist
 from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
+from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import MultiDOFJointTrajectory as Trajectory
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
@@ -66,6 +67,18 @@ def odometry(at, x, y=0, heading=0, speed=0, frame="map"):
     message.pose.pose.orientation.z = math.sin(heading / 2)
     message.pose.pose.orientation.w = math.cos(heading / 2)
     message.twist.twist.linear.x = float(speed)
+    return message
+
+
+def transforms(at, *links):
+    """Each link is a parent, a child, and the child's x, y and yaw in the parent."""
+    message = TFMessage()
+    for parent, child, x, y, yaw in links:
+        link = TransformStamped(child_frame_id=child)
+        link.header.frame_id, link.header.stamp = parent, stamp(at)
+        put(link.transform.translation, x, y)
+        link.transform.rotation.z, link.transform.rotation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        message.transforms.append(link)
     return message
 
 

@@ -15,6 +15,10 @@ from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
 
 
+# Topics that the manual lists once, for several nodes.
+SHARED = {"tf", "tf_static", "transition_event"}
+
+
 def values(process, names=None):
     names = names or process.call(srv.ListParameters, "list_parameters").result.names
     answer = process.call(srv.GetParameters, "get_parameters", names=names).values
@@ -138,10 +142,11 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
         for name, types in ask(node, ros.namespace)
     }
     common = {"/diagnostics", "/parameter_events", "/rosout"}
+    topics = {name: kind for name, kind in topics.items() if name.split("/")[-1] not in SHARED}
     assert table("topic") == {
         name: kind.replace("/msg", "") for name, kind in topics.items() if name not in common
     }
-    assert all(f"`{name}`" in page for name in common)
+    assert all(f"{name}`" in page for name in [*common, *SHARED])
     reported = set(process.status()) - {"name", "level", "message", "at"}
     assert set(table("diagnostic value")) == reported
 

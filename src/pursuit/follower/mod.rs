@@ -3,8 +3,9 @@
 pub(super) mod control;
 
 use super::fix::Fix;
+use super::frames::Frames;
 use super::robot::{Chassis, Command, RobotState};
-use super::status::{Level, Status};
+use super::status::{Level, Lifecycle, Status};
 use super::time::{StampedSchedule, seconds_between};
 use crate::model::limits::TOLERANCE;
 use crate::model::schedule::{Effort, state_at};
@@ -18,6 +19,8 @@ pub(crate) struct Follower {
     fault: Option<String>,
     peak_speed: f64,
     pub robot: Option<Fix<RobotState>>,
+    pub frames: Frames,
+    lifecycle: Lifecycle,
 }
 
 /// A moment at which the robot may drive.
@@ -35,14 +38,38 @@ pub(crate) struct Decision {
 }
 
 impl Follower {
+    pub fn new(lifecycle: Lifecycle) -> Self {
+        Self { lifecycle, ..Self::default() }
+    }
+
     pub fn take_schedule(&mut self, schedule: Result<StampedSchedule, String>) {
         self.fault = schedule.as_ref().err().cloned();
         self.schedule = schedule.unwrap_or_default();
         self.peak_speed = Effort::of(&self.schedule.waypoints).speed;
     }
 
+    /// Cleaning up forgets the schedule; deactivating only stops driving it.
+    pub fn take_lifecycle(&mut self, lifecycle: Lifecycle) {
+        if self.lifecycle == Lifecycle::Inactive && lifecycle == Lifecycle::Unconfigured {
+            self.take_schedule(Ok(StampedSchedule::default()));
+        }
+        self.lifecycle = lifecycle;
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.lifecycle == Lifecycle::Active
+    }
+
+    /// Forgets all that has a time.
+    pub fn take_jump_back(&mut self) {
+        self.take_schedule(Ok(StampedSchedule::default()));
+        self.robot = None;
+        self.frames.forget_motion();
+    }
+
     /// What there is to do now, or why the robot must stand. A schedule with no stamp starts now.
     pub fn task(&mut self, now: Option<i64>, paused: bool, timeout: f64) -> Result<Task, Status> {
+        self.lifecycle.status().map_or(Ok(()), Err)?;
         let now = now.ok_or_else(Status::no_clock)?;
         if let Some(why) = &self.fault {
             let message = format!("the schedule is invalid: {why}; send a valid one");
@@ -60,7 +87,7 @@ impl Follower {
             }
             _ if paused => Err(Status::new(Level::Warn, "paused", "the clock is paused")),
             _ => (self.robot.as_ref().ok_or("there is no odometry on ugv/odom".into()))
-                .and_then(|fix| fix.state(now, &schedule.frame, timeout))
+                .and_then(|fix| fix.state(now, &schedule.frame, &self.frames, timeout))
                 .map(|robot| Task { t, robot })
                 .map_err(|why| Status::new(Level::Error, "no_odometry", format!("stopped: {why}"))),
         }

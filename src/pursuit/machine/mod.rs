@@ -3,6 +3,7 @@
 //! The node, the replay and the closed-loop tests all run it. Whoever does so gives each
 //! [`Action::Solve`] a thread, or runs it at once, and brings back what it finds as an event.
 
+mod framing;
 mod report;
 mod solves;
 mod watching;
@@ -12,18 +13,18 @@ use std::sync::Arc;
 use nalgebra::Point3;
 
 use super::fix::Fix;
+use super::frames::{Frames, Link};
 use super::job::{Answer, Finding, Job, WatchedDrone};
 use super::plan::Plan;
 use super::replan::{Situation, margin_at_risk};
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
+use super::status::Lifecycle;
 use super::time::{Now, StampedSchedule, later, seconds_between};
 use super::watch::course::Course;
 use super::watch::{Order, Telemetry, Watch};
-use crate::formats::poses::frame_name;
 use crate::model::flight::Flight;
 use crate::model::track::Track;
-use crate::text::quoted;
 pub(crate) use solves::Ticket;
 use solves::{Need, OUTDATED, Solves, Subject};
 
@@ -40,6 +41,8 @@ pub(crate) enum Event {
     Settings(Box<PlannerSettings>),
     Robot(Fix<RobotState>),
     Drone(Fix<Point3<f64>>),
+    Transforms(Vec<Link>),
+    Lifecycle(Lifecycle),
     Found(Ticket, Finding),
     ClockJumpedBack,
 }
@@ -58,9 +61,17 @@ struct Held {
     plan: Plan,
     /// When it starts, which is fixed once it has been timed.
     start: Option<i64>,
-    /// Its flight, and the `uav_speed` that timed it.
-    timed: Option<(Arc<Flight>, Option<f64>)>,
+    timed: Option<Timed>,
+    /// Whether it was refused for want of a transform, which may yet come.
+    lacks_transform: bool,
     stage: Stage,
+}
+
+/// A plan's flight, with the speed that timed it and the frame that it was brought into.
+struct Timed {
+    flight: Arc<Flight>,
+    uav_speed: Option<f64>,
+    frame: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -86,6 +97,10 @@ enum Outcome {
 pub(crate) struct Machine {
     settings: PlannerSettings,
     now: Now,
+    lifecycle: Lifecycle,
+    /// Whether it has been deactivated, and so tells the drone to hold.
+    holds_drone: bool,
+    frames: Frames,
     held: Option<Held>,
     robot: Option<Fix<RobotState>>,
     /// The track of the last schedule.
@@ -100,6 +115,8 @@ pub(crate) struct Machine {
     failed_improvements: u32,
     /// `None` until the drone has been seen.
     watch: Option<Watch>,
+    /// Whether an earlier watch, in another frame, had taken charge of the drone.
+    was_engaged: bool,
     /// Why the drone's last pose was of no use, if it was not.
     drone_fault: Option<String>,
     actions: Vec<Action>,
@@ -107,7 +124,13 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub fn new(settings: PlannerSettings) -> Self {
+        let mut frames = Frames::default();
+        frames.timeout = settings.inputs.transform_timeout;
         Self {
+            lifecycle: Lifecycle::at_start(settings.inputs.autostart),
+            holds_drone: false,
+            frames,
+            was_engaged: false,
             settings,
             now: Now::default(),
             held: None,
@@ -135,10 +158,14 @@ impl Machine {
                 Event::Settings(settings) => self.take_settings(*settings),
                 Event::Robot(fix) => self.take_odometry(fix),
                 Event::Drone(fix) => self.take_drone(&fix),
+                Event::Transforms(links) => self.take_transforms(&links),
+                Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),
                 Event::Found(ticket, finding) => self.take_finding(ticket, finding),
                 Event::ClockJumpedBack => {
                     (self.robot, self.track, self.last_solve) = (None, None, 0);
                     (self.watch, self.drone_fault, self.last_check) = (None, None, 0);
+                    self.was_engaged = false;
+                    self.frames.forget_motion();
                     self.drop_plan(Outcome::Idle("the clock jumped back; waiting for a plan"));
                 }
             }
@@ -173,7 +200,36 @@ impl Machine {
         {
             self.request_solve(Need::Replacement);
         }
+        self.frames.timeout = settings.inputs.transform_timeout;
         self.settings = settings;
+        self.follow_frame();
+    }
+
+    fn is_active(&self) -> bool {
+        self.lifecycle == Lifecycle::Active
+    }
+
+    /// A node that is not active keeps its plan and watches the drone, so that it can take over again.
+    fn take_lifecycle(&mut self, lifecycle: Lifecycle) {
+        let (before, active) =
+            (std::mem::replace(&mut self.lifecycle, lifecycle), lifecycle == Lifecycle::Active);
+        self.watch.iter_mut().for_each(|watch| watch.set_active(active));
+        if active {
+            if std::mem::take(&mut self.holds_drone) && self.watch.is_none() {
+                self.actions.push(Action::Tell(Telemetry {
+                    speed_limit: Some(f64::INFINITY),
+                    ..Telemetry::default()
+                }));
+            }
+            self.request_solve(Need::Replacement);
+        } else if before == Lifecycle::Active {
+            self.solves.settle();
+            self.actions.extend([Action::Drive(self.order_by_the_clock(None)), Action::Show(None)]);
+            (self.outcome, self.holds_drone) = (Outcome::Idle("waiting for a plan"), true);
+        } else if lifecycle == Lifecycle::Unconfigured {
+            (self.held, self.watch, self.track, self.was_engaged) = (None, None, None, false);
+            self.outcome = Outcome::Idle("waiting for a plan");
+        }
     }
 
     fn take_plan(&mut self, plan: Result<Option<Plan>, String>) {
@@ -193,15 +249,27 @@ impl Machine {
                 }
             }
             Ok(Some(plan)) => {
-                self.held = Some(Held { plan, start: None, timed: None, stage: Stage::Unanswered });
+                self.held = Some(Held {
+                    plan,
+                    start: None,
+                    timed: None,
+                    lacks_transform: false,
+                    stage: Stage::Unanswered,
+                });
                 self.solves.replace_plan();
+                self.follow_frame();
                 self.request_solve(Need::Replacement);
             }
         }
     }
 
     fn take_odometry(&mut self, fix: Fix<RobotState>) {
-        self.watch.iter_mut().for_each(|watch| watch.see_robot(&fix));
+        let timeout = self.settings.inputs.odom_timeout;
+        if let (Some(watch), Some(now)) = (&mut self.watch, self.now.clock)
+            && let Ok(robot) = fix.at_stamp(now, &watch.frame, &self.frames, timeout)
+        {
+            watch.see_robot(fix.stamp, &robot);
+        }
         self.robot = Some(fix);
         if let (Outcome::Planned { answer, .. }, Some(now)) = (&self.outcome, self.now.clock)
             && self.watch.is_none()
@@ -254,7 +322,7 @@ impl Machine {
     }
 
     fn request_solve(&mut self, need: Need) {
-        if self.held.is_some() {
+        if self.held.is_some() && self.is_active() {
             self.solves.request(self.now.uptime, need);
         }
     }
@@ -279,10 +347,10 @@ impl Machine {
             watch.engaged |= self.held.is_some() || matches!(outcome, Outcome::Refused(_));
             watch.set_course(course.map(|course| *course));
         }
-        if !self.watch_drives() {
+        if self.is_active() && !self.watch_drives() {
             self.actions.push(Action::Drive(self.order_by_the_clock(answer.as_deref())));
         }
-        self.actions.push(Action::Show(answer));
+        self.actions.extend(self.is_active().then_some(Action::Show(answer)));
         (self.outcome, self.failed_improvements) = (outcome, 0);
     }
 
@@ -302,21 +370,11 @@ impl Machine {
         }
     }
 
-    fn plan_frame(&self) -> Option<&str> {
-        self.held.as_ref().map(|held| held.plan.frame()).filter(|frame| !frame.is_empty())
-    }
-
-    /// The frame that the machine works in: the watched drone's, the plan's, or else `frame_id`.
-    pub fn frame(&self) -> &str {
-        let of_watch = self.watch.as_ref().map(|watch| watch.frame.as_str());
-        of_watch.or(self.plan_frame()).unwrap_or(frame_name(&self.settings.inputs.frame_id))
-    }
-
     /// The robot's state, `None` with no odometry at all, or why the odometry cannot be used.
     fn odometry(&self, now: i64) -> Option<Result<RobotState, String>> {
-        self.robot
-            .as_ref()
-            .map(|fix| fix.state(now, self.frame(), self.settings.inputs.odom_timeout))
+        self.robot.as_ref().map(|fix| {
+            fix.state(now, self.frame(), &self.frames, self.settings.inputs.odom_timeout)
+        })
     }
 
     fn robot(&self, now: i64) -> Option<RobotState> {
@@ -346,47 +404,19 @@ impl Machine {
         }
     }
 
-    /// Whether the plan has no clock, and the drone that it waits for has not been seen.
+    /// Whether the plan cannot be driven by the clock, and the drone has yet to be seen.
     fn awaits_drone(&self) -> bool {
-        self.watch.is_none() && self.held.as_ref().is_some_and(|held| held.plan.awaits_take_off)
-    }
-
-    /// Refuses a plan in another frame than `frame_id`, or than the drone that the robot looks after.
-    fn check_frames(&mut self) -> Result<(), String> {
-        let required = frame_name(&self.settings.inputs.frame_id);
-        let frame = self.plan_frame().unwrap_or(required);
-        let refuse = |other: &str, theirs: &str| {
-            Err(format!(
-                "the plan is in frame {}, and {other} {}; transform the plan into that frame",
-                quoted(frame),
-                quoted(theirs)
-            ))
-        };
-        if !required.is_empty() && frame != required {
-            return refuse("`frame_id` is", required);
-        }
-        if !frame.is_empty() && frame != self.frame() {
-            if self.watch_drives() {
-                return refuse("the drone in", self.frame());
-            }
-            // A pose in some other frame is no reason to refuse a plan that the clock can drive.
-            self.watch = None;
-        }
-        Ok(())
+        self.watch.is_none()
+            && self.held.as_ref().is_some_and(|held| held.plan.awaits_take_off || self.was_engaged)
     }
 
     fn job(&mut self, now: i64) -> Result<Job, String> {
-        self.check_frames()?;
+        let flight = self.flight(now)?;
         let (frame, options) = (self.frame().to_owned(), self.settings.options.clone());
         let robot = self
             .robot(now)
             .or_else(|| self.watch.as_ref().filter(|watch| watch.engaged)?.presumed_robot());
         let held = self.held.as_mut().ok_or("there is no plan")?;
-        let flight = match held.timed.take().filter(|(_, speed)| *speed == options.uav_speed) {
-            Some((flight, _)) => flight,
-            None => held.plan.flight(options.uav_speed)?,
-        };
-        held.timed = Some((flight.clone(), options.uav_speed));
         let flight_start = *held.start.get_or_insert_with(|| held.plan.start(now));
         let drone = self.watch.as_ref().map(|watch| {
             let course = watch.course().filter(|course| Arc::ptr_eq(&course.flight, &flight));

@@ -17,6 +17,9 @@ impl Machine {
     }
 
     pub fn status(&self) -> Status {
+        if let Some(status) = self.lifecycle.status() {
+            return status;
+        }
         let status = match &self.outcome {
             _ if self.awaits_reason() => {
                 Status::new(Level::Error, "refused", "the flight cannot be followed")
@@ -28,7 +31,7 @@ impl Machine {
             _ if self.awaits_drone() => Status::new(
                 Level::Ok,
                 "idle",
-                "`plan_file` waits for the drone, on uav/odom or uav/pose",
+                "the plan waits for the drone, on uav/odom or uav/pose",
             ),
             Outcome::Idle(why) if self.solves.is_answered() => Status::new(Level::Ok, "idle", *why),
             Outcome::Planned { answer, .. } => {

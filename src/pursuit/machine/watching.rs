@@ -18,22 +18,25 @@ const IMPROVEMENTS: (f64, f64) = (2.0, 0.03);
 const DOUBLINGS: u32 = 3;
 /// A robot this near to its place, in metres, or within the margin of it, catches up by itself.
 const CATCH_UP: f64 = 1.0;
-/// With the drone unwatched, the winch is told its length this often, in seconds.
-const WINCH_PERIOD: f64 = 0.035;
+/// With the drone unwatched, telemetry is sent at most this often, in seconds.
+const TELEMETRY_PERIOD: f64 = 0.035;
 
 impl Machine {
     pub(super) fn take_drone(&mut self, fix: &Fix<Point3<f64>>) {
         let Some(now) = self.now.clock else { return };
-        let frame = Some(self.frame()).filter(|frame| !frame.is_empty()).unwrap_or(&fix.frame);
-        let position = fix.position(now, frame, self.settings.drone.uav_timeout);
+        let frame =
+            Some(self.frame()).filter(|frame| !frame.is_empty()).unwrap_or(&fix.frame).to_owned();
+        let position = fix.at_stamp(now, &frame, &self.frames, self.settings.drone.uav_timeout);
         self.drone_fault = position.as_ref().err().cloned();
         let Ok(position) = position else { return };
         if let Some(watch) = &mut self.watch {
             return watch.see_drone(fix.stamp, position);
         }
         let scheduled = self.by_the_clock(now).map(|(robot, _)| robot);
-        let mut watch = Watch::new(&fix.frame, fix.stamp, position, scheduled, self.track);
-        watch.engaged = self.held.is_none() && matches!(self.outcome, Outcome::Refused(_));
+        let mut watch = Watch::new(&frame, fix.stamp, position, scheduled, self.track);
+        watch.engaged =
+            self.was_engaged || self.held.is_none() && matches!(self.outcome, Outcome::Refused(_));
+        watch.set_active(self.is_active());
         self.watch = Some(watch);
         self.request_solve(Need::Replacement);
     }
@@ -59,7 +62,7 @@ impl Machine {
             matches!(&self.outcome, Outcome::Planned { answer, .. }
                 if (-1.0..answer.flight.duration() + 1.0).contains(&seconds_between(answer.flight_start, now)))
         };
-        self.watch.is_some() || self.now.clock.is_some_and(in_the_air)
+        self.holds_drone || self.watch.is_some() || self.now.clock.is_some_and(in_the_air)
     }
 
     pub(super) fn step_watch(&mut self, now: i64) {
@@ -67,10 +70,14 @@ impl Machine {
             None => Odometry::Absent,
             Some(state) => state.map_or(Odometry::Unusable, Odometry::Fresh),
         };
-        let Some(watch) = &mut self.watch else { return self.tell_winch_by_the_clock(now) };
+        let Some(watch) = &mut self.watch else { return self.tell_by_the_clock(now) };
         let Some(step) = watch.step(now, &self.settings, odometry) else { return };
         self.actions.extend(step.order.map(Action::Drive));
-        self.actions.push(Action::Tell(step.telemetry));
+        if self.is_active() {
+            self.actions.push(Action::Tell(step.telemetry));
+        } else if self.holds_drone {
+            self.actions.push(Action::Tell(Telemetry { speed_limit: Some(0.0), ..step.telemetry }));
+        }
 
         let pause = (IMPROVEMENTS.0 * f64::from(1 << self.failed_improvements.min(DOUBLINGS)))
             .max(self.solve_time / IMPROVEMENTS.1);
@@ -111,16 +118,18 @@ impl Machine {
             && margin_at_risk(&course.progress.route.flight, options, planned, t, &robot)
     }
 
-    fn tell_winch_by_the_clock(&mut self, now: i64) {
-        if self.has_telemetry()
-            && seconds_between(self.last_check, now) >= WINCH_PERIOD
-            && let Some((scheduled, drone)) = self.by_the_clock(now)
-        {
-            let options = &self.settings.options;
-            let robot = self.robot(now).map_or(scheduled.position(), |robot| robot.position);
-            let winch_length = Some(in_use(options, robot, drone).min(options.tether_length));
-            self.actions.push(Action::Tell(Telemetry { winch_length, ..Telemetry::default() }));
-            self.last_check = now;
+    /// With the drone unwatched: the winch's length by the plan, or the hold of a deactivated node.
+    fn tell_by_the_clock(&mut self, now: i64) {
+        if !self.has_telemetry() || seconds_between(self.last_check, now) < TELEMETRY_PERIOD {
+            return;
         }
+        let options = &self.settings.options;
+        let winch_length = self.by_the_clock(now).map(|(scheduled, drone)| {
+            let robot = self.robot(now).map_or(scheduled.position(), |robot| robot.position);
+            in_use(options, robot, drone).min(options.tether_length)
+        });
+        let speed_limit = self.holds_drone.then_some(0.0);
+        self.actions.push(Action::Tell(Telemetry { winch_length, speed_limit, slack: None }));
+        self.last_check = now;
     }
 }

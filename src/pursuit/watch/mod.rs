@@ -22,7 +22,6 @@ mod terrain;
 
 use nalgebra::{Point2, Point3, Vector2};
 
-use super::fix::Fix;
 use super::replan::CREEPING;
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
@@ -87,6 +86,7 @@ pub(crate) struct Watch {
     pub engaged: bool,
     /// Whether the drone is beyond what the full tether reaches.
     pub is_overrun: bool,
+    active: bool,
     course: Option<Course>,
     drone: Drone,
     robot: GroundRobot,
@@ -115,6 +115,7 @@ impl Watch {
             conduct: Conduct::Standing,
             engaged: false,
             is_overrun: false,
+            active: true,
             course: None,
             drone: Drone::new(stamp, drone),
             robot: GroundRobot::new(scheduled),
@@ -130,10 +131,14 @@ impl Watch {
         self.drone.see(stamp, position);
     }
 
-    pub fn see_robot(&mut self, fix: &Fix<RobotState>) {
-        if let Some(state) = fix.state.filter(|_| fix.frame == self.frame) {
-            self.robot.see(fix.stamp, &state);
-        }
+    pub fn see_robot(&mut self, stamp: i64, robot: &RobotState) {
+        self.robot.see(stamp, robot);
+    }
+
+    /// A watch that is not active goes on watching, and gives no schedule. Whoever deactivates it
+    /// withdraws the last one.
+    pub fn set_active(&mut self, active: bool) {
+        (self.active, self.sent, self.last_step) = (active, None, None);
     }
 
     pub fn course(&self) -> Option<&Course> {
@@ -170,7 +175,7 @@ impl Watch {
 
     /// Whether [`Self::step`] gives schedules.
     pub fn drives(&self, settings: &PlannerSettings) -> bool {
-        self.engaged || settings.drone.escort
+        self.active && (self.engaged || settings.drone.escort)
     }
 
     /// `None` if it is too soon after the last step.

@@ -13,22 +13,28 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::time::Instant;
 
 use super::convert::{header, twist};
-use super::odometry;
-use super::shell::{self, Outlet, Shell};
+use super::shell::{self, Outlet, Shell, lifecycle};
+use super::{odometry, tf};
 use crate::formats::poses::Kind;
 use crate::pursuit::follower::{Decision, Follower};
+use crate::pursuit::frames::Link;
 use crate::pursuit::robot::Command;
+use crate::pursuit::status::Lifecycle;
 use crate::pursuit::time::{StampedSchedule, seconds_between};
 use settings::FollowerSettings;
 
 /// The time between zero commands while there is nothing to follow.
 const IDLE: Duration = Duration::from_millis(100);
+/// A deactivated follower commands zero for this long, and then leaves the base to others.
+const STOPPING: Duration = Duration::from_millis(500);
 /// Time for the last zero command to leave before the node does.
 const LAST_COMMAND_DELAY: Duration = Duration::from_millis(50);
 
 enum Event {
     Schedule(Result<StampedSchedule, String>),
     Odometry(Box<Odometry>),
+    Transforms(Vec<Link>),
+    Lifecycle(Lifecycle),
 }
 
 enum CmdVelPublisher {
@@ -40,7 +46,12 @@ enum CmdVelPublisher {
 pub fn main() -> ExitCode {
     shell::run("follower", |wiring, shell: Shell<FollowerSettings>| {
         let (events, inbox) = unbounded_channel();
-        let to_odometry = events.clone();
+        let [to_odometry, to_frames, to_lifecycle] = [(); 3].map(|()| events.clone());
+        tf::subscribe(wiring, move |links| drop(to_frames.send(Event::Transforms(links))))?;
+        let state = Lifecycle::at_start(shell.settings.borrow().autostart);
+        lifecycle::serve(wiring, &shell.clock, state, move |state| {
+            drop(to_lifecycle.send(Event::Lifecycle(state)))
+        })?;
         wiring.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
             drop(events.send(Event::Schedule(StampedSchedule::decode(bytes))));
         })?;
@@ -55,7 +66,8 @@ pub fn main() -> ExitCode {
         let node = Node {
             shell,
             cmd_vel,
-            follower: Follower::default(),
+            follower: Follower::new(state),
+            last_active: None,
             last: None,
             next: Instant::now(),
         };
@@ -67,6 +79,8 @@ struct Node {
     shell: Shell<FollowerSettings>,
     cmd_vel: CmdVelPublisher,
     follower: Follower,
+    /// When it last commanded the base as an active node.
+    last_active: Option<Instant>,
     /// The time of the last command, if the robot was following then.
     last: Option<i64>,
     /// When to command next, whatever a simulated clock does.
@@ -84,7 +98,7 @@ impl Node {
             };
             if self.shell.clock.jumped_back() {
                 tracing::warn!("the clock jumped back, so the schedule is dropped");
-                self.follower = Follower::default();
+                self.follower.take_jump_back();
             }
             let now = self.shell.clock.now();
             for event in event.into_iter().chain(std::iter::from_fn(|| inbox.try_recv().ok())) {
@@ -92,6 +106,10 @@ impl Node {
                     Event::Odometry(message) => {
                         self.follower.robot = Some(odometry::of_robot(&message, now))
                     }
+                    Event::Transforms(links) => {
+                        links.iter().for_each(|link| self.follower.frames.insert(link))
+                    }
+                    Event::Lifecycle(state) => self.follower.take_lifecycle(state),
                     Event::Schedule(schedule) => self.follower.take_schedule(schedule),
                 }
             }
@@ -105,6 +123,7 @@ impl Node {
     /// Commands the base if that is due, or if the robot must start or stop.
     fn step(&mut self, now: Option<i64>) {
         let settings = self.shell.settings.borrow().clone();
+        self.follower.frames.timeout = settings.transform_timeout;
         let period = 1.0 / settings.rate;
         let task = self.follower.task(now, self.shell.clock.is_paused(), settings.odom_timeout);
         let elapsed = self.last.zip(now).map(|(last, now)| seconds_between(last, now));
@@ -132,7 +151,12 @@ impl Node {
         });
     }
 
-    fn send(&self, command: Command) {
+    fn send(&mut self, command: Command) {
+        if self.follower.is_active() {
+            self.last_active = Some(Instant::now());
+        } else if self.last_active.is_none_or(|last| last.elapsed() > STOPPING) {
+            return;
+        }
         let twist = twist(Vector2::new(command.speed, 0.0), command.turn_rate);
         match &self.cmd_vel {
             CmdVelPublisher::Plain(outlet) => outlet.send(&twist),

@@ -3,10 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::pursuit::fix::DEFAULT_TIMEOUT;
+use crate::pursuit::frames::DEFAULT_TRANSFORM_TIMEOUT;
 use crate::pursuit::robot::Chassis;
 use crate::ros::shell::parameters::Kind::{Number, Text};
 use crate::ros::shell::parameters::{Settings, Spec};
-use crate::ros::specs::{LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ODOM_TIMEOUT, STAMPED};
+use crate::ros::specs::{
+    AUTOSTART, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ODOM_TIMEOUT, STAMPED, TRANSFORM_TIMEOUT,
+};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -15,6 +18,8 @@ pub(super) struct FollowerSettings {
     pub chassis: Chassis,
     pub rate: f64,
     pub odom_timeout: f64,
+    pub transform_timeout: f64,
+    pub autostart: bool,
     pub stamped_cmd_vel: bool,
     pub base_frame: String,
 }
@@ -25,6 +30,8 @@ impl Default for FollowerSettings {
             chassis: Chassis::default(),
             rate: 50.0,
             odom_timeout: DEFAULT_TIMEOUT,
+            transform_timeout: DEFAULT_TRANSFORM_TIMEOUT,
+            autostart: true,
             stamped_cmd_vel: true,
             base_frame: "base_link".into(),
         }
@@ -39,6 +46,8 @@ impl Settings for FollowerSettings {
         LAG,
         Spec::new("rate", Number((10.0, 500.0)), "Commands a second while the robot follows."),
         ODOM_TIMEOUT,
+        TRANSFORM_TIMEOUT,
+        AUTOSTART,
         STAMPED,
         Spec::new("base_frame", Text, "The frame named in a TwistStamped."),
     ]];

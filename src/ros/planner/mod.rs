@@ -12,10 +12,11 @@ use r2r::nav_msgs::msg::Odometry;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
-use super::shell::{self, Shell};
-use super::{odometry, plans};
+use super::shell::{self, Shell, lifecycle};
+use super::{odometry, plans, tf};
 use crate::pursuit::job::{Finding, Job};
 use crate::pursuit::machine::{Action, Event, Machine, Ticket};
+use crate::pursuit::status::Lifecycle;
 use crate::pursuit::time::Now;
 use outputs::Outputs;
 use settings::Parameters;
@@ -39,6 +40,19 @@ pub fn main() -> ExitCode {
             drop(to_drone.send(Event::Drone(fix)))
         })?;
         let parameters = shell.settings.borrow().clone();
+        let (to_frames, to_lifecycle) = (events.clone(), events.clone());
+        tf::subscribe(wiring, move |links| drop(to_frames.send(Event::Transforms(links))))?;
+        let (state, settings) =
+            (Lifecycle::at_start(parameters.planner.inputs.autostart), shell.settings.clone());
+        lifecycle::serve(wiring, &shell.clock, state, move |state| {
+            // Cleaning up forgets every plan but the one that a parameter names.
+            let named =
+                settings.borrow().plan_event(None).filter(|_| state == Lifecycle::Unconfigured);
+            [Event::Lifecycle(state)]
+                .into_iter()
+                .chain(named)
+                .for_each(|event| drop(to_lifecycle.send(event)));
+        })?;
         let machine = Machine::new(parameters.planner.clone());
         parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
         let node = Node { outputs: Outputs::new(wiring)?, shell, parameters, machine, events };

@@ -14,8 +14,8 @@ use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
 use crate::ros::shell::parameters::{Loaded, Settings, Spec};
 use crate::ros::specs::{
-    ANCHOR_HEIGHT, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT, TETHER, TETHER_LENGTH, UAV_ACCEL, UAV_LAG,
-    UAV_SPEED,
+    ANCHOR_HEIGHT, AUTOSTART, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT, TETHER, TETHER_LENGTH,
+    TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,8 +64,10 @@ impl Settings for Parameters {
         ],
         &TETHER,
         &[
-            Spec::new("frame_id", Text, "The frame that plans must be in; empty takes any."),
+            Spec::new("frame_id", Text, "The frame to work in; empty takes the plan's."),
             ODOM_TIMEOUT,
+            TRANSFORM_TIMEOUT,
+            AUTOSTART,
             Spec::new("max_poses", Count(1, 20_000_000), "The most poses in a plan."),
             Spec::new("escort", Flag, "Whether to escort a drone that never had a plan."),
             Spec::new(

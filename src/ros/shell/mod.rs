@@ -5,6 +5,7 @@ mod arguments;
 pub(super) mod clock;
 mod diagnostics;
 mod lanes;
+pub(super) mod lifecycle;
 mod logging;
 mod overrides;
 mod parameter_services;
@@ -12,12 +13,12 @@ pub(super) mod parameters;
 
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use futures::{FutureExt, Stream, StreamExt};
-use r2r::{Publisher, QosProfile, WrappedTypesupport};
+use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::watch;
 
@@ -67,8 +68,37 @@ impl Wiring {
         topic: &str,
         handle: impl FnMut(T) + Send + 'static,
     ) -> r2r::Result<()> {
-        let stream = self.node.subscribe(topic, QosProfile::sensor_data())?;
+        self.subscribe(topic, QosProfile::sensor_data(), handle)
+    }
+
+    pub fn subscribe<T: WrappedTypesupport + Send + 'static>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+        handle: impl FnMut(T) + Send + 'static,
+    ) -> r2r::Result<()> {
+        let stream = self.node.subscribe(topic, qos)?;
         self.on(stream, handle);
+        Ok(())
+    }
+
+    /// Answers one of the node's own services, from a `server` that several may share.
+    fn serve<S: Send + 'static, T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        server: &Arc<Mutex<S>>,
+        name: &'static str,
+        reply: fn(&mut S, &T::Request) -> T::Response,
+    ) -> r2r::Result<()> {
+        let requests =
+            self.node.create_service::<T>(&format!("~/{name}"), QosProfile::parameters())?;
+        let server = server.clone();
+        self.on(requests, move |request| {
+            let response =
+                reply(&mut server.lock().unwrap_or_else(PoisonError::into_inner), &request.message);
+            if let Err(error) = request.respond(response) {
+                tracing::warn!("cannot answer {name}: {error}");
+            }
+        });
         Ok(())
     }
 

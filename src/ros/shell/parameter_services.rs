@@ -1,8 +1,9 @@
 //! The six parameter services and `/parameter_events`. They answer on the spinning thread, so a
 //! long solve does not hold them up.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use r2r::QosProfile;
 use r2r::rcl_interfaces::msg::{
     FloatingPointRange, IntegerRange, ListParametersResult, Parameter, ParameterDescriptor,
     ParameterEvent, ParameterValue, SetParametersResult,
@@ -11,7 +12,6 @@ use r2r::rcl_interfaces::srv::{
     DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters,
     SetParametersAtomically,
 };
-use r2r::{QosProfile, WrappedServiceTypeSupport};
 use serde_json::Value;
 
 use super::clock::Clock;
@@ -48,18 +48,17 @@ pub(super) fn serve<S: Settings>(
     server.events.send(&ParameterEvent { new_parameters, ..server.event() });
     let server = Arc::new(Mutex::new(server));
 
-    answer::<S, ListParameters::Service>(wiring, &server, "list_parameters", |_, request| {
+    wiring.serve::<_, ListParameters::Service>(&server, "list_parameters", |_, request| {
         let wanted = |name: &String| request.prefixes.is_empty() || request.prefixes.contains(name);
         let names = specs::<S>().map(|spec| spec.name.into()).filter(wanted).collect();
         ListParameters::Response { result: ListParametersResult { names, prefixes: Vec::new() } }
     })?;
-    answer::<S, GetParameters::Service>(wiring, &server, "get_parameters", |server, request| {
+    wiring.serve::<_, GetParameters::Service>(&server, "get_parameters", |server, request| {
         GetParameters::Response {
             values: request.names.iter().map(|name| server.parameter(name).value).collect(),
         }
     })?;
-    answer::<S, GetParameterTypes::Service>(
-        wiring,
+    wiring.serve::<_, GetParameterTypes::Service>(
         &server,
         "get_parameter_types",
         |server, request| {
@@ -68,8 +67,7 @@ pub(super) fn serve<S: Settings>(
             GetParameterTypes::Response { types }
         },
     )?;
-    answer::<S, DescribeParameters::Service>(
-        wiring,
+    wiring.serve::<_, DescribeParameters::Service>(
         &server,
         "describe_parameters",
         |_, request| {
@@ -82,38 +80,18 @@ pub(super) fn serve<S: Settings>(
             }
         },
     )?;
-    answer::<S, SetParameters::Service>(wiring, &server, "set_parameters", |server, request| {
+    wiring.serve::<_, SetParameters::Service>(&server, "set_parameters", |server, request| {
         SetParameters::Response {
             results: request.parameters.chunks(1).map(|one| server.set(one)).collect(),
         }
     })?;
-    answer::<S, SetParametersAtomically::Service>(
-        wiring,
+    wiring.serve::<_, SetParametersAtomically::Service>(
         &server,
         "set_parameters_atomically",
         |server, request| SetParametersAtomically::Response {
             result: server.set(&request.parameters),
         },
     )
-}
-
-fn answer<S: Settings, T: WrappedServiceTypeSupport + 'static>(
-    wiring: &mut Wiring,
-    server: &Arc<Mutex<Server<S>>>,
-    name: &'static str,
-    reply: fn(&mut Server<S>, &T::Request) -> T::Response,
-) -> r2r::Result<()> {
-    let requests =
-        wiring.node.create_service::<T>(&format!("~/{name}"), QosProfile::parameters())?;
-    let server = server.clone();
-    wiring.on(requests, move |request| {
-        let response =
-            reply(&mut server.lock().unwrap_or_else(PoisonError::into_inner), &request.message);
-        if let Err(error) = request.respond(response) {
-            tracing::warn!("cannot answer {name}: {error}");
-        }
-    });
-    Ok(())
 }
 
 impl<S: Settings> Server<S> {

@@ -7,12 +7,13 @@ mod settings;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use nalgebra::Vector2;
+use nalgebra::{Isometry3, Vector2, Vector3};
 use r2r::QosProfile;
 use r2r::geometry_msgs::msg::TwistStamped;
 use r2r::nav_msgs::msg::{Odometry, Path};
 use r2r::rosgraph_msgs::msg::Clock;
 use r2r::std_msgs::msg::Float64;
+use r2r::tf2_msgs::msg::TFMessage;
 use r2r::visualization_msgs::msg::MarkerArray;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
@@ -20,8 +21,10 @@ use tokio::time::Instant;
 use super::convert::{self, header, on_ground};
 use super::plans;
 use super::shell::{self, LATCHED, Outlet, Shell, Wiring};
-use super::{markers, odometry};
+use super::{markers, odometry, tf};
 use crate::formats::poses::Kind;
+use crate::pursuit::fix::Placed;
+use crate::pursuit::frames::Link;
 use crate::pursuit::settings::DEFAULT_MAX_POSES;
 use crate::pursuit::status::Status;
 use crate::pursuit::time::{StampedSchedule, later};
@@ -31,6 +34,9 @@ use settings::{Scene, SimSettings};
 /// Simulated seconds between reports while anything moves, and while nothing does.
 const TICK: f64 = 0.02;
 const IDLE_TICK: f64 = 0.1;
+const BASE_FRAME: &str = "base_link";
+const DRONE_FRAME: &str = "uav";
+
 /// Runs the node until it is told to stop, or with `exit_when_done` until the flight is over.
 pub fn main() -> ExitCode {
     shell::run("sim", |wiring, shell: Shell<SimSettings>| {
@@ -42,6 +48,7 @@ pub fn main() -> ExitCode {
             plan: wiring.publisher("uav/plan", LATCHED)?,
             odometry: wiring.publisher(odometry::TOPIC, QosProfile::default())?,
             drone: wiring.publisher(odometry::DRONE_TOPIC, QosProfile::default())?,
+            transforms: wiring.publisher(tf::TOPIC, QosProfile::default().keep_last(100))?,
             length: wiring.publisher("tether/length", QosProfile::default())?,
             markers: wiring.publisher("sim/markers", QosProfile::default())?,
             clock: scene
@@ -88,6 +95,7 @@ struct Sim {
     plan: Outlet<Path>,
     odometry: Outlet<Odometry>,
     drone: Outlet<Odometry>,
+    transforms: Outlet<TFMessage>,
     length: Outlet<Float64>,
     markers: Outlet<MarkerArray>,
     clock: Option<Outlet<Clock>>,
@@ -137,10 +145,31 @@ impl Sim {
         if let Some(clock) = &self.clock {
             clock.send(&Clock { clock: convert::stamp(now) });
         }
-        let seen = run.world.odometry(scene.noise);
+        let (odom_frame, odom) =
+            (scene.odom_frame.as_ref().unwrap_or(&scene.frame_id), scene.odom_in_map(run.world.t));
+        let seen = run.world.odometry(scene.noise).transformed(&odom.inverse());
+        let link = |parent: &str, child: &str, pose| Link {
+            parent: parent.into(),
+            child: child.into(),
+            stamp: Some(now),
+            pose,
+        };
+        let base = Isometry3::new(on_ground(seen.position).coords, Vector3::z() * seen.heading);
+        let links = [
+            scene.odom_frame.as_ref().map(|frame| link(&scene.frame_id, frame, odom)),
+            Some(link(odom_frame, BASE_FRAME, base)),
+            run.world
+                .drone
+                .as_ref()
+                .map(|drone| link(&scene.frame_id, DRONE_FRAME, drone.position().into())),
+        ];
+        // An idle simulation leaves /tf silent, unless its odometry needs a transform.
+        if scene.odom_frame.is_some() || run.world.drone.is_some() {
+            self.transforms.send(&tf::message(links.into_iter().flatten()));
+        }
         let mut odometry = Odometry {
-            header: header(now, &scene.frame_id),
-            child_frame_id: "base_link".into(),
+            header: header(now, odom_frame),
+            child_frame_id: BASE_FRAME.into(),
             ..Odometry::default()
         };
         odometry.pose.pose = convert::pose(on_ground(seen.position), seen.heading);
@@ -160,7 +189,7 @@ impl Sim {
         if let (Some(length), Some(drone)) = (run.world.tether, &run.world.drone) {
             let mut odometry = Odometry {
                 header: header(now, &scene.frame_id),
-                child_frame_id: "uav".into(),
+                child_frame_id: DRONE_FRAME.into(),
                 ..Odometry::default()
             };
             odometry.pose.pose = convert::pose(drone.position(), 0.0);

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use nalgebra::{Isometry3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::formats::line_up::{LinedUp, line_up};
@@ -44,6 +45,9 @@ pub(super) struct Scene {
     pub uav_speed: Option<f64>,
     pub uav_obeys: Option<bool>,
     pub frame_id: String,
+    pub odom_frame: Option<String>,
+    odom_offset: [f64; 3],
+    odom_drift: [f64; 3],
     anchor_height: f64,
     min_elevation: f64,
     tether_mass: Option<f64>,
@@ -70,6 +74,9 @@ impl Default for Scene {
             uav_speed: None,
             uav_obeys: None,
             frame_id: "map".into(),
+            odom_frame: None,
+            odom_offset: [0.0; 3],
+            odom_drift: [0.0; 3],
             anchor_height,
             min_elevation,
             tether_mass,
@@ -84,6 +91,14 @@ impl Default for Scene {
             exit_when_done: false,
             stamped_cmd_vel: true,
         }
+    }
+}
+
+impl Scene {
+    /// Where the odometry's frame truly is, `t` seconds into the simulation.
+    pub fn odom_in_map(&self, t: f64) -> Isometry3<f64> {
+        let [x, y, yaw] = [0, 1, 2].map(|axis| self.odom_offset[axis] + self.odom_drift[axis] * t);
+        Isometry3::new(Vector3::new(x, y, 0.0), Vector3::z() * yaw)
     }
 }
 
@@ -103,7 +118,9 @@ impl Settings for SimSettings {
             Spec::new("flight", Text, "A flight file to publish; empty waits for another's plan."),
             Spec::new("uav_log", Text, "A recorded flight, which the drone flies in place of the plan.").optional(),
             Spec { description: "The drone's speed, as --uav-speed, in m/s.", ..UAV_SPEED },
-            Spec::new("frame_id", Text, "The frame of the plan and the odometry."),
+            Spec::new("frame_id", Text, "The frame of the plan and the drone."),
+            Spec::new("odom_frame", Text, "The frame of the robot's odometry; none is frame_id.").optional(),
+            Spec::new("odom_drift", Coordinates(3), "How fast that frame drifts: x and y in m/s, and yaw in rad/s."),
             Spec::new("start", Coordinates(2), "Where the robot starts; none is under the drone.").optional(),
             Spec::new("heading", Number((-7.0, 7.0)), "Which way the robot starts facing, in rad."),
             Spec::new("seed", Count(0, 1 << 53), "The seed of the noise and the gusts."),
@@ -113,6 +130,7 @@ impl Settings for SimSettings {
         ]),
         &Spec::all_fixed(flight_file::SPECS),
         &[
+            Spec::new("odom_offset", Coordinates(3), "Where odom_frame starts in frame_id: x, y and yaw."),
             Spec::new("uav_pace", Number((0.0, 10.0)), "The drone's speed, as a share of the plan's."),
             Spec::new("uav_pause", Coordinates(2), "The time in its flight at which the drone stops, and for how long, in s.").optional(),
             Spec::new("gust", Number((0.0, 10.0)), "The standard deviation of the drone's sway, in m."),
@@ -130,6 +148,12 @@ impl Settings for SimSettings {
     ];
 
     fn check(&self) -> Result<(), String> {
+        let Scene { odom_frame, odom_offset, odom_drift, frame_id, .. } = &self.scene;
+        if odom_frame.as_ref() == Some(frame_id)
+            || odom_frame.is_none() && [*odom_offset, *odom_drift] != [[0.0; 3]; 2]
+        {
+            return Err("odometry that is offset or drifts needs a frame of its own; set `odom_frame` to another than `frame_id`".into());
+        }
         self.options().check().map_err(|error| error.to_string())
     }
 

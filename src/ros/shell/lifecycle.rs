@@ -1,0 +1,150 @@
+//! The services and the topic of a managed node, as rclcpp_lifecycle has them.
+//!
+//! ```text
+//!  unconfigured --configure--> inactive --activate--> active         any --shutdown--> finalized
+//!               <--cleanup---          <-deactivate--
+//! ```
+
+use std::sync::{Arc, Mutex};
+
+use r2r::QosProfile;
+use r2r::lifecycle_msgs::msg::{self, TransitionDescription, TransitionEvent};
+use r2r::lifecycle_msgs::srv::{
+    ChangeState, GetAvailableStates, GetAvailableTransitions, GetState,
+};
+
+use super::clock::Clock;
+use super::{Outlet, Wiring};
+use crate::pursuit::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
+use crate::text::quoted;
+
+/// An id and a label, as lifecycle_msgs gives them to a state or a transition.
+type Named = (u8, &'static str);
+
+/// A transition that can be asked for. It passes through a state of its own, and succeeds.
+struct Transition {
+    name: Named,
+    from: Lifecycle,
+    through: Named,
+    success: u8,
+    to: Lifecycle,
+}
+
+const SHUTTING_DOWN: Named = (12, "shuttingdown");
+#[rustfmt::skip]
+const TRANSITIONS: [Transition; 7] = [
+    Transition { name: (1, "configure"), from: Unconfigured, through: (10, "configuring"), success: 10, to: Inactive },
+    Transition { name: (2, "cleanup"), from: Inactive, through: (11, "cleaningup"), success: 20, to: Unconfigured },
+    Transition { name: (3, "activate"), from: Inactive, through: (13, "activating"), success: 30, to: Active },
+    Transition { name: (4, "deactivate"), from: Active, through: (14, "deactivating"), success: 40, to: Inactive },
+    Transition { name: (5, "shutdown"), from: Unconfigured, through: SHUTTING_DOWN, success: 50, to: Finalized },
+    Transition { name: (6, "shutdown"), from: Inactive, through: SHUTTING_DOWN, success: 50, to: Finalized },
+    Transition { name: (7, "shutdown"), from: Active, through: SHUTTING_DOWN, success: 50, to: Finalized },
+];
+
+fn named(state: Lifecycle) -> Named {
+    let id = match state {
+        Unconfigured => 1,
+        Inactive => 2,
+        Active => 3,
+        Finalized => 4,
+    };
+    (id, state.label())
+}
+
+fn state((id, label): Named) -> msg::State {
+    msg::State { id, label: label.into() }
+}
+
+impl Transition {
+    /// Its two edges in the graph: into its own state, and out.
+    fn edges(&self) -> [TransitionDescription; 2] {
+        let edge = |(id, label): Named, from, to| TransitionDescription {
+            transition: msg::Transition { id, label: label.into() },
+            start_state: state(from),
+            goal_state: state(to),
+        };
+        [
+            edge(self.name, named(self.from), self.through),
+            edge((self.success, "transition_success"), self.through, named(self.to)),
+        ]
+    }
+}
+
+struct Server {
+    state: Lifecycle,
+    events: Outlet<TransitionEvent>,
+    clock: Clock,
+    tell: Box<dyn Fn(Lifecycle) + Send>,
+}
+
+impl Server {
+    fn available(&self) -> impl Iterator<Item = &'static Transition> {
+        TRANSITIONS.iter().filter(|transition| transition.from == self.state)
+    }
+
+    /// A label, if there is one, counts before the id.
+    fn change(&mut self, wanted: &msg::Transition) -> bool {
+        let is_wanted = |Transition { name: (id, label), .. }: &&Transition| {
+            if wanted.label.is_empty() { *id == wanted.id } else { *label == wanted.label }
+        };
+        let Some(transition) = self.available().find(is_wanted) else {
+            let (label, state) = (quoted(&wanted.label), self.state.label());
+            tracing::warn!(
+                "there is no transition {} {label} from {state}; see ros2 lifecycle list",
+                wanted.id
+            );
+            return false;
+        };
+        self.state = transition.to;
+        (self.tell)(self.state);
+        for TransitionDescription { transition, start_state, goal_state } in transition.edges() {
+            let timestamp = self.clock.now().unwrap_or(0).unsigned_abs();
+            self.events.send(&TransitionEvent { timestamp, transition, start_state, goal_state });
+        }
+        true
+    }
+}
+
+/// Serves a node that starts in `state`, and calls `tell` with each state that it is put in.
+pub(in crate::ros) fn serve(
+    wiring: &mut Wiring,
+    clock: &Clock,
+    state: Lifecycle,
+    tell: impl Fn(Lifecycle) + Send + 'static,
+) -> r2r::Result<()> {
+    let events = wiring.publisher("~/transition_event", QosProfile::default())?;
+    let server =
+        Arc::new(Mutex::new(Server { state, events, clock: clock.clone(), tell: Box::new(tell) }));
+    wiring.serve::<_, ChangeState::Service>(&server, "change_state", |server, request| {
+        ChangeState::Response { success: server.change(&request.transition) }
+    })?;
+    wiring.serve::<_, GetState::Service>(&server, "get_state", |server, _| GetState::Response {
+        current_state: self::state(named(server.state)),
+    })?;
+    wiring.serve::<_, GetAvailableStates::Service>(&server, "get_available_states", |_, _| {
+        let mut all: Vec<Named> =
+            TRANSITIONS.iter().flat_map(|t| [named(t.from), t.through, named(t.to)]).collect();
+        all.sort_unstable();
+        all.dedup();
+        GetAvailableStates::Response {
+            available_states: all.into_iter().map(self::state).collect(),
+        }
+    })?;
+    wiring.serve::<_, GetAvailableTransitions::Service>(
+        &server,
+        "get_available_transitions",
+        |server, _| {
+            let first_edges =
+                server.available().flat_map(|transition| transition.edges().into_iter().take(1));
+            GetAvailableTransitions::Response { available_transitions: first_edges.collect() }
+        },
+    )?;
+    wiring.serve::<_, GetAvailableTransitions::Service>(&server, "get_transition_graph", |_, _| {
+        let mut edges: Vec<TransitionDescription> =
+            TRANSITIONS.iter().flat_map(Transition::edges).collect();
+        edges.sort_by_key(|edge| edge.transition.id);
+        edges.dedup();
+        GetAvailableTransitions::Response { available_transitions: edges }
+    })
+}
