@@ -64,6 +64,23 @@ struct Topic {
 }
 
 impl Topic {
+    fn take(
+        &mut self,
+        encoding: Encoding,
+        logged: i64,
+        arrival: f64,
+        bytes: &[u8],
+    ) -> Result<(), String> {
+        let is_packed = encoding == Encoding::Cdr && bytes.starts_with(ZSTD);
+        let unpacked = is_packed.then(|| decode::unpacked(bytes)).transpose()?;
+        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        match self.layout {
+            Layout::Plan(kind) => self.take_plan(logged, || encoding.plan(kind, bytes)),
+            _ => self.take_position(encoding, arrival, bytes)?,
+        }
+        Ok(())
+    }
+
     fn take_plan(&mut self, logged: i64, plan: impl FnOnce() -> Result<Poses, String>) {
         if self.plan.as_ref().is_some_and(|(last, _)| logged < *last) {
             return;
@@ -172,14 +189,9 @@ impl<'a> Topics<'a> {
     pub fn take(&mut self, Channel { topic, encoding }: Channel, logged: i64, bytes: &[u8]) {
         let (topic, arrival) = (&mut self.topics[topic], self.epoch.seconds(logged, 1e9));
         topic.count += 1;
-        let unpacked = (encoding == Encoding::Cdr && bytes.starts_with(ZSTD))
-            .then(|| decode::unpacked(bytes))
-            .transpose();
-        let bytes =
-            unpacked.as_ref().map(|own| own.as_deref().unwrap_or(bytes)).map_err(String::clone);
-        if let Layout::Plan(kind) = topic.layout {
-            topic.take_plan(logged, || encoding.plan(kind, bytes?));
-        } else if let Err(why) = bytes.and_then(|b| topic.take_position(encoding, arrival, b)) {
+        if topic.samples.is_ok()
+            && let Err(why) = topic.take(encoding, logged, arrival, bytes)
+        {
             topic.samples = Err(why);
         }
     }
@@ -224,6 +236,7 @@ impl<'a> Topics<'a> {
     }
 
     fn flight_of(&self, topic: Topic, warnings: &mut Warnings) -> Result<Found, ReadError> {
+        let mut samples = topic.samples.map_err(ReadError)?;
         if let Layout::Plan(_) = topic.layout {
             let Some((logged, plan)) = topic.plan else {
                 fail!("every plan on it is empty; record one with at least one position");
@@ -233,7 +246,6 @@ impl<'a> Topics<'a> {
             }
             return plan.map_err(ReadError)?.saved(self.hints.uav_speed, warnings);
         }
-        let mut samples = topic.samples.map_err(ReadError)?;
         samples.sort_by_arrival();
         let turned_later = samples.frame == Frame::Local && self.hints.ned;
         if samples.frame != Frame::Geographic && samples.origin.is_none() && !turned_later {

@@ -72,13 +72,7 @@ pub(super) const PX4: &[Message] = &[
 const ARDUPILOT_POS: Message = Message {
     name: "POS",
     marks: &["RelHomeAlt", "RelOriginAlt"],
-    // Where a GPS message has `T`, that is the time since boot, and `TimeMS` the time of the week.
-    time: &[
-        ("TimeUS", TimeUnit::Us),
-        ("T", TimeUnit::Ms),
-        ("TimeMS", TimeUnit::Ms),
-        ("Time", TimeUnit::Ms),
-    ],
+    time: &[("TimeUS", TimeUnit::Us), ("TimeMS", TimeUnit::Ms)],
     frame: Frame::Geographic,
     x: &[("Lat", 1.0)],
     y: &[("Lng", 1.0)],
@@ -107,6 +101,13 @@ pub(super) const ARDUPILOT: &[Message] = &[
     Message {
         name: "GPS",
         marks: &["GCrs"],
+        // Where there is `T`, that is the time since boot, and `TimeMS` the time of the week.
+        time: &[
+            ("TimeUS", TimeUnit::Us),
+            ("T", TimeUnit::Ms),
+            ("TimeMS", TimeUnit::Ms),
+            ("Time", TimeUnit::Ms),
+        ],
         valid: &[("Status", FIX_3D)],
         instance: Some("I"),
         ..ARDUPILOT_POS

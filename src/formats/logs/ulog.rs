@@ -18,6 +18,8 @@ const FILE_HEADER: usize = 16;
 const MESSAGE_HEADER: usize = 3;
 /// How deep formats may lie within each other. PX4 uses three levels.
 const MAX_NESTING: usize = 16;
+/// The longest name of a format, in bytes.
+const MAX_NAME: usize = 128;
 
 pub(in crate::formats) fn is_one(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
@@ -89,13 +91,15 @@ impl Log<'_> {
     /// Whether this can be a message. A reader that is `lost` trusts only what it can check.
     fn is_sound(&self, kind: u8, payload: &[u8], lost: bool) -> bool {
         let is_text = |bytes: &[u8]| bytes.iter().all(|byte| (b' '..=b'~').contains(byte));
+        // A search looks at every byte, so each look must be short.
+        let start = &payload[..payload.len().min(MAX_NAME)];
         match kind {
             b'D' => match self.topic(payload).and_then(|topic| topic.sizes.as_ref()) {
                 Some(sizes) => sizes.contains(&(payload.len() - 2)),
                 None => !lost,
             },
-            b'F' => is_text(payload) && payload.contains(&b':'),
-            b'A' => payload.len() > 3 && is_text(&payload[3..]),
+            b'F' => start.contains(&b':') && is_text(start),
+            b'A' => payload.len() > 3 && is_text(&start[3..]),
             // Kinds that a reader does not know are to be skipped.
             _ => !lost && !payload.is_empty(),
         }

@@ -91,7 +91,7 @@ pub(super) fn tell_of_gaps_and_jumps(samples: &Samples, warnings: &mut Warnings)
     let metres = |index: usize| (vertices[index].position - vertices[index - 1].position).norm();
     let legs = || 1..vertices.len();
     let long = legs().filter(|&leg| seconds(leg) > 2.0 * usual).count();
-    if samples.author == Author::Anyone && long * STEADY > vertices.len() {
+    if samples.author == Author::Anyone && (long == 0 || long * STEADY > vertices.len()) {
         return;
     }
     let mut tell = |found: Vec<usize>, size: &dyn Fn(usize) -> f64, what: &str| {

@@ -71,12 +71,19 @@ impl Clock {
         self.unit.is_none()
     }
 
-    /// Refuses, or warns of, times that taken as seconds make a flight that no drone flies.
+    /// Refuses, or warns of, times that make a flight that no drone flies.
     pub fn judge(&self, flight: &Flight, warnings: &mut Warnings) -> Result<(), ReadError> {
-        let Some((Stamp(_, first), _)) = self.origin.filter(|_| self.unit.is_none()) else {
-            return Ok(());
-        };
+        let Some((Stamp(_, first), _)) = self.origin else { return Ok(()) };
         let (hours, speed) = (flight.duration() / 3600.0, flight.mean_speed());
+        if !self.is_guessing() {
+            if speed > 340.0 {
+                warnings.add_each(format!(
+                    "the drone flies {speed:.0} m/s on average, faster than sound; check the times' \
+                     unit, and give it with --time-unit"
+                ));
+            }
+            return Ok(());
+        }
         // Spreadsheets count days from 1900.
         if speed > 1000.0 && (20_000.0..80_000.0).contains(&first) {
             fail!(

@@ -42,6 +42,11 @@ impl Heading<'_> {
         Column { index: self.index, name: format!("column {}", quoted(self.text)), scale }
     }
 
+    /// The unit in its brackets, if that is one of `units`.
+    pub fn unit_in<T: Copy>(&self, units: &[(&str, T)]) -> Option<T> {
+        unit_in(units, self.unit.as_deref()?)
+    }
+
     /// The words before any bracket, of `t_rel`, `Sim Time` and `logTime` alike.
     fn words(&self) -> Vec<String> {
         let name = self.text.split(['[', '(']).next().unwrap_or_default();

@@ -87,7 +87,11 @@ fn with_units(names: &[String], line: &str, delimiter: u8) -> Option<Vec<String>
             .chain(names::TIMES.iter().map(|(unit, _)| unit))
             .any(|u| cell.eq_ignore_ascii_case(u))
     };
-    if units.iter().filter(is_unit).count() < 2 || units.iter().any(|cell| is_value(cell)) {
+    let (known, blank) =
+        (units.iter().filter(is_unit).count(), |cell: &&String| ["", "-"].contains(&cell.as_str()));
+    let is_row_of_units =
+        known >= 2 || (known == 1 && units.iter().filter(blank).count() + 1 == names.len());
+    if !is_row_of_units || units.iter().any(|cell| is_value(cell)) {
         return None;
     }
     let joined = |(index, name): (usize, &String)| match units.get(index).map(String::as_str) {

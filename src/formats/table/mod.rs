@@ -162,18 +162,28 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         self.rows += 1;
-        let (columns, line) = (self.columns, row.line);
-        let needed = |column: &&Column| {
-            self.hints.height.is_none()
-                || columns.position.height.as_ref().is_none_or(|z| z.index != column.index)
+        // Most rows are whole, so a missing cell is looked for only in one that fails. In a sparse
+        // export most are not, and the first cell shows it.
+        let [x, _] = &self.columns.position.ground;
+        let fault = match row.text(x) {
+            "" => String::new(),
+            _ => match self.take(row, warnings) {
+                Ok(()) => return Ok(()),
+                Err(fault) => fault,
+            },
         };
-        if let Some(column) = columns.essential().filter(needed).find(|c| is_missing(row.text(c))) {
-            self.samples.pass_over(line, || match row.text(column) {
-                "" => format!("{} has no value", column.name),
-                cell => format!("{} has {}", column.name, quoted(cell)),
-            });
-            return Ok(());
-        }
+        let arrival = self.columns.arrival.iter().map(|time| &time.column);
+        let mut needed = self.columns.essential().chain(arrival);
+        let column = needed.find(|column| is_missing(row.text(column))).ok_or(fault)?;
+        self.samples.pass_over(row.line, || match row.text(column) {
+            "" => format!("{} has no value", column.name),
+            cell => format!("{} has {}", column.name, quoted(cell)),
+        });
+        Ok(())
+    }
+
+    fn take(&mut self, row: &Row, warnings: &mut Warnings) -> Result<(), String> {
+        let (columns, line) = (self.columns, row.line);
         let value =
             |column: &Column| row.text(column).replace(',', ".").parse().unwrap_or(f64::NAN);
         let checks = columns.position.checks.as_ref();
@@ -182,7 +192,10 @@ impl<'a> Table<'a> {
         }
         let [x, y] = &columns.position.ground;
         let (x, y) = (self.numbers.read(row, x)?, self.numbers.read(row, y)?);
-        let z = self.optional(row, columns.position.height.as_ref())?.unwrap_or(f64::NAN);
+        let z = match columns.position.height.as_ref().filter(|_| self.hints.height.is_none()) {
+            Some(z) => self.numbers.read(row, z)?,
+            None => f64::NAN,
+        };
         let Some(time) = &columns.time else {
             let pace = self.pace(row, warnings)?;
             return self.samples.push_untimed(line, pace, [x, y, z]);

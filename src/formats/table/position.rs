@@ -30,43 +30,49 @@ impl Position {
     /// The position that a header names, if it names one.
     pub fn find(header: &Header, request: Request) -> Result<Option<Self>, String> {
         let whole = |position: &Self| position.height.is_some() || !request.needs_height;
-        let exports = exported(header);
-        let paths = by_path(header)?.into_iter().filter(|(_, position)| whole(position));
-        let mut candidates: Vec<Candidate> = exports.into_iter().chain(paths).collect();
-        if let Some(topic) = request.topic.map(plain)
-            && let Some(index) = (0..candidates.len())
-                .filter(|&index| plain(&candidates[index].0).contains(&topic))
-                .min_by_key(|&index| candidates[index].0.len())
-        {
-            return Ok(Some(Self { chosen: true, ..candidates.swap_remove(index).1 }));
-        }
-        if candidates.first().is_none_or(|(_, position)| position.checks.is_none()) {
-            // Two columns with no height are a position only if no three columns are.
-            let plain = [local(header)?, geographic(header, "")?, compass(header)?];
-            let best = plain.into_iter().flatten().min_by_key(|position| position.height.is_none());
-            if let Some(position) = best.filter(whole) {
-                return Ok(Some(position));
+        let paths = |frame| -> Result<Vec<Candidate>, String> {
+            Ok(by_path(header, frame)?.into_iter().filter(|(_, found)| whole(found)).collect())
+        };
+        if let Some(topic) = request.topic.map(plain) {
+            let all = [exported(header), paths(Frame::Local)?, paths(Frame::Geographic)?];
+            let named = all.into_iter().flatten().filter(|(name, _)| plain(name).contains(&topic));
+            if let Some((_, position)) = named.min_by_key(|(name, _)| name.len()) {
+                return Ok(Some(Self { chosen: true, ..position }));
             }
         }
-        choose(candidates)
+        if let Some((_, best)) = exported(header).into_iter().next() {
+            return Ok(Some(best));
+        }
+        // Each is tried only if those before it fail: a column `e (deg)` is no fault beside x, y, z.
+        let readings: [&dyn Fn() -> Result<Option<Self>, String>; 6] = [
+            &|| local(header),
+            &|| choose(paths(Frame::Local)?),
+            &|| geographic(header, ""),
+            &|| compass(header),
+            &|| choose(paths(Frame::Geographic)?),
+            &|| layer(header),
+        ];
+        let mut flat = None;
+        for reading in readings {
+            match reading()? {
+                Some(position) if position.height.is_some() => return Ok(Some(position)),
+                position => flat = flat.or(position),
+            }
+        }
+        Ok(flat.filter(whole))
     }
 }
 
 /// A position, and what its columns' names start with.
 type Candidate = (String, Position);
 
-/// The only candidate of the best kind, once setpoints and the like are set aside.
+/// The only candidate, once setpoints and the like are set aside.
 fn choose(mut candidates: Vec<Candidate>) -> Result<Option<Position>, String> {
-    let rank = |(prefix, position): &Candidate| {
-        let is_flown = !names::NOT_FLOWN.iter().any(|word| plain(prefix).contains(word));
-        (!is_flown, position.checks.is_none(), position.frame == Frame::Geographic)
-    };
-    // An autopilot's messages come best first already.
-    if candidates.first().is_some_and(|(_, position)| position.checks.is_some()) {
-        candidates.truncate(1);
+    let is_flown =
+        |(prefix, _): &Candidate| !names::NOT_FLOWN.iter().any(|word| plain(prefix).contains(word));
+    if candidates.iter().any(is_flown) {
+        candidates.retain(is_flown);
     }
-    let best = candidates.iter().map(rank).min();
-    candidates.retain(|candidate| Some(rank(candidate)) == best);
     if let [(first, _), (second, _), ..] = &candidates[..] {
         return Err(format!(
             "the columns hold two positions, {} and {}; choose the drone's with --topic",
@@ -78,24 +84,38 @@ fn choose(mut candidates: Vec<Candidate>) -> Result<Option<Position>, String> {
 }
 
 /// The autopilots' messages, as `ulog2csv`, `mavlogdump` and PlotJuggler export them: under their
-/// fields' own names, perhaps after the message's.
+/// fields' own names, perhaps after the message's. The best comes first.
 fn exported(header: &Header) -> Vec<Candidate> {
-    let column = |prefix: &str, field: &str| {
-        let is_it = |text: &str| text.strip_prefix(prefix) == Some(field);
-        header.0.iter().find(|heading| is_it(heading.text)).map(|heading| heading.column(1.0))
+    let heading = |prefix: &str, field: &str| {
+        let wanted = plain(&format!("{prefix}{field}"));
+        // What stands in brackets is an index or a unit.
+        header.0.iter().find(|heading| {
+            let index = heading.unit.as_deref().filter(|unit| unit.parse::<u8>().is_ok());
+            wanted.strip_prefix(&heading.name) == Some(index.unwrap_or_default())
+        })
     };
     let candidate = |message: &Message| {
-        let is_marked = || message.marks.iter().any(|mark| column("", mark).is_some());
+        let is_marked = || message.marks.iter().any(|mark| heading("", mark).is_some());
         let named = header.0.iter().filter_map(|heading| prefix(heading.text, message.name));
         let prefix = named.min().or_else(|| is_marked().then_some(""))?;
-        let Fields { time, position, frame, datum, checks } =
-            message.fields(|field| column(prefix, field))?;
+        let Fields { time, position: [x, y, z], frame, datum, checks } =
+            message.fields(|field| heading(prefix, field).map(|heading| heading.column(1.0)))?;
         // A field's name alone may be chance, unless the message's clock is there too.
         if time.is_none() && prefix.is_empty() {
             return None;
         }
-        let [x, y, z] = position.map(|(column, scale)| Column { scale, ..column });
-        let position = Position::new([x, y], Some((z, datum)), frame);
+        // A unit that the heading states outranks the message's own.
+        let scaled = |(column, scale): (Column, f64), units| Column {
+            scale: header.0[column.index].unit_in(units).unwrap_or(scale),
+            ..column
+        };
+        let units = if frame == Frame::Geographic { names::ANGLES } else { names::LENGTHS };
+        let time = time.map(|(column, unit)| {
+            let unit = header.0[column.index].unit_in(names::TIMES).unwrap_or(unit);
+            (column, unit)
+        });
+        let height = Some((scaled(z, names::LENGTHS), datum));
+        let position = Position::new([scaled(x, units), scaled(y, units)], height, frame);
         let name = if prefix.is_empty() { message.name } else { prefix };
         Some((name.to_owned(), Position { time, checks: Some(checks), ..position }))
     };
@@ -104,7 +124,8 @@ fn exported(header: &Header) -> Vec<Candidate> {
 
 /// The start of a heading such as `/fmu/out/vehicle_local_position_v1/x`, up to the field.
 fn prefix<'a>(heading: &'a str, message: &str) -> Option<&'a str> {
-    let (before, after) = heading.split_once(message)?;
+    let lower = heading.to_ascii_lowercase();
+    let (before, after) = lower.split_once(&message.to_ascii_lowercase())?;
     // PlotJuggler numbers the instances of a topic, and PX4 the versions of a message.
     let versioned = after.strip_prefix("_v").map(|rest| rest.trim_start_matches(char::is_numeric));
     let rest = versioned.or(after.strip_prefix(".00")).unwrap_or(after);
@@ -113,22 +134,22 @@ fn prefix<'a>(heading: &'a str, message: &str) -> Option<&'a str> {
 }
 
 /// Exports from ROS name a column by its whole path in the message.
-fn by_path(header: &Header) -> Result<Vec<Candidate>, String> {
+fn by_path(header: &Header, frame: Frame) -> Result<Vec<Candidate>, String> {
     /// More are not looked at, since each costs a search of the header.
     const MOST: usize = 200;
-    let is_path = |prefix: &&str| {
-        ["position", "translation", "point"].iter().any(|end| prefix.ends_with(end))
+    let is_path = |path: &&str| match frame {
+        Frame::Local => ["position", "translation", "point"].iter().any(|end| path.ends_with(end)),
+        _ => !path.is_empty(),
     };
-    let mut found = Vec::new();
+    let last = if frame == Frame::Local { "x" } else { "latitude" };
     let paths = header.0.iter().filter_map(|heading| {
-        let local = heading.name.strip_suffix('x').filter(is_path).map(|path| (path, "x"));
-        let global = heading.name.strip_suffix("latitude").map(|path| (path, "latitude"));
-        local.or(global).filter(|(path, _)| !path.is_empty()).map(|path| (heading.text, path))
+        Some((heading.text, heading.name.strip_suffix(last).filter(is_path)?))
     });
-    for (text, (path, last)) in paths.take(MOST) {
-        let position = if last == "x" { axes(header, path)? } else { geographic(header, path)? };
+    let mut found = Vec::new();
+    for (text, path) in paths.take(MOST) {
+        let read = if frame == Frame::Local { axes } else { geographic };
         let shown = text.rsplit_once(['/', '.']).map_or(text, |(path, _)| path);
-        found.extend(position.map(|position| (shown.to_owned(), position)));
+        found.extend(read(header, path)?.map(|position| (shown.to_owned(), position)));
     }
     Ok(found)
 }
@@ -162,18 +183,16 @@ fn axes(header: &Header, prefix: &str) -> Result<Option<Position>, String> {
     Ok(Some(Position::new([x, y], z.map(|z| (z, Datum::Home)), Frame::Local)))
 }
 
+/// x, y and z under one of the usual prefixes.
 fn local(header: &Header) -> Result<Option<Position>, String> {
-    let mut flat = None;
-    for prefix in names::AXIS_PREFIXES {
-        match axes(header, prefix)? {
-            Some(position) if position.height.is_some() => return Ok(Some(position)),
-            position => flat = flat.or(position),
-        }
-    }
-    // A GIS adds X and Y to a layer's own columns, among which may be the latitude and longitude.
-    let Some(flat) = flat.filter(|_| !matches!(geographic(header, ""), Ok(Some(_)))) else {
-        return Ok(None);
-    };
+    let whole = |prefix: &&str| Ok(axes(header, prefix)?.filter(|found| found.height.is_some()));
+    names::AXIS_PREFIXES.iter().map(whole).find_map(Result::transpose).transpose()
+}
+
+/// x and y, with whatever height is beside them, as a GIS adds X and Y to a layer's own columns.
+fn layer(header: &Header) -> Result<Option<Position>, String> {
+    let mut found = names::AXIS_PREFIXES.iter().map(|prefix| axes(header, prefix));
+    let Some(flat) = found.find_map(Result::transpose).transpose()? else { return Ok(None) };
     Ok(Some(Position::new(flat.ground, local_height(header)?, Frame::Local)))
 }
 
