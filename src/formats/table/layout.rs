@@ -12,6 +12,8 @@ use crate::text::quoted;
 const MAX_PREAMBLE: usize = 200;
 /// The longest line that is looked at as a header, in bytes. PlotJuggler writes thousands of names.
 const MAX_HEADER: usize = 1 << 20;
+/// After this many rows of one length, a short last row with no line end was cut, not typed so.
+const REGULAR_ROWS: usize = 10;
 /// In the order of trial. A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
@@ -26,6 +28,8 @@ pub(super) struct Layout<'a> {
 
 pub(super) struct Row<'a> {
     pub line: usize,
+    /// Whether the file ends within this row, so that its last cell may be half of a number.
+    pub is_cut: bool,
     cells: &'a csv::StringRecord,
 }
 
@@ -199,7 +203,9 @@ impl<'a> Layout<'a> {
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), ReadError> {
         let (mut progress, mut done) = (Progress::new(self.body.len() as u64), 0);
-        let mut handle = |line: usize, cells: &csv::StringRecord| {
+        // How many rows in a row were of one length, and that length.
+        let mut alike = (0, 0);
+        let mut handle = |line: usize, cells: &csv::StringRecord, unended: bool| {
             done += cells.as_slice().len() + cells.len();
             if line.is_multiple_of(1024) {
                 progress.reach(done as u64);
@@ -220,15 +226,17 @@ impl<'a> Layout<'a> {
                     self.first.len()
                 )));
             }
-            visit(&Row { line, cells }).map_err(at_line)
+            let is_cut = unended && alike.0 >= REGULAR_ROWS && cells.len() < alike.1;
+            alike = (if alike.1 == cells.len() { alike.0 + 1 } else { 1 }, cells.len());
+            visit(&Row { line, is_cut, cells }).map_err(at_line)
         };
 
         let mut record = csv::StringRecord::new();
         if self.delimiter == b' ' {
-            for (index, line) in self.body.lines().enumerate() {
+            for (index, line) in self.body.split_inclusive('\n').enumerate() {
                 record.clear();
                 record.extend(line.split_whitespace().map(|cell| cell.trim_matches('"')));
-                handle(index + 1, &record)?;
+                handle(index + 1, &record, !line.ends_with('\n'))?;
             }
             return Ok(());
         }
@@ -240,7 +248,9 @@ impl<'a> Layout<'a> {
             let blank = self.body.as_bytes()[offset..]
                 .iter()
                 .take_while(|byte| matches!(byte, b'\r' | b'\n'));
-            handle(line + blank.filter(|&&byte| byte == b'\n').count(), &record)?;
+            let unended =
+                reader.position().byte() == self.body.len() as u64 && !self.body.ends_with('\n');
+            handle(line + blank.filter(|&&byte| byte == b'\n').count(), &record, unended)?;
         }
         Ok(())
     }

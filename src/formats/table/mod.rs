@@ -158,6 +158,10 @@ impl<'a> Table<'a> {
     }
 
     fn add(&mut self, row: &Row, warnings: &mut Warnings) -> Result<(), String> {
+        if row.is_cut && self.columns.time.is_some() {
+            warnings.cut_short();
+            return Ok(());
+        }
         if !self.is_wanted(row)? {
             return Ok(());
         }
