@@ -2,7 +2,8 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark that cannot plan has failed")]
 
 use std::hint::black_box;
-use std::time::Instant;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -96,11 +97,11 @@ fn walls() {
     }
 }
 
-/// A field of `/proc/self/status`, in bytes.
-fn memory(field: &str) -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let line = status.lines().find(|line| line.starts_with(field)).unwrap();
-    1024.0 * line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap()
+/// A field of a process's status, in bytes, unless it has ended.
+fn memory(process: &str, field: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find(|line| line.starts_with(field))?;
+    Some(1024.0 * line.split_whitespace().nth(1)?.parse::<f64>().ok()?)
 }
 
 fn scaling() {
@@ -117,7 +118,7 @@ fn scaling() {
                 let runs = (3_000_000 / n).max(3);
                 best(runs, || plan(&flight, &options(profile)).unwrap()) * 1e9 / n as f64
             });
-            let (ratio, bytes) = (times[3] / times[1], memory("VmHWM") / 1e7);
+            let (ratio, bytes) = (times[3] / times[1], memory("self", "VmHWM").unwrap() / 1e7);
             println!("  {shape:9} {profile:?}: {times:5.1?}  {ratio:.2}  {bytes:.0} B");
         }
     }
@@ -231,6 +232,45 @@ fn site() {
     }
 }
 
+/// A map of 1730 by 1300 cells of 5 cm, with 48 rooms whose walls are as ragged as a laser's.
+fn map_image() -> Vec<u8> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
+    let mut image = b"P5 1730 1300 255\n".to_vec();
+    for (row, column) in (0..1300).rev().flat_map(|row| (0..1730).map(move |column| (row, column)))
+    {
+        let [x, y]: [i32; 2] = [column % 216, row % 216];
+        let is_door = (88..128).contains(&x) || (88..128).contains(&y);
+        image.push(if x.min(y) < rng.random_range(3..6) && !is_door { 0 } else { 254 });
+    }
+    image
+}
+
+fn map() {
+    println!("pursuer plan on a map of 2.2 million cells, loading included (targets: 2 s, 300 MB)");
+    let folder = tempfile::tempdir().unwrap();
+    let yaml = "image: map.pgm\nresolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\n\
+                occupied_thresh: 0.65\nfree_thresh: 0.19\n";
+    let flights = [
+        ("a hover", "0,5.4,5.4,3\n60,5.4,5.4,3\n"),
+        ("through five doors", "0,5.4,5.4,3\n33,37.8,5.4,3\n55,37.8,27,3\n"),
+    ];
+    std::fs::write(folder.path().join("map.pgm"), map_image()).unwrap();
+    std::fs::write(folder.path().join("map.yaml"), yaml).unwrap();
+    for (name, rows) in flights {
+        std::fs::write(folder.path().join("flight.csv"), format!("t,x,y,z\n{rows}")).unwrap();
+        let line = "plan flight.csv --site map.yaml --ground plane --tether-length 15 --start 3,3";
+        let mut command = Command::new(env!("CARGO_BIN_EXE_pursuer"));
+        command.args(line.split(' ')).current_dir(folder.path()).stdout(Stdio::null());
+        let (start, mut child, mut peak) = (Instant::now(), command.spawn().unwrap(), 0.0_f64);
+        while child.try_wait().unwrap().is_none() {
+            peak = peak.max(memory(&child.id().to_string(), "VmHWM").unwrap_or(0.0));
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        assert!(child.wait().unwrap().success());
+        println!("  {name:20}: {:.2} s, {:.0} MB", start.elapsed().as_secs_f64(), peak / 1e6);
+    }
+}
+
 /// For `benches/rivals.py`: on 10,000 vertices, the time to find the least speed, the time to plan,
 /// and the speed; then the flight.
 fn export(shape: &str) {
@@ -248,13 +288,14 @@ fn main() {
     {
         return export(shape);
     }
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("walls", walls),
         ("scaling", scaling),
         ("ramps", ramps),
         ("plane", plane),
         ("tether", tether),
         ("site", site),
+        ("map", map),
     ];
     for (name, section) in sections {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {

@@ -41,7 +41,7 @@ impl Catenary {
         let (scale, level) = (per_length * per_length, h * per_length);
         // The first guess takes (sinh y / y)² to its third term, and all the terms are positive.
         let mut squared = (across + h * h) / (1.0 - across * scale / 3.0).max(0.5);
-        squared += across * (11.0 / 45.0) * (squared * scale).powi(2);
+        squared += across * (4.0 / 15.0) * (squared * scale).powi(2);
         for _ in 0..100 {
             let tanh2 = squared * scale;
             if tanh2 >= level {

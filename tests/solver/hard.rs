@@ -1,9 +1,10 @@
 //! Flights at the edges of the model: tiny and huge scales, legs of next to no time, full stretch.
 
 use rand::RngExt;
-use tethered_pursuer::{Ground, Options, PlanError, Profile, plan};
+use tethered_pursuer::{Ground, Options, PlanError, Profile, Road, Site, plan};
 
 use crate::flights::{Case, rng, seeds};
+use crate::sites::{assert_clear, block};
 
 fn awkward(seed: u64) -> Case {
     let mut rng = rng(seed);
@@ -93,4 +94,73 @@ fn with_a_tether_that_sags_or_has_a_least_elevation() {
         options.ground = if seed % 7 == 0 { Ground::Plane } else { Ground::Line };
         options.max_accel = accel(seed).filter(|_| seed % 11 == 0 && seed % 7 != 0);
     });
+}
+
+/// A flight over a yard of crowded, overlapping obstacles of every kind, with a winding road.
+fn crowded(seed: u64) -> Case {
+    let mut rng = rng(seed);
+    let size: f64 = [0.3, 1.0, 1.0, 10.0][rng.random_range(0..4)];
+    let mut place = || [(); 2].map(|()| size * rng.random_range(-15.0..15.0));
+    let (places, mut road): (Vec<_>, Vec<_>) =
+        ((0..14).map(|_| place()).collect(), (0..5).map(|_| place()).collect());
+    road.extend(seed.is_multiple_of(3).then_some(road[0]));
+    let mut obstacles = Vec::new();
+    for &place in &places[..rng.random_range(1..9)] {
+        let sides = [(); 2].map(|()| size * [0.01, 1.0, 5.0][rng.random_range(0..3)]);
+        let top = size * rng.random_range(0.5..7.0);
+        let bottom = if rng.random_bool(0.3) { 0.9 * top } else { 0.0 };
+        obstacles.push(block(place, sides, None).with_heights(bottom, Some(top)).unwrap());
+    }
+    let mut rows: Vec<[f64; 4]> = Vec::new();
+    for &[x, y] in &places[9..rng.random_range(10..15)] {
+        let t = rows.last().map_or(0.0, |row| row[0] + size * rng.random_range(3.0..30.0));
+        rows.push([t, x, y, size * rng.random_range(7.5..12.0)]);
+        if rng.random_bool(0.2) {
+            rows.push([t + [1e-4, 50.0][rng.random_range(0..2)], x, y, rows[rows.len() - 1][3]]);
+        }
+    }
+    let mut options = Options::new(size * rng.random_range(13.0..26.0));
+    options.site = Some(Site::new(obstacles).unwrap().with_road(Road::new(road.clone()).unwrap()));
+    options.clearance = size * [0.0, 0.3, 0.3][rng.random_range(0..3)];
+    options.robot_radius = size * [0.0, 0.5, 0.5][rng.random_range(0..3)];
+    options.profile = [Profile::Constant, Profile::Variable][rng.random_range(0..2)];
+    options.start = rng.random_bool(0.3).then_some(road[1]);
+    options.max_accel = rng.random_bool(0.3).then_some(1.0);
+    if rng.random_bool(0.25) {
+        (options.tether_mass, options.winch_tension) = (Some(0.016), Some(8.0 * size));
+    }
+    Case { rows, options }
+}
+
+/// On a site too, neither the verifier nor the optimiser may be what stops a flight.
+fn assert_answered_on_a_site(count: u64, ground: Ground) {
+    let (mut planned, mut faults) = (0, Vec::new());
+    for seed in seeds(count) {
+        let case = crowded(seed).with(|options| options.ground = ground);
+        match plan(&case.flight(), &case.options) {
+            Ok(schedule) => {
+                assert_clear(&case, &schedule);
+                planned += 1;
+            }
+            Err(error) if error.time().is_some() => {}
+            Err(error) => faults.push(format!("{seed}: {error}")),
+        }
+    }
+    assert!(faults.is_empty(), "{} faults: {:#?}", faults.len(), &faults[..faults.len().min(8)]);
+    assert!(planned * 3 > seeds(count).end, "{planned}");
+}
+
+#[test]
+fn on_a_line_among_obstacles() {
+    assert_answered_on_a_site(30, Ground::Line);
+}
+
+#[test]
+fn on_a_road_among_obstacles() {
+    assert_answered_on_a_site(30, Ground::Road);
+}
+
+#[test]
+fn in_the_plane_among_obstacles() {
+    assert_answered_on_a_site(20, Ground::Plane);
 }

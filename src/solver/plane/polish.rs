@@ -2,7 +2,7 @@
 
 use super::chosen::{Chosen, Stop};
 use super::cuts::{Cuts, shifted};
-use super::discs::{Discs, SLACK};
+use super::discs::{Disc, Discs, SLACK};
 use super::program::{Affine, Bound, DISTANCE_WEIGHT, Program};
 use super::prune;
 use super::straight::bottleneck;
@@ -30,7 +30,8 @@ pub(super) struct Detour {
 /// The best route near a `seed` that is clear or nearly so, if there is one.
 pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Detour> {
     let outline = Chosen::outline(discs).indices;
-    let mut knots: Vec<f64> = outline.iter().map(|&index| discs.all[index].t).collect();
+    let checks: Vec<Disc> = outline.iter().map(|&index| discs.all[index]).collect();
+    let mut knots: Vec<f64> = checks.iter().map(|disc| disc.t).collect();
     let count = EVEN_KNOTS.max(4.0 * free.flight.length() / discs.reach).ceil();
     let step = discs.duration() / count;
     let others = seed.iter().map(|w| w.t).chain((1..count as u32).map(|k| step * f64::from(k)));
@@ -43,7 +44,7 @@ pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Det
     }
 
     let cuts = Cuts::new(free, discs.origin, seed.to_vec());
-    let mut polisher = Polisher { discs, cuts, knots, checks: outline };
+    let mut polisher = Polisher { discs, cuts, knots, checks };
     let (mut best, mut pair) = polisher.fit(seed)?;
     for _ in 1..MAX_GUIDES {
         polisher.cuts.follow(best.clone());
@@ -74,7 +75,7 @@ struct Polisher<'a> {
     /// The times at which the route may bend, from the flight's start to its end.
     knots: Vec<f64>,
     /// The discs that the program knows of.
-    checks: Vec<usize>,
+    checks: Vec<Disc>,
 }
 
 impl Polisher<'_> {
@@ -82,14 +83,14 @@ impl Polisher<'_> {
     fn fit(&mut self, near: &[Waypoint]) -> Option<(Vec<Waypoint>, Bottleneck)> {
         for _ in 0..MAX_ROUNDS {
             let (stops, pair) = self.optimise(near)?;
-            let (all, known) = (&self.discs.all, self.checks.len());
+            let known = self.checks.len();
             for ends in stops.windows(2) {
-                let first = all.partition_point(|disc| disc.t <= ends[0].t);
-                let excess =
-                    |index: usize| all[index].excess(ends[0].towards(&ends[1], all[index].t));
-                let passed = (first..all.len()).take_while(|&index| all[index].t <= ends[1].t);
-                let worst = passed.max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
-                self.checks.extend(worst.filter(|&index| excess(index) > SLACK));
+                // The route bends at its knots, so it can leave the reach there as at a vertex.
+                let excess = |disc: &Disc| disc.excess(ends[0].towards(&ends[1], disc.t));
+                let passed = self.discs.between(ends[0].t, ends[1].t).iter().copied();
+                let passed = passed.chain([self.discs.at(ends[1].t)]);
+                let worst = passed.max_by(|a, b| excess(a).total_cmp(&excess(b)));
+                self.checks.extend(worst.filter(|disc| excess(disc) > SLACK));
             }
             let route = Stop::route(&stops);
             match (self.cuts.add_missed(&route), self.checks.len() > known) {
@@ -130,7 +131,7 @@ impl Polisher<'_> {
             );
             rows.push((program.order(speed, peak), duration));
         }
-        for disc in self.checks.iter().map(|&index| self.discs.all[index].shrunk(INSET * reach)) {
+        for disc in self.checks.iter().map(|disc| disc.shrunk(INSET * reach)) {
             if disc.t > 0.0 || disc.radius > TIE {
                 let offset = position(disc.t) + (-disc.centre.coords).into();
                 program.limit(&offset, Bound::Fixed(disc.radius), reach);

@@ -30,7 +30,9 @@ use crate::model::schedule::{Bottleneck, Effort, Waypoint};
 use crate::model::site::Road;
 use slices::Slices;
 
+/// The search gives up after this many rounds, or when it has added this many slices.
 const MAX_ROUNDS: usize = 80;
+const MAX_ADDED: usize = 100_000;
 /// The route that guides the rounding of corners follows a ramp in steps of this many seconds.
 const GUIDE_STEP: f64 = 0.25;
 
@@ -74,7 +76,7 @@ pub(crate) fn solve(
     driving.max_speed = driving.max_speed.filter(|_| driving.max_accel.is_some());
 
     let mut slices = Slices::new(free, road, start)?;
-    let mut speed = 0.0;
+    let (mut speed, most) = (0.0, 2 * slices.all.len() + MAX_ADDED);
     for _ in 0..MAX_ROUNDS {
         let gates = sweep::corridor(&slices, start, &mut speed)?;
         let corridor = Corridor::through(flight, options, gates.clone(), start);
@@ -90,8 +92,11 @@ pub(crate) fn solve(
         }
         let place = |t: f64| knots[knots.partition_point(|knot| knot.t <= t) - 1].position_at(t);
         slices.refine(misses.into_iter().map(|t| (t, place(t))));
+        if slices.all.len() > most {
+            break;
+        }
     }
-    let status = format!("the route still changed after {MAX_ROUNDS} rounds");
+    let status = "the route along the road did not settle".into();
     Err(PlanError::NotConverged { status }.into())
 }
 

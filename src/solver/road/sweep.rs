@@ -54,10 +54,10 @@ pub(super) fn corridor(
     let ends =
         sweep.at(slices.all.len() - 1).iter().flat_map(|last| last.places.map(|s| (s, last.free)));
     let ways = ends.map(|(s, free)| sweep.way_back(slices, s, free));
-    let (_, mut gates) = ways.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let (_, first, mut gates) = ways.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     if let Some(start) = start {
-        let lap = slices.road.unwrapped(start, gates[0].lo) - start;
-        gates.iter_mut().for_each(|gate| (gate.lo, gate.hi) = (gate.lo - lap, gate.hi - lap));
+        let laps = slices.road.unwrapped(start, first) - start;
+        gates.iter_mut().for_each(|gate| (gate.lo, gate.hi) = (gate.lo - laps, gate.hi - laps));
     }
     Ok(gates)
 }
@@ -115,18 +115,23 @@ impl Sweep {
         Ok(())
     }
 
-    /// The length and the gates of the way back from a place of the last slice, for a robot that
-    /// moves only when it must. A pinned start's gate is that one place.
-    fn way_back(&self, slices: &Slices, mut s: f64, mut free: Interval) -> (f64, Vec<Gate>) {
+    /// The length, the first place and the gates of the way back from a place of the last slice, for
+    /// a robot that moves only when it must.
+    fn way_back(&self, slices: &Slices, mut s: f64, mut free: Interval) -> (f64, f64, Vec<Gate>) {
         let (road, mut length) = (slices.road, 0.0);
         let mut gates = Vec::with_capacity(slices.all.len());
         for (index, slice) in slices.all.iter().enumerate().rev() {
-            let choices = self.at(index).iter().filter_map(|reached| {
+            let choices = self.at(index).iter().flat_map(|reached| {
+                // The copy of a ring that is nearest may lie across a shadow.
                 let middle = reached.places[0].midpoint(reached.places[1]);
-                let shift = road.unwrapped(middle, s) - middle;
-                let ([lo, hi], around) =
-                    (shifted(reached.places, shift), shifted(reached.free, shift));
-                (around[0] <= free[1] && free[0] <= around[1]).then(|| (s.clamp(lo, hi), around))
+                let shifts = [-1.0, 0.0, 1.0]
+                    .map(|lap| road.unwrapped(middle, s + lap * road.length()) - middle);
+                shifts.into_iter().filter_map(move |shift| {
+                    let ([lo, hi], around) =
+                        (shifted(reached.places, shift), shifted(reached.free, shift));
+                    (around[0] <= free[1] && free[0] <= around[1])
+                        .then(|| (s.clamp(lo, hi), around))
+                })
             });
             let nearest = choices.min_by(|a, b| (a.0 - s).abs().total_cmp(&(b.0 - s).abs()));
             let (place, around) = nearest.unwrap_or((s, free));
@@ -137,7 +142,7 @@ impl Sweep {
             gates.push(Gate { t: slice.t, lo, hi });
         }
         gates.reverse();
-        (length, gates)
+        (length, s, gates)
     }
 }
 
