@@ -13,7 +13,7 @@
     # The drone's speed, which times a plan whose stamps are not times.
     uav_speed: none
 
-    # line: the robot drives on one straight track. plane: it drives anywhere.
+    # line: the robot drives on one straight track. plane: anywhere. road: along the site's road.
     ground: line
     # The track's ends, [x0, y0, x1, y1]. With none, an endless line is fitted to each flight.
     track: none
@@ -34,6 +34,19 @@
     tether_mass: none
     winch_tension: none
     dock_radius: 2.0
+
+    # Files of obstacles and of the road. origin, [latitude, longitude], places geographic ones.
+    site: none
+    road: none
+    origin: none
+    # The height of a map's cells, and of whatever states none. With none they are endless.
+    obstacle_height: none
+    # The gaps that the tether and the robot's centre keep from obstacles, what the robot can pass
+    # under, and the width of the road.
+    clearance: 0.3
+    robot_radius: 0.5
+    robot_height: 1.0
+    road_width: 1.0
 
     # These matter once the drone is seen on uav/odom or uav/pose.
     # Escort a drone that never had a plan.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell, with_flags};
 use super::output::{self, Format};
+use super::site_flags::SiteFlags;
 use crate::Options;
 use crate::formats::line_up::line_up;
 use crate::formats::{Hints, Provenance};
@@ -51,6 +52,8 @@ pub(super) struct Arguments {
     plot: Option<PathBuf>,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    site: SiteFlags,
 }
 
 impl Arguments {
@@ -68,17 +71,18 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let Arguments { plan, flown, options, by_clock, seed, plot, hints, .. } = &arguments;
+    let Arguments { plan, flown, options, by_clock, seed, plot, hints, site, .. } = &arguments;
     options.check().map_err(Failure::usage)?;
     let chassis = arguments.chassis()?;
     if plan == flown && plan == Path::new("-") {
         return Err(Failure::Usage("only one of the two files can be standard input".into()));
     }
-    [plan, flown]
-        .iter()
+    [plan.as_path(), flown]
+        .into_iter()
+        .chain(site.paths())
         .try_for_each(|input| output::spare_input("--plot", plot.as_deref(), input))?;
     hints.check().map_err(Failure::usage)?;
-    let lined_up =
+    let mut lined_up =
         line_up(plan, flown, hints).map_err(|(file, error)| Failure::in_file(file, error))?;
     lined_up
         .plan
@@ -86,6 +90,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         .iter()
         .chain(&lined_up.flown.warnings)
         .for_each(|warning| tell("warning", warning));
+    let options = &mut options.clone();
+    site.apply(options, plan, &mut lined_up.plan)?;
     let (planned, recorded) = (&lined_up.plan.flight, &lined_up.flown.flight);
     if recorded.duration() > MAX_DURATION {
         let (hours, most) = (recorded.duration() / 3600.0, MAX_DURATION / 3600.0);

@@ -17,6 +17,7 @@ pub(crate) mod robot;
 pub(crate) mod settings;
 pub(crate) mod simulation;
 pub(crate) mod status;
+pub(crate) mod survey;
 pub(crate) mod time;
 pub(crate) mod watch;
 

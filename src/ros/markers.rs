@@ -1,4 +1,4 @@
-//! What RViz shows: the flight, the track and the turns, and in simulation the tether.
+//! What RViz shows: the flight, the track and the turns, the site, and the tether.
 
 use nalgebra::{Point2, Point3};
 use r2r::geometry_msgs::msg::Vector3;
@@ -6,13 +6,15 @@ use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::convert::{header, on_ground, point, pose};
-use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::schedule::{state_at, turn_times};
-use crate::pursuit::replan::Planned;
+use crate::model::site::Site;
+use crate::pursuit::job::Answer;
+use crate::pursuit::machine::View;
 
 // The constants of visualization_msgs/Marker.
 const LINE_STRIP: i32 = 4;
+const LINE_LIST: i32 = 5;
 const SPHERE_LIST: i32 = 7;
 const DELETE: i32 = 2;
 const DELETE_ALL: i32 = 3;
@@ -20,10 +22,13 @@ const DELETE_ALL: i32 = 3;
 const BLUE: [f32; 3] = [0.0, 0.45, 0.7];
 const GREEN: [f32; 3] = [0.0, 0.62, 0.45];
 const ORANGE: [f32; 3] = [0.9, 0.62, 0.0];
+const GREY: [f32; 3] = [0.6, 0.6, 0.6];
 const RED: [f32; 3] = [0.84, 0.1, 0.0];
 
-/// The most points in a marker.
+/// The most points in a line.
 const MAX_POINTS: usize = 1000;
+/// The most sides of obstacles that are shown.
+const MAX_SIDES: usize = 5000;
 
 fn marker(
     frame: &str,
@@ -47,27 +52,75 @@ fn marker(
     }
 }
 
-pub(super) fn cleared() -> MarkerArray {
-    MarkerArray { markers: vec![Marker { action: DELETE_ALL, ..Marker::default() }] }
+/// The flight, the schedule and the site. With `clear`, all that was shown before is deleted first.
+pub(super) fn of_view(View { frame, options, answer }: &View, clear: bool) -> MarkerArray {
+    let mut markers: Vec<Marker> = (clear || answer.is_none())
+        .then(|| Marker { action: DELETE_ALL, ..Marker::default() })
+        .into_iter()
+        .collect();
+    markers.extend(answer.iter().flat_map(|answer| of_schedule(frame, answer)));
+    if let Some(site) = &options.site {
+        markers.extend(of_site(frame, site));
+        markers.extend(answer.iter().map(|answer| tethers(frame, options, answer)));
+    }
+    MarkerArray { markers }
 }
 
-pub(super) fn of_schedule(frame: &str, flight: &Flight, planned: &Planned) -> MarkerArray {
-    fn thinned<T>(items: &[T]) -> impl Iterator<Item = &T> {
-        items.iter().step_by(items.len().div_ceil(MAX_POINTS)).chain(items.last())
-    }
-    let waypoints = &planned.schedule.waypoints;
-    let flown = thinned(flight.vertices()).map(|vertex| vertex.position);
+fn thinned<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    items.iter().step_by(items.len().div_ceil(MAX_POINTS)).chain(items.last())
+}
+
+fn of_schedule(frame: &str, answer: &Answer) -> [Marker; 3] {
+    let waypoints = &answer.planned.schedule.waypoints;
+    let flown = thinned(answer.flight.vertices()).map(|vertex| vertex.position);
     let driven = thinned(waypoints).map(|waypoint| on_ground(waypoint.position()));
     let turns = turn_times(waypoints)
         .take(MAX_POINTS)
         .map(|t| on_ground(state_at(waypoints, t).position()));
-    MarkerArray {
-        markers: vec![
-            marker(frame, "flight", (LINE_STRIP, 0.08), BLUE, flown),
-            marker(frame, "track", (LINE_STRIP, 0.15), GREEN, driven),
-            marker(frame, "turns", (SPHERE_LIST, 0.5), ORANGE, turns),
-        ],
-    }
+    [
+        marker(frame, "flight", (LINE_STRIP, 0.08), BLUE, flown),
+        marker(frame, "track", (LINE_STRIP, 0.15), GREEN, driven),
+        marker(frame, "turns", (SPHERE_LIST, 0.5), ORANGE, turns),
+    ]
+}
+
+/// The obstacles as wire frames, and the road.
+fn of_site(frame: &str, site: &Site) -> [Marker; 2] {
+    /// How high an obstacle with no top is drawn, and the longest side that is: what surrounds a map
+    /// has an outline far away.
+    const ENDLESS: f64 = 3.0;
+    const LONGEST: f64 = 50_000.0;
+    let edges = site.obstacles().iter().flat_map(|obstacle| {
+        let (bottom, top) =
+            (obstacle.bottom(), obstacle.top().unwrap_or(obstacle.bottom() + ENDLESS));
+        let sides = obstacle.rings().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+        sides.filter(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) < LONGEST).flat_map(move |(a, b)| {
+            [(a, bottom), (b, bottom), (a, top), (b, top), (a, bottom), (a, top)]
+                .map(|(&[x, y], z)| Point3::new(x, y, z))
+        })
+    });
+    let road = site
+        .road()
+        .into_iter()
+        .flat_map(|road| thinned(road.points()))
+        .map(|&at| on_ground(at.into()));
+    [
+        marker(frame, "obstacles", (LINE_LIST, 0.05), GREY, edges.take(6 * MAX_SIDES)),
+        marker(frame, "road", (LINE_STRIP, 0.3), GREY, road),
+    ]
+}
+
+/// The tether at even steps through the schedule.
+fn tethers(frame: &str, options: &Options, Answer { flight, planned, .. }: &Answer) -> Marker {
+    const STEPS: u32 = 24;
+    let pieces = (0..=STEPS).flat_map(|step| {
+        let t = planned.schedule.duration * f64::from(step) / f64::from(STEPS);
+        let anchor = options.anchor(planned.schedule.position_at(t).into());
+        let points =
+            options.tether().curve(anchor, flight.position_at(planned.begins + t)).points();
+        points.windows(2).flatten().copied().collect::<Vec<_>>()
+    });
+    marker(frame, "tether", (LINE_LIST, 0.03), ORANGE, pieces)
 }
 
 pub(super) fn of_tether(

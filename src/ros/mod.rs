@@ -9,5 +9,6 @@ pub mod planner;
 mod plans;
 mod shell;
 pub mod sim;
+mod site;
 mod specs;
 mod tf;

@@ -146,3 +146,14 @@ fn wrong_usage_is_named() {
     pursuer(&format!("{line} --topic /pose")).fails(3, "--topic fits neither");
     pursuer(&replay(&scratch, "t,x,y,z\n0,0,0,4\n90000,9000,0,4\n")).fails(3, "25 hours");
 }
+
+#[test]
+fn the_replay_obeys_the_site_and_measures_both_gaps() {
+    let line = "replay examples/building.csv examples/building.csv --site examples/building-site.json \
+                --ground road --tether-length 30 --margin 1 --anchor-height 0.4 --max-accel 1 --format json";
+    let document = pursuer(&format!("{line} --max-speed 1")).json();
+    let gaps = ["least_tether_gap", "least_robot_gap"].map(|key| document[key].as_f64().unwrap());
+    assert!((0.3..1.0).contains(&gaps[0]) && gaps[1] >= 0.5, "{gaps:?}");
+    pursuer(&format!("{} --max-speed 0.1 --by-clock", line.replace("30", "60")))
+        .fails(4, "tether on an obstacle");
+}

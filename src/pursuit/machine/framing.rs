@@ -38,6 +38,7 @@ impl Machine {
 
     pub(super) fn take_transforms(&mut self, links: &[Link]) {
         links.iter().for_each(|link| self.frames.insert(link));
+        self.sources.take_transforms();
         let lacked = self.held.as_ref().is_some_and(|held| held.lacks_transform);
         if lacked
             && self.solves.is_answered()

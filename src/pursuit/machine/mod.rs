@@ -5,6 +5,7 @@
 
 mod framing;
 mod report;
+mod site;
 mod solves;
 mod watching;
 
@@ -20,11 +21,15 @@ use super::replan::{Situation, margin_at_risk};
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
 use super::status::Lifecycle;
+use super::survey::Survey;
 use super::time::{Now, StampedSchedule, later, seconds_between};
 use super::watch::course::Course;
 use super::watch::{Order, Telemetry, Watch};
 use crate::model::flight::Flight;
+use crate::model::options::Options;
 use crate::model::track::Track;
+pub(crate) use site::SiteNews;
+use site::Sources;
 pub(crate) use solves::Ticket;
 use solves::{Need, OUTDATED, Solves, Subject};
 
@@ -42,6 +47,7 @@ pub(crate) enum Event {
     Robot(Fix<RobotState>),
     Drone(Fix<Point3<f64>>),
     Transforms(Vec<Link>),
+    Site(SiteNews),
     Lifecycle(Lifecycle),
     Found(Ticket, Finding),
     ClockJumpedBack,
@@ -49,11 +55,21 @@ pub(crate) enum Event {
 
 pub(crate) enum Action {
     Solve(Ticket, Box<Job>),
+    /// Run it, and bring back `SiteNews::Surveyed`.
+    Survey(Box<Survey>),
     Drive(Order),
-    /// Show the flight and its whole schedule, or that there is none.
-    Show(Option<Arc<Answer>>),
+    Show(Box<View>),
     Tell(Telemetry),
     Warn(&'static str),
+}
+
+/// What there is to see.
+pub(crate) struct View {
+    pub frame: String,
+    /// For the site and the tether.
+    pub options: Options,
+    /// The flight and its whole schedule, if it has one.
+    pub answer: Option<Arc<Answer>>,
 }
 
 /// The newest plan.
@@ -94,6 +110,12 @@ enum Outcome {
     Refused(String),
 }
 
+impl Outcome {
+    fn answer(&self) -> Option<&Arc<Answer>> {
+        if let Self::Planned { answer, .. } = self { Some(answer) } else { None }
+    }
+}
+
 pub(crate) struct Machine {
     settings: PlannerSettings,
     now: Now,
@@ -101,6 +123,7 @@ pub(crate) struct Machine {
     /// Whether it has been deactivated, and so tells the drone to hold.
     holds_drone: bool,
     frames: Frames,
+    sources: Sources,
     held: Option<Held>,
     robot: Option<Fix<RobotState>>,
     /// The track of the last schedule.
@@ -130,6 +153,7 @@ impl Machine {
             lifecycle: Lifecycle::at_start(settings.inputs.autostart),
             holds_drone: false,
             frames,
+            sources: Sources::new(settings.options.site.clone()),
             was_engaged: false,
             settings,
             now: Now::default(),
@@ -159,6 +183,7 @@ impl Machine {
                 Event::Robot(fix) => self.take_odometry(fix),
                 Event::Drone(fix) => self.take_drone(&fix),
                 Event::Transforms(links) => self.take_transforms(&links),
+                Event::Site(news) => self.take_site_news(news),
                 Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),
                 Event::Found(ticket, finding) => self.take_finding(ticket, finding),
                 Event::ClockJumpedBack => {
@@ -170,6 +195,7 @@ impl Machine {
                 }
             }
         }
+        now.clock.into_iter().for_each(|now| self.survey(now));
         self.start_job();
         if self.expiry().is_some_and(|expiry| expiry <= now.uptime) {
             self.conclude(Outcome::Idle("the old schedule was withdrawn"), None);
@@ -194,7 +220,9 @@ impl Machine {
         self.solves.owed_since().filter(|_| stands).map(|since| since + OUTDATED)
     }
 
-    fn take_settings(&mut self, settings: PlannerSettings) {
+    /// The site is the machine's own, whatever the new settings say of it.
+    fn take_settings(&mut self, mut settings: PlannerSettings) {
+        settings.options.site = self.settings.options.site.clone();
         if settings.options != self.settings.options
             || settings.inputs.frame_id != self.settings.inputs.frame_id
         {
@@ -224,8 +252,9 @@ impl Machine {
             self.request_solve(Need::Replacement);
         } else if before == Lifecycle::Active {
             self.solves.settle();
-            self.actions.extend([Action::Drive(self.order_by_the_clock(None)), Action::Show(None)]);
+            self.actions.push(Action::Drive(self.order_by_the_clock(None)));
             (self.outcome, self.holds_drone) = (Outcome::Idle("waiting for a plan"), true);
+            self.actions.push(Action::Show(self.view()));
         } else if lifecycle == Lifecycle::Unconfigured {
             (self.held, self.watch, self.track, self.was_engaged) = (None, None, None, false);
             self.outcome = Outcome::Idle("waiting for a plan");
@@ -335,12 +364,8 @@ impl Machine {
 
     /// Acts on the outcome. A watched drone gets the course, and with none is escorted.
     fn conclude(&mut self, outcome: Outcome, course: Option<Box<Course>>) {
-        let answer = if let Outcome::Planned { answer, .. } = &outcome {
-            Some(answer.clone())
-        } else {
-            None
-        };
-        if let Some(answer) = &answer {
+        let answer = outcome.answer();
+        if let Some(answer) = answer {
             self.track = answer.planned.track;
         }
         if let Some(watch) = &mut self.watch {
@@ -348,10 +373,24 @@ impl Machine {
             watch.set_course(course.map(|course| *course));
         }
         if self.is_active() && !self.watch_drives() {
-            self.actions.push(Action::Drive(self.order_by_the_clock(answer.as_deref())));
+            self.actions.push(Action::Drive(self.order_by_the_clock(answer.map(Arc::as_ref))));
         }
-        self.actions.extend(self.is_active().then_some(Action::Show(answer)));
         (self.outcome, self.failed_improvements) = (outcome, 0);
+        self.show();
+    }
+
+    fn show(&mut self) {
+        if self.is_active() {
+            self.actions.push(Action::Show(self.view()));
+        }
+    }
+
+    fn view(&self) -> Box<View> {
+        Box::new(View {
+            frame: self.frame().into(),
+            options: self.settings.options.clone(),
+            answer: self.outcome.answer().cloned(),
+        })
     }
 
     /// The answer's schedule as it is; with none, the order to stop.
@@ -384,7 +423,11 @@ impl Machine {
     fn start_job(&mut self) {
         let Some(now) = self.now.clock else { return };
         let waits_for_odometry = self.robot.is_none() && self.now.uptime < DISCOVERY;
-        if !self.solves.can_start() || waits_for_odometry || self.awaits_drone() {
+        if !self.solves.can_start()
+            || waits_for_odometry
+            || self.awaits_drone()
+            || self.sources.is_surveying()
+        {
             return;
         }
         match self.job(now) {
@@ -411,6 +454,7 @@ impl Machine {
     }
 
     fn job(&mut self, now: i64) -> Result<Job, String> {
+        self.sources.fault().map_or(Ok(()), |why| Err(why.to_owned()))?;
         let flight = self.flight(now)?;
         let (frame, options) = (self.frame().to_owned(), self.settings.options.clone());
         let robot = self

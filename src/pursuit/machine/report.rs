@@ -45,6 +45,10 @@ impl Machine {
             }
             _ => Status::new(Level::Ok, "solving", "solving; there is no schedule yet"),
         };
+        let status = match self.sources.fault().filter(|_| self.held.is_none()) {
+            Some(why) => Status { level: Level::Error, ..status.warning(why) },
+            None => status,
+        };
         let status = self.with_the_watch(status);
         match self.odometry_in_use() {
             Some(Err(why)) => status.warning(&format!("{why}, so it is not used")),
@@ -102,6 +106,9 @@ impl Machine {
             if escorts && status.level != Level::Error { "escorting" } else { status.state };
         let mut status =
             Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
+        if watch.holds_for_robot {
+            status = status.warning("the robot is not keeping up, so the drone is told to hold");
+        }
         if watch.is_overrun {
             status = Status::new(
                 Level::Error,

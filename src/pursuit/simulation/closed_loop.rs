@@ -7,7 +7,7 @@ use super::world::World;
 use crate::model::options::Options;
 use crate::pursuit::fix::{DEFAULT_TIMEOUT, Fix};
 use crate::pursuit::follower::Follower;
-use crate::pursuit::machine::{Action, Event, Machine};
+use crate::pursuit::machine::{Action, Event, Machine, SiteNews};
 use crate::pursuit::robot::{Chassis, Command};
 use crate::pursuit::settings::PlannerSettings;
 use crate::pursuit::time::{Now, StampedSchedule, later};
@@ -112,6 +112,9 @@ impl ClosedLoop {
             Action::Drive(Order { schedule, .. }) => {
                 self.follower.take_schedule(Ok(schedule.clone()));
                 self.schedule = schedule;
+            }
+            Action::Survey(survey) => {
+                self.inbox.push(Event::Site(SiteNews::Surveyed(survey.run())))
             }
             Action::Tell(telemetry) => self.telemetry = telemetry,
             Action::Show(_) | Action::Warn(_) => {}

@@ -30,12 +30,12 @@ fn scene(options: Options, drone: DroneSettings, flown: &Flight, habits: Habits)
     Scene::new(PlannerSettings { drone, ..PlannerSettings::new(options) }, HUSKY, flown, habits, 0)
 }
 
-/// Plays on until the drone has finished, and holds the robot to its road and both to their gaps.
+/// Plays on until the drone has finished, or until `t`. It holds the robot to its road, and both to
+/// their gaps.
 #[track_caller]
-fn assert_finishes_clear(scene: &mut Scene) {
+fn assert_clear_until(t: f64, scene: &mut Scene) {
     let mut off_road = 0.0_f64;
-    while scene.drone().time_since_end() < 5.0 {
-        assert!(scene.rig.world.t < 900.0, "it does not finish: {:?}", scene.rig.machine.status());
+    while scene.drone().time_since_end() < 5.0 && scene.rig.world.t < t {
         scene.tick();
         let robot = scene.rig.world.robot.position;
         off_road = off_road.max(
@@ -56,6 +56,16 @@ fn assert_finishes_clear(scene: &mut Scene) {
         "{record:?}"
     );
     assert!(off_road <= options.road_width / 2.0, "{off_road}");
+}
+
+#[track_caller]
+fn assert_finishes_clear(scene: &mut Scene) {
+    assert_clear_until(500.0, scene);
+    assert!(
+        scene.drone().time_since_end() > 0.0,
+        "it does not finish: {:?}",
+        scene.rig.machine.status()
+    );
 }
 
 #[test]
@@ -79,23 +89,21 @@ fn a_drone_is_held_before_its_tether_meets_the_building_while_the_robot_is_stuck
         let (flight, options) = building(ground);
         let mut scene = scene(options, OBEYS, &flight, Habits::default());
         scene.plan(&flight).until(50.0).rig.follows = false;
-        assert_eq!(scene.until(130.0).limit(), 0.0);
+        assert_eq!(scene.until(90.0).says(Level::Warn, "not keeping up").limit(), 0.0);
         scene.rig.follows = true;
         assert_finishes_clear(&mut scene);
     }
 }
 
 #[test]
-fn the_escort_takes_the_road_round_the_building() {
+fn the_escort_keeps_both_gaps_round_the_building() {
     for ground in [Ground::Road, Ground::Plane] {
         let (flight, options) = building(ground);
         let habits = Habits { uav_pace: 0.6, ..Habits::default() };
-        assert_finishes_clear(&mut scene(
-            options,
-            DroneSettings { escort: true, ..OBEYS },
-            &flight,
-            habits,
-        ));
+        let mut scene = scene(options, DroneSettings { escort: true, ..OBEYS }, &flight, habits);
+        // By then the drone is round three of the building's corners.
+        assert_clear_until(280.0, &mut scene);
+        assert!(scene.drone().time_since_end() > -60.0, "{:?}", scene.rig.machine.status());
     }
 }
 

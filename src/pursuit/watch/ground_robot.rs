@@ -148,6 +148,15 @@ impl GroundRobot {
         }
     }
 
+    /// Whether the robot is known to move at all as it is told, or is presumed to.
+    pub fn obeys(&self, odometry: &Odometry) -> bool {
+        match odometry {
+            Odometry::Fresh(robot) => self.compliance(robot) > 0.0,
+            Odometry::Absent => true,
+            Odometry::Unusable => false,
+        }
+    }
+
     /// The share of the reference's motion that the robot makes. It is never an overestimate, and
     /// exactly zero for a robot that is stuck, so that the drone is not let creep on.
     fn compliance(&self, robot: &RobotState) -> f64 {

@@ -86,6 +86,8 @@ pub(crate) struct Watch {
     pub engaged: bool,
     /// Whether the drone is beyond what the full tether reaches.
     pub is_overrun: bool,
+    /// Whether the drone is told to hold, since the robot does not drive the schedule.
+    pub holds_for_robot: bool,
     active: bool,
     course: Option<Course>,
     drone: Drone,
@@ -115,6 +117,7 @@ impl Watch {
             conduct: Conduct::Standing,
             engaged: false,
             is_overrun: false,
+            holds_for_robot: false,
             active: true,
             course: None,
             drone: Drone::new(stamp, drone),
@@ -209,6 +212,9 @@ impl Watch {
         let waypoints = self.steer(settings, &forecast);
         let telemetry = self.telemetry(settings, &forecast, &odometry, &waypoints);
         self.is_overrun = telemetry.slack.is_some_and(|slack| slack < 0.0);
+        self.holds_for_robot = self.conduct == Conduct::Following
+            && telemetry.speed_limit == Some(0.0)
+            && (self.lag(&forecast) > follow::BEHIND || !self.robot.obeys(&odometry));
         if let Some(countdown) = self.countdown(now) {
             let is_sent = self
                 .sent
@@ -362,10 +368,10 @@ impl Watch {
             course.progress.is_on_path() && forecast.pace.t < course.flight.duration()
         });
         let plan = on_plan.map(|course| (&*course.progress.route, forecast.pace));
-        let is_behind = self.kept_up.is_some_and(|t| t < forecast.pace.t - follow::BEHIND);
-        let is_followed = self.conduct == Conduct::Following && !is_behind;
+        let lag = self.lag(forecast);
+        let is_followed = self.conduct == Conduct::Following && lag <= follow::BEHIND;
         let limit = |robot| {
-            SpeedLimit { options, obedience: &settings.drone, drone, plan, is_followed, robot }
+            SpeedLimit { options, obedience: &settings.drone, drone, plan, is_followed, lag, robot }
                 .find()
         };
         let speed_limit = robots.into_iter().filter(|_| !forecast.lost).map(limit).reduce(f64::min);
@@ -374,6 +380,13 @@ impl Watch {
             slack: length.map(|length| options.tether_length - length),
             speed_limit: Some(speed_limit.unwrap_or(0.0)),
         }
+    }
+
+    /// On a site, the seconds by which the robot is behind the drone's progress.
+    fn lag(&self, forecast: &Forecast) -> f64 {
+        self.kept_up
+            .filter(|_| self.conduct == Conduct::Following)
+            .map_or(0.0, |reached| forecast.pace.t - reached)
     }
 
     fn order(&mut self, schedule: StampedSchedule) -> Order {

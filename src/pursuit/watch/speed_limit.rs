@@ -7,6 +7,7 @@
 
 use nalgebra::{Point2, Point3, Vector3};
 
+use super::follow::BEHIND;
 use super::motion::Motion;
 use super::progress::Pace;
 use super::route::Route;
@@ -107,6 +108,8 @@ pub(super) struct SpeedLimit<'a> {
     pub plan: Option<(&'a Route, Pace)>,
     /// Whether the robot is driving the plan's schedule.
     pub is_followed: bool,
+    /// On a site, the seconds by which the robot is behind on that schedule.
+    pub lag: f64,
     pub robot: RobotForecast<'a>,
 }
 
@@ -114,7 +117,9 @@ impl SpeedLimit<'_> {
     /// The limit in m/s: zero is a hold, and infinity no limit.
     pub fn find(&self) -> f64 {
         match (self.plan, self.drone.velocity.try_normalize(DRIFTING)) {
-            (Some((route, pace)), _) => self.along(Way::Planned(route, pace)),
+            (Some((route, pace)), _) => {
+                self.along(Way::Planned(route, pace)).min(self.in_step(route, pace))
+            }
             (None, Some(direction)) => self.along(Way::Straight(direction)),
             // A hovering drone may go any way, and straight away from the anchor is the worst.
             (None, None) => {
@@ -127,6 +132,16 @@ impl SpeedLimit<'_> {
                 limit(away).min(limit(level))
             }
         }
+    }
+
+    /// A drone that gets far ahead of the robot may take the tether round the wrong side of an obstacle,
+    /// where the robot cannot follow. So there it is slowed as the robot falls behind.
+    fn in_step(&self, route: &Route, pace: Pace) -> f64 {
+        if self.lag <= BEHIND || self.options.obstacles().is_none() {
+            return f64::INFINITY;
+        }
+        let planned = route.legs_from(pace.t).next().map_or(0.0, |leg| leg.velocity().norm());
+        planned * (2.0 - self.lag / (2.0 * BEHIND)).max(0.0)
     }
 
     fn along(&self, way: Way) -> f64 {

@@ -13,10 +13,11 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
 use super::shell::{self, Shell, lifecycle};
-use super::{odometry, plans, tf};
+use super::{odometry, plans, site, tf};
 use crate::pursuit::job::{Finding, Job};
-use crate::pursuit::machine::{Action, Event, Machine, Ticket};
+use crate::pursuit::machine::{Action, Event, Machine, SiteNews, Ticket};
 use crate::pursuit::status::Lifecycle;
+use crate::pursuit::survey::Survey;
 use crate::pursuit::time::Now;
 use outputs::Outputs;
 use settings::Parameters;
@@ -53,6 +54,9 @@ pub fn main() -> ExitCode {
                 .chain(named)
                 .for_each(|event| drop(to_lifecycle.send(event)));
         })?;
+        let to_site = events.clone();
+        site::subscribe(wiring, move |news| drop(to_site.send(Event::Site(news))))?;
+        drop(events.send(parameters.site_event()));
         let machine = Machine::new(parameters.planner.clone());
         parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
         let node = Node { outputs: Outputs::new(wiring)?, shell, parameters, machine, events };
@@ -95,6 +99,7 @@ impl Node {
                 && settings.has_changed()
             {
                 events.push(Event::Settings(Box::new(settings.planner.clone())));
+                events.push(settings.site_event());
                 events.extend(settings.plan_event(Some(&self.parameters)));
                 self.parameters = settings.clone();
             }
@@ -106,7 +111,8 @@ impl Node {
                 match action {
                     Action::Solve(ticket, job) => self.solve(ticket, *job),
                     Action::Drive(order) => self.outputs.drive(&order),
-                    Action::Show(answer) => self.outputs.show(answer.as_deref()),
+                    Action::Survey(survey) => self.survey(*survey),
+                    Action::Show(view) => self.outputs.show(&view),
                     Action::Tell(telemetry) => self.outputs.tell(telemetry),
                     Action::Warn(message) => tracing::warn!("{message}"),
                 }
@@ -118,6 +124,17 @@ impl Node {
                     .report(now.clock, self.machine.status(), || self.machine.figures());
             }
         }
+    }
+
+    fn survey(&self, survey: Survey) {
+        let events = self.events.clone();
+        tokio::task::spawn_blocking(move || {
+            let site = catch_unwind(AssertUnwindSafe(|| survey.run()));
+            let site = site.unwrap_or_else(|_| {
+                Err("the site could not be made; please report this map".into())
+            });
+            drop(events.send(Event::Site(SiteNews::Surveyed(site))));
+        });
     }
 
     fn solve(&self, ticket: Ticket, job: Job) {

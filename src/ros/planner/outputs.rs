@@ -6,7 +6,7 @@ use r2r::std_msgs::msg::Float64;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
-use crate::pursuit::job::Answer;
+use crate::pursuit::machine::View;
 use crate::pursuit::watch::{Order, Telemetry};
 use crate::ros::markers;
 use crate::ros::shell::{LATCHED, Outlet, Wiring};
@@ -16,6 +16,7 @@ pub(super) struct Outputs {
     speed: Outlet<Float64>,
     path: Outlet<Path>,
     markers: Outlet<MarkerArray>,
+    shows_site: bool,
     slack: Outlet<Float64>,
     speed_limit: Outlet<Float64>,
     winch_length: Outlet<Float64>,
@@ -29,6 +30,7 @@ impl Outputs {
             speed: wiring.publisher("ugv/speed", LATCHED)?,
             path: wiring.publisher("ugv/path", LATCHED)?,
             markers: wiring.publisher("ugv/markers", LATCHED)?,
+            shows_site: false,
             slack: wiring.publisher("tether/slack", QosProfile::default())?,
             speed_limit: wiring.publisher("uav/speed_limit", QosProfile::default())?,
             winch_length: wiring.publisher("winch/length", QosProfile::default())?,
@@ -42,10 +44,9 @@ impl Outputs {
         self.path.send(&path);
     }
 
-    pub fn show(&self, answer: Option<&Answer>) {
-        self.markers.send(&answer.map_or_else(markers::cleared, |answer| {
-            markers::of_schedule(&answer.frame, &answer.flight, &answer.planned)
-        }));
+    pub fn show(&mut self, view: &View) {
+        let had_site = std::mem::replace(&mut self.shows_site, view.options.site.is_some());
+        self.markers.send(&markers::of_view(view, had_site && !self.shows_site));
     }
 
     pub fn tell(&self, Telemetry { winch_length, slack, speed_limit }: Telemetry) {

@@ -5,28 +5,38 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::{Reading, read_path};
+use crate::formats::site::{SiteFiles, unused_fences};
+use crate::formats::{Provenance, Reading, read_path};
 use crate::model::options::NOT_NEGATIVE;
-use crate::pursuit::machine::Event;
+use crate::model::site::Site;
+use crate::pursuit::machine::{Event, SiteNews};
 use crate::pursuit::plan::Plan;
 use crate::pursuit::settings::PlannerSettings;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
 use crate::ros::shell::parameters::{Loaded, Settings, Spec};
+use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
     ANCHOR_HEIGHT, AUTOSTART, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT, TETHER, TETHER_LENGTH,
     TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
+use crate::text::printable;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Parameters {
     plan_file: Option<String>,
+    road: Option<String>,
+    /// Before the options, so that `site` is taken as the name of a file.
+    #[serde(flatten)]
+    site_settings: SiteSettings,
     #[serde(flatten)]
     pub planner: PlannerSettings,
     #[serde(flatten)]
     reading: FileSettings,
     #[serde(skip)]
     plan: Option<Loaded<Reading>>,
+    #[serde(skip)]
+    site: Option<Site>,
 }
 
 impl Settings for Parameters {
@@ -53,7 +63,7 @@ impl Settings for Parameters {
                 Choice(&["constant", "variable"]),
                 "Whether the robot may slow down and wait.",
             ),
-            Spec::new("ground", Choice(&["line", "plane"]), "Where the robot may drive."),
+            Spec::new("ground", Choice(&["line", "plane", "road"]), "Where the robot may drive."),
             MAX_SPEED.optional(),
             MAX_ACCEL.optional(),
             Spec::new(
@@ -63,6 +73,21 @@ impl Settings for Parameters {
             ),
         ],
         &TETHER,
+        &site::SPECS,
+        &site::ROBOT_SIZE,
+        &[
+            Spec::new("road", Text, "A file of the road, in place of the site's.").optional(),
+            Spec::new(
+                "road_width",
+                Number(NOT_NEGATIVE),
+                "The robot's centre stays within half of this of the road, in m.",
+            ),
+            Spec::new(
+                "clearance",
+                Number(NOT_NEGATIVE),
+                "The least gap between the tether and an obstacle, in m.",
+            ),
+        ],
         &[
             Spec::new("frame_id", Text, "The frame to work in; empty takes the plan's."),
             ODOM_TIMEOUT,
@@ -106,11 +131,35 @@ impl Settings for Parameters {
                 .map(|path| self.read_plan(path.as_ref()))
                 .transpose()?,
         };
+        let files = self.site_files();
+        if let Some(path) = self
+            .plan_file
+            .as_deref()
+            .filter(|_| earlier.is_none_or(|earlier| earlier.plan != self.plan))
+            && self.plan.as_ref().is_some_and(|plan| plan.0.provenance == Provenance::Mission)
+            && let Some(warning) = unused_fences(path.as_ref(), &files)
+        {
+            tracing::warn!("{}", printable(&warning));
+        }
+        self.site = match earlier
+            .filter(|earlier| earlier.site_files() == files && earlier.plan == self.plan)
+        {
+            Some(earlier) => earlier.site.clone(),
+            None => site::load(&files, self.plan.as_ref().map(|plan| &*plan.0))?,
+        };
         Ok(())
     }
 }
 
 impl Parameters {
+    fn site_files(&self) -> SiteFiles {
+        self.site_settings.files(self.road.as_deref())
+    }
+
+    pub fn site_event(&self) -> Event {
+        Event::Site(SiteNews::Files(self.site.clone(), self.site_settings.obstacle_height))
+    }
+
     /// All that decides the plan in `plan_file`.
     fn plan_source(&self) -> (&Option<String>, &FileSettings, Option<f64>) {
         (&self.plan_file, &self.reading, self.planner.options.uav_speed)

@@ -215,6 +215,8 @@ impl Sim {
                 ("longest_tether", record.longest),
                 ("least_slack", record.slack.value),
                 ("least_lift", record.lift.value),
+                ("least_tether_gap", record.tether_gap.value),
+                ("least_robot_gap", record.robot_gap.value),
                 ("tracking_error", run.tracking_error),
             ];
             figures.map(|(key, value)| (key, value.to_string())).into()

@@ -11,12 +11,14 @@ use crate::formats::poses::MAX_DRONE_SPEED;
 use crate::formats::read_path;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
+use crate::model::site::Site;
 use crate::pursuit::robot::Chassis;
 use crate::pursuit::simulation::drone::Habits;
 use crate::pursuit::simulation::world::ODOMETRY_NOISE;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Coordinates, Count, Flag, Number, Text};
 use crate::ros::shell::parameters::{Settings, Spec};
+use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
     ANCHOR_HEIGHT, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, STAMPED, TETHER, TETHER_LENGTH,
     UAV_ACCEL, UAV_LAG, UAV_SPEED,
@@ -33,6 +35,8 @@ pub(super) struct SimSettings {
     pub habits: Habits,
     #[serde(flatten)]
     reading: FileSettings,
+    #[serde(flatten)]
+    site_settings: SiteSettings,
     #[serde(skip)]
     pub files: Files,
 }
@@ -53,6 +57,8 @@ pub(super) struct Scene {
     tether_mass: Option<f64>,
     winch_tension: Option<f64>,
     dock_radius: f64,
+    robot_radius: f64,
+    robot_height: f64,
     pub start: Option<[f64; 2]>,
     pub heading: f64,
     pub noise: f64,
@@ -82,6 +88,8 @@ impl Default for Scene {
             tether_mass,
             winch_tension,
             dock_radius,
+            robot_radius,
+            robot_height,
             start: None,
             heading: 0.0,
             noise: ODOMETRY_NOISE,
@@ -102,18 +110,21 @@ impl Scene {
     }
 }
 
-/// What `flight` and `uav_log` hold.
+/// What `flight`, `uav_log` and `site` hold.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Files {
     pub flight: Option<Arc<Flight>>,
     /// In the flight's frame.
     pub log: Option<Arc<Flight>>,
+    site: Option<Site>,
 }
 
 impl Settings for SimSettings {
     const SPECS: &[&[Spec]] = &[
         &[TETHER_LENGTH, ANCHOR_HEIGHT],
         &TETHER,
+        &Spec::all_fixed(site::SPECS),
+        &site::ROBOT_SIZE,
         &Spec::all_fixed([
             Spec::new("flight", Text, "A flight file to publish; empty waits for another's plan."),
             Spec::new("uav_log", Text, "A recorded flight, which the drone flies in place of the plan.").optional(),
@@ -165,16 +176,27 @@ impl Settings for SimSettings {
 }
 
 impl SimSettings {
-    /// The true tether.
+    /// The true tether and site.
     pub fn options(&self) -> Options {
-        let Scene { anchor_height, min_elevation, tether_mass, winch_tension, dock_radius, .. } =
-            self.scene;
+        let Scene {
+            anchor_height,
+            min_elevation,
+            tether_mass,
+            winch_tension,
+            dock_radius,
+            robot_radius,
+            robot_height,
+            ..
+        } = self.scene;
         Options {
             anchor_height,
             min_elevation,
             tether_mass,
             winch_tension,
             dock_radius,
+            robot_radius,
+            robot_height,
+            site: self.files.site.clone(),
             ..Options::new(self.tether_length)
         }
     }
@@ -198,6 +220,7 @@ impl SimSettings {
             ],
         };
         readings.iter().flatten().for_each(flight_file::log_warnings);
+        let site = site::load(&self.site_settings.files(None), readings.iter().flatten().next())?;
         let [flight, log] = readings.map(|reading| reading.map(|reading| Arc::new(reading.flight)));
         match flight.as_ref().map(|flight| flight.peak_speed()) {
             Some(speed) if speed > MAX_DRONE_SPEED => Err(format!(
@@ -205,7 +228,7 @@ impl SimSettings {
                  {MAX_DRONE_SPEED}; correct it, or set `uav_speed`",
                 self.scene.flight
             )),
-            _ => Ok(Files { flight, log }),
+            _ => Ok(Files { flight, log, site }),
         }
     }
 }
