@@ -72,7 +72,14 @@ pub(super) struct Scene {
 impl Default for Scene {
     fn default() -> Self {
         let Options {
-            anchor_height, min_elevation, tether_mass, winch_tension, dock_radius, ..
+            anchor_height,
+            min_elevation,
+            tether_mass,
+            winch_tension,
+            dock_radius,
+            robot_radius,
+            robot_height,
+            ..
         } = Options::new(1.0);
         Self {
             flight: String::new(),
