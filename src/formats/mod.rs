@@ -9,6 +9,7 @@ mod dates;
 mod detect;
 mod dump;
 mod geography;
+mod hints;
 pub(crate) mod line_up;
 mod logs;
 pub(crate) mod messages;
@@ -30,8 +31,9 @@ pub(crate) mod yaml;
 use std::path::Path;
 
 pub(crate) use geography::Home;
+pub(crate) use hints::Hints;
 use reading::Warnings;
-pub(crate) use reading::{Hints, Provenance, ReadError, Reading};
+pub(crate) use reading::{Provenance, ReadError, Reading};
 use source::Source;
 
 /// What a file may be, for messages.

@@ -101,7 +101,8 @@ fn ground_above_sea(samples: &Samples, warnings: &mut Warnings) -> Result<f64, R
     if highest - first < LIFT_OFF / 2.0 && !logged {
         fail!(
             "altitudes are above sea level, and the flight does not climb from its first, {first} \
-             m; give --home-altitude, or --relative-altitudes if they are heights above home"
+             m; give --home-altitude, or --relative-altitudes if they are heights above home, or \
+             --height if they mean nothing"
         );
     }
     let doubt = match first - lowest {

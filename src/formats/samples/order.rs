@@ -10,7 +10,7 @@ use std::num::NonZeroUsize;
 
 use nalgebra::Point3;
 
-use super::{Author, Frame, Samples, indices, usual_step};
+use super::{Author, Samples, indices, usual_step};
 use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::stamps::MAX_STEP;
 use crate::model::flight::{FlightError, Vertex};
@@ -272,18 +272,4 @@ fn spread(vertices: &mut [Vertex], warnings: &mut Warnings) -> bool {
     }
     warnings.add_each(format!("positions that share a stamp are spread over the next {tick:.2} s"));
     true
-}
-
-impl Samples {
-    /// About how far apart two positions are as the file has them. A missing height counts as level.
-    pub(super) fn metres(&self, a: Point3<f64>, b: Point3<f64>) -> f64 {
-        const METRES_PER_DEGREE: f64 = 111_200.0;
-        let mut step = b - a;
-        if self.frame == Frame::Geographic {
-            step.x *= METRES_PER_DEGREE;
-            let east = (step.y + 180.0).rem_euclid(360.0) - 180.0;
-            step.y = east * METRES_PER_DEGREE * a.x.to_radians().cos();
-        }
-        if step.z.is_nan() { step.xy().norm() } else { step.norm() }
-    }
 }

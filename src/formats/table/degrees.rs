@@ -4,12 +4,12 @@
 use super::position::Position;
 use crate::formats::poses::MAX_DRONE_SPEED;
 use crate::formats::reading::Warnings;
-use crate::formats::samples::{Datum, Frame, Samples};
+use crate::formats::samples::{Datum, Frame, METRES_PER_DEGREE, Samples};
 
-/// The widest flight that is taken for degrees, about 10 km; and how far it is at least from 0, 0.
-const WIDEST: f64 = 0.1;
+/// The widest flight that is taken for degrees: with times, which bear the guess out, and without.
+const WIDEST: [f64; 2] = [2.0, 0.1];
+/// How far it is at least from 0, 0.
 const LEAST_OFFSET: f64 = 1.0;
-const METRES_PER_DEGREE: f64 = 111_200.0;
 
 /// The numbers could be degrees, and as such a drone could fly them. The noise of a hover that is
 /// measured in metres, taken as degrees, is far faster than any drone.
@@ -18,8 +18,9 @@ fn look_like_degrees(samples: &Samples) -> bool {
     let (Some(first), Some(last)) = (vertices.first(), vertices.last()) else { return false };
     let start = first.position.xy();
     let legs = vertices.windows(2).map(|leg| (leg[1].position - leg[0].position).xy().norm());
-    let is_near = |at: nalgebra::Point2<f64>| (at - start).norm() < WIDEST;
     let (seconds, in_range) = (last.t - first.t, start.coords.amax() <= 180.0);
+    let widest = WIDEST[usize::from(seconds == 0.0)];
+    let is_near = |at: nalgebra::Point2<f64>| (at - start).norm() < widest;
     if !in_range
         || start.coords.norm() < LEAST_OFFSET
         || !vertices.iter().all(|vertex| is_near(vertex.position.xy()))

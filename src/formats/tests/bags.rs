@@ -1,16 +1,10 @@
-use std::io::Cursor;
-
-use byteorder::LittleEndian;
 use mcap::{Compression, WriteOptions};
 
+use super::writers::{Message, cdr, mcap_with};
 use super::*;
 
 const PATH: &str = "nav_msgs/msg/Path";
 const ODOMETRY: &str = "nav_msgs/msg/Odometry";
-
-fn cdr(message: impl serde::Serialize) -> Vec<u8> {
-    [vec![0, 1, 0, 0], cdr_encoding::to_vec::<_, LittleEndian>(&message).unwrap()].concat()
-}
 
 fn header(t: f64) -> (i32, u32, &'static str) {
     (t as i32, 0, "map")
@@ -21,25 +15,8 @@ fn path(rows: &[[f64; 4]]) -> Vec<u8> {
     cdr((header(50.0), rows.iter().map(pose).collect::<Vec<_>>()))
 }
 
-/// A bag of (topic, type, seconds, message).
-fn bag(compression: Option<Compression>, messages: &[(&str, &str, f64, Vec<u8>)]) -> Vec<u8> {
-    let mut file = Cursor::new(Vec::new());
-    let mut writer = WriteOptions::new().compression(compression).create(&mut file).unwrap();
-    for (topic, type_name, t, data) in messages {
-        let schema = writer.add_schema(type_name, "ros2msg", b"").unwrap();
-        let channel_id = writer.add_channel(schema, topic, "cdr", &Default::default()).unwrap();
-        let log_time = (t * 1e9) as u64;
-        let header = mcap::records::MessageHeader {
-            channel_id,
-            sequence: 0,
-            log_time,
-            publish_time: log_time,
-        };
-        writer.write_to_known_channel(&header, data).unwrap();
-    }
-    writer.finish().unwrap();
-    drop(writer);
-    file.into_inner()
+fn bag(compression: Option<Compression>, messages: &[Message]) -> Vec<u8> {
+    mcap_with(WriteOptions::new().compression(compression), messages)
 }
 
 /// Two plans and a cancellation, odometry with stamps, poses without, and something else.

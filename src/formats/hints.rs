@@ -1,0 +1,134 @@
+//! What the user says of a file, where it does not speak for itself.
+
+use std::num::NonZeroUsize;
+
+use super::mission::FirmwareHints;
+use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub(crate) enum TimeUnit {
+    S,
+    Ms,
+    Us,
+    Ns,
+}
+
+impl TimeUnit {
+    pub fn per_second(self) -> f64 {
+        [1.0, 1e3, 1e6, 1e9][self as usize]
+    }
+}
+
+/// What a file may not say for itself.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading the flight")]
+pub(crate) struct Hints {
+    /// The drone's speed: times a flight without times, and overrides those of one with
+    #[arg(long, value_name = "M/S", allow_hyphen_values = true)]
+    pub uav_speed: Option<f64>,
+
+    /// The file's x, y, z are north, east, down
+    #[arg(long)]
+    pub ned: bool,
+
+    /// The file's z is up, even if the whole flight is below zero
+    #[arg(long, conflicts_with = "ned")]
+    pub enu: bool,
+
+    /// Home's height above sea level, for altitudes that are measured from there
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    pub home_altitude: Option<f64>,
+
+    /// Take every altitude as a height above home, whatever the file says
+    #[arg(long, conflicts_with = "home_altitude")]
+    pub relative_altitudes: bool,
+
+    /// The unit of a table's times, where neither the header nor their size tells
+    #[arg(long, value_enum, value_name = "UNIT")]
+    pub time_unit: Option<TimeUnit>,
+
+    /// The drone to read, from a table or a telemetry log with several
+    #[arg(long, value_name = "ID")]
+    pub drone: Option<String>,
+
+    /// The topic to read, from a bag, a log or an exported table with several
+    #[arg(long, value_name = "NAME")]
+    pub topic: Option<String>,
+
+    /// The track, DJI wayline or run of a log to read, from a file with several; the first is 1
+    #[arg(long, value_name = "N")]
+    pub part: Option<NonZeroUsize>,
+
+    /// Fly all of a track or a table this high above home, as one without heights needs
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["home_altitude", "relative_altitudes", "ground_z", "ned"])]
+    pub height: Option<f64>,
+
+    /// The ground's z in the flight as it is otherwise read, if that is not 0
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    pub ground_z: Option<f64>,
+
+    /// The flags serve several files, so one that does not concern this file is only listed in
+    /// `Reading::unused`.
+    #[arg(skip)]
+    pub shared: bool,
+
+    #[command(flatten)]
+    pub firmware: FirmwareHints,
+}
+
+impl Hints {
+    pub fn check(&self) -> Result<(), OptionError> {
+        check_range("uav_speed", self.uav_speed, POSITIVE)?;
+        check_range("home_altitude", self.home_altitude, ANY)?;
+        check_range("height", self.height, POSITIVE)?;
+        check_range("ground_z", self.ground_z, ANY)
+    }
+
+    /// The flags that were given and that only some files have a use for.
+    pub(super) fn given(&self) -> impl Iterator<Item = Flag> {
+        let flags = [
+            (Flag::Ned, self.ned),
+            (Flag::HomeAltitude, self.home_altitude.is_some()),
+            (Flag::RelativeAltitudes, self.relative_altitudes),
+            (Flag::TimeUnit, self.time_unit.is_some()),
+            (Flag::Drone, self.drone.is_some()),
+            (Flag::Topic, self.topic.is_some()),
+            (Flag::Part, self.part.is_some()),
+            (Flag::Height, self.height.is_some()),
+            (Flag::GroundZ, self.ground_z.is_some()),
+            (Flag::Firmware, self.firmware.given().is_some()),
+        ];
+        flags.into_iter().filter(|&(_, given)| given).map(|(flag, _)| flag)
+    }
+
+    pub(super) fn spelling(&self, flag: Flag) -> &'static str {
+        match flag {
+            Flag::Ned => "--ned",
+            Flag::HomeAltitude => "--home-altitude",
+            Flag::RelativeAltitudes => "--relative-altitudes",
+            Flag::TimeUnit => "--time-unit",
+            Flag::Drone => "--drone",
+            Flag::Topic => "--topic",
+            Flag::Part => "--part",
+            Flag::Height => "--height",
+            Flag::GroundZ => "--ground-z",
+            Flag::Firmware => self.firmware.given().unwrap_or_default(),
+        }
+    }
+}
+
+/// A hint that only some files have a use for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Flag {
+    Ned,
+    HomeAltitude,
+    RelativeAltitudes,
+    TimeUnit,
+    Drone,
+    Topic,
+    Part,
+    Height,
+    GroundZ,
+    Firmware,
+}
