@@ -8,7 +8,7 @@ use yaml_rust2::{Event, Yaml, YamlLoader};
 
 use super::reading::{ReadError, fail};
 
-const MAX_DEPTH: usize = 64;
+pub(crate) const MAX_DEPTH: usize = 64;
 /// The most values in a file, each alias counted as what it stands for.
 const MAX_VALUES: usize = 10_000_000;
 

@@ -33,6 +33,8 @@ pub(super) struct Arguments {
     pub parameters: Vec<Source>,
     /// Each `level` or `logger:=level`.
     pub log_levels: Vec<String>,
+    /// Each remapping rule, in their order.
+    pub remaps: Vec<String>,
     pub no_rosout: bool,
     pub no_terminal: bool,
     pub help: bool,
@@ -85,6 +87,9 @@ impl Arguments {
                 }
                 _ if theirs.last().is_some_and(|last| last == "--log-level") => {
                     arguments.log_levels.push(argument.clone())
+                }
+                _ if theirs.last().is_some_and(|last| last == "-r" || last == "--remap") => {
+                    arguments.remaps.push(argument.clone())
                 }
                 _ if flag.starts_with('-') && !ROS_FLAGS.contains(&flag) => {
                     return Err(format!(

@@ -3,19 +3,22 @@
 
 mod arguments;
 pub(super) mod clock;
+mod copies;
 mod diagnostics;
-mod lanes;
 pub(super) mod lifecycle;
 mod logging;
+mod names;
+mod offers;
 mod overrides;
 mod parameter_services;
 pub(super) mod parameters;
+mod rcl_yaml;
 
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
@@ -26,6 +29,8 @@ use crate::text::printable;
 use arguments::Arguments;
 use clock::Clock;
 use diagnostics::Diagnostics;
+use names::Names;
+use offers::Topic;
 use parameters::{Settings, Store};
 
 /// Why a node cannot start.
@@ -38,6 +43,9 @@ pub(super) const LATCHED: QosProfile =
 /// The longest that the spinning thread waits for a message, and so for the order to end.
 const SPIN: Duration = Duration::from_millis(100);
 
+/// The least time between two looks at what the publishers offer.
+const LOOK: Duration = Duration::from_millis(50);
+
 /// The longest that ROS is given to close the node.
 const CLOSING: Duration = Duration::from_millis(600);
 
@@ -46,9 +54,31 @@ pub(super) struct Wiring {
     node: r2r::Node,
     /// Each empties one of r2r's queues, which would otherwise drop the newest message when full.
     pumps: Vec<Box<dyn FnMut() + Send>>,
+    names: Names,
+    /// Those that are subscribed to as their publishers offer.
+    topics: Vec<Topic>,
 }
 
 impl Wiring {
+    fn new(name: &str, remaps: Vec<String>) -> Result<Self, StartError> {
+        let node = r2r::Node::create(context()?, name, "")?;
+        let names = Names { node: node.name()?, namespace: node.namespace()?, remaps };
+        Ok(Self { node, pumps: Vec::new(), names, topics: Vec::new() })
+    }
+
+    fn spin_until(mut self, ended: &AtomicBool) {
+        let mut next_look = Instant::now();
+        while !ended.load(Ordering::Relaxed) {
+            if Instant::now() >= next_look {
+                next_look = Instant::now() + LOOK;
+                self.topics.iter_mut().for_each(|topic| topic.match_offers(&mut self.node));
+            }
+            self.node.spin_once(SPIN);
+            self.topics.iter_mut().for_each(Topic::pump);
+            self.pumps.iter_mut().for_each(|pump| pump());
+        }
+    }
+
     /// Calls `handle` on the spinning thread for each item of a subscription or a service.
     fn on<T>(
         &mut self,
@@ -165,7 +195,7 @@ fn start<S: Settings, F: Future<Output = u8>>(
     let _context = runtime.enter();
     let stop = Stop([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]);
 
-    let mut wiring = Wiring { node: r2r::Node::create(context()?, name, "")?, pumps: Vec::new() };
+    let mut wiring = Wiring::new(name, arguments.remaps.clone())?;
     let full_name = wiring.node.fully_qualified_name()?;
     logging::start(&mut wiring, &arguments)?;
     let store = Store::<S>::new(overrides::for_node(&arguments.parameters, &full_name)?)?;
@@ -184,11 +214,7 @@ fn start<S: Settings, F: Future<Output = u8>>(
     std::thread::spawn({
         let ended = ended.clone();
         move || {
-            while !ended.load(Ordering::Relaxed) {
-                wiring.node.spin_once(SPIN);
-                wiring.pumps.iter_mut().for_each(|pump| pump());
-            }
-            drop(wiring);
+            wiring.spin_until(&ended);
             let _ = closed.send(());
         }
     });

@@ -25,6 +25,7 @@ const BOOL: u8 = 1;
 const INTEGER: u8 = 2;
 const DOUBLE: u8 = 3;
 const STRING: u8 = 4;
+const BOOL_ARRAY: u8 = 6;
 const INTEGER_ARRAY: u8 = 7;
 const DOUBLE_ARRAY: u8 = 8;
 const STRING_ARRAY: u8 = 9;
@@ -81,15 +82,13 @@ pub(super) fn serve<S: Settings>(
         },
     )?;
     wiring.serve::<_, SetParameters::Service>(&server, "set_parameters", |server, request| {
-        SetParameters::Response {
-            results: request.parameters.chunks(1).map(|one| server.set(one)).collect(),
-        }
+        SetParameters::Response { results: server.set_each(&request.parameters) }
     })?;
     wiring.serve::<_, SetParametersAtomically::Service>(
         &server,
         "set_parameters_atomically",
         |server, request| SetParametersAtomically::Response {
-            result: server.set(&request.parameters),
+            result: answer(server.set(&request.parameters)),
         },
     )
 }
@@ -107,25 +106,56 @@ impl<S: Settings> Server<S> {
         }
     }
 
-    fn set(&mut self, parameters: &[Parameter]) -> SetParametersResult {
-        match self.store.set(parameters.iter().map(|p| (p.name.clone(), from_message(&p.value)))) {
-            Ok(changed) => {
-                changed
-                    .iter()
-                    .for_each(|name| tracing::info!("`{name}` is now {}", self.store.get(name)));
-                if !changed.is_empty() {
-                    let changed_parameters =
-                        changed.iter().map(|name| self.parameter(name)).collect();
-                    self.events.send(&ParameterEvent { changed_parameters, ..self.event() });
-                }
-                SetParametersResult { successful: true, reason: String::new() }
-            }
-            Err(reason) => {
-                tracing::warn!("rejected: {reason}");
-                SetParametersResult { successful: false, reason }
-            }
+    /// Sets all of the parameters or none.
+    fn set<'a>(
+        &mut self,
+        parameters: impl IntoIterator<Item = &'a Parameter>,
+    ) -> Result<(), String> {
+        let changes = parameters.into_iter().map(|p| (p.name.clone(), from_message(&p.value)));
+        let changed = self.store.set(changes)?;
+        changed.iter().for_each(|name| tracing::info!("`{name}` is now {}", self.store.get(name)));
+        if !changed.is_empty() {
+            let changed_parameters = changed.iter().map(|name| self.parameter(name)).collect();
+            self.events.send(&ParameterEvent { changed_parameters, ..self.event() });
         }
+        Ok(())
     }
+
+    /// Sets as many as it can. They are tried together first: `ros2 param load` sends a file in one
+    /// request, in an order that knows nothing of which parameter depends on which.
+    fn set_each(&mut self, parameters: &[Parameter]) -> Vec<SetParametersResult> {
+        let alone: Vec<Result<Value, String>> =
+            parameters.iter().map(|p| self.store.admit(&p.name, from_message(&p.value))).collect();
+        let admitted = parameters.iter().zip(&alone).filter(|(_, alone)| alone.is_ok());
+        let admitted: Vec<&Parameter> = admitted.map(|(parameter, _)| parameter).collect();
+        let are_set = admitted.len() > 1 && self.set(admitted).is_ok();
+        let result = |(parameter, alone): (&Parameter, Result<Value, String>)| match alone {
+            Err(reason) => Err(reason),
+            Ok(_) if are_set => Ok(()),
+            Ok(_) => self.set([parameter]).map_err(|why| with_cure::<S>(why, &parameter.name)),
+        };
+        parameters.iter().zip(alone).map(result).map(answer).collect()
+    }
+}
+
+/// Adds the way out to a refusal that blames another parameter, which may be refused alone too.
+fn with_cure<S: Settings>(reason: String, name: &str) -> String {
+    let is_blamed = |other: &&Spec| {
+        other.name != name
+            && ['`', ':'].iter().any(|end| reason.contains(&format!("`{}{end}", other.name)))
+    };
+    match specs::<S>().find(is_blamed) {
+        Some(other) => format!(
+            "{reason}. To change `{name}` and `{}` together, give both to `ros2 param load`",
+            other.name
+        ),
+        None => reason,
+    }
+}
+
+fn answer(result: Result<(), String>) -> SetParametersResult {
+    let reason = result.err().inspect(|reason| tracing::warn!("rejected: {reason}"));
+    SetParametersResult { successful: reason.is_none(), reason: reason.unwrap_or_default() }
 }
 
 fn descriptor(spec: &Spec) -> ParameterDescriptor {
@@ -192,6 +222,8 @@ fn from_message(value: &ParameterValue) -> Value {
         INTEGER_ARRAY => value.integer_array_value.clone().into(),
         DOUBLE_ARRAY => value.double_array_value.iter().map(number).collect(),
         STRING_ARRAY => value.string_array_value.clone().into(),
-        _ => Value::from(["a list of bytes or flags"]),
+        // This is how `ros2 param set` sends an empty list.
+        BOOL_ARRAY => value.bool_array_value.clone().into(),
+        _ => Value::from(["a list of bytes"]),
     }
 }

@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use tokio::sync::watch;
 
 use super::overrides::Override;
+use super::rcl_yaml;
 use crate::text::quoted;
 
 pub(in crate::ros) trait Settings:
@@ -102,13 +103,29 @@ impl Spec {
         if self.optional { format!("{rule}, or none") } else { rule }
     }
 
+    /// What a string in a request stands for. The `ros2` tools send as a string all that Python's
+    /// YAML does not take for a number or a list of one type, such as `1e6` and `[0, 0, 20.5, 0]`.
+    fn decode(&self, value: Value) -> Value {
+        match (self.kind, value) {
+            (Kind::Text | Kind::Choice(_), value) => value,
+            (_, Value::String(text)) => match rcl_yaml::single(&text) {
+                // An empty string is more likely a slip than a wish to unset.
+                Ok(tree) if !tree.value().is_null() => tree.value(),
+                _ => text.into(),
+            },
+            (_, Value::Array(items)) => items.into_iter().map(|item| self.decode(item)).collect(),
+            (_, value) => value,
+        }
+    }
+
     /// The value in its one proper form, if it is allowed.
     fn admit(&self, value: Value) -> Result<Value, String> {
         let number = |value: &Value, (least, most): (f64, f64)| {
             value.as_f64().filter(|number| (least..=most).contains(number)).map(Value::from)
         };
-        let unset =
-            value.is_null() || value == "none" || value.as_array().is_some_and(Vec::is_empty);
+        let unset = value.is_null()
+            || value.as_str().is_some_and(|text| UNSET.contains(&text))
+            || value.as_array().is_some_and(Vec::is_empty);
         let admitted = match (self.kind, &value) {
             _ if unset && self.optional => Some(Value::Null),
             (Kind::Flag, Value::Bool(_)) | (Kind::Text, Value::String(_)) => Some(value.clone()),
@@ -132,6 +149,10 @@ impl Spec {
         })
     }
 }
+
+/// The strings that unset a parameter: ours, YAML's, which `ros2 param dump` writes, and Python's,
+/// which `ros2 param load` sends for that.
+const UNSET: [&str; 6] = ["none", "null", "Null", "NULL", "~", "None"];
 
 const USE_SIM_TIME: Spec =
     Spec::new("use_sim_time", Kind::Flag, "Take the time from /clock.").fixed();
@@ -170,12 +191,13 @@ impl<S: Settings> Store<S> {
     pub fn new(overrides: Vec<Override>) -> Result<Self, String> {
         let mut values = Map::from_iter([(USE_SIM_TIME.name.into(), false.into())]);
         let mut unknown = String::new();
-        for Override { name, value, origin } in overrides {
+        for Override { name, value, flag_word, origin } in overrides {
             match spec::<S>(&name) {
-                Ok(spec) => drop(
-                    values
-                        .insert(name, spec.admit(value).map_err(|why| format!("{origin}: {why}"))?),
-                ),
+                Ok(spec) => {
+                    let word = flag_word.filter(|_| matches!(spec.kind, Kind::Text));
+                    let value = spec.admit(word.map_or(value, Value::from));
+                    values.insert(name, value.map_err(|why| format!("{origin}: {why}"))?);
+                }
                 Err(why) => {
                     tracing::warn!("{origin}: {why}");
                     unknown = format!(" ({why})");
@@ -214,6 +236,18 @@ impl<S: Settings> Store<S> {
         self.values.get(name).unwrap_or(&Value::Null)
     }
 
+    /// A requested value in its proper form, if nothing but other parameters can forbid it.
+    pub fn admit(&self, name: &str, value: Value) -> Result<Value, String> {
+        let spec = spec::<S>(name)?;
+        let value = spec.admit(spec.decode(value))?;
+        if spec.fixed && value != *self.get(name) {
+            return Err(format!(
+                "`{name}` is read at start-up only; restart the node to change it"
+            ));
+        }
+        Ok(value)
+    }
+
     /// Applies all of the changes or none, and returns the names whose values changed.
     pub fn set(
         &mut self,
@@ -221,13 +255,7 @@ impl<S: Settings> Store<S> {
     ) -> Result<Vec<String>, String> {
         let mut values = self.values.clone();
         for (name, value) in changes {
-            let spec = spec::<S>(&name)?;
-            let value = spec.admit(value)?;
-            if spec.fixed && value != *self.get(&name) {
-                return Err(format!(
-                    "`{name}` is read at start-up only; restart the node to change it"
-                ));
-            }
+            let value = self.admit(&name, value)?;
             values.insert(name, value);
         }
         let settings = Self::settings_of(&values, Some(&self.settings.borrow().clone()))?;
