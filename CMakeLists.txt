@@ -3,6 +3,14 @@
 cmake_minimum_required(VERSION 3.16)
 project(tethered_pursuer NONE)
 
+execute_process(COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/scripts/check-distro.sh"
+  RESULT_VARIABLE unsupported ERROR_VARIABLE advice)
+if(unsupported)
+  message(FATAL_ERROR "${advice}")
+elseif(advice)
+  message(STATUS "${advice}")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin")
 if(NOT CARGO)

@@ -86,12 +86,16 @@ class Observer:
         drone, robot = (self.latest[f"{name}/odom"].pose.pose.position for name in ("uav", "ugv"))
         progress = float(self.value("/planner", "progress"))
         slack = self.latest["tether/slack"].data
-        print(f"{t:9.0f} {progress:13.0f} {drone.x:12.1f} {robot.x:12.1f} {slack:10.2f}", flush=True)
+        print(
+            f"{t:9.0f} {progress:13.0f} {drone.x:12.1f} {robot.x:12.1f} {slack:10.2f}", flush=True
+        )
 
     def watch(self) -> bool:
         print(f"A drone flies examples/inspection.csv on a tether of {TETHER:g} m.")
         print(f"The simulation runs at {TIME_SCALE:g} times real time.\n")
-        self.wait("a schedule", lambda: self.schedules and self.value("/planner", "state") == "planned")
+        self.wait(
+            "a schedule", lambda: self.schedules and self.value("/planner", "state") == "planned"
+        )
         print(f"The schedule for a drone that is on time: {self.statuses['/planner'].message}")
         show(self.schedules[0])
 
@@ -115,7 +119,15 @@ def main() -> int:
     nodes = [
         start("planner", tether_length=TETHER, margin=MARGIN, use_sim_time="true"),
         start("follower", use_sim_time="true"),
-        start("sim", tether_length=TETHER, flight="examples/inspection.csv", time_scale=TIME_SCALE, uav_delay=DELAY, uav_pause=[PAUSE_AT, PAUSE], gust=0.1),
+        start(
+            "sim",
+            tether_length=TETHER,
+            flight="examples/inspection.csv",
+            time_scale=TIME_SCALE,
+            uav_delay=DELAY,
+            uav_pause=[PAUSE_AT, PAUSE],
+            gust=0.1,
+        ),
     ]
     try:
         return 0 if observer.watch() else 1

@@ -14,6 +14,10 @@ TOPICS = {
     "odom_topic": "ugv/odom",
     "uav_odom_topic": "uav/odom",
     "uav_pose_topic": "uav/pose",
+    "map_topic": "map",
+    "road_topic": "ugv/road",
+    "tf_topic": "/tf",
+    "tf_static_topic": "/tf_static",
     "speed_limit_topic": "uav/speed_limit",
     "slack_topic": "tether/slack",
     "winch_topic": "winch/length",
@@ -22,6 +26,20 @@ TOPICS = {
     "path_topic": "ugv/path",
     "markers_topic": "ugv/markers",
     "cmd_vel_topic": "ugv/cmd_vel",
+}
+# The parameters that an argument can set.
+FOR_THE_PLANNER = {
+    "tether_length": "The tether's length in metres",
+    "uav_speed": "The drone's speed for plans without times",
+    "plan_file": "A flight file to fly when the drone sets off",
+    "site": "A file of obstacles",
+    "road": "A file of the road",
+    "ground": "line, plane or road",
+    "origin": "[latitude, longitude] of x = y = 0",
+}
+FOR_BOTH = {
+    "autostart": "Whether to start active, with no lifecycle manager",
+    "use_sim_time": "Whether to take the time from /clock",
 }
 
 
@@ -42,22 +60,22 @@ def nodes(context: LaunchContext) -> list[Node]:
             output="screen",
         )
 
-    started = [node("planner", ["tether_length", "uav_speed", "plan_file", "use_sim_time"])]
+    started = [node("planner", [*FOR_THE_PLANNER, *FOR_BOTH])]
     if value("follower").lower() == "true":
-        started.append(node("follower", ["use_sim_time"]))
+        started.append(node("follower", [*FOR_BOTH]))
     return started
 
 
 def generate_launch_description() -> LaunchDescription:
     defaults = PathJoinSubstitution([FindPackageShare(PACKAGE), "config", "planner.yaml"])
     arguments = [
-        ("tether_length", "", "The tether's length in metres; empty takes the file's."),
-        ("uav_speed", "", "The drone's speed for plans without times; empty takes the file's."),
-        ("plan_file", "", "A flight file to fly when the drone sets off; empty takes the file's."),
+        *(
+            (name, "", f"{meaning}; empty takes the file's.")
+            for name, meaning in (FOR_THE_PLANNER | FOR_BOTH).items()
+        ),
         ("params_file", defaults, "The parameter file."),
         ("namespace", "", "The namespace of the nodes and their topics."),
         ("follower", "false", "Whether to start the follower too, which drives the robot."),
-        ("use_sim_time", "", "Whether to take the time from /clock; empty takes the file's."),
         *((argument, topic, f"The name for {topic}.") for argument, topic in TOPICS.items()),
     ]
     declared = [

@@ -14,7 +14,7 @@ check_colcon() {
     (cd "$scratch/workspace" && colcon build --event-handlers console_cohesion+)
     local prefix=$scratch/workspace/install/tethered_pursuer file
     for file in lib/tethered_pursuer/{planner,follower,sim}_node bin/pursuer \
-        share/tethered_pursuer/{launch/{planner,demo}.launch.py,config/{planner,husky}.yaml} \
+        share/tethered_pursuer/{launch/{planner,demo,mavros}.launch.py,config/{planner,husky,mavros}.yaml} \
         share/tethered_pursuer/{config/demo.rviz,examples/inspection.csv} \
         share/ament_index/resource_index/packages/tethered_pursuer; do
         [ -e "$prefix/$file" ] || { echo "colcon did not install $file" >&2 && exit 1; }

@@ -75,9 +75,11 @@ install_ros() {
 }
 
 set_up_ros() {
+    local sourced=${ROS_DISTRO:+${AMENT_PREFIX_PATH:-}}
+    [ -z "$sourced" ] || "$root/scripts/check-distro.sh"
     command -v cargo >/dev/null || fail "Rust is needed; install it with rustup"
     need_packages build-essential cmake iproute2 libclang-dev
-    if [ -n "${ROS_DISTRO:-}" ] && [ -n "${AMENT_PREFIX_PATH:-}" ]; then
+    if [ -n "$sourced" ]; then
         python3 -c 'import pytest' 2>/dev/null || need_packages python3-pytest
         return
     fi

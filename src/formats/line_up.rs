@@ -6,8 +6,8 @@
 
 use std::path::Path;
 
-use super::{Hints, Home, Provenance, ReadError, Reading, read_path};
-use crate::model::flight::{Flight, Vertex};
+use super::{Hints, Provenance, ReadError, Reading, read_path};
+use crate::model::flight::Flight;
 use crate::text::quoted;
 
 /// A drone has lifted off at this height, in metres.
@@ -57,9 +57,9 @@ pub(crate) fn line_up<'a>(
     }
 
     match (planned.home, recording.home, &planned.frame_id, &recording.frame_id) {
-        (Some(home), Some(own), ..) => {
-            recording.flight = moved(&recording.flight, &own, &home).map_err(|why| (flown, why))?;
-            recording.home = Some(home);
+        (Some(home), Some(_), ..) => {
+            let elsewhere = |why| (flown, ReadError::at("it was not flown where the plan is", why));
+            recording.move_to(home).map_err(elsewhere)?;
         }
         (.., Some(of_plan), Some(own)) if of_plan != own => {
             let (of_plan, own) = (quoted(of_plan), quoted(own));
@@ -84,16 +84,6 @@ fn read_where_it_fits<'a>(path: &'a Path, hints: &Hints) -> Result<Reading, (&'a
         reading.unused.push("--ned");
         Ok(reading)
     })
-}
-
-fn moved(flight: &Flight, from: &Home, to: &Home) -> Result<Flight, ReadError> {
-    let elsewhere = |why| ReadError::at("it was not flown where the plan is", why);
-    let vertices = flight.vertices().iter().map(|&Vertex { t, position }| {
-        let ground = to.local_from(from, position.xy()).map_err(elsewhere)?;
-        Ok(Vertex { t, position: ground.coords.push(position.z).into() })
-    });
-    Flight::from_vertices(vertices.collect::<Result<_, ReadError>>()?)
-        .map_err(|error| elsewhere(error.to_string()))
 }
 
 /// When a flight that starts on the ground leaves it.

@@ -3,7 +3,7 @@
 use super::geography::Home;
 pub(super) use super::hints::{Flag, Hints, TimeUnit};
 use super::samples::{self, Frame};
-use crate::model::flight::Flight;
+use crate::model::flight::{Flight, Vertex};
 
 /// The most vertices that a file may give.
 pub(super) const MAX_VERTICES: usize = 20_000_000;
@@ -112,6 +112,21 @@ impl Found {
     /// The same in a ROS frame, if the name is not empty.
     pub fn in_ros_frame(self, name: &str) -> Self {
         Self { frame_id: (!name.is_empty()).then(|| name.to_owned()), ..self }
+    }
+}
+
+impl Reading {
+    /// Lays a geographic flight out about another home. One in metres stays as it is.
+    pub fn move_to(&mut self, home: Home) -> Result<(), String> {
+        let Some(own) = self.home else { return Ok(()) };
+        let vertices = self.flight.vertices().iter().map(|&Vertex { t, position }| {
+            let ground = home.local_from(&own, position.xy())?;
+            Ok(Vertex { t, position: ground.coords.push(position.z).into() })
+        });
+        self.flight = Flight::from_vertices(vertices.collect::<Result<_, String>>()?)
+            .map_err(|error| error.to_string())?;
+        self.home = Some(home);
+        Ok(())
     }
 }
 

@@ -24,7 +24,7 @@ use crate::text::printable;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct SiteSettings {
     site: Option<String>,
-    origin: Option<[f64; 2]>,
+    pub origin: Option<[f64; 2]>,
     pub obstacle_height: Option<f64>,
 }
 
@@ -33,7 +33,7 @@ pub(super) const SPECS: [Spec; 3] = [
     Spec::new(
         "origin",
         Coordinates(2),
-        "The latitude and longitude of x = y = 0, for a geographic site.",
+        "The latitude and longitude of x = y = 0, for a geographic file.",
     )
     .optional(),
     Spec::new(

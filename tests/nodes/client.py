@@ -138,7 +138,7 @@ class Client:
         return self.processes[-1]
 
     def start(self, node, *arguments, namespace=None, **parameters):
-        """Starts a node. Its /clock and /tf are the namespace's own, so that tests share neither."""
+        """Starts a node, with a /clock and a /tf of its own, so that tests share neither."""
         namespace = namespace or self.namespace
         remaps = ["-r", f"__ns:={namespace}"]
         for topic in ("/clock", "/tf", "/tf_static"):

@@ -106,11 +106,11 @@ def speed(schedule):
 class Planner:
     """A running planner, with a publisher of plans and the schedules that it has answered."""
 
-    def __init__(self, ros, *arguments, qos=RELIABLE, readers=2, **parameters):
+    def __init__(self, ros, *arguments, qos=RELIABLE, **parameters):
         self.ros = ros
         self.process = ros.start("planner", *arguments, **{"tether_length": 5, **parameters})
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
-        self.plans = ros.publisher(Path, "uav/plan", qos, readers)
+        self.plans = ros.publisher(Path, "uav/plan", qos)
         self.trajectories = None
 
     def after(self, action):
@@ -122,7 +122,7 @@ class Planner:
 
     def send(self, message):
         if isinstance(message, Trajectory) and not self.trajectories:
-            self.trajectories = self.ros.publisher(Trajectory, "uav/trajectory", readers=2)
+            self.trajectories = self.ros.publisher(Trajectory, "uav/trajectory")
         (self.trajectories if isinstance(message, Trajectory) else self.plans).publish(message)
 
     def plan(self, message):

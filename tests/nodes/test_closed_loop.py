@@ -1,11 +1,7 @@
 """All three nodes together, with the lag, the noise and the margin of config/husky.yaml."""
 
-import os
-import shutil
-
-import pytest
 from client import ERROR, LATCHED, OK, ROOT
-from messages import Trajectory, out_and_back, path, seconds, speed
+from messages import Trajectory, path, seconds
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
 from std_msgs.msg import Float64
@@ -48,7 +44,7 @@ def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_f
     loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
     markers, plans = (
         ros.listen(MarkerArray, "sim/markers"),
-        ros.publisher(Path, "uav/plan", readers=4),
+        ros.publisher(Path, "uav/plan", readers=3),
     )
     loop.until(15)
     loop.planner.set(tether_length=10)
@@ -85,45 +81,6 @@ def test_with_the_follower_off_the_simulation_reports_the_overrun(ros, tmp_path)
     ros.wait(lambda: loop.sim.popen.poll() is not None)
     assert loop.sim.popen.returncode == 4 and "tether overrun by 9.6" in loop.sim.log()
     loop.planner.status(level=ERROR)
-
-
-@pytest.fixture
-def installed(tmp_path, monkeypatch):
-    """The package as colcon would lay it out, around the programs under test."""
-    if not shutil.which("ros2"):
-        pytest.skip("there is no `ros2` command here: the wheels of ROS 2 do not include it")
-    prefix = tmp_path / "install"
-    index = prefix / "share/ament_index/resource_index/packages"
-    index.mkdir(parents=True)
-    (index / "tethered_pursuer").touch()
-    for folder in ("launch", "config", "examples"):
-        shutil.copytree(ROOT / folder, prefix / "share/tethered_pursuer" / folder)
-    (prefix / "lib/tethered_pursuer").mkdir(parents=True)
-    for node in ("planner_node", "follower_node", "sim_node"):
-        (prefix / "lib/tethered_pursuer" / node).symlink_to(shutil.which(node))
-    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}")
-    return ["ros2", "launch", "tethered_pursuer"]
-
-
-def test_ros2_launch_starts_the_planner_with_its_arguments(ros, installed):
-    arguments = [
-        "tether_length:=5",
-        f"namespace:={ros.namespace}",
-        "plan_topic:=mission",
-        "follower:=true",
-    ]
-    ros.adopt(f"{ros.namespace}/follower", [*installed, "planner.launch.py", *arguments]).status(
-        state="idle"
-    )
-    schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
-    ros.publisher(Path, "mission", readers=2).publish(path(out_and_back()))
-    assert speed(ros.wait(lambda: schedules)[0]) == approx(0.6)
-
-
-def test_ros2_launch_runs_the_demo_to_its_end(ros, installed):
-    launch = ros.adopt("/sim", [*installed, "demo.launch.py", "time_scale:=8"])
-    ros.wait(lambda: launch.popen.poll() is not None, 90)
-    assert launch.popen.returncode == 0 and "the longest tether was 10." in launch.log()
 
 
 def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):

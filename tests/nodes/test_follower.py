@@ -33,7 +33,7 @@ class Base:
         self.ros, self.state, self.now = ros, state, now or ros.now
         self.process = ros.start("follower", **parameters)
         self.heard = ros.listen(kind, "ugv/cmd_vel")
-        self.schedules = ros.publisher(Trajectory, "ugv/schedule", LATCHED, readers=3)
+        self.schedules = ros.publisher(Trajectory, "ugv/schedule", LATCHED)
         self.odometry = ros.publisher(Odometry, "ugv/odom")
         ros.node.create_timer(
             0.02, lambda: self.state and self.odometry.publish(self.state(self.now()))

@@ -46,8 +46,14 @@ def test_the_states_transitions_and_events_are_the_standard_ones(ros, node):
 
     ros.wait(lambda: len(events) == 10)
     passed = "configuring inactive activating active deactivating inactive cleaningup unconfigured"
-    assert [event.goal_state.label for event in events] == [*passed.split(), "shuttingdown", "finalized"]
-    assert events[1].start_state.label == "configuring" and len(offered("get_transition_graph")) == 12
+    assert [event.goal_state.label for event in events] == [
+        *passed.split(),
+        "shuttingdown",
+        "finalized",
+    ]
+    assert (
+        events[1].start_state.label == "configuring" and len(offered("get_transition_graph")) == 12
+    )
     listed = process.call(srv.GetAvailableStates, "get_available_states").available_states
     assert {event.goal_state.id for event in events} == {entry.id for entry in listed}
 

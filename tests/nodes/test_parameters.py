@@ -1,5 +1,6 @@
 """Parameters, in all three nodes."""
 
+import importlib
 import math
 import re
 import subprocess
@@ -13,7 +14,6 @@ from pytest import approx
 from rcl_interfaces import srv
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
-
 
 # Topics that the manual lists once, for several nodes.
 SHARED = {"tf", "tf_static", "transition_event"}
@@ -132,6 +132,11 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     assert {
         name: unset.get(text, yaml.safe_load(text)) for name, text in table("parameter").items()
     } == defaults
+    # Some subscriptions are made only for a publisher.
+    for name, kind in table("topic").items():
+        if re.search(rf"^\| `{name}` \| {kind} \| [^|]*in, any", section, re.M):
+            package, message = kind.split("/")
+            ros.publisher(getattr(importlib.import_module(f"{package}.msg"), message), name)
     own = (
         ros.node.get_publisher_names_and_types_by_node,
         ros.node.get_subscriber_names_and_types_by_node,
@@ -159,9 +164,10 @@ def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defau
         plain
     )
     for node in NODES:
-        husky = ("--params-file", ROOT / "config/husky.yaml")
-        process = ros.start(node, *husky, namespace=f"{ros.namespace}/husky")
-        assert values(process)["max_speed"] <= 1 and "WARN" not in process.log()
+        for name in ["husky"] if node == "sim" else ["husky", "mavros"]:
+            file = ("--params-file", ROOT / f"config/{name}.yaml")
+            process = ros.start(node, *file, namespace=f"{ros.namespace}/{name}")
+            assert values(process)["max_speed"] <= 1 and "WARN" not in process.log()
 
 
 def test_file_keys_match_as_they_do_for_rclcpp(ros, tmp_path):
@@ -225,7 +231,7 @@ def test_two_planners_in_two_namespaces_do_not_interfere(ros):
         ros.start("planner", namespace=f"{ros.namespace}/b", tether_length=8.5),
     )
     theirs = ros.listen(Trajectory, "b/ugv/schedule", LATCHED)
-    ros.publisher(Path, "b/uav/plan", readers=2).publish(path(out_and_back(16)))
+    ros.publisher(Path, "b/uav/plan").publish(path(out_and_back(16)))
     assert speed(here.plan(path(out_and_back()))) == approx(0.6)
     assert speed(ros.wait(lambda: theirs)[0]) == approx(0.1)
     there.set(tether_length=5)

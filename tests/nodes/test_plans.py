@@ -20,13 +20,12 @@ from messages import (
 from nav_msgs.msg import Path
 from pytest import approx
 
-PUBLISHERS = {"best-effort": (BEST_EFFORT, 1), "reliable": (RELIABLE, 2), "latched": (LATCHED, 3)}
+PUBLISHERS = {"best-effort": BEST_EFFORT, "reliable": RELIABLE, "latched": LATCHED}
 
 
 @pytest.mark.parametrize("kind", PUBLISHERS)
 def test_one_message_plans_once_and_in_a_burst_the_last_wins(ros, kind):
-    qos, readers = PUBLISHERS[kind]
-    planner = Planner(ros, qos=qos, readers=readers)
+    planner = Planner(ros, qos=PUBLISHERS[kind])
     assert speed(planner.plan(path(out_and_back()))) == approx(0.6)
     assert planner.stays_quiet() and planner.process.status(solves="1")
 
@@ -69,6 +68,15 @@ def test_stamps_that_are_not_times_leave_the_timing_to_uav_speed(ros):
         )
     planner.process.status("not times", level=WARN)
     assert speed(planner.plan(trajectory(untimed(out_and_back())))) == approx(1.2)
+
+
+def test_a_timed_plan_with_one_bad_stamp_is_refused_and_not_timed_anew(ros):
+    planner = Planner(ros, uav_speed=1)
+    rows = [(2 * i, i, 0, 4) for i in range(10)]
+    for bad in (3, 0, 9e6):
+        assert planner.plan(path(rows, ros.now() + 100)).points
+        damaged = [*rows[:5], (bad, 5, 0, 4), *rows[6:]]
+        planner.refuses(path(damaged, ros.now() + 100), "pose 5 is stamped")
 
 
 def test_stamps_may_be_relative_or_stale(ros):

@@ -70,11 +70,14 @@ class Field:
         self.ros, self.drone, self.base, self.now = ros, drone, Base(), BEGINNING
         planning = {**PLANNING, "profile": "variable", **planning}
         self.planner = ros.start("planner", use_sim_time="true", **planning)
-        self.follower = ros.start("follower", use_sim_time="true", max_speed=1, max_accel=1, rate=30)
+        self.follower = ros.start(
+            "follower", use_sim_time="true", max_speed=1, max_accel=1, rate=30
+        )
         self.commands = ros.listen(TwistStamped, "ugv/cmd_vel")
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.limits, self.slacks, self.lengths = (
-            ros.listen(Float64, name) for name in ("uav/speed_limit", "tether/slack", "winch/length")
+            ros.listen(Float64, name)
+            for name in ("uav/speed_limit", "tether/slack", "winch/length")
         )
         self.plans = ros.publisher(Path, "uav/plan", LATCHED)
         self.clock = ros.publisher(Clock, "clock", readers=2)

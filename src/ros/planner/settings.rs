@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::site::{SiteFiles, unused_fences};
-use crate::formats::{Provenance, Reading, read_path};
+use crate::formats::{Home, Provenance, Reading, read_path};
 use crate::model::options::NOT_NEGATIVE;
 use crate::model::site::Site;
 use crate::pursuit::machine::{Event, SiteNews};
@@ -161,8 +161,8 @@ impl Parameters {
     }
 
     /// All that decides the plan in `plan_file`.
-    fn plan_source(&self) -> (&Option<String>, &FileSettings, Option<f64>) {
-        (&self.plan_file, &self.reading, self.planner.options.uav_speed)
+    fn plan_source(&self) -> impl PartialEq {
+        (&self.plan_file, &self.reading, self.planner.options.uav_speed, self.site_settings.origin)
     }
 
     /// As on the plan's topics, `uav_speed` times only a flight that has no times of its own. To an
@@ -171,9 +171,13 @@ impl Parameters {
         let at_speed = self.reading.hints(self.planner.options.uav_speed);
         let own_times =
             at_speed.firmware.given().is_none().then(|| read_path(path, &self.reading.hints(None)));
-        let reading =
+        let mut reading =
             (own_times.and_then(Result::ok).map_or_else(|| read_path(path, &at_speed), Ok))
                 .map_err(|error| format!("`plan_file`: {}", flight_file::explain(path, &error)))?;
+        if let Some(origin) = self.site_settings.origin {
+            (Home::new(origin, 0.0).and_then(|home| reading.move_to(home)))
+                .map_err(|why| format!("`plan_file` cannot be laid out about `origin`: {why}"))?;
+        }
         flight_file::log_warnings(&reading);
         Ok(Loaded(Arc::new(reading)))
     }
