@@ -1,19 +1,19 @@
 //! One SVG that explains the answer: the corridor in time, the views from above and from the side,
 //! and the winch.
 
+mod page;
 mod panel;
 pub(crate) mod replay;
 mod scene;
-pub(super) mod site;
+mod site;
 mod tether;
-
-use plotters::prelude::*;
 
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::schedule::Schedule;
 use crate::text::{counted, printable};
+use page::{Drawn, px};
 use scene::Scene;
 
 const SIZE: (u32, u32) = (1100, 960);
@@ -24,7 +24,7 @@ pub(crate) fn svg(
     flight: &Flight,
     options: &Options,
     outcome: Result<&Schedule, &PlanError>,
-) -> Result<String, Box<dyn std::error::Error>> {
+) -> Drawn<String> {
     let verdict = match outcome {
         Ok(s) => format!("{:.3} m/s, {}, {:.1} m", s.speed, counted(s.turns, "turn"), s.distance),
         Err(PlanError::OutOfReach { time, least_tether, .. }) => {
@@ -43,19 +43,13 @@ pub(crate) fn svg(
     let title = format!("{name}, {} m tether: {verdict}", options.tether_length);
 
     let scene = Scene::new(flight, options, outcome);
-    let mut text = String::new();
-    {
-        let page = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
-        page.fill(&WHITE)?;
-        let body = page.margin(8, 0, 0, 0).titled(&title, ("sans-serif", 24))?;
-        let (top, rest) = body.split_vertically(320);
-        let (middle, bottom) = rest.split_vertically(380);
-        let (left, right) = middle.split_horizontally(SIZE.0 * 3 / 5);
+    page::svg(SIZE, &title, |body| {
+        let (top, rest) = body.split_vertically(px(320));
+        let (middle, bottom) = rest.split_vertically(px(380));
+        let (left, right) = middle.split_horizontally(px(SIZE.0 * 3 / 5));
         scene.motion().draw(&top)?;
         scene.overhead().draw(&left)?;
         scene.side().draw(&right)?;
-        scene.winch().draw(&bottom)?;
-        page.present()?;
-    }
-    Ok(text)
+        scene.winch().draw(&bottom)
+    })
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use plotters::coord::Shift;
+use geo::{LineString, SimplifyIdx};
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+
+use super::page::{Area, Drawn, at, px};
 
 pub(super) type Point = (f64, f64);
 
@@ -39,30 +42,30 @@ pub(super) struct Panel {
     pub layers: Vec<Layer>,
 }
 
-const LABELS: (u32, u32) = (38, 68);
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
+/// In pixels: the room for the labels under and beside a chart, and the margin around them.
+const LABELS_UNDER: u32 = 38;
+const LABELS_BESIDE: u32 = 60;
 const MARGIN: u32 = 12;
 /// The height of the title and the legend above the chart.
 const HEAD: u32 = 26;
 
 impl Panel {
-    pub fn draw(
-        mut self,
-        area: &DrawingArea<SVGBackend, Shift>,
-    ) -> Result<(), Box<dyn std::error::Error>> {
+    pub fn draw(mut self, area: &Area) -> Drawn {
         self.layers.retain(|layer| !layer.points.is_empty());
-        let (head, body) = area.split_vertically(HEAD);
+        let (head, body) = area.split_vertically(px(HEAD));
         self.draw_head(&head)?;
 
         let (width, height) = body.dim_in_pixel();
-        let shape =
-            f64::from(width - LABELS.1 - 2 * MARGIN) / f64::from(height - LABELS.0 - MARGIN);
-        let view = self.ranges(shape);
-        let [x, y] = view.clone();
+        let shape = f64::from(width - px(LABELS_BESIDE + 2 * MARGIN))
+            / f64::from(height - px(LABELS_UNDER + MARGIN));
+        let [x, y] = self.ranges(shape);
         let mut chart = ChartBuilder::on(&body)
-            .margin(MARGIN)
+            .margin(px(MARGIN))
             .margin_top(0)
-            .x_label_area_size(LABELS.0)
-            .y_label_area_size(LABELS.1)
+            .x_label_area_size(px(LABELS_UNDER))
+            .y_label_area_size(px(LABELS_BESIDE))
             .build_cartesian_2d(x, y)?;
         let number = |value: &f64| format!("{}", (value * 1e4).round() / 1e4 + 0.0);
         (chart.configure_mesh())
@@ -72,96 +75,37 @@ impl Panel {
             .y_labels(7)
             .x_label_formatter(&number)
             .y_label_formatter(&number)
-            .label_style(("sans-serif", 14))
+            .label_style(("sans-serif", px(15)))
+            .axis_style(BLACK.stroke_width(px(1)))
+            .set_all_tick_mark_size(px(4))
             .max_light_lines(0)
-            .bold_line_style(BLACK.mix(0.07))
+            .bold_line_style(BLACK.mix(0.07).stroke_width(px(1)))
             .draw()?;
-        for Layer { mark, colour, points, .. } in self.layers {
-            let each = points.clone().into_iter();
-            match mark {
-                Mark::Unseen => continue,
-                Mark::Solid => {
-                    let mut corners = clipped(points, &view);
-                    corners.dedup_by_key(|corner| chart.backend_coord(corner));
-                    if corners.is_empty() {
-                        continue;
-                    }
-                    // What is thinner than a pixel, such as a pole, must still show.
-                    let pixels = corners.iter().map(|corner| chart.backend_coord(corner));
-                    let spans = [|p: (i32, i32)| p.0, |p: (i32, i32)| p.1].map(|axis| {
-                        pixels.clone().map(axis).max().unwrap_or(0)
-                            - pixels.clone().map(axis).min().unwrap_or(0)
-                    });
-                    match spans {
-                        [..3, ..3] => {
-                            chart.draw_series([Circle::new(corners[0], 2, colour.filled())])?
-                        }
-                        [..2, _] | [_, ..2] => {
-                            chart.draw_series([PathElement::new(corners, colour)])?
-                        }
-                        _ => chart.draw_series([Polygon::new(corners, colour)])?,
-                    }
-                }
-                Mark::Road => {
-                    let order =
-                        |a: &Point, b: &Point| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
-                    for piece in points.windows(2).map(|ends| clipped(ends.to_vec(), &view)) {
-                        let ends = piece
-                            .iter()
-                            .copied()
-                            .min_by(order)
-                            .zip(piece.iter().copied().max_by(order));
-                        chart.draw_series(
-                            ends.map(|(a, b)| PathElement::new([a, b], colour.stroke_width(7))),
-                        )?;
-                    }
-                    continue;
-                }
-                Mark::Strokes => {
-                    let stroke = |ends: &[Point]| PathElement::new(ends, colour.mix(0.6));
-                    chart.draw_series(points.chunks(2).map(stroke))?
-                }
-                Mark::Area => chart.draw_series([Polygon::new(points, colour.mix(0.2))])?,
-                Mark::Line(width) => {
-                    chart.draw_series([PathElement::new(points, colour.stroke_width(width))])?
-                }
-                Mark::Dots => {
-                    chart.draw_series(each.map(|at| Circle::new(at, 4, colour.filled())))?
-                }
-                Mark::Cross => {
-                    chart.draw_series(each.map(|at| Cross::new(at, 7, colour.stroke_width(3))))?
-                }
-            };
-        }
-        Ok(())
+        self.layers.into_iter().try_for_each(|layer| layer.draw(&mut chart))
     }
 
     /// The legend stands beside the title, where it hides nothing.
-    fn draw_head(
-        &self,
-        head: &DrawingArea<SVGBackend, Shift>,
-    ) -> Result<(), Box<dyn std::error::Error>> {
-        let width = |text: &str| 7 * text.len() as i32;
-        let mut x = (MARGIN + LABELS.1) as i32;
-        head.draw(&Text::new(&*self.title, (x, 8), ("sans-serif", 15, FontStyle::Bold)))?;
+    fn draw_head(&self, head: &Area) -> Drawn {
+        let width = |text: &str| 7 * text.chars().count() as u32;
+        let mut x = MARGIN + LABELS_BESIDE;
+        head.draw(&Text::new(&*self.title, at(x, 8), ("sans-serif", px(15), FontStyle::Bold)))?;
         x += width(&self.title) + 28;
         for &Layer { label, mark, colour, .. } in self.layers.iter().filter(|l| !l.label.is_empty())
         {
+            let (patch, centre) = ([at(x, 8), at(x + 14, 20)], at(x + 9, 14));
+            let dash = |width| {
+                PathElement::new([at(x, 14), at(x + 14, 14)], colour.stroke_width(px(width)))
+            };
             match mark {
-                Mark::Area => {
-                    head.draw(&Rectangle::new([(x, 8), (x + 14, 20)], colour.mix(0.2).filled()))?
-                }
-                Mark::Line(width) => head
-                    .draw(&PathElement::new([(x, 14), (x + 14, 14)], colour.stroke_width(width)))?,
-                Mark::Strokes => head.draw(&PathElement::new([(x, 14), (x + 14, 14)], colour))?,
-                Mark::Solid | Mark::Road => {
-                    head.draw(&Rectangle::new([(x, 8), (x + 14, 20)], colour.filled()))?
-                }
+                Mark::Area => head.draw(&Rectangle::new(patch, colour.mix(0.2).filled()))?,
+                Mark::Solid | Mark::Road => head.draw(&Rectangle::new(patch, colour.filled()))?,
+                Mark::Line(width) => head.draw(&dash(width))?,
+                Mark::Strokes => head.draw(&dash(1))?,
+                Mark::Dots => head.draw(&Circle::new(centre, px(4), colour.filled()))?,
+                Mark::Cross => head.draw(&Cross::new(centre, px(4), colour.stroke_width(px(2))))?,
                 Mark::Unseen => {}
-                Mark::Dots => head.draw(&Circle::new((x + 9, 14), 4, colour.filled()))?,
-                Mark::Cross => head.draw(&Cross::new((x + 9, 14), 4, colour.stroke_width(2)))?,
             }
-            head.draw(&Text::new(label, (x + 19, 9), ("sans-serif", 14)))?;
+            head.draw(&Text::new(label, at(x + 19, 9), ("sans-serif", px(14))))?;
             x += width(label) + 28;
         }
         Ok(())
@@ -183,6 +127,68 @@ impl Panel {
         }
         [x - half_x..x + half_x, y - half_y..y + half_y]
     }
+}
+
+impl Layer {
+    fn draw(self, chart: &mut Chart) -> Drawn {
+        let Self { mark, colour, points, .. } = self;
+        let view = [chart.x_range(), chart.y_range()];
+        let pen = |width| colour.stroke_width(px(width));
+        match mark {
+            Mark::Unseen => return Ok(()),
+            Mark::Solid => return draw_solid(chart, clipped(points, &view), colour),
+            Mark::Road => {
+                let order = |a: &Point, b: &Point| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
+                let in_view = |ends: &[Point]| {
+                    let piece = clipped(ends.to_vec(), &view).into_iter();
+                    Some([piece.clone().min_by(order)?, piece.max_by(order)?])
+                };
+                let pieces = points.windows(2).filter_map(in_view);
+                chart.draw_series(pieces.map(|ends| PathElement::new(ends, pen(7))))
+            }
+            Mark::Strokes => {
+                let faint = colour.mix(0.6).stroke_width(px(1));
+                chart.draw_series(points.chunks(2).map(|ends| PathElement::new(ends, faint)))
+            }
+            Mark::Area => {
+                chart.draw_series([Polygon::new(simplified(chart, &points), colour.mix(0.2))])
+            }
+            Mark::Line(width) => {
+                chart.draw_series([PathElement::new(simplified(chart, &points), pen(width))])
+            }
+            Mark::Dots => {
+                chart.draw_series(points.iter().map(|&p| Circle::new(p, px(4), colour.filled())))
+            }
+            Mark::Cross => chart.draw_series(points.iter().map(|&p| Cross::new(p, px(7), pen(3)))),
+        }?;
+        Ok(())
+    }
+}
+
+/// What is thinner than a pixel or two, such as a pole, must still show.
+fn draw_solid(chart: &mut Chart, corners: Vec<Point>, colour: RGBColor) -> Drawn {
+    let Some(&first) = corners.first() else { return Ok(()) };
+    let (xs, ys): (Vec<i32>, Vec<i32>) = corners.iter().map(|p| chart.backend_coord(p)).unzip();
+    let pixels = |values: Vec<i32>| {
+        let ends = values.iter().min().zip(values.iter().max());
+        ends.map_or(0, |(least, most)| least.abs_diff(*most) / px(1))
+    };
+    let outline = simplified(chart, &corners);
+    match [xs, ys].map(pixels) {
+        [..3, ..3] => chart.draw_series([Circle::new(first, px(2), colour.filled())]),
+        [..2, _] | [_, ..2] => {
+            chart.draw_series([PathElement::new(outline, colour.stroke_width(px(1)))])
+        }
+        _ => chart.draw_series([Polygon::new(outline, colour)]),
+    }?;
+    Ok(())
+}
+
+/// A line without the points that move it by under a fifth of a pixel.
+fn simplified(chart: &Chart, points: &[Point]) -> Vec<Point> {
+    let on_page = points.iter().map(|point| chart.backend_coord(point));
+    let line: LineString = on_page.map(|(x, y)| (f64::from(x), f64::from(y))).collect();
+    line.simplify_idx(f64::from(px(1)) / 5.0).into_iter().map(|index| points[index]).collect()
 }
 
 /// The part of a polygon that is in view, by Sutherland and Hodgman's method.

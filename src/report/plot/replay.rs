@@ -1,8 +1,9 @@
 //! One SVG of a replay: the planned and the flown path with the robot's, and the slack over time.
 
 use nalgebra::Point2;
-use plotters::prelude::*;
+use plotters::style::RGBColor;
 
+use super::page::{self, Drawn, px};
 use super::panel::{Mark, Panel, Point};
 use super::scene::{DRONE, FAULT, GREY, ROBOT, TETHER, layer};
 use crate::model::flight::Flight;
@@ -15,24 +16,14 @@ const SIZE: (u32, u32) = (1100, 860);
 const MAX_POINTS: usize = 1500;
 
 /// `name` is the recording's, for the title.
-pub(crate) fn svg(
-    name: &str,
-    replay: &Replay,
-    outcome: &Outcome,
-) -> Result<String, Box<dyn std::error::Error>> {
+pub(crate) fn svg(name: &str, replay: &Replay, outcome: &Outcome) -> Drawn<String> {
     let name: String = printable(name).chars().take(40).collect();
     let title = format!("{name}, {} m tether: {}", replay.options.tether_length, verdict(outcome));
-    let mut text = String::new();
-    {
-        let page = SVGBackend::with_string(&mut text, SIZE).into_drawing_area();
-        page.fill(&WHITE)?;
-        let (top, bottom) =
-            page.margin(8, 0, 0, 0).titled(&title, ("sans-serif", 24))?.split_vertically(540);
+    page::svg(SIZE, &title, |body| {
+        let (top, bottom) = body.split_vertically(px(540));
         overhead(replay, outcome).draw(&top)?;
-        slack(replay, outcome).draw(&bottom)?;
-        page.present()?;
-    }
-    Ok(text)
+        slack(replay, outcome).draw(&bottom)
+    })
 }
 
 fn flat(point: Point2<f64>) -> Point {

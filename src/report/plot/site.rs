@@ -15,7 +15,7 @@ const OVERHEAD: RGBColor = RGBColor(190, 190, 190);
 const SKY: f64 = 1e9;
 
 /// The road and the obstacles from above, to go behind a chart's other layers.
-pub(in crate::report) fn from_above(options: &Options) -> Vec<Layer> {
+pub(super) fn from_above(options: &Options) -> Vec<Layer> {
     let flat = |&[x, y]: &[f64; 2]| (x, y);
     let road = options.road().map(|road| road.points().iter().map(flat).collect());
     let mut layers = vec![layer("road", Mark::Road, ROAD, road.unwrap_or_default())];
