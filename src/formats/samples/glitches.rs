@@ -54,11 +54,13 @@ pub(super) fn pass_over_far_ones(samples: &mut Samples, warnings: &mut Warnings)
     }
 }
 
-/// Passes over each position that the log jumps to and straight back from. ULog and ArduPilot logs
+/// Passes over the positions that the log jumps to and soon back from. ULog and ArduPilot logs
 /// have no checksums, so that is how a damaged byte shows.
 pub(super) fn pass_over_spikes(samples: &mut Samples, warnings: &mut Warnings) {
     /// Among fewer samples than this, none can be called the odd one.
     const FEWEST: usize = 10;
+    /// A receiver may repeat a false position this many times.
+    const LONGEST: usize = 10;
     let vertices = &samples.vertices;
     let count = vertices.len();
     if count < FEWEST {
@@ -70,13 +72,17 @@ pub(super) fn pass_over_spikes(samples: &mut Samples, warnings: &mut Warnings) {
         let b = Vertex { t: if b.t == a.t { b.t + 1.0 } else { b.t }, ..*b };
         is_jump(samples.metres(a.position, b.position), a, &b)
     };
-    let is_spike = |index: usize| match index {
-        0 => jumps(0, 1) && !jumps(1, 2),
-        _ if !jumps(index - 1, index) => false,
-        _ if index + 1 == count => !jumps(index - 2, index - 1),
-        _ => jumps(index, index + 1) && !jumps(index - 1, index + 1),
-    };
-    let spikes: Vec<bool> = (0..count).map(is_spike).collect();
+    let mut spikes = vec![false; count];
+    spikes[0] = jumps(0, 1) && !jumps(1, 2);
+    spikes[count - 1] = jumps(count - 2, count - 1) && !jumps(count - 3, count - 2);
+    let mut away = 1;
+    while away < count {
+        let is_back = |&back: &usize| jumps(back - 1, back) && !jumps(away - 1, back);
+        let mut soon = (away + 1..count).take(LONGEST);
+        let back = if jumps(away - 1, away) { soon.find(is_back) } else { None };
+        spikes[away..back.unwrap_or(away)].fill(true);
+        away = back.unwrap_or(away) + 1;
+    }
     samples.drop_where(&spikes, "its position is far from those before and after", warnings);
 }
 

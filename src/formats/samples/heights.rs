@@ -11,6 +11,8 @@ use crate::text::counted;
 /// its altitudes above sea level.
 const LANDED: f64 = 5.0;
 const HIGH_FOR_A_TETHER: f64 = 150.0;
+/// A line of more points than this was recorded, even if it has lost its times.
+const MOST_IN_A_ROUTE: usize = 1000;
 /// A drone that rises this many metres before it has gone as far sideways is taking off.
 const LIFT_OFF: f64 = 2.0;
 /// How far the ground may be from z = 0, in metres, before that is worth a word.
@@ -129,7 +131,8 @@ fn unsure_ground(samples: &Samples, warnings: &mut Warnings) -> f64 {
         ));
         return first;
     }
-    if lowest > if samples.paces.is_empty() { LANDED } else { HIGH_FOR_A_TETHER } {
+    let is_recorded = samples.paces.is_empty() || vertices.len() > MOST_IN_A_ROUTE;
+    if lowest > if is_recorded { LANDED } else { HIGH_FOR_A_TETHER } {
         warnings.add_each(format!(
             "the flight never comes below {lowest:.0} m; if that is above sea level, give \
              --home-altitude"

@@ -70,6 +70,8 @@ pub(super) struct Samples {
     pub datum: Datum,
     /// The latitude and longitude of a local frame's origin.
     pub origin: Option<[f64; 2]>,
+    /// Whether `--part` counts something else in this file than the runs of a clock.
+    pub has_other_parts: bool,
     author: Author,
     /// What the samples are counted as in messages: "line", "POS message".
     noun: String,
@@ -103,6 +105,7 @@ impl Samples {
             frame,
             datum,
             origin: None,
+ has_other_parts: false,
             author,
             noun: noun.into(),
             vertices: Vec::new(),

@@ -64,7 +64,7 @@ pub(super) fn mend(
     }
     sort_strays(samples, warnings);
     let steps = if samples.author == Author::Logger { clock_steps(samples) } else { Vec::new() };
-    let part = part.filter(|_| !steps.is_empty());
+    let part = part.filter(|_| !steps.is_empty() && !samples.has_other_parts);
     match part {
         Some(part) => {
             let ends = steps.iter().map(|step| step.index).chain([samples.vertices.len()]);
@@ -195,8 +195,12 @@ fn clock_steps(Samples { vertices, arrivals, .. }: &Samples) -> Vec<Step> {
 /// Carries the time across each step.
 fn bridge(samples: &mut Samples, steps: &[Step], warnings: &mut Warnings) {
     let Some(first) = steps.first() else { return };
+    let cure = match samples.has_other_parts {
+        true => "so cut the file there to read one",
+        false => "and --part reads one",
+    };
     warnings.add_each(format!(
-        "{}: the clock jumps, as after a restart; its {} runs are joined, and --part reads one",
+        "{}: the clock jumps, as after a restart; its {} runs are joined, {cure}",
         samples.place(first.index),
         steps.len() + 1
     ));

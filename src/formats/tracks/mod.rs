@@ -65,10 +65,12 @@ impl Part {
         &self.fixes[self.fixes.len() - 1]
     }
 
-    fn into_flight(self, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
+    /// `--part` counts the runs of its clock only if it is `alone` in its file.
+ fn into_flight(self, alone: bool, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
         let (timed, has_heights) = (self.period().is_some(), self.has_heights());
         let mut samples = Samples::new("point", Author::Logger, Frame::Geographic, self.datum);
-        let mut epoch = Epoch::default();
+        samples.has_other_parts = !alone;
+ let mut epoch = Epoch::default();
         for (number, Fix { degrees: [lat, lon], altitude, time }) in (1..).zip(self.fixes) {
             let position = [lat, lon, altitude.filter(|_| has_heights).unwrap_or(f64::NAN)];
             let pushed = match time {
@@ -83,10 +85,7 @@ impl Part {
             };
             pushed.map_err(ReadError)?;
         }
-        // `--part` has chosen this part, and not a run within it.
-        let mut found = samples.into_flight(&Hints { part: None, ..hints.clone() }, warnings)?;
-        found.took.push(Flag::Part);
-        Ok(found)
+samples.into_flight(hints, warnings)
     }
 }
 
@@ -153,15 +152,21 @@ fn fly(
     const LISTED: usize = 8;
     /// A flight with this many times fewer points than another is not the one that is meant.
     const SLIGHT: usize = 5;
-    if let Some(index) = chosen(parts.len(), noun, hints)? {
-        return parts.swap_remove(index).into_flight(hints, warnings);
+    let count = parts.len();
+    if count == 1 || hints.part.is_some() {
+        let index = if count == 1 { 0 } else { chosen(count, noun, hints)?.unwrap_or(0) };
+        let mut found = parts.swap_remove(index).into_flight(count == 1, hints, warnings)?;
+        if !found.took.contains(&Flag::Part) {
+            chosen(count, noun, hints)?;
+            found.took.push(Flag::Part);
+        }
+        return Ok(found);
     }
     let describe = |(number, part): (usize, &Part)| {
         let name = part.name.as_deref().map(|name| quoted(name) + ", ").unwrap_or_default();
         format!("{number} ({name}{})", counted(part.fixes.len(), "point"))
     };
     let listed: Vec<String> = (1..).zip(&parts).take(LISTED).map(describe).collect();
-    let count = parts.len();
     // A flight's shadow on the ground is often drawn too, and so are its few waypoints.
     let any_heights = parts.iter().any(Part::has_heights);
     let size = |flight: &Range<usize>| -> usize {
@@ -192,5 +197,5 @@ fn fly(
             "of {count} {noun}s, {read}; choose one with --part: {listed}{more}"
         ));
     }
-    flight.into_flight(hints, warnings)
+    flight.into_flight(false, hints, warnings)
 }

@@ -248,7 +248,6 @@ impl<'a> Follow<'a> {
             wanted -= way * wanted.dot(&way).min(0.0);
         }
         // A road may lead away from the drone before it leads back, and a robot that is behind must take it.
-
         let Some(way) = wanted.try_normalize(1e-9).filter(|_| !self.is_behind(t)) else {
             return wanted;
         };

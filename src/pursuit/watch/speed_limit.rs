@@ -141,7 +141,8 @@ impl SpeedLimit<'_> {
             return f64::INFINITY;
         }
         let planned = route.legs_from(pace.t).next().map_or(0.0, |leg| leg.velocity().norm());
-        planned * (2.0 - self.lag / (2.0 * BEHIND)).max(0.0)
+        let limit = planned * (2.0 - self.lag / (2.0 * BEHIND));
+        if limit < SLOWEST { 0.0 } else { limit }
     }
 
     fn along(&self, way: Way) -> f64 {

@@ -10,6 +10,7 @@ mod logging;
 mod names;
 mod offers;
 mod overrides;
+mod panics;
 mod parameter_services;
 pub(super) mod parameters;
 mod rcl_yaml;
@@ -231,15 +232,9 @@ fn start<S: Settings, F: Future<Output = u8>>(
 
 /// r2r panics on arguments that ROS refuses; this makes that an error.
 fn context() -> Result<r2r::Context, StartError> {
-    let hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let context = std::panic::catch_unwind(r2r::Context::create);
-    std::panic::set_hook(hook);
-    match context {
-        Ok(context) => Ok(context?),
-        Err(panic) => {
-            let cause = panic.downcast_ref::<String>().and_then(|text| text.split(", at ").next());
-            Err(format!("ROS cannot start: {}; check --ros-args", cause.unwrap_or_default()).into())
-        }
-    }
+    let context = panics::catch(r2r::Context::create).map_err(|message| {
+        let cause = message.split(", at ").next().unwrap_or_default();
+        format!("ROS cannot start: {cause}; check --ros-args")
+    });
+    Ok(context??)
 }

@@ -13,6 +13,7 @@ use std::rc::Rc;
 use libyaml_safer::{EventData, Parser, ScalarStyle};
 use serde_json::Value;
 
+use super::panics;
 use crate::formats::yaml::{self, MAX_DEPTH};
 use crate::text::quoted;
 
@@ -66,6 +67,11 @@ pub(super) fn single(text: &str) -> Result<Tree, String> {
 
 /// The text's tokens, with each alias replaced by those of its anchor.
 fn tokens(text: &str) -> Result<Vec<Token>, String> {
+    // The port panics on a few texts, such as one with a comma straight after a tag.
+    panics::catch(|| scan(text)).unwrap_or_else(|_| Err("this is not valid YAML".into()))
+}
+
+fn scan(text: &str) -> Result<Vec<Token>, String> {
     // The scanner panics if a block of text, or an escape, is cut off by the end of the input.
     let text = format!("{text}\n");
     let mut parser = Parser::new();
