@@ -61,7 +61,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
             .collect();
     }
     if text.trim_start().is_empty() {
-        fail!("the file is empty; give one with at least one position");
+        fail!("the file is empty; check its name, and that it was saved");
     }
     Ok(text)
 }

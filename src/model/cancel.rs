@@ -13,7 +13,6 @@ pub(crate) struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
     /// Ends every solve that holds a clone, now or later.
-    #[allow(dead_code, reason = "only a caller with threads has a use for it")]
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -7,7 +7,7 @@ use super::watch::course::{Course, Cover};
 use super::watch::progress::{Progress, Sighting, Tolerances};
 use super::watch::route::Route;
 use crate::model::flight::Flight;
-use crate::model::options::Options;
+use crate::model::options::{Ground, Objective, Options};
 
 pub(crate) struct Job {
     pub flight: Arc<Flight>,
@@ -44,11 +44,35 @@ pub(crate) enum Finding {
     Refused(String),
     /// An optional job found no schedule.
     NoImprovement,
+    /// The machine has no more use for the job, and has ended it.
+    Cancelled,
 }
 
 impl Job {
+    /// Whether it takes less time than handing it to a thread would, and nothing urgent can be held
+    /// up by the rare one that does not.
+    pub fn is_quick(&self) -> bool {
+        const FEW_VERTICES: usize = 1000;
+        let Options { ground, max_accel, objective, site, .. } = &self.options;
+        let is_linear = (*ground, *max_accel, *objective) == (Ground::Line, None, Objective::Speed);
+        is_linear
+            && site.is_none()
+            && self.drone.is_none()
+            && self.flight.vertices().len() <= FEW_VERTICES
+    }
+
     /// Solves, and returns the last finding. One that comes before it goes to `tell`.
     pub fn run(self, tell: impl FnOnce(Finding)) -> Finding {
+        let cancel = self.options.cancel.clone();
+        let last = self.solve(|finding| {
+            if !cancel.is_cancelled() {
+                tell(finding);
+            }
+        });
+        if cancel.is_cancelled() { Finding::Cancelled } else { last }
+    }
+
+    fn solve(self, tell: impl FnOnce(Finding)) -> Finding {
         let Self { flight, flight_start, frame, options, mut situation, drone, optional } = self;
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {

@@ -105,7 +105,7 @@ impl Samples {
             frame,
             datum,
             origin: None,
- has_other_parts: false,
+            has_other_parts: false,
             author,
             noun: noun.into(),
             vertices: Vec::new(),

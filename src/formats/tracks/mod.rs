@@ -66,11 +66,16 @@ impl Part {
     }
 
     /// `--part` counts the runs of its clock only if it is `alone` in its file.
- fn into_flight(self, alone: bool, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
+    fn into_flight(
+        self,
+        alone: bool,
+        hints: &Hints,
+        warnings: &mut Warnings,
+    ) -> Result<Found, ReadError> {
         let (timed, has_heights) = (self.period().is_some(), self.has_heights());
         let mut samples = Samples::new("point", Author::Logger, Frame::Geographic, self.datum);
         samples.has_other_parts = !alone;
- let mut epoch = Epoch::default();
+        let mut epoch = Epoch::default();
         for (number, Fix { degrees: [lat, lon], altitude, time }) in (1..).zip(self.fixes) {
             let position = [lat, lon, altitude.filter(|_| has_heights).unwrap_or(f64::NAN)];
             let pushed = match time {
@@ -85,7 +90,7 @@ impl Part {
             };
             pushed.map_err(ReadError)?;
         }
-samples.into_flight(hints, warnings)
+        samples.into_flight(hints, warnings)
     }
 }
 

@@ -25,6 +25,7 @@ use super::survey::Survey;
 use super::time::{Now, StampedSchedule, later, seconds_between};
 use super::watch::course::Course;
 use super::watch::{Order, Telemetry, Watch};
+use crate::model::cancel::Cancel;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::track::Track;
@@ -343,6 +344,7 @@ impl Machine {
             Finding::Failed(course) => self.conclude(Outcome::Failed(ticket), course),
             Finding::Refused(why) => self.conclude(Outcome::Refused(why), None),
             Finding::NoImprovement => self.failed_improvements += 1,
+            Finding::Cancelled => {}
         }
     }
 
@@ -433,7 +435,8 @@ impl Machine {
         match self.job(now) {
             Ok(job) => {
                 self.last_solve = now;
-                self.actions.push(Action::Solve(self.solves.start(self.now.uptime), Box::new(job)));
+                let ticket = self.solves.start(self.now.uptime, job.options.cancel.clone());
+                self.actions.push(Action::Solve(ticket, Box::new(job)));
             }
             Err(why) => {
                 self.solves.settle();
@@ -456,7 +459,8 @@ impl Machine {
     fn job(&mut self, now: i64) -> Result<Job, String> {
         self.sources.fault().map_or(Ok(()), |why| Err(why.to_owned()))?;
         let flight = self.flight(now)?;
-        let (frame, options) = (self.frame().to_owned(), self.settings.options.clone());
+        let frame = self.frame().to_owned();
+        let options = Options { cancel: Cancel::default(), ..self.settings.options.clone() };
         let robot = self
             .robot(now)
             .or_else(|| self.watch.as_ref().filter(|watch| watch.engaged)?.presumed_robot());

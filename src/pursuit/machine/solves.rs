@@ -5,11 +5,15 @@
 //!                                      ^--------the problem changes again--------'
 //! ```
 //!
-//! An answer to an outdated problem is discarded. Only when problems keep coming faster than they
-//! can be solved is a recent answer taken, in place of none.
+//! A new solve cancels those before it, so it never waits for one. Only when problems keep coming
+//! faster than they can be solved is one old solve spared, and its answer taken in place of none.
 
-/// A second solve may start beside one that a newer problem has made useless.
-const MAX_JOBS: usize = 2;
+use crate::model::cancel::Cancel;
+
+/// The most solves at once. All but two are cancelled ones, which are about to end.
+const MAX_JOBS: usize = 4;
+/// When this many solves in a row have been outdated, problems keep coming.
+const STREAM: usize = 2;
 /// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
 pub(super) const OUTDATED: f64 = 2.0;
 
@@ -21,7 +25,7 @@ pub(crate) struct Ticket(u64);
 #[derive(Clone, Copy)]
 struct Wait {
     since: f64,
-    /// How many answers have come too late in that time.
+    /// How many solves have been cancelled, or have come too late, in that time.
     discarded: usize,
     need: Need,
 }
@@ -56,6 +60,14 @@ struct Running {
     ticket: Ticket,
     subject: Subject,
     since: f64,
+    cancel: Cancel,
+}
+
+impl Running {
+    fn give_up(&mut self) {
+        self.subject = Subject::Nothing;
+        self.cancel.cancel();
+    }
 }
 
 #[derive(Default)]
@@ -113,18 +125,33 @@ impl Solves {
     /// The problem has been answered without a solve, so no running job matters.
     pub fn settle(&mut self) {
         self.request = Request::Answered;
-        self.running.iter_mut().for_each(|job| job.subject = Subject::Nothing);
+        self.running.iter_mut().for_each(Running::give_up);
     }
 
     pub fn can_start(&self) -> bool {
         matches!(self.request, Request::Queued(_)) && self.running.len() < MAX_JOBS
     }
 
-    pub fn start(&mut self, uptime: f64) -> Ticket {
+    /// Notes that a job starts, which `cancel` can end.
+    pub fn start(&mut self, uptime: f64, cancel: Cancel) -> Ticket {
         self.latest.0 += 1;
         let ticket = self.latest;
-        self.running.push(Running { ticket, subject: Subject::HeldPlan, since: uptime });
-        self.request = self.wait().map_or(Request::Answered, |wait| Request::Solving(ticket, wait));
+        if let Some(mut wait) = self.wait() {
+            let mut may_spare = wait.discarded >= STREAM;
+            for job in &mut self.running {
+                if job.subject == Subject::Nothing {
+                    // It may be finding the reason for a refusal, which an improvement leaves standing.
+                    if wait.need == Need::Replacement {
+                        job.give_up();
+                    }
+                } else if !std::mem::take(&mut may_spare) {
+                    job.give_up();
+                    wait.discarded += 1;
+                }
+            }
+            self.request = Request::Solving(ticket, wait);
+        }
+        self.running.push(Running { ticket, subject: Subject::HeldPlan, since: uptime, cancel });
         ticket
     }
 
@@ -135,20 +162,23 @@ impl Solves {
         if ended {
             self.running.remove(index);
         }
-        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= 2;
+        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= STREAM;
         match &mut self.request {
             Request::Answered => return None,
             Request::Solving(wanted, _) if *wanted == ticket => self.request = Request::Answered,
             Request::Queued(wait) | Request::Solving(_, wait) => {
                 if subject == Subject::Nothing || !starved(*wait) {
-                    wait.discarded += usize::from(ended);
+                    wait.discarded += usize::from(ended && subject != Subject::Nothing);
                     return None;
                 }
-                *wait = Wait { since: uptime, discarded: 0, ..*wait };
+                wait.since = uptime;
             }
         }
         for job in self.running.iter_mut().filter(|job| job.ticket <= ticket) {
-            job.subject = Subject::Nothing;
+            match job.ticket == ticket {
+                true => job.subject = Subject::Nothing,
+                false => job.give_up(),
+            }
         }
         Some(Accepted { subject, solve_time: uptime - since })
     }

@@ -1,6 +1,7 @@
 //! The planner's machine, the follower and the simulated base in one closed loop, without ROS.
 
 mod by_clock;
+mod cancelling;
 mod follower;
 mod replanning;
 mod scene;

@@ -105,11 +105,27 @@ impl Node {
             }
             events.extend(first.into_iter().chain(std::iter::from_fn(|| inbox.try_recv().ok())));
 
+            let now = self.step(events, started);
+            // A refusal's reason is nearly always ready within a millisecond, and is worth the wait.
+            if !self.machine.awaits_reason() || self.shell.diagnostics.is_due() {
+                self.shell
+                    .diagnostics
+                    .report(now.clock, self.machine.status(), || self.machine.figures());
+            }
+        }
+    }
+
+    /// Steps the machine, and again for what any quick solve finds. Returns the last step's time.
+    fn step(&mut self, mut events: Vec<Event>, started: Instant) -> Now {
+        loop {
             let now =
                 Now { clock: self.shell.clock.now(), uptime: started.elapsed().as_secs_f64() };
-            for action in self.machine.step(events, now) {
+            for action in self.machine.step(events.drain(..), now) {
                 match action {
-                    Action::Solve(ticket, job) => self.solve(ticket, *job),
+                    Action::Solve(ticket, job) if job.is_quick() => {
+                        solve(*job, |finding| events.push(Event::Found(ticket, finding)))
+                    }
+                    Action::Solve(ticket, job) => self.solve_on_a_thread(ticket, *job),
                     Action::Drive(order) => self.outputs.drive(&order),
                     Action::Survey(survey) => self.survey(*survey),
                     Action::Show(view) => self.outputs.show(&view),
@@ -117,11 +133,8 @@ impl Node {
                     Action::Warn(message) => tracing::warn!("{message}"),
                 }
             }
-            // A refusal's reason is nearly always ready within a millisecond, and is worth the wait.
-            if !self.machine.awaits_reason() || self.shell.diagnostics.is_due() {
-                self.shell
-                    .diagnostics
-                    .report(now.clock, self.machine.status(), || self.machine.figures());
+            if events.is_empty() {
+                return now;
             }
         }
     }
@@ -137,15 +150,17 @@ impl Node {
         });
     }
 
-    fn solve(&self, ticket: Ticket, job: Job) {
+    fn solve_on_a_thread(&self, ticket: Ticket, job: Job) {
         let events = self.events.clone();
         tokio::task::spawn_blocking(move || {
-            let tell = |finding| drop(events.send(Event::Found(ticket, finding)));
-            // Whatever happens here, the old schedule must not be left standing.
-            let last = catch_unwind(AssertUnwindSafe(|| job.run(tell)));
-            tell(last.unwrap_or_else(|_| {
-                Finding::Refused("the planner failed; please report this plan".into())
-            }));
+            solve(job, |finding| drop(events.send(Event::Found(ticket, finding))))
         });
     }
+}
+
+/// Runs a job, and tells all that it finds. Whatever happens, the old schedule is not left standing.
+fn solve(job: Job, mut tell: impl FnMut(Finding)) {
+    let last = catch_unwind(AssertUnwindSafe(|| job.run(&mut tell)));
+    let failed = |_| Finding::Refused("the planner failed; please report this plan".into());
+    tell(last.unwrap_or_else(failed));
 }
