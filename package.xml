@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tethered_pursuer</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>
     Plans the ground robot that carries the winch of a tethered drone: the slowest speed that keeps
     the drone in reach, and the schedule with the fewest turns.

@@ -4,18 +4,34 @@
 //! [`plan`] is all that most callers need, and [`verify`] checks a schedule from elsewhere. Units
 //! are metres and seconds; z is up, and the ground is z = 0.
 //!
+//! | cargo feature | adds |
+//! |---|---|
+//! | none | the solvers and the verifier |
+//! | `files` | the module `files`, which reads flights and sites |
+//! | `cli`, the default | that, the `pursuer` command, and `clap`'s traits for [`Options`] |
+//! | `ros` | those, and the three nodes |
+//!
 //! The method is that of Barrera-Vicent, Díaz-Báñez, Rodríguez and Sánchez-Canales, *Computing
 //! Optimal Trajectories for a Tethered Pursuer in Straight-Line Motion* (arXiv:2507.08724).
 
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses more than the API"))]
+
 mod advice;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "files")]
+pub mod files;
+#[cfg(feature = "files")]
+#[cfg_attr(not(feature = "cli"), allow(unused_imports, reason = "as for dead code, above"))]
 mod formats;
 mod model;
 mod on_site;
 mod planner;
+#[cfg(feature = "cli")]
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "the nodes use more than the replay"))]
 mod pursuit;
+#[cfg(feature = "cli")]
 mod report;
 mod retime;
 #[cfg(feature = "ros")]

@@ -24,6 +24,7 @@ Examples:
   pursuer read mission.waypoints --uav-speed 3
   pursuer check flight.csv schedule.json --tether-length 30
   pursuer retime survey.plan --tether-length 70 --max-speed 2 --mission slower.plan
+  pursuer replay survey.plan flight.ulg --tether-length 70 --max-speed 5 --max-accel 2
   pursuer site export.geojson --flight survey.plan
 
 Exit status: 0 done, 2 wrong usage, 3 unreadable or invalid input, 4 the flight cannot be followed
@@ -49,6 +50,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    crate::formats::progress::show();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let outcome = match Command::parse() {
         Command::Plan(arguments) => plan::run(arguments, &mut out),

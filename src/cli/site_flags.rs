@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
-use crate::formats::site::{Loaded, SiteFiles, unused_fences};
+use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
 use crate::formats::{Home, Provenance, Reading};
 use crate::model::flight::Flight;
 use crate::model::options::list;
@@ -80,7 +80,7 @@ pub(super) fn load(
     files: &SiteFiles,
     flight: Option<(&Path, &Flight)>,
     home: Option<Home>,
-) -> Result<Loaded, Failure> {
+) -> Result<SiteReading, Failure> {
     files.check().map_err(Failure::usage)?;
     let paths = [files.site.as_deref(), files.road.as_deref(), flight.map(|(file, _)| file)];
     if paths.iter().filter(|&&path| path == Some(Path::new("-"))).count() > 1 {
@@ -88,7 +88,7 @@ pub(super) fn load(
     }
     let loaded = files
         .load(flight.map(|(_, flight)| flight), home)
-        .map_err(|error| Failure::Input(error.0))?;
+        .map_err(|error| Failure::Input(error.to_string()))?;
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
     Ok(loaded)
 }

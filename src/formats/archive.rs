@@ -56,7 +56,11 @@ impl<D: Read> Read for Limited<'_, D> {
         };
         self.unpacked += count as u64;
         let limit = (MAX_RATIO * (self.packed)(&self.decoder)).max(MAX_UNPACKED_BYTES as u64);
-        if self.unpacked > limit { Err(io::Error::other(too_large())) } else { Ok(count) }
+        if self.unpacked > limit {
+            Err(io::Error::new(io::ErrorKind::FileTooLarge, too_large()))
+        } else {
+            Ok(count)
+        }
     }
 }
 
@@ -102,7 +106,7 @@ pub(super) struct Zip {
 }
 
 fn damaged(error: zip::result::ZipError) -> ReadError {
-    ReadError(format!(
+    ReadError::invalid(format!(
         "this zip archive cannot be read ({error}); copy it again, or if it is a workbook, save it \
          as CSV"
     ))
@@ -135,9 +139,9 @@ impl Zip {
         let file = self.archive.by_index(index).map_err(damaged)?;
         let name = quoted(&String::from_utf8_lossy(file.name_raw()));
         let outcome = match file.size() {
-            size if size > MAX_UNPACKED_BYTES as u64 => Err(ReadError(too_large())),
+            size if size > MAX_UNPACKED_BYTES as u64 => Err(ReadError::too_large(too_large())),
             size => read(Source::new(limited(file), size)),
         };
-        outcome.map_err(|error| ReadError::at(name, error))
+        outcome.map_err(|error| error.within(name))
     }
 }

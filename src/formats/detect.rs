@@ -121,7 +121,7 @@ fn mavlink_mission((flight, home): (Flight, Option<Home>)) -> Found {
 /// Text that is small enough to be loaded as JSON or YAML.
 pub(super) fn tree(text: &str) -> Result<&str, ReadError> {
     if text.len() > MAX_TREE_BYTES {
-        fail!("JSON and YAML are limited to {} MiB; use a table or a bag", MAX_TREE_BYTES >> 20);
+        fail!(too_large: "JSON and YAML are limited to {} MiB; use a table or a bag", MAX_TREE_BYTES >> 20);
     }
     Ok(text)
 }

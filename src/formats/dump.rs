@@ -43,9 +43,9 @@ pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result
     let poses = if let Some(uav) = document.get("marsupial_uav") {
         marsupial(uav, warnings)?
     } else if document.get("poses").is_some() {
-        Poses::from_path(&typed("", document)?).map_err(ReadError)?
+        Poses::from_path(&typed("", document)?).map_err(ReadError::invalid)?
     } else {
-        Poses::from_trajectory(&typed("", document)?).map_err(ReadError)?
+        Poses::from_trajectory(&typed("", document)?).map_err(ReadError::invalid)?
     };
     poses.saved(hints.uav_speed, warnings)
 }
@@ -89,9 +89,11 @@ fn recording(
         };
         let (header, pose): (Header, Pose) =
             (typed(&place, &document["header"])?, typed(&place, pose)?);
-        share_frame(&mut frame, &header.frame_id, index).map_err(ReadError)?;
+        share_frame(&mut frame, &header.frame_id, index).map_err(ReadError::invalid)?;
         let t = epoch.seconds(header.stamp.nanoseconds(), 1e9);
-        samples.push(index + 1, t, None, pose.position.point().into()).map_err(ReadError)?;
+        samples
+            .push(index + 1, t, None, pose.position.point().into())
+            .map_err(ReadError::invalid)?;
     }
     Ok(samples.into_flight(hints, warnings)?.in_ros_frame(&frame))
 }

@@ -5,80 +5,102 @@ use std::num::NonZeroUsize;
 use super::mission::FirmwareHints;
 use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum TimeUnit {
+/// The unit of a table's times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// Seconds
     S,
+    /// Milliseconds
     Ms,
+    /// Microseconds
     Us,
+    /// Nanoseconds
     Ns,
 }
 
 impl TimeUnit {
-    pub fn per_second(self) -> f64 {
+    pub(crate) fn per_second(self) -> f64 {
         [1.0, 1e3, 1e6, 1e9][self as usize]
     }
 }
 
 /// What a file may not say for itself.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading the flight")]
-pub(crate) struct Hints {
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[cfg_attr(feature = "cli", command(next_help_heading = "Reading the flight"))]
+#[non_exhaustive]
+pub struct Hints {
     /// The drone's speed: times a flight without times, and overrides those of one with
-    #[arg(long, value_name = "M/S", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "M/S", allow_hyphen_values = true))]
     pub uav_speed: Option<f64>,
 
     /// The file's x, y, z are north, east, down
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub ned: bool,
 
     /// The file's z is up, even if the whole flight is below zero
-    #[arg(long, conflicts_with = "ned")]
+    #[cfg_attr(feature = "cli", arg(long, conflicts_with = "ned"))]
     pub enu: bool,
 
     /// Home's height above sea level, for altitudes that are measured from there
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
     pub home_altitude: Option<f64>,
 
     /// Take every altitude as a height above home, whatever the file says
-    #[arg(long, conflicts_with = "home_altitude")]
+    #[cfg_attr(feature = "cli", arg(long, conflicts_with = "home_altitude"))]
     pub relative_altitudes: bool,
 
     /// The unit of a table's times, where neither the header nor their size tells
-    #[arg(long, value_enum, value_name = "UNIT")]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, value_name = "UNIT"))]
     pub time_unit: Option<TimeUnit>,
 
     /// The drone to read, from a table or a telemetry log with several
-    #[arg(long, value_name = "ID")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ID"))]
     pub drone: Option<String>,
 
     /// The topic to read, from a bag, a log or an exported table with several
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
     pub topic: Option<String>,
 
     /// The track, DJI wayline or run of a log to read, from a file with several; the first is 1
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N"))]
     pub part: Option<NonZeroUsize>,
 
     /// Fly all of a track or a table this high above home, as one without heights needs
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["home_altitude", "relative_altitudes", "ground_z", "ned"])]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(conflicts_with_all = ["home_altitude", "relative_altitudes", "ground_z", "ned"]))]
     pub height: Option<f64>,
 
     /// The ground's z in the flight as it is otherwise read, if that is not 0
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
     pub ground_z: Option<f64>,
 
     /// The flags serve several files, so one that does not concern this file is only listed in
     /// `Reading::unused`.
-    #[arg(skip)]
-    pub shared: bool,
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) shared: bool,
 
-    #[command(flatten)]
+    /// Who flies a mission.
+    #[cfg_attr(feature = "cli", command(flatten))]
     pub firmware: FirmwareHints,
 }
 
 impl Hints {
-    pub fn check(&self) -> Result<(), OptionError> {
+    pub(crate) fn check(&self) -> Result<(), OptionError> {
+        let for_heights = self.home_altitude.is_some() || self.relative_altitudes;
+        let for_z = self.ground_z.is_some() || self.ned;
+        for (name, is_given, is_excluded) in [
+            ("enu", self.enu, self.ned),
+            ("relative_altitudes", self.relative_altitudes, self.home_altitude.is_some()),
+            ("height", self.height.is_some(), for_heights || for_z),
+        ] {
+            if is_given && is_excluded {
+                let cure = "another option says otherwise of the heights, so leave one out";
+                return Err(OptionError::new(name, format_args!("given"), cure.into()));
+            }
+        }
         check_range("uav_speed", self.uav_speed, POSITIVE)?;
         check_range("home_altitude", self.home_altitude, ANY)?;
         check_range("height", self.height, POSITIVE)?;

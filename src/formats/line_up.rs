@@ -52,7 +52,9 @@ pub(crate) fn line_up<'a>(
     if let Some(flag) = planned.unused.iter().find(useless) {
         return Err((
             plan,
-            ReadError(format!("{flag} fits neither this plan nor the recording; leave it out")),
+            ReadError::invalid(format!(
+                "{flag} fits neither this plan nor the recording; leave it out"
+            )),
         ));
     }
 

@@ -8,6 +8,7 @@ mod bag;
 mod dates;
 mod detect;
 mod dump;
+mod error;
 mod geography;
 mod hints;
 pub(crate) mod line_up;
@@ -15,7 +16,7 @@ mod logs;
 pub(crate) mod messages;
 pub(crate) mod mission;
 pub(crate) mod poses;
-mod progress;
+pub(crate) mod progress;
 mod reading;
 mod route;
 mod samples;
@@ -30,10 +31,12 @@ pub(crate) mod yaml;
 
 use std::path::Path;
 
+pub use error::{ReadError, ReadErrorKind};
 pub(crate) use geography::Home;
-pub(crate) use hints::Hints;
+pub use hints::{Hints, TimeUnit};
+pub(crate) use reading::Provenance;
+pub use reading::Reading;
 use reading::Warnings;
-pub(crate) use reading::{Provenance, ReadError, Reading};
 use source::Source;
 
 /// What a file may be, for messages.

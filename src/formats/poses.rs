@@ -225,13 +225,15 @@ impl Poses {
         speed: Option<f64>,
         warnings: &mut Warnings,
     ) -> Result<Found, ReadError> {
-        let (flight, note) = match self.timing().map_err(ReadError)? {
+        let (flight, note) = match self.timing().map_err(ReadError::invalid)? {
             Timing::Timed(flight, note) => (flight, note),
-            Timing::Untimed(why) => match (self.at_speed(speed).map_err(ReadError)?, why) {
-                (Some(flight), why) => (flight, why),
-                (None, Some(why)) => fail!("{why}, so {NO_TIMES}"),
-                (None, None) => fail!("{NO_TIMES}"),
-            },
+            Timing::Untimed(why) => {
+                match (self.at_speed(speed).map_err(ReadError::invalid)?, why) {
+                    (Some(flight), why) => (flight, why),
+                    (None, Some(why)) => fail!(needs "uav_speed": "{why}, so {NO_TIMES}"),
+                    (None, None) => fail!(needs "uav_speed": "{NO_TIMES}"),
+                }
+            }
         };
         self.note.iter().cloned().chain(note).for_each(|note| warnings.add_each(note));
         Ok(Found::new(flight, None, Provenance::Plan).in_ros_frame(&self.frame))

@@ -1,12 +1,20 @@
 //! How far a long read has come, on one line of a terminal that is wiped afterwards.
 
 use std::io::{IsTerminal, Write, stderr};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// A read that ends sooner than this shows nothing, and the line changes no more often.
 const INTERVAL: Duration = Duration::from_millis(250);
 /// A file of this many bytes is long from the start.
 const LARGE: u64 = 64 << 20;
+
+static SHOWN: AtomicBool = AtomicBool::new(false);
+
+/// Lets reads show their progress from now on, if standard error is a terminal. A library does not.
+pub(crate) fn show() {
+    SHOWN.store(stderr().is_terminal(), Ordering::Relaxed);
+}
 
 pub(super) struct Progress {
     /// The size of the whole in bytes, or zero if it is not known.
@@ -19,7 +27,11 @@ pub(super) struct Progress {
 impl Progress {
     pub fn new(total: u64) -> Self {
         let wait = if total >= LARGE { Duration::ZERO } else { INTERVAL };
-        Self { total, due: stderr().is_terminal().then(|| Instant::now() + wait), drawn: false }
+        Self {
+            total,
+            due: SHOWN.load(Ordering::Relaxed).then(|| Instant::now() + wait),
+            drawn: false,
+        }
     }
 
     /// Reports that `done` bytes are read. It looks at the clock, so call it once in many rows.

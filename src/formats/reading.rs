@@ -1,5 +1,6 @@
 //! What every reader is given, and what it gives back.
 
+pub(super) use super::error::{ReadError, fail};
 use super::geography::Home;
 pub(super) use super::hints::{Flag, Hints, TimeUnit};
 use super::samples::{self, Frame};
@@ -7,32 +8,6 @@ use crate::model::flight::{Flight, Vertex};
 
 /// The most vertices that a file may give.
 pub(super) const MAX_VERTICES: usize = 20_000_000;
-
-/// Why a file cannot be read: the place, the value and the cure.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct ReadError(pub String);
-
-/// Returns a [`ReadError`] with a formatted message.
-macro_rules! fail {
-    ($($message:tt)*) => {
-        return Err($crate::formats::ReadError(format!($($message)*)))
-    };
-}
-pub(super) use fail;
-
-impl ReadError {
-    /// The error with the place where it arose in front.
-    pub fn at(place: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
-        Self(format!("{place}: {cause}"))
-    }
-}
-
-impl From<std::io::Error> for ReadError {
-    fn from(error: std::io::Error) -> Self {
-        Self::at("cannot read it", error)
-    }
-}
 
 /// Ways in which the flight as read may differ from the flight as flown.
 #[derive(Clone, Debug, Default)]
@@ -71,7 +46,7 @@ impl Warnings {
     /// An error that may come of the file's being cut short says so.
     pub fn explain(&self, error: ReadError) -> ReadError {
         match self.0.iter().any(|(kind, ..)| *kind == CUT_SHORT) {
-            true => ReadError(format!("the file is cut short, and in what is left: {error}")),
+            true => error.within("the file is cut short, and in what is left"),
             false => error,
         }
     }
@@ -115,9 +90,31 @@ impl Found {
     }
 }
 
+/// A flight as it was read from a file.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// In metres, with z up from the ground. For a geographic file, x is east and y north of home.
+    pub flight: Flight,
+    /// The ROS frame, if the file names one.
+    pub frame_id: Option<String>,
+    /// Each way in which the flight as read may differ from the flight as flown. Show them to the user.
+    pub warnings: Vec<String>,
+    /// The place on Earth of x = y = 0, if the file tells it.
+    pub(crate) home: Option<Home>,
+    pub(crate) provenance: Provenance,
+    /// With `Hints::shared`, the flags that this file had no use for.
+    pub(crate) unused: Vec<&'static str>,
+}
+
 impl Reading {
+    /// The latitude and longitude of a point `[x, y]` in degrees, if the file says where it is.
+    pub fn geographic(&self, point: [f64; 2]) -> Option<[f64; 2]> {
+        self.home.map(|home| home.geographic(point.into()))
+    }
+
     /// Lays a geographic flight out about another home. One in metres stays as it is.
-    pub fn move_to(&mut self, home: Home) -> Result<(), String> {
+    pub(crate) fn move_to(&mut self, home: Home) -> Result<(), String> {
         let Some(own) = self.home else { return Ok(()) };
         let vertices = self.flight.vertices().iter().map(|&Vertex { t, position }| {
             let ground = home.local_from(&own, position.xy())?;
@@ -128,22 +125,7 @@ impl Reading {
         self.home = Some(home);
         Ok(())
     }
-}
 
-#[derive(Debug)]
-pub(crate) struct Reading {
-    pub flight: Flight,
-    /// The place on Earth of x = y = 0, if the file tells it.
-    pub home: Option<Home>,
-    pub provenance: Provenance,
-    /// The ROS frame, if the file names one.
-    pub frame_id: Option<String>,
-    pub warnings: Vec<String>,
-    /// With [`Hints::shared`], the flags that this file had no use for.
-    pub unused: Vec<&'static str>,
-}
-
-impl Reading {
     /// Applies the hints that hold for every format, and answers those that had no use. `what` is
     /// the format, as in "a PX4 log".
     pub(super) fn new(

@@ -71,7 +71,7 @@ impl Route {
                 Step::Wait(seconds) => seconds,
                 Step::Fly(to, speeds) => {
                     let Some(cruise) = speeds.cruise.or(fallback).or(stated) else {
-                        fail!("{NO_TIMES}");
+                        fail!(needs "uav_speed": "{NO_TIMES}");
                     };
                     if speeds.cruise.or(fallback).is_none() {
                         warnings.add("speed", || {

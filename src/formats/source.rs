@@ -174,7 +174,7 @@ fn written_length(file: &mut File, length: u64) -> io::Result<u64> {
 
 pub(super) fn check_text_size(bytes: u64) -> Result<(), ReadError> {
     if bytes > MAX_TEXT_BYTES {
-        fail!("the file is over the limit of {} MiB; thin it or split it", MAX_TEXT_BYTES >> 20);
+        fail!(too_large: "the file is over the limit of {} MiB; thin it or split it", MAX_TEXT_BYTES >> 20);
     }
     Ok(())
 }

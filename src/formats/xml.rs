@@ -164,7 +164,7 @@ impl<V: FnMut(Element, &[Element]) -> Result<(), ReadError>> Walker<'_, V> {
     fn open(&mut self, tag: &BytesStart, line: usize) -> Result<(), ReadError> {
         self.count += 1;
         if self.open.len() == MAX_DEPTH {
-            fail!("line {line}: nesting is limited to {MAX_DEPTH} levels; flatten it");
+            fail!(too_large: "line {line}: nesting is limited to {MAX_DEPTH} levels; flatten it");
         }
         if self.tree.is_some_and(|top| self.count - self.open[top].number > MAX_ELEMENTS) {
             fail!("line {line}: one element may hold {MAX_ELEMENTS} others; thin it or split it");

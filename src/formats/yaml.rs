@@ -56,10 +56,10 @@ fn check_size(text: &str) -> Result<(), ReadError> {
             *deepest = depth.max(*deepest);
         }
         if open.len() + depth > MAX_DEPTH {
-            fail!("line {}: nesting is limited to {MAX_DEPTH} levels; flatten it", marker.line());
+            fail!(too_large: "line {}: nesting is limited to {MAX_DEPTH} levels; flatten it", marker.line());
         }
         if count > MAX_VALUES {
-            fail!("line {}: YAML is limited to {MAX_VALUES} values; use a table", marker.line());
+            fail!(too_large: "line {}: YAML is limited to {MAX_VALUES} values; use a table", marker.line());
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::replan::{Planned, Situation, possible_part, replan};
-use super::watch::course::{Course, Cover};
+use super::watch::course::{Course, Coverage};
 use super::watch::progress::{Progress, Sighting, Tolerances};
 use super::watch::route::Route;
 use crate::model::flight::Flight;
@@ -84,7 +84,7 @@ impl Job {
                 flight: flight.clone(),
                 flight_start: sighting.flight_start,
                 progress,
-                cover: Cover::Nothing,
+                coverage: Coverage::Nothing,
             }
         });
         let planned = match replan(&flight, &options, &situation) {
@@ -93,10 +93,10 @@ impl Job {
             Err(refusal) => {
                 tell(Finding::Failed(course.map(|course| {
                     let part = possible_part(&flight, &options, &situation, refusal.time());
-                    let cover = part.map_or(Cover::Nothing, |(planned, end)| {
-                        Cover::Part(Arc::new(planned), end)
+                    let coverage = part.map_or(Coverage::Nothing, |(planned, end)| {
+                        Coverage::Part(Arc::new(planned), end)
                     });
-                    Box::new(Course { cover, ..course })
+                    Box::new(Course { coverage, ..course })
                 })));
                 return Finding::Refused(refusal.advised().to_string());
             }
@@ -109,8 +109,9 @@ impl Job {
         if situation.now > flight.duration() + 1.0 {
             notes.push("by its stamps the flight is already over; check the clocks".into());
         }
-        let course = course
-            .map(|course| Box::new(Course { cover: Cover::Whole(planned.clone()), ..course }));
+        let course = course.map(|course| {
+            Box::new(Course { coverage: Coverage::Whole(planned.clone()), ..course })
+        });
         Finding::Planned(Arc::new(Answer { flight, flight_start, frame, planned, notes }), course)
     }
 }

@@ -16,8 +16,8 @@ pub(crate) mod replay;
 pub(crate) mod robot;
 pub(crate) mod settings;
 pub(crate) mod simulation;
+pub(crate) mod site_job;
 pub(crate) mod status;
-pub(crate) mod survey;
 pub(crate) mod time;
 pub(crate) mod watch;
 

@@ -16,7 +16,7 @@ use super::simulation::drone::{Habits, SimulatedDrone};
 use super::simulation::record::Record;
 use super::simulation::world::{ODOMETRY_NOISE, World};
 use super::watch::PLANNED_SHARES;
-use super::watch::course::{Conduct, Reason};
+use super::watch::course::{DriveMode, Reason};
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
@@ -195,9 +195,9 @@ impl Replay<'_> {
     fn circumstances(&self, rig: &ClosedLoop) -> Circumstances {
         let Moment { t, robot, drone } = self.moment(rig);
         let course = rig.machine.course();
-        match (rig.machine.conduct(), course.and_then(|course| Some((course, course.planned()?)))) {
+        match (rig.machine.mode(), course.and_then(|course| Some((course, course.planned()?)))) {
             _ if rig.schedule.waypoints.is_empty() => Circumstances::NoSchedule,
-            (Some(Conduct::Escorting(reason)), _) => Circumstances::Escorting(reason),
+            (Some(DriveMode::Escorting(reason)), _) => Circumstances::Escorting(reason),
             (_, Some((course, planned))) => {
                 let pace = course.progress.pace;
                 let place =

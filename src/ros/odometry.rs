@@ -6,7 +6,7 @@ use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::Header;
 
 use super::convert::nanoseconds;
-use super::shell::Wiring;
+use super::shell::Endpoints;
 use super::shell::clock::Clock;
 use crate::formats::poses::frame_name;
 use crate::model::flight::check_position;
@@ -49,7 +49,7 @@ pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> Fix<RobotState> 
 
 /// Calls `handle` with each position of the drone, from either of its topics.
 pub(super) fn subscribe_to_drone(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     clock: &Clock,
     handle: impl Fn(Fix<Point3<f64>>) + Clone + Send + 'static,
 ) -> r2r::Result<()> {
@@ -59,9 +59,9 @@ pub(super) fn subscribe_to_drone(
         handle(fix(header, clock.now(), check_position(0, &position).ok().map(|()| position)));
     };
     let of_pose = take.clone();
-    wiring
+    endpoints
         .samples("uav/pose", move |pose: PoseStamped| of_pose(&pose.header, &pose.pose.position))?;
-    wiring.samples(DRONE_TOPIC, move |odometry: Odometry| {
+    endpoints.samples(DRONE_TOPIC, move |odometry: Odometry| {
         take(&odometry.header, &odometry.pose.pose.position)
     })
 }

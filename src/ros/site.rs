@@ -7,7 +7,7 @@ use r2r::nav_msgs::msg::OccupancyGrid;
 use serde::{Deserialize, Serialize};
 
 use super::convert::nanoseconds;
-use super::shell::Wiring;
+use super::shell::Endpoints;
 use super::shell::parameters::Kind::{Coordinates, Number, Text};
 use super::shell::parameters::Spec;
 use super::tf::isometry;
@@ -18,7 +18,7 @@ use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
 use crate::model::site::Site;
 use crate::pursuit::machine::SiteNews;
-use crate::pursuit::survey::Map;
+use crate::pursuit::site_job::Map;
 use crate::text::printable;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -83,17 +83,17 @@ pub(super) fn load(files: &SiteFiles, flight: Option<&Reading>) -> Result<Option
 
 /// Calls `handle` with each map and each road. An empty one takes back the last.
 pub(super) fn subscribe(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     handle: impl Fn(SiteNews) + Clone + Send + 'static,
 ) -> r2r::Result<()> {
     let of_map = handle.clone();
-    wiring.every_message("map", "nav_msgs/msg/OccupancyGrid", move |bytes| {
+    endpoints.every_message("map", "nav_msgs/msg/OccupancyGrid", move |bytes| {
         of_map(match decode_map(bytes) {
             Ok((map, stamp)) => SiteNews::Map(Ok(map.map(Arc::new)), stamp),
             Err(why) => SiteNews::Map(Err(format!("the map: {why}")), 0),
         });
     })?;
-    wiring.every_message("ugv/road", Kind::Path.type_name(), move |bytes| {
+    endpoints.every_message("ugv/road", Kind::Path.type_name(), move |bytes| {
         let road = Poses::decode(Kind::Path, bytes, MAX_SITE_CORNERS)
             .map_err(|why| format!("the road: {why}"));
         handle(SiteNews::Road(

@@ -6,7 +6,7 @@ use r2r::geometry_msgs::msg::{self, Transform, TransformStamped, Vector3};
 use r2r::tf2_msgs::msg::TFMessage;
 
 use super::convert::{header, nanoseconds};
-use super::shell::Wiring;
+use super::shell::Endpoints;
 use crate::formats::poses::frame_name;
 use crate::pursuit::frames::Link;
 
@@ -16,7 +16,7 @@ const DEPTH: usize = 100;
 
 /// Calls `handle` with the links of each message.
 pub(super) fn subscribe(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     handle: impl Fn(Vec<Link>) + Clone + Send + 'static,
 ) -> r2r::Result<()> {
     let qos = QosProfile::default().keep_last(DEPTH);
@@ -24,7 +24,7 @@ pub(super) fn subscribe(
         [(TOPIC, qos.clone().best_effort(), true), ("/tf_static", qos.transient_local(), false)]
     {
         let handle = handle.clone();
-        wiring.subscribe(topic, qos, move |message: TFMessage| {
+        endpoints.subscribe(topic, qos, move |message: TFMessage| {
             handle(
                 message.transforms.iter().filter_map(|transform| link(transform, moves)).collect(),
             );

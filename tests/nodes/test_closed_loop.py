@@ -44,7 +44,7 @@ def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_f
     loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
     markers, plans = (
         ros.listen(MarkerArray, "sim/markers"),
-        ros.publisher(Path, "uav/plan", readers=3),
+        ros.publisher(Path, "uav/plan", readers=2),
     )
     loop.until(15)
     loop.planner.set(tether_length=10)

@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 
 use crate::formats::ReadError;
-use crate::formats::mission::{Caps, Draft, Lever, MissionFile};
+use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
 use crate::model::flight::Flight;
 use crate::model::rounding::{nearest_working, round};
 use crate::planner::{Departure, solve};
@@ -43,14 +43,14 @@ impl From<ReadError> for Stop {
     }
 }
 
-/// Seconds, for each lever on each stage.
-type Durations = BTreeMap<(usize, Lever), f64>;
+/// Seconds, for each speed on each stage.
+type Durations = BTreeMap<(usize, ItemSpeed), f64>;
 
 /// The caps that let the robot follow, and the mission with them.
-pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(Caps, Draft), Stop> {
+pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCaps, Draft), Stop> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let search = Search { mission, options, own: mission.own_speeds() };
-    let (mut caps, mut failed) = (Caps::new(), Caps::new());
+    let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
     let mut draft = mission.draft(&caps)?;
     let mut slower = crate::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
     if slower == draft.flight {
@@ -79,8 +79,8 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(Caps, Dr
 struct Search<'a> {
     mission: &'a MissionFile,
     options: &'a Options,
-    /// Each lever's speed in the mission as it came.
-    own: Caps,
+    /// Each speed's speed in the mission as it came.
+    own: SpeedCaps,
 }
 
 impl Search<'_> {
@@ -88,14 +88,15 @@ impl Search<'_> {
         solve(flight, self.options, &Departure::default()).map(drop)
     }
 
-    fn speed(&self, caps: &Caps, lever: Lever) -> f64 {
-        caps.get(&lever).or(self.own.get(&lever)).copied().unwrap_or(0.0)
+    fn speed(&self, caps: &SpeedCaps, item_speed: ItemSpeed) -> f64 {
+        caps.get(&item_speed).or(self.own.get(&item_speed)).copied().unwrap_or(0.0)
     }
 
-    /// Every lever at its lowest. If the robot cannot follow that, it can follow nothing.
-    fn crawl(&self, draft: &Draft) -> Result<Caps, Stop> {
-        let levers = draft.legs.iter().filter_map(|leg| leg.lever);
-        let caps: Caps = levers.map(|lever| (lever, self.mission.least(lever))).collect();
+    /// Every speed at its lowest. If the robot cannot follow that, it can follow nothing.
+    fn crawl(&self, draft: &Draft) -> Result<SpeedCaps, Stop> {
+        let item_speeds = draft.legs.iter().filter_map(|leg| leg.item_speed);
+        let caps: SpeedCaps =
+            item_speeds.map(|item_speed| (item_speed, self.mission.least(item_speed))).collect();
         let crawl = self.mission.draft(&caps)?;
         let Err(PlanError::OverLimit { time, .. }) = self.solve(&crawl.flight) else {
             return Ok(caps);
@@ -118,19 +119,27 @@ impl Search<'_> {
         Err(Stop::TooFast(self.mission.why_not_slower(crawl.legs[leg], return_speed)))
     }
 
-    /// How long the levers that must be slower are to take, given the `slower` flight that works.
-    fn targets(&self, draft: &Draft, slower: &Flight, caps: &Caps, eagerness: f64) -> Durations {
+    /// How long the speeds that must be slower are to take, given the `slower` flight that works.
+    fn targets(
+        &self,
+        draft: &Draft,
+        slower: &Flight,
+        caps: &SpeedCaps,
+        eagerness: f64,
+    ) -> Durations {
         let spans = |flight: &Flight| flight.legs().map(|(a, b)| b.t - a.t).collect::<Vec<_>>();
         let lacks = spans(slower).into_iter().zip(spans(&draft.flight)).map(|(needed, planned)| {
             if needed - planned > ROUNDING * slower.duration() { needed - planned } else { 0.0 }
         });
-        let can_slow = |lever: &Lever| self.speed(caps, *lever) > self.mission.least(*lever);
+        let can_slow = |item_speed: &ItemSpeed| {
+            self.speed(caps, *item_speed) > self.mission.least(*item_speed)
+        };
 
         // A lower cap does not cure an overshoot, unless the rest of the stage lacks time too.
         let (mut extra, mut passed_back) = (Durations::new(), 0.0);
         for (leg, lack) in draft.legs.iter().zip(lacks).rev() {
             passed_back += lack;
-            let key = leg.lever.filter(can_slow).map(|lever| (leg.stage, lever));
+            let key = leg.item_speed.filter(can_slow).map(|item_speed| (leg.stage, item_speed));
             let key = key.filter(|key| !leg.overshoots || extra.contains_key(key));
             if let Some(key) = key.filter(|_| passed_back > 0.0) {
                 *extra.entry(key).or_default() += std::mem::take(&mut passed_back);
@@ -142,36 +151,44 @@ impl Search<'_> {
 
     /// The highest caps under `caps` with which each target is met. All are bisected at once, since
     /// an item's time depends little on its neighbours.
-    fn lowered(&self, caps: &Caps, targets: &Durations) -> Result<Caps, ReadError> {
-        let bracket = |&(_, lever): &(usize, Lever)| {
-            (lever, [self.mission.least(lever), self.speed(caps, lever)])
+    fn lowered(&self, caps: &SpeedCaps, targets: &Durations) -> Result<SpeedCaps, ReadError> {
+        let bracket = |&(_, item_speed): &(usize, ItemSpeed)| {
+            (item_speed, [self.mission.least(item_speed), self.speed(caps, item_speed)])
         };
-        let mut brackets: BTreeMap<Lever, [f64; 2]> = targets.keys().map(bracket).collect();
+        let mut brackets: BTreeMap<ItemSpeed, [f64; 2]> = targets.keys().map(bracket).collect();
         let mut trial = caps.clone();
         for _ in 0..SPEED_HALVINGS {
             trial.extend(
-                brackets.iter().map(|(&lever, &[low, high])| (lever, between(low, high, 0.5))),
+                brackets
+                    .iter()
+                    .map(|(&item_speed, &[low, high])| (item_speed, between(low, high, 0.5))),
             );
             let taken = durations(&self.mission.draft(&trial)?);
             let short = targets.iter().filter(|&(key, target)| taken.get(key) < Some(target));
-            let too_fast: Caps = short.map(|(&(_, lever), _)| (lever, trial[&lever])).collect();
-            for (lever, bracket) in &mut brackets {
-                bracket[usize::from(too_fast.contains_key(lever))] = trial[lever];
+            let too_fast: SpeedCaps =
+                short.map(|(&(_, item_speed), _)| (item_speed, trial[&item_speed])).collect();
+            for (item_speed, bracket) in &mut brackets {
+                bracket[usize::from(too_fast.contains_key(item_speed))] = trial[item_speed];
             }
         }
-        trial.extend(brackets.iter().map(|(&lever, &[low, _])| (lever, low)));
+        trial.extend(brackets.iter().map(|(&item_speed, &[low, _])| (item_speed, low)));
         Ok(trial)
     }
 
     /// The working caps, moved as far back towards the last that `failed` as still works.
-    fn eased(&self, failed: &Caps, working: Caps, draft: Draft) -> Result<(Caps, Draft), Stop> {
+    fn eased(
+        &self,
+        failed: &SpeedCaps,
+        working: SpeedCaps,
+        draft: Draft,
+    ) -> Result<(SpeedCaps, Draft), Stop> {
         let (mut good, mut bad, mut best) = (0.0_f64, 1.0, (working.clone(), draft));
         for _ in 0..EASING_HALVINGS {
             let share = good.midpoint(bad);
-            let ease = |(&lever, &cap): (&Lever, &f64)| {
-                (lever, between(cap, self.speed(failed, lever), share))
+            let ease = |(&item_speed, &cap): (&ItemSpeed, &f64)| {
+                (item_speed, between(cap, self.speed(failed, item_speed), share))
             };
-            let caps: Caps = working.iter().map(ease).collect();
+            let caps: SpeedCaps = working.iter().map(ease).collect();
             let draft = self.mission.draft(&caps)?;
             match self.solve(&draft.flight) {
                 Ok(()) => (good, best) = (share, (caps, draft)),
@@ -190,8 +207,8 @@ fn between(low: f64, high: f64, share: f64) -> f64 {
 fn durations(draft: &Draft) -> Durations {
     let mut durations = Durations::new();
     for (leg, (from, to)) in draft.legs.iter().zip(draft.flight.legs()) {
-        if let Some(lever) = leg.lever {
-            *durations.entry((leg.stage, lever)).or_default() += to.t - from.t;
+        if let Some(item_speed) = leg.item_speed {
+            *durations.entry((leg.stage, item_speed)).or_default() += to.t - from.t;
         }
     }
     durations

@@ -18,7 +18,7 @@ use crate::formats::source::Source;
 const READ_BYTES: usize = 1 << 16;
 
 fn damaged(error: McapError) -> ReadError {
-    ReadError(format!("the bag is damaged ({error}); repair it with mcap recover"))
+    ReadError::invalid(format!("the bag is damaged ({error}); repair it with mcap recover"))
 }
 
 pub(super) fn scan(
@@ -31,7 +31,7 @@ pub(super) fn scan(
         Ok(()) => return Ok(()),
         Err(error @ (McapError::ChunkTooLarge(_) | McapError::RecordTooLarge { .. })) => {
             let limit = MAX_UNPACKED_BYTES >> 20;
-            fail!("{error}: the limit is {limit} MiB; write the bag again with mcap recover")
+            fail!(too_large: "{error}: the limit is {limit} MiB; write the bag again with mcap recover")
         }
         // A power loss leaves half a chunk, or zeros, and never the magic that ends a file.
         Err(error) if input.ends_whole()? => return Err(damaged(error)),

@@ -49,7 +49,7 @@ pub(super) fn read_folder(
     for part in folder::parts(folder, warnings)? {
         let name = quoted(&part.file_name().unwrap_or_default().to_string_lossy());
         let scanned = Source::open(&part).and_then(|source| scan(source, &mut topics, warnings));
-        scanned.map_err(|error| ReadError::at(name, error))?;
+        scanned.map_err(|error| error.within(name))?;
     }
     topics.into_flight(warnings)
 }

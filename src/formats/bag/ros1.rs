@@ -38,7 +38,9 @@ impl From<io::Error> for Stop {
 }
 
 fn damaged(why: impl std::fmt::Display) -> Stop {
-    Stop::Fault(ReadError(format!("the bag is damaged ({why}); repair it with rosbag reindex")))
+    Stop::Fault(ReadError::invalid(format!(
+        "the bag is damaged ({why}); repair it with rosbag reindex"
+    )))
 }
 
 pub(super) fn scan(

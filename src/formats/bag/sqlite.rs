@@ -48,7 +48,7 @@ pub(super) fn scan(
 
 fn damaged(error: rusqlite::Error) -> ReadError {
     let cause: String = error.to_string().chars().take(200).collect();
-    ReadError(format!("the bag is damaged ({cause}); repair it with sqlite3's .recover"))
+    ReadError::invalid(format!("the bag is damaged ({cause}); repair it with sqlite3's .recover"))
 }
 
 /// A recorder that lost power may leave its last messages in a write-ahead log. SQLite applies that

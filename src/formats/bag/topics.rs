@@ -222,7 +222,9 @@ impl<'a> Topics<'a> {
                 Ok(only)
             }
             (None, _) => fail!("the bag has no flight on that --topic; choose from {choices}"),
-            _ => fail!("the bag has several flights; choose one with --topic: {choices}"),
+            _ => {
+                fail!(needs "topic": "the bag has several flights; choose one with --topic: {choices}")
+            }
         }
     }
 
@@ -230,13 +232,13 @@ impl<'a> Topics<'a> {
         let (name, index) = self.choose(warnings)?;
         let place = format!("topic {}", quoted(name));
         let topic = self.topics.swap_remove(index);
-        let mut found = self.flight_of(topic, warnings).map_err(|why| ReadError::at(place, why))?;
+        let mut found = self.flight_of(topic, warnings).map_err(|error| error.within(place))?;
         found.took.push(Flag::Topic);
         Ok(found)
     }
 
     fn flight_of(&self, topic: Topic, warnings: &mut Warnings) -> Result<Found, ReadError> {
-        let mut samples = topic.samples.map_err(ReadError)?;
+        let mut samples = topic.samples.map_err(ReadError::invalid)?;
         if let Layout::Plan(_) = topic.layout {
             let Some((logged, plan)) = topic.plan else {
                 fail!("every plan on it is empty; record one with at least one position");
@@ -244,7 +246,7 @@ impl<'a> Topics<'a> {
             if topic.cancelled >= Some(logged) {
                 warnings.add_each("the last plan is empty, so the one before it is read".into());
             }
-            return plan.map_err(ReadError)?.saved(self.hints.uav_speed, warnings);
+            return plan.map_err(ReadError::invalid)?.saved(self.hints.uav_speed, warnings);
         }
         samples.sort_by_arrival();
         let turned_later = samples.frame == Frame::Local && self.hints.ned;

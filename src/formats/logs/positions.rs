@@ -264,7 +264,7 @@ impl<'a> Collector<'a> {
             let t =
                 if ticks.is_nan() { ticks } else { epoch.seconds(ticks as i64, unit.per_second()) };
             let position = fields.position.each_ref().map(|(field, scale)| value(field) * scale);
-            samples.push(*count, t, arrival, position).map_err(ReadError)?;
+            samples.push(*count, t, arrival, position).map_err(ReadError::invalid)?;
             if samples.fixes() > 1 {
                 self.best = *rank;
             }

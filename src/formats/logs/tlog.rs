@@ -165,7 +165,7 @@ fn choose<'a>(
         }
         Some(drone) => senders.retain(|(system, _), _| system.to_string() == *drone),
         None if systems.len() > 1 => {
-            fail!("the log holds several vehicles; choose a system id with --drone: {choices}")
+            fail!(needs "drone": "the log holds several vehicles; choose a system id with --drone: {choices}")
         }
         None => {}
     }

@@ -24,12 +24,14 @@ use super::reading::{Hints, ReadError, Warnings};
 use crate::model::flight::Flight;
 use commands::Mission;
 use pilot::Firmware;
-pub(crate) use slowing::{Caps, Draft, Lever, MissionFile, read_as_file};
+pub(crate) use slowing::{Draft, ItemSpeed, MissionFile, SpeedCaps, read_as_file};
 pub(super) use waypoint_file::is_header as is_waypoint_header;
 
 /// Who flies a mission.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum Autopilot {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Autopilot {
     /// ArduCopter 4.1 or later
     Ardupilot,
     /// A PX4 multicopter
@@ -49,24 +51,26 @@ impl fmt::Display for Autopilot {
 }
 
 /// Which autopilot flies a mission, and with which parameters.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub(crate) struct FirmwareHints {
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[non_exhaustive]
+pub struct FirmwareHints {
     /// Who flies a mission; a .plan names its own. With it, --uav-speed is only the cruising speed
-    #[arg(long, value_enum, ignore_case = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, ignore_case = true))]
     pub autopilot: Option<Autopilot>,
 
     /// The drone's parameters, as Mission Planner or QGroundControl saves them; implies --autopilot
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub uav_params: Option<PathBuf>,
 
     /// The latitude and longitude where the drone really took off, in place of the planned home.
-    #[arg(skip)]
-    pub home: Option<[f64; 2]>,
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) home: Option<[f64; 2]>,
 }
 
 impl FirmwareHints {
     /// The first of these flags that was given. With one, `--uav-speed` is only the cruising speed.
-    pub fn given(&self) -> Option<&'static str> {
+    pub(crate) fn given(&self) -> Option<&'static str> {
         let autopilot = self.autopilot.map(|_| "--autopilot");
         autopilot.or(self.uav_params.as_ref().map(|_| "--uav-params"))
     }

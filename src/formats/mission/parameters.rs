@@ -65,7 +65,7 @@ impl Parameters {
     pub fn read(path: &Path, asked: Option<Autopilot>) -> Result<Self, ReadError> {
         let source = format!("--uav-params {}", path.display());
         let parsed = read_text(path).and_then(|text| Self::parse(&text, asked));
-        let parameters = parsed.map_err(|error| ReadError::at(&source, error))?;
+        let parameters = parsed.map_err(|error| error.within(&source))?;
         Ok(Self { source, ..parameters })
     }
 
@@ -73,7 +73,7 @@ impl Parameters {
         let mut entries: HashMap<String, Vec<_>> = HashMap::new();
         for (index, line) in text.lines().enumerate() {
             if index == MAX_LINES {
-                fail!("a parameter file is limited to {MAX_LINES} lines; save it again");
+                fail!(too_large: "a parameter file is limited to {MAX_LINES} lines; save it again");
             }
             if let Some((name, value)) = entry(line) {
                 entries.entry(name).or_default().push((index + 1, value));
@@ -96,7 +96,7 @@ impl Parameters {
             (false, true, _) => Autopilot::Ardupilot,
             (true, true, Some(asked)) => asked,
             (true, true, None) => {
-                fail!("it has names of both ArduPilot and PX4; say which with --autopilot")
+                fail!(needs "autopilot": "it has names of both ArduPilot and PX4; say which with --autopilot")
             }
         };
         match asked {

@@ -119,8 +119,9 @@ fn item(place: String, entry: &Value) -> Result<Item, ReadError> {
 }
 
 fn json(text: &str) -> Result<Value, ReadError> {
-    serde_json::from_str(text)
-        .map_err(|error| ReadError(format!("this is not valid JSON: {error}; correct it there")))
+    serde_json::from_str(text).map_err(|error| {
+        ReadError::invalid(format!("this is not valid JSON: {error}; correct it there"))
+    })
 }
 
 /// The plan again, with one edit for each of the items that [`parse`] found in it.

@@ -1,6 +1,6 @@
 //! A crew's mission, written again with some of its items slowed.
 //!
-//! The caller puts caps on [`Lever`]s. Each capped item gets a speed command before it, and the
+//! The caller puts caps on [`ItemSpeed`]s. Each capped item gets a speed command before it, and the
 //! next one gets the mission's own speed back. The new text is then read and flown like any other,
 //! so a [`Draft`]'s flight is what that file gives.
 
@@ -18,13 +18,13 @@ use crate::model::limits::TIE;
 
 /// One speed of one item. An item that a jump repeats has the same cap on every lap.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Lever {
+pub(crate) struct ItemSpeed {
     item: usize,
     kind: SpeedKind,
 }
 
-/// The most that each slowed lever may be, in m/s.
-pub(crate) type Caps = BTreeMap<Lever, f64>;
+/// The most that each slowed speed may be, in m/s.
+pub(crate) type SpeedCaps = BTreeMap<ItemSpeed, f64>;
 
 /// A mission with some caps applied.
 pub(crate) struct Draft {
@@ -40,8 +40,8 @@ pub(crate) struct Draft {
 pub(crate) struct DraftLeg {
     /// Which run of which item it belongs to. Every draft of a mission counts these alike.
     pub stage: usize,
-    /// The lever that governs it. A hover has none, nor has what the autopilot times by itself.
-    pub lever: Option<Lever>,
+    /// The speed that governs it. A hover has none, nor has what the autopilot times by itself.
+    pub item_speed: Option<ItemSpeed>,
     /// Whether the drone is still faster than its cap, with speed from the leg before.
     pub overshoots: bool,
 }
@@ -97,17 +97,17 @@ impl MissionFile {
     }
 
     /// The lowest cap that the autopilot obeys.
-    pub fn least(&self, lever: Lever) -> f64 {
-        self.firmware.least_speed(lever.kind)
+    pub fn least(&self, item_speed: ItemSpeed) -> f64 {
+        self.firmware.least_speed(item_speed.kind)
     }
 
-    /// Each lever's own speed: the highest that it has on any lap.
-    pub fn own_speeds(&self) -> Caps {
-        let mut speeds = Caps::new();
+    /// Each speed's own speed: the highest that it has on any lap.
+    pub fn own_speeds(&self) -> SpeedCaps {
+        let mut speeds = SpeedCaps::new();
         for stage in self.commanded_stages() {
             for (column, kind) in SpeedKind::ALL.into_iter().enumerate() {
                 for speed in [0, 1].into_iter().filter_map(|end| self.wanted(stage, end, column)) {
-                    let known = speeds.entry(Lever { item: stage.item, kind }).or_insert(speed);
+                    let known = speeds.entry(ItemSpeed { item: stage.item, kind }).or_insert(speed);
                     *known = known.max(speed);
                 }
             }
@@ -115,18 +115,18 @@ impl MissionFile {
         speeds
     }
 
-    pub fn draft(&self, caps: &Caps) -> Result<Draft, ReadError> {
+    pub fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
         self.draft_flown_by(caps, &self.firmware)
     }
 
     /// The draft as it would be flown if the drone returned to launch at `speed`.
-    pub fn draft_returning_at(&self, caps: &Caps, speed: f64) -> Result<Draft, ReadError> {
+    pub fn draft_returning_at(&self, caps: &SpeedCaps, speed: f64) -> Result<Draft, ReadError> {
         let mut firmware = self.firmware.clone();
         firmware.return_speed = Some(speed);
         self.draft_flown_by(caps, &firmware)
     }
 
-    fn draft_flown_by(&self, caps: &Caps, firmware: &Firmware) -> Result<Draft, ReadError> {
+    fn draft_flown_by(&self, caps: &SpeedCaps, firmware: &Firmware) -> Result<Draft, ReadError> {
         let commands = self.commands(caps);
         let edits = edits(&self.mission.items, &commands);
         let text = match is_waypoint_file(&self.text) {
@@ -161,7 +161,7 @@ impl MissionFile {
     }
 
     /// The commands that give each item its cap, or else its own speed.
-    fn commands(&self, caps: &Caps) -> Commands {
+    fn commands(&self, caps: &SpeedCaps) -> Commands {
         // A command that one lap needs runs on the others too, and may make more of them necessary.
         let mut commands = Commands::new();
         loop {
@@ -176,11 +176,18 @@ impl MissionFile {
     }
 
     /// Goes through the stages once, and adds a command wherever the wrong speed may be in force.
-    fn add_commands(&self, commands: &mut Commands, caps: &Caps, column: usize, kind: SpeedKind) {
+    fn add_commands(
+        &self,
+        commands: &mut Commands,
+        caps: &SpeedCaps,
+        column: usize,
+        kind: SpeedKind,
+    ) {
         // The speed of the last added command while that is in force, and the mission's own.
         let (mut added, mut own_before) = (None, None);
         for (index, stage) in self.commanded_stages().enumerate() {
-            let cap = caps.get(&Lever { item: stage.item, kind }).copied().unwrap_or(f64::INFINITY);
+            let cap =
+                caps.get(&ItemSpeed { item: stage.item, kind }).copied().unwrap_or(f64::INFINITY);
             let capped = |end| self.wanted(stage, end, column).map(|speed| speed.min(cap));
             let Some((first, last)) = capped(0).zip(capped(1)) else { continue };
             let [own_first, own_last] = stage.speeds.map(|speeds| speeds[column]);
@@ -224,7 +231,7 @@ impl MissionFile {
     }
 
     /// Matches a draft's legs to the stages, which end at the same places as in the original.
-    fn legs(&self, flight: &Flight, caps: &Caps) -> Vec<DraftLeg> {
+    fn legs(&self, flight: &Flight, caps: &SpeedCaps) -> Vec<DraftLeg> {
         let mut index = 0;
         let leg = |(from, to): (&Vertex, &Vertex)| {
             while index + 1 < self.stages.len()
@@ -243,10 +250,10 @@ impl MissionFile {
                 Autopilot::None => Some(SpeedKind::Level),
                 _ => None,
             };
-            let lever = kind.map(|kind| Lever { item: stage.item, kind });
-            let cap = lever.and_then(|lever| caps.get(&lever));
+            let item_speed = kind.map(|kind| ItemSpeed { item: stage.item, kind });
+            let cap = item_speed.and_then(|item_speed| caps.get(&item_speed));
             let overshoots = cap.is_some_and(|cap| step.xy().norm() > cap * (to.t - from.t) * 1.01);
-            DraftLeg { stage: index, lever, overshoots }
+            DraftLeg { stage: index, item_speed, overshoots }
         };
         flight.legs().map(leg).collect()
     }
@@ -255,7 +262,7 @@ impl MissionFile {
     /// the return to launch that is known to work.
     pub fn why_not_slower(&self, leg: DraftLeg, return_speed: Option<f64>) -> String {
         let (item, autopilot) = (self.item(leg.stage), self.firmware.autopilot);
-        let why = match (leg.lever, return_speed) {
+        let why = match (leg.item_speed, return_speed) {
             (_, Some(speed)) => {
                 let parameter = match autopilot {
                     Autopilot::Px4 => format!("MPC_XY_CRUISE to {speed}"),
@@ -270,10 +277,10 @@ impl MissionFile {
                      before the return"
                 )
             }
-            (Some(lever), None) => format!(
+            (Some(item_speed), None) => format!(
                 "the robot cannot follow it even at {} m/s, the lowest speed that can be commanded; \
                  raise the robot's limits, or lengthen the tether",
-                self.least(lever)
+                self.least(item_speed)
             ),
             (None, None) => format!(
                 "{autopilot} climbs, descends and returns here at rates that no command changes; \
@@ -284,8 +291,8 @@ impl MissionFile {
     }
 
     /// What the crew should know before flying a mission with these caps.
-    pub fn cautions(&self, caps: &Caps) -> Vec<String> {
-        let slowed = || caps.keys().map(|lever| &self.mission.items[lever.item]);
+    pub fn cautions(&self, caps: &SpeedCaps) -> Vec<String> {
+        let slowed = || caps.keys().map(|item_speed| &self.mission.items[item_speed.item]);
         let mut cautions = Vec::new();
         if let Some(item) = slowed().find(|item| item.action() == Action::Return) {
             cautions.push(format!(

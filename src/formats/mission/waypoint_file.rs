@@ -19,7 +19,7 @@ pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
     let mut items = Vec::new();
     for (index, _, row) in lines(text).filter(|(.., row)| !row.is_empty()) {
         if items.len() == MAX_ITEMS {
-            fail!("line {}: a mission is limited to {MAX_ITEMS} items; split it", index + 1);
+            fail!(too_large: "line {}: a mission is limited to {MAX_ITEMS} items; split it", index + 1);
         }
         items.push(item(format!("line {}", index + 1), row)?);
     }

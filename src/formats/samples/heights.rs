@@ -73,7 +73,7 @@ fn fill_in(samples: &mut Samples, warnings: &mut Warnings) -> Result<(), ReadErr
     let vertices = &mut samples.vertices;
     let count = vertices.iter().filter(|vertex| is_missing(vertex)).count();
     if count == vertices.len() {
-        fail!("it has no heights; give the drone's height above home with --height");
+        fail!(needs "height": "it has no heights; give the drone's height above home with --height");
     }
     let mut start = first;
     while start < vertices.len() {
@@ -102,7 +102,7 @@ fn ground_above_sea(samples: &Samples, warnings: &mut Warnings) -> Result<f64, R
     let logged = samples.author == Author::Logger && samples.paces.is_empty();
     if highest - first < LIFT_OFF / 2.0 && !logged {
         fail!(
-            "altitudes are above sea level, and the flight does not climb from its first, {first} \
+            needs "home_altitude": "altitudes are above sea level, and the flight does not climb from its first, {first} \
              m; give --home-altitude, or --relative-altitudes if they are heights above home, or \
              --height if they mean nothing"
         );
@@ -203,7 +203,7 @@ pub(in crate::formats) fn stand_on_ground(
             false => "so it looks north-east-down; give --ned if it is, or --enu if z is up",
         };
         let or = if from_lowest { format!(", or --ground-z {first:.2}") } else { String::new() };
-        fail!("the whole flight is under the ground, down to z = {lowest:.2} m, {cure}{or}");
+        fail!(needs "ned": "the whole flight is under the ground, down to z = {lowest:.2} m, {cure}{or}");
     }
     if !hints.enu && !ned && lowest < -3.0 && highest < -lowest {
         warnings.add("down", || {

@@ -36,7 +36,7 @@ pub(super) fn read(path: &Path) -> Result<Content, ReadError> {
 
 fn check_size(bytes: u64) -> Result<(), ReadError> {
     if bytes > MAX_BYTES {
-        fail!("a site is limited to {} MiB; cut it to the flight's surroundings", MAX_BYTES >> 20);
+        fail!(too_large: "a site is limited to {} MiB; cut it to the flight's surroundings", MAX_BYTES >> 20);
     }
     Ok(())
 }
@@ -122,7 +122,7 @@ pub(super) fn from_json<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Read
 pub(super) fn invalid(error: serde_json::Error) -> ReadError {
     let cause: String = error.to_string().chars().take(300).collect();
     match error.is_data() {
-        true => ReadError(format!("{cause}; correct it there")),
-        false => ReadError(format!("this is not valid JSON: {cause}; correct it there")),
+        true => ReadError::invalid(format!("{cause}; correct it there")),
+        false => ReadError::invalid(format!("this is not valid JSON: {cause}; correct it there")),
     }
 }

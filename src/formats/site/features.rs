@@ -73,7 +73,7 @@ impl Features {
         self.corners += feature.points().count().max(1);
         if self.corners > MAX_SITE_CORNERS {
             fail!(
-                "a site is limited to {MAX_SITE_CORNERS} corners; cut it to the flight's surroundings"
+                too_large: "a site is limited to {MAX_SITE_CORNERS} corners; cut it to the flight's surroundings"
             );
         }
         self.are_tagged |= feature.tags.kind().is_some();
@@ -90,10 +90,10 @@ impl Features {
         }
         let half = sorted.len() / 2;
         let median = *sorted.select_nth_unstable_by(half, |a, b| a[1].total_cmp(&b[1])).1;
-        let anchor = Home::new(median, 0.0).map_err(ReadError)?;
+        let anchor = Home::new(median, 0.0).map_err(ReadError::invalid)?;
         let near = points().filter_map(|degrees| anchor.local(degrees).ok().map(Into::into));
         let centre = bounds(near).map_or([0.0; 2], |bounds| bounds.center().into());
-        Home::new(anchor.geographic(centre.into()), 0.0).map_err(ReadError)
+        Home::new(anchor.geographic(centre.into()), 0.0).map_err(ReadError::invalid)
     }
 
     /// The same in metres from `home`, less whatever is out of its range.

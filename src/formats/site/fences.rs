@@ -70,7 +70,7 @@ impl Fences {
         match plan.count() {
             0 => fail!("this plan has no fences; draw some, or give another file"),
             count if count > MAX_FENCES => {
-                fail!("it has {count} fences, and the limit is {MAX_FENCES}")
+                fail!(too_large: "it has {count} fences, and the limit is {MAX_FENCES}")
             }
             _ => Ok(plan),
         }

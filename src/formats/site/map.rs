@@ -87,8 +87,8 @@ impl Map {
             (Ok(rest), Some(home)) => home.join(rest),
             _ => path.parent().unwrap_or(path).join(&self.image),
         };
-        let image = load(&file)
-            .map_err(|error| ReadError::at(format!("its image {}", file.display()), error))?;
+        let image =
+            load(&file).map_err(|error| error.within(format!("its image {}", file.display())))?;
         let (width, height) = (image.width() as usize, image.height() as usize);
         let (mut cells, mut free_greys) = (vec![BLOCKED; width * height], 0);
         for (column, row, Rgba(pixel @ [red, green, blue, alpha])) in image.pixels() {
@@ -142,7 +142,7 @@ fn load(file: &Path) -> Result<image::DynamicImage, ReadError> {
             "there is no such file; put it there, or correct `image`, which counts from the YAML's folder"
         );
     }
-    let unreadable = |error| ReadError(format!("{error}; save it again as PGM or PNG"));
+    let unreadable = |error| ReadError::invalid(format!("{error}; save it again as PGM or PNG"));
     let reader = || ImageReader::open(file).and_then(ImageReader::with_guessed_format);
     let (width, height) = reader()?.into_dimensions().map_err(unreadable)?;
     grid::check_size(width as usize, height as usize)?;

@@ -42,29 +42,34 @@ const FAR: [f64; 2] = [1000.0, 20_000.0];
 /// within it is past [`FAR`].
 const OUTSIDE: f64 = 100_000.0;
 
-/// The options that say where a site comes from.
+/// The files of a site, and what they may not say for themselves.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct SiteFiles {
+#[non_exhaustive]
+pub struct SiteFiles {
+    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, a Nav2 map's YAML, or a `.plan`'s fences.
     pub site: Option<PathBuf>,
-    /// It replaces any road that the site has.
+    /// A road, in place of any that the site has: GPX, KML, GeoJSON, or a table of x and y.
     pub road: Option<PathBuf>,
-    /// The latitude and longitude of the flight's x = y = 0.
+    /// The latitude and longitude of the flight's x = y = 0, if the flight does not say.
     pub origin: Option<[f64; 2]>,
     /// The top of whatever states none; without it, that has no end.
     pub obstacle_height: Option<f64>,
 }
 
-pub(crate) struct Loaded {
-    /// `None` if no file was named.
+/// A site as it was read from its files.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct SiteReading {
+    /// In the flight's frame, for [`Options::site`](crate::Options::site). `None` if no file was named.
     pub site: Option<Site>,
-    /// The place on Earth of x = y = 0, if it is known.
-    pub home: Option<Home>,
     /// What was left out or assumed, each with its file's name in front.
     pub warnings: Vec<String>,
+    /// The place on Earth of x = y = 0, if it is known.
+    pub(crate) home: Option<Home>,
 }
 
 impl SiteFiles {
-    pub fn check(&self) -> Result<(), OptionError> {
+    pub(crate) fn check(&self) -> Result<(), OptionError> {
         check_range("obstacle_height", self.obstacle_height, POSITIVE)?;
         match self.origin.map(|origin| (origin, Home::new(origin, 0.0))) {
             Some((origin, Err(_))) => {
@@ -77,7 +82,11 @@ impl SiteFiles {
 
     /// Reads the files into the frame of a flight, whose x = y = 0 is at `home` if it says so
     /// itself. With no flight and no origin, a geographic site is laid out about its own middle.
-    pub fn load(&self, flight: Option<&Flight>, home: Option<Home>) -> Result<Loaded, ReadError> {
+    pub(crate) fn load(
+        &self,
+        flight: Option<&Flight>,
+        home: Option<Home>,
+    ) -> Result<SiteReading, ReadError> {
         let mut loader = Loader {
             home: self.home(home)?,
             may_choose_home: flight.is_none(),
@@ -101,7 +110,7 @@ impl SiteFiles {
             let what = "the site is in metres already, so --origin does not move it";
             loader.warnings.push(what.into());
         }
-        Ok(Loaded { site, home: loader.home, warnings: loader.warnings })
+        Ok(SiteReading { site, home: loader.home, warnings: loader.warnings })
     }
 
     fn home(&self, flights_own: Option<Home>) -> Result<Option<Home>, ReadError> {
@@ -138,7 +147,7 @@ impl Loader {
         read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
     ) -> Result<T, ReadError> {
         let (name, earlier) = (name_of(path).display(), self.warnings.len());
-        let found = read(self).map_err(|error| ReadError::at(&name, error))?;
+        let found = read(self).map_err(|error| error.within(&name))?;
         self.warnings[earlier..]
             .iter_mut()
             .for_each(|warning| *warning = format!("{name}: {warning}"));
@@ -152,7 +161,7 @@ impl Loader {
             Some(home) => Ok(home),
             None if self.may_choose_home => Ok(*self.home.insert(own()?)),
             None => fail!(
-                "it has latitudes, and the flight is in metres; give the latitude and longitude of \
+                needs "origin": "it has latitudes, and the flight is in metres; give the latitude and longitude of \
                  the flight's x = y = 0 with --origin"
             ),
         }
@@ -191,8 +200,11 @@ impl Loader {
     }
 
     fn road(&mut self, path: &Path) -> Result<Road, ReadError> {
-        let no_road =
-            || ReadError("it has no road; give GPX, KML, GeoJSON or a table of x and y".into());
+        let no_road = || {
+            ReadError::invalid(
+                "it has no road; give GPX, KML, GeoJSON or a table of x and y".into(),
+            )
+        };
         match detect::read(path)? {
             Content::Ours(site) => site.road().cloned().ok_or_else(no_road),
             Content::Features(features) => self.road_among(features),
@@ -255,7 +267,7 @@ impl Loader {
             range / 1e3
         );
         if range > FAR[1] {
-            return Err(ReadError(what));
+            return Err(ReadError::invalid(what));
         }
         self.warnings.push(what);
         Ok(())
@@ -288,7 +300,7 @@ fn assumed_top(top: Option<f64>) -> String {
 
 impl From<SiteError> for ReadError {
     fn from(error: SiteError) -> Self {
-        Self(error.to_string())
+        Self::invalid(error.to_string())
     }
 }
 

@@ -49,7 +49,7 @@ fn a_grid_that_is_none_or_has_too_many_corners_is_refused() {
     let refusal = |cells: &[i8], width, height, resolution, yaw| {
         obstacles(&Grid { cells, width, height, resolution, origin: [0.0; 2], yaw }, None)
             .unwrap_err()
-            .0
+            .to_string()
     };
     assert!(refusal(&[], 0, 0, 0.1, 0.0).contains("0 × 0 cells"));
     assert!(refusal(&[0], usize::MAX, 2, 0.1, 0.0).contains("cropping"));
@@ -115,7 +115,7 @@ fn no_truncation_or_mutation_of_any_site_panics_or_hangs() {
             match files.load(None, None) {
                 Ok(loaded) => read_well += usize::from(loaded.site.is_some()),
                 Err(error) => {
-                    assert!(error.0.len() > 40, "{error}");
+                    assert!(error.to_string().len() > 40, "{error}");
                     refused += 1;
                 }
             }

@@ -12,8 +12,8 @@ mod position;
 
 use std::collections::BTreeSet;
 
+use super::error::ReadErrorKind;
 use super::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
-use super::route::NO_TIMES;
 use super::samples::{Author, Frame, Pace, Samples};
 use crate::text::quoted;
 use cells::{Numbers, is_missing};
@@ -82,10 +82,12 @@ fn flight(layout: &Layout, hints: &Hints, warnings: &mut Warnings) -> Result<Fou
         warnings.add_each(format!("line {line}: {NO_SPEED}"));
     }
     let mut found = samples.into_flight(hints, warnings).map_err(|error| match no_speed {
-        _ if error.0 != NO_TIMES => error,
-        Some(line) => ReadError(format!("line {line}: {NO_SPEED}, or give --uav-speed")),
+        _ if error.kind() != ReadErrorKind::NeedsOption("uav_speed") => error,
+        Some(line) => {
+            ReadError::needs("uav_speed", format!("line {line}: {NO_SPEED}, or give --uav-speed"))
+        }
         None if layout.first.len() > columns.essential().count() => {
-            ReadError(format!("{error}, or if a column holds times, name it t"))
+            ReadError::needs("uav_speed", format!("{error}, or if a column holds times, name it t"))
         }
         None => error,
     })?;
@@ -238,7 +240,7 @@ impl<'a> Table<'a> {
             (None, count @ 2.., _)
                 if !self.columns.drone_may_be_index || count < self.named_rows.min(20) =>
             {
-                fail!("the table holds several drones; choose one with --drone: {}", drones())
+                fail!(needs "drone": "the table holds several drones; choose one with --drone: {}", drones())
             }
             _ => Ok(()),
         }

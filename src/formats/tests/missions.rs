@@ -1,5 +1,5 @@
 use super::*;
-use crate::formats::mission::{Autopilot, Caps, FirmwareHints, MissionFile, read_as_file};
+use crate::formats::mission::{Autopilot, FirmwareHints, MissionFile, SpeedCaps, read_as_file};
 use mutations::damaged;
 
 /// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its
@@ -173,7 +173,9 @@ fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
                 let Ok(Some(mission)) = MissionFile::new(text.clone(), &hints) else { continue };
                 let mut caps = mission.own_speeds();
                 caps.values_mut().for_each(|speed| *speed = (*speed / 2.0).max(0.2));
-                if let (Ok(own), Ok(slow)) = (mission.draft(&Caps::new()), mission.draft(&caps)) {
+                if let (Ok(own), Ok(slow)) =
+                    (mission.draft(&SpeedCaps::new()), mission.draft(&caps))
+                {
                     let end = |flight: &crate::Flight| flight.position_at(f64::MAX);
                     assert_eq!(end(&own.flight), end(&slow.flight), "{text}");
                     written += 1;

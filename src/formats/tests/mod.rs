@@ -57,7 +57,7 @@ fn assert_flight(file: impl AsRef<[u8]>, hints: &Hints, expected: &[[f64; 4]], t
 fn assert_refused(file: impl AsRef<[u8]>, hints: &Hints, message: &str) {
     match read(file.as_ref(), 0, hints) {
         Ok(reading) => panic!("not refused with {message:?}: {reading:?}"),
-        Err(error) => assert!(error.0.contains(message), "{error} lacks {message:?}"),
+        Err(error) => assert!(error.to_string().contains(message), "{error} lacks {message:?}"),
     }
 }
 
@@ -114,7 +114,7 @@ fn what_is_no_flight_is_named() {
     assert!(
         read(&b"t,x,y,z\n"[..], 1 << 31, &Hints::default())
             .unwrap_err()
-            .0
+            .to_string()
             .contains("limit of 1024 MiB")
     );
 }

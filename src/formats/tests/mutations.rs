@@ -92,7 +92,7 @@ pub(super) fn assert_survives(sample: &[u8], seed: u64, rounds: usize, hints: &H
                 );
                 read_well += 1;
             }
-            Err(error) => assert!(error.0.len() > 15, "seed {seed}: {error}"),
+            Err(error) => assert!(error.to_string().len() > 15, "seed {seed}: {error}"),
         }
     }
     assert!(read_well > 0, "seed {seed}");

@@ -88,7 +88,7 @@ impl Part {
                     continue;
                 }
             };
-            pushed.map_err(ReadError)?;
+            pushed.map_err(ReadError::invalid)?;
         }
         samples.into_flight(hints, warnings)
     }

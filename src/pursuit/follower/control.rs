@@ -1,5 +1,10 @@
 //! A motion controller for a differential-drive base: feed-forward from the schedule, with feedback
 //! along and across the direction of travel.
+//!
+//! The law has the form of Kanayama, Kimura, Miyazaki and Noguchi's (*A stable tracking control method
+//! for an autonomous mobile robot*, ICRA 1990): the error along the way adds speed, and the errors
+//! across it and of heading add turning. Unlike theirs it backs up, turns on the spot, and allows for
+//! the base's lag. A command always keeps the base's limits, and costs a search of the waypoints.
 
 use nalgebra::Vector2;
 

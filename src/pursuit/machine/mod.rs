@@ -20,18 +20,18 @@ use super::plan::Plan;
 use super::replan::{Situation, margin_at_risk};
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
+use super::site_job::SiteJob;
 use super::status::Lifecycle;
-use super::survey::Survey;
 use super::time::{Now, StampedSchedule, later, seconds_between};
 use super::watch::course::Course;
-use super::watch::{Order, Telemetry, Watch};
+use super::watch::{ScheduleUpdate, Telemetry, Watch};
 use crate::model::cancel::Cancel;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::track::Track;
 pub(crate) use site::SiteNews;
 use site::Sources;
-pub(crate) use solves::Ticket;
+pub(crate) use solves::JobId;
 use solves::{Need, OUTDATED, Solves, Subject};
 
 /// While there is telemetry to send, the machine steps at least this often, in seconds.
@@ -50,15 +50,15 @@ pub(crate) enum Event {
     Transforms(Vec<Link>),
     Site(SiteNews),
     Lifecycle(Lifecycle),
-    Found(Ticket, Finding),
+    Found(JobId, Finding),
     ClockJumpedBack,
 }
 
 pub(crate) enum Action {
-    Solve(Ticket, Box<Job>),
-    /// Run it, and bring back `SiteNews::Surveyed`.
-    Survey(Box<Survey>),
-    Drive(Order),
+    Solve(JobId, Box<Job>),
+    /// Run it, and bring back `SiteNews::Built`.
+    BuildSite(Box<SiteJob>),
+    Drive(ScheduleUpdate),
     Show(Box<View>),
     Tell(Telemetry),
     Warn(&'static str),
@@ -107,7 +107,7 @@ enum Outcome {
         solve_time: f64,
     },
     /// Refused, for a reason that this job is still working out.
-    Failed(Ticket),
+    Failed(JobId),
     Refused(String),
 }
 
@@ -186,7 +186,7 @@ impl Machine {
                 Event::Transforms(links) => self.take_transforms(&links),
                 Event::Site(news) => self.take_site_news(news),
                 Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),
-                Event::Found(ticket, finding) => self.take_finding(ticket, finding),
+                Event::Found(job_id, finding) => self.take_finding(job_id, finding),
                 Event::ClockJumpedBack => {
                     (self.robot, self.track, self.last_solve) = (None, None, 0);
                     (self.watch, self.drone_fault, self.last_check) = (None, None, 0);
@@ -196,7 +196,7 @@ impl Machine {
                 }
             }
         }
-        now.clock.into_iter().for_each(|now| self.survey(now));
+        now.clock.into_iter().for_each(|now| self.build_site(now));
         self.start_job();
         if self.expiry().is_some_and(|expiry| expiry <= now.uptime) {
             self.conclude(Outcome::Idle("the old schedule was withdrawn"), None);
@@ -253,7 +253,7 @@ impl Machine {
             self.request_solve(Need::Replacement);
         } else if before == Lifecycle::Active {
             self.solves.settle();
-            self.actions.push(Action::Drive(self.order_by_the_clock(None)));
+            self.actions.push(Action::Drive(self.update_by_the_clock(None)));
             (self.outcome, self.holds_drone) = (Outcome::Idle("waiting for a plan"), true);
             self.actions.push(Action::Show(self.view()));
         } else if lifecycle == Lifecycle::Unconfigured {
@@ -321,12 +321,12 @@ impl Machine {
         }
     }
 
-    fn take_finding(&mut self, ticket: Ticket, finding: Finding) {
+    fn take_finding(&mut self, job_id: JobId, finding: Finding) {
         let ended = !matches!(finding, Finding::Failed(_));
-        let Some(accepted) = self.solves.accept(ticket, ended, self.now.uptime) else {
+        let Some(accepted) = self.solves.accept(job_id, ended, self.now.uptime) else {
             // The schedule has been withdrawn already, and this is why.
             if let (Finding::Refused(why), Outcome::Failed(failed)) = (finding, &self.outcome)
-                && *failed == ticket
+                && *failed == job_id
             {
                 self.outcome = Outcome::Refused(why);
             }
@@ -341,7 +341,7 @@ impl Machine {
             Finding::Planned(answer, course) => {
                 self.conclude(Outcome::Planned { answer, solve_time: accepted.solve_time }, course)
             }
-            Finding::Failed(course) => self.conclude(Outcome::Failed(ticket), course),
+            Finding::Failed(course) => self.conclude(Outcome::Failed(job_id), course),
             Finding::Refused(why) => self.conclude(Outcome::Refused(why), None),
             Finding::NoImprovement => self.failed_improvements += 1,
             Finding::Cancelled => {}
@@ -375,7 +375,7 @@ impl Machine {
             watch.set_course(course.map(|course| *course));
         }
         if self.is_active() && !self.watch_drives() {
-            self.actions.push(Action::Drive(self.order_by_the_clock(answer.map(Arc::as_ref))));
+            self.actions.push(Action::Drive(self.update_by_the_clock(answer.map(Arc::as_ref))));
         }
         (self.outcome, self.failed_improvements) = (outcome, 0);
         self.show();
@@ -396,15 +396,15 @@ impl Machine {
     }
 
     /// The answer's schedule as it is; with none, the order to stop.
-    fn order_by_the_clock(&self, answer: Option<&Answer>) -> Order {
+    fn update_by_the_clock(&self, answer: Option<&Answer>) -> ScheduleUpdate {
         let Some(Answer { frame, flight_start, planned, .. }) = answer else {
             let (frame, start) = (self.frame().into(), self.now.clock.unwrap_or(0));
             let schedule = StampedSchedule { frame, start, waypoints: Vec::new() };
-            return Order { schedule, speed: 0.0, direction: None };
+            return ScheduleUpdate { schedule, speed: 0.0, direction: None };
         };
         let (start, waypoints) =
             (later(*flight_start, planned.begins), planned.schedule.waypoints.clone());
-        Order {
+        ScheduleUpdate {
             schedule: StampedSchedule { frame: frame.clone(), start, waypoints },
             speed: planned.schedule.speed,
             direction: planned.track.map(|track| track.direction),
@@ -428,15 +428,15 @@ impl Machine {
         if !self.solves.can_start()
             || waits_for_odometry
             || self.awaits_drone()
-            || self.sources.is_surveying()
+            || self.sources.is_building()
         {
             return;
         }
         match self.job(now) {
             Ok(job) => {
                 self.last_solve = now;
-                let ticket = self.solves.start(self.now.uptime, job.options.cancel.clone());
-                self.actions.push(Action::Solve(ticket, Box::new(job)));
+                let job_id = self.solves.start(self.now.uptime, job.options.cancel.clone());
+                self.actions.push(Action::Solve(job_id, Box::new(job)));
             }
             Err(why) => {
                 self.solves.settle();

@@ -3,7 +3,7 @@
 use super::{Machine, Outcome, Stage};
 use crate::model::schedule::Schedule;
 use crate::pursuit::status::{Level, Status};
-use crate::pursuit::watch::course::{Conduct, Course, Cover, Reason};
+use crate::pursuit::watch::course::{Course, Coverage, DriveMode, Reason};
 use crate::text::counted;
 
 impl Machine {
@@ -64,25 +64,25 @@ impl Machine {
                 None => status,
             };
         };
-        let (level, doing) = match (watch.conduct, watch.course().map(|course| &course.cover)) {
-            (Conduct::Following, Some(Cover::Part(_, end))) => {
+        let (level, doing) = match (watch.mode, watch.course().map(|course| &course.coverage)) {
+            (DriveMode::Following, Some(Coverage::Part(_, end))) => {
                 (Level::Warn, format!("driving the part that is possible, until t = {end:.1} s"))
             }
-            (Conduct::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
-            (Conduct::OffTerrain, _) => (
+            (DriveMode::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
+            (DriveMode::OffTerrain, _) => (
                 Level::Error,
                 "standing, since the robot is not on its track or road; bring it within 1 m".into(),
             ),
-            (Conduct::Standing, _) => (Level::Ok, "standing".into()),
-            (Conduct::Escorting(Reason::Landed), _) => (Level::Ok, "the drone has landed".into()),
-            (Conduct::Escorting(Reason::NoPlan), _) => (Level::Ok, "escorting the drone".into()),
-            (Conduct::Escorting(Reason::Finished), _) => {
+            (DriveMode::Standing, _) => (Level::Ok, "standing".into()),
+            (DriveMode::Escorting(Reason::Landed), _) => (Level::Ok, "the drone has landed".into()),
+            (DriveMode::Escorting(Reason::NoPlan), _) => (Level::Ok, "escorting the drone".into()),
+            (DriveMode::Escorting(Reason::Finished), _) => {
                 (Level::Ok, "escorting the drone, which has finished its plan".into())
             }
-            (Conduct::Escorting(Reason::OffPath), _) => {
+            (DriveMode::Escorting(Reason::OffPath), _) => {
                 (Level::Warn, "escorting the drone, which is off its path".into())
             }
-            (Conduct::Escorting(Reason::NoSchedule), _) => {
+            (DriveMode::Escorting(Reason::NoSchedule), _) => {
                 (Level::Warn, "escorting the drone, with no schedule from here".into())
             }
         };
@@ -90,7 +90,7 @@ impl Machine {
             let why =
                 self.drone_fault.as_deref().unwrap_or("nothing comes on uav/odom or uav/pose");
             let robot = match self.settings.drone.uav_obeys {
-                _ if matches!(watch.conduct, Conduct::Standing | Conduct::OffTerrain) => "stands",
+                _ if matches!(watch.mode, DriveMode::Standing | DriveMode::OffTerrain) => "stands",
                 true => "stops where the braking drone will be in reach",
                 false => "goes on at its last pace",
             };
@@ -101,7 +101,7 @@ impl Machine {
             );
         }
         let escorts =
-            matches!(watch.conduct, Conduct::Escorting(reason) if reason != Reason::Landed);
+            matches!(watch.mode, DriveMode::Escorting(reason) if reason != Reason::Landed);
         let state =
             if escorts && status.level != Level::Error { "escorting" } else { status.state };
         let mut status =
@@ -131,8 +131,8 @@ impl Machine {
     }
 
     /// What the robot is doing for the watched drone.
-    pub fn conduct(&self) -> Option<Conduct> {
-        self.watch.as_ref().map(|watch| watch.conduct)
+    pub fn mode(&self) -> Option<DriveMode> {
+        self.watch.as_ref().map(|watch| watch.mode)
     }
 
     /// The watched drone's flight and progress.

@@ -8,7 +8,7 @@ use super::solves::Need;
 use super::{Action, Machine};
 use crate::formats::poses::Poses;
 use crate::model::site::Site;
-use crate::pursuit::survey::{Map, Survey};
+use crate::pursuit::site_job::{Map, SiteJob};
 
 /// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
 type Received<T> = Result<Option<Arc<T>>, String>;
@@ -19,7 +19,7 @@ pub(crate) enum SiteNews {
     /// With its stamp.
     Map(Received<Map>, i64),
     Road(Received<Poses>),
-    Surveyed(Result<Site, String>),
+    Built(Result<Site, String>),
 }
 
 pub(super) struct Sources {
@@ -28,15 +28,15 @@ pub(super) struct Sources {
     map: Received<Map>,
     map_stamp: i64,
     road: Received<Poses>,
-    /// Whether one has changed since the last survey began.
+    /// Whether one has changed since the site was last built.
     changed: bool,
     state: State,
 }
 
 enum State {
-    /// The site is as the last survey found it, in this frame. With `None`, any frame will do.
-    Surveyed(Option<String>),
-    Surveying(String),
+    /// The site is as it was last built, in this frame. With `None`, any frame will do.
+    Built(Option<String>),
+    Building(String),
     /// The old site still stands for the escort, and plans are refused.
     Faulty {
         why: String,
@@ -47,7 +47,7 @@ enum State {
 
 impl Sources {
     pub fn new(files: Option<Site>) -> Self {
-        let state = State::Surveyed(None);
+        let state = State::Built(None);
         Self {
             files,
             obstacle_height: None,
@@ -59,8 +59,8 @@ impl Sources {
         }
     }
 
-    pub fn is_surveying(&self) -> bool {
-        matches!(self.state, State::Surveying(_))
+    pub fn is_building(&self) -> bool {
+        matches!(self.state, State::Building(_))
     }
 
     /// Why there is no site to plan on, if there is none.
@@ -93,25 +93,25 @@ impl Machine {
                 sources.changed |= points(&road) != points(&sources.road);
                 sources.road = road;
             }
-            SiteNews::Surveyed(site) => {
-                let State::Surveying(frame) = &sources.state else { return };
+            SiteNews::Built(site) => {
+                let State::Building(frame) = &sources.state else { return };
                 let frame = frame.clone();
                 match site {
                     Ok(site) => self.adopt(Some(site), Some(frame)),
                     Err(why) => self.fail(why, frame, false),
                 }
-                // Maps may come faster than they are surveyed, so the plan gets its turn first.
+                // Maps may come faster than sites are built from them, so the plan gets its turn first.
                 self.start_job();
             }
         }
     }
 
-    /// Starts a survey, if a source or the working frame has changed.
-    pub(super) fn survey(&mut self, now: i64) {
+    /// Starts to build the site, if a source or the working frame has changed.
+    pub(super) fn build_site(&mut self, now: i64) {
         let (frame, sources) = (self.frame(), &self.sources);
         let surveyed_in = match &sources.state {
-            State::Surveying(_) => return,
-            State::Surveyed(frame) => frame.as_deref(),
+            State::Building(_) => return,
+            State::Built(frame) => frame.as_deref(),
             State::Faulty { frame, .. } => Some(frame.as_str()),
         };
         if !sources.changed && surveyed_in.is_none_or(|surveyed_in| surveyed_in == frame) {
@@ -148,8 +148,8 @@ impl Machine {
             (Ok(map), Ok(road)) => {
                 let (files, obstacle_height) =
                     (self.sources.files.clone(), self.sources.obstacle_height);
-                self.sources.state = State::Surveying(frame);
-                self.actions.push(Action::Survey(Box::new(Survey {
+                self.sources.state = State::Building(frame);
+                self.actions.push(Action::BuildSite(Box::new(SiteJob {
                     files,
                     obstacle_height,
                     map,
@@ -166,7 +166,7 @@ impl Machine {
             self.request_solve(Need::Replacement);
             self.show();
         }
-        self.sources.state = State::Surveyed(frame);
+        self.sources.state = State::Built(frame);
     }
 
     fn fail(&mut self, why: String, frame: String, lacks_transform: bool) {

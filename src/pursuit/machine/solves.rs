@@ -17,9 +17,9 @@ const STREAM: usize = 2;
 /// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
 pub(super) const OUTDATED: f64 = 2.0;
 
-/// Names a job. Later jobs have greater tickets.
+/// Names a job. Later jobs have greater ids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Ticket(u64);
+pub(crate) struct JobId(u64);
 
 /// How long an answer has been owed.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ enum Request {
     #[default]
     Answered,
     Queued(Wait),
-    Solving(Ticket, Wait),
+    Solving(JobId, Wait),
 }
 
 /// What a running job's answer will be about.
@@ -57,7 +57,7 @@ pub(super) enum Subject {
 }
 
 struct Running {
-    ticket: Ticket,
+    job_id: JobId,
     subject: Subject,
     since: f64,
     cancel: Cancel,
@@ -74,7 +74,7 @@ impl Running {
 pub(super) struct Solves {
     request: Request,
     running: Vec<Running>,
-    latest: Ticket,
+    latest: JobId,
 }
 
 /// An answer that counts.
@@ -133,9 +133,9 @@ impl Solves {
     }
 
     /// Notes that a job starts, which `cancel` can end.
-    pub fn start(&mut self, uptime: f64, cancel: Cancel) -> Ticket {
+    pub fn start(&mut self, uptime: f64, cancel: Cancel) -> JobId {
         self.latest.0 += 1;
-        let ticket = self.latest;
+        let job_id = self.latest;
         if let Some(mut wait) = self.wait() {
             let mut may_spare = wait.discarded >= STREAM;
             for job in &mut self.running {
@@ -149,15 +149,15 @@ impl Solves {
                     wait.discarded += 1;
                 }
             }
-            self.request = Request::Solving(ticket, wait);
+            self.request = Request::Solving(job_id, wait);
         }
-        self.running.push(Running { ticket, subject: Subject::HeldPlan, since: uptime, cancel });
-        ticket
+        self.running.push(Running { job_id, subject: Subject::HeldPlan, since: uptime, cancel });
+        job_id
     }
 
     /// Takes a job's answer if it counts. With `ended` the job has no more to tell.
-    pub fn accept(&mut self, ticket: Ticket, ended: bool, uptime: f64) -> Option<Accepted> {
-        let index = self.running.iter().position(|job| job.ticket == ticket)?;
+    pub fn accept(&mut self, job_id: JobId, ended: bool, uptime: f64) -> Option<Accepted> {
+        let index = self.running.iter().position(|job| job.job_id == job_id)?;
         let Running { subject, since, .. } = self.running[index];
         if ended {
             self.running.remove(index);
@@ -165,7 +165,7 @@ impl Solves {
         let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= STREAM;
         match &mut self.request {
             Request::Answered => return None,
-            Request::Solving(wanted, _) if *wanted == ticket => self.request = Request::Answered,
+            Request::Solving(wanted, _) if *wanted == job_id => self.request = Request::Answered,
             Request::Queued(wait) | Request::Solving(_, wait) => {
                 if subject == Subject::Nothing || !starved(*wait) {
                     wait.discarded += usize::from(ended && subject != Subject::Nothing);
@@ -174,8 +174,8 @@ impl Solves {
                 wait.since = uptime;
             }
         }
-        for job in self.running.iter_mut().filter(|job| job.ticket <= ticket) {
-            match job.ticket == ticket {
+        for job in self.running.iter_mut().filter(|job| job.job_id <= job_id) {
+            match job.job_id == job_id {
                 true => job.subject = Subject::Nothing,
                 false => job.give_up(),
             }

@@ -8,7 +8,7 @@ use crate::model::schedule::{Waypoint, state_at};
 use crate::pursuit::fix::Fix;
 use crate::pursuit::replan::margin_at_risk;
 use crate::pursuit::time::seconds_between;
-use crate::pursuit::watch::course::{Conduct, Reason};
+use crate::pursuit::watch::course::{DriveMode, Reason};
 use crate::pursuit::watch::{Odometry, Telemetry, Watch, in_use};
 
 /// While the drone is watched, the machine looks for a better schedule at most once in this many
@@ -72,7 +72,7 @@ impl Machine {
         };
         let Some(watch) = &mut self.watch else { return self.tell_by_the_clock(now) };
         let Some(step) = watch.step(now, &self.settings, odometry) else { return };
-        self.actions.extend(step.order.map(Action::Drive));
+        self.actions.extend(step.update.map(Action::Drive));
         if self.is_active() {
             self.actions.push(Action::Tell(step.telemetry));
         } else if self.holds_drone {
@@ -104,12 +104,12 @@ impl Machine {
         if watch.is_lost(now, &self.settings) || !course.progress.is_on_path() {
             return false;
         }
-        if !course.is_whole() || watch.conduct == Conduct::Escorting(Reason::NoSchedule) {
+        if !course.is_whole() || watch.mode == DriveMode::Escorting(Reason::NoSchedule) {
             return true;
         }
         let (options, t) = (&self.settings.options, course.progress.pace.t);
-        let (Some(planned), Some(robot), Conduct::Following) =
-            (course.planned(), self.robot(now), watch.conduct)
+        let (Some(planned), Some(robot), DriveMode::Following) =
+            (course.planned(), self.robot(now), watch.mode)
         else {
             return false;
         };

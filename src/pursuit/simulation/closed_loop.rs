@@ -11,7 +11,7 @@ use crate::pursuit::machine::{Action, Event, Machine, SiteNews};
 use crate::pursuit::robot::{Chassis, Command};
 use crate::pursuit::settings::PlannerSettings;
 use crate::pursuit::time::{Now, StampedSchedule, later};
-use crate::pursuit::watch::{Order, Telemetry};
+use crate::pursuit::watch::{ScheduleUpdate, Telemetry};
 
 /// Seconds from one odometry message and command to the next.
 pub(crate) const TICK: f64 = 0.02;
@@ -104,18 +104,16 @@ impl ClosedLoop {
 
     fn act(&mut self, action: Action) {
         match action {
-            Action::Solve(ticket, job) => {
+            Action::Solve(job_id, job) => {
                 self.solves += 1;
-                let last = job.run(|finding| self.inbox.push(Event::Found(ticket, finding)));
-                self.inbox.push(Event::Found(ticket, last));
+                let last = job.run(|finding| self.inbox.push(Event::Found(job_id, finding)));
+                self.inbox.push(Event::Found(job_id, last));
             }
-            Action::Drive(Order { schedule, .. }) => {
+            Action::Drive(ScheduleUpdate { schedule, .. }) => {
                 self.follower.take_schedule(Ok(schedule.clone()));
                 self.schedule = schedule;
             }
-            Action::Survey(survey) => {
-                self.inbox.push(Event::Site(SiteNews::Surveyed(survey.run())))
-            }
+            Action::BuildSite(job) => self.inbox.push(Event::Site(SiteNews::Built(job.run()))),
             Action::Tell(telemetry) => self.telemetry = telemetry,
             Action::Show(_) | Action::Warn(_) => {}
         }

@@ -4,7 +4,7 @@ use nalgebra::Point3;
 
 use crate::pursuit::fix::Fix;
 use crate::pursuit::job::Job;
-use crate::pursuit::machine::{Action, Event, Machine, Ticket};
+use crate::pursuit::machine::{Action, Event, JobId, Machine};
 use crate::pursuit::plan::Plan;
 use crate::pursuit::settings::PlannerSettings;
 use crate::pursuit::time::{Now, later};
@@ -14,7 +14,7 @@ use crate::{Flight, Options};
 struct Bench {
     machine: Machine,
     t: f64,
-    jobs: Vec<(Ticket, Job)>,
+    jobs: Vec<(JobId, Job)>,
     /// The peak speed of each schedule so far.
     speeds: Vec<f64>,
 }
@@ -31,8 +31,8 @@ impl Bench {
             self.machine.step(events, Now { clock: Some(later(0, self.t)), uptime: self.t })
         {
             match action {
-                Action::Solve(ticket, job) => self.jobs.push((ticket, *job)),
-                Action::Drive(order) => self.speeds.push(order.speed),
+                Action::Solve(job_id, job) => self.jobs.push((job_id, *job)),
+                Action::Drive(update) => self.speeds.push(update.speed),
                 _ => {}
             }
         }
@@ -46,9 +46,9 @@ impl Bench {
     }
 
     fn end(&mut self, index: usize) {
-        let ((ticket, job), mut events) = (self.jobs.remove(index), Vec::new());
-        let last = job.run(|finding| events.push(Event::Found(ticket, finding)));
-        events.push(Event::Found(ticket, last));
+        let ((job_id, job), mut events) = (self.jobs.remove(index), Vec::new());
+        let last = job.run(|finding| events.push(Event::Found(job_id, finding)));
+        events.push(Event::Found(job_id, last));
         self.step(events);
     }
 

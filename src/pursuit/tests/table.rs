@@ -8,7 +8,7 @@ use crate::pursuit::settings::{DroneSettings, PlannerSettings};
 use crate::pursuit::simulation::closed_loop::ClosedLoop;
 use crate::pursuit::simulation::drone::Habits;
 use crate::pursuit::status::Level;
-use crate::pursuit::watch::course::{Conduct, Reason};
+use crate::pursuit::watch::course::{DriveMode, Reason};
 use crate::{Flight, Ground, Options, Profile};
 
 const GROUNDS: [Ground; 2] = [Ground::Line, Ground::Plane];
@@ -112,7 +112,7 @@ fn a_drone_that_leaves_its_path_is_escorted_and_rejoins_its_plan() {
     ]);
     let mut scene = scene(options(Ground::Plane), DroneSettings::DEFAULT, &detour, gusty());
     scene.plan(&shuttle()).until(45.0).says(Level::Warn, "off its path").until(90.0);
-    assert_eq!(scene.rig.machine.conduct(), Some(Conduct::Following));
+    assert_eq!(scene.rig.machine.mode(), Some(DriveMode::Following));
     assert!((scene.rig.machine.course().unwrap().progress.pace.t - 40.4).abs() < 1.0);
     scene.finish().holds();
 }
@@ -209,8 +209,8 @@ fn a_drone_that_never_had_a_plan_is_escorted_only_on_request() {
         escorted.until(2.0);
         assert!(escorted.distance < 0.05, "it stands while there is room");
         assert_eq!(
-            escorted.finish().holds().rig.machine.conduct(),
-            Some(Conduct::Escorting(Reason::NoPlan))
+            escorted.finish().holds().rig.machine.mode(),
+            Some(DriveMode::Escorting(Reason::NoPlan))
         );
         assert!(escorted.distance < 100.0, "{}", escorted.distance);
 

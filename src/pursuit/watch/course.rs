@@ -15,7 +15,7 @@ const HANDOVER: f64 = 2.0;
 
 /// What the robot is doing for the drone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Conduct {
+pub(crate) enum DriveMode {
     /// It has no schedule.
     Standing,
     /// It has none because it is not on its track or road.
@@ -37,7 +37,7 @@ pub(crate) enum Reason {
 
 /// How much of the flight has a schedule.
 #[derive(Clone)]
-pub(crate) enum Cover {
+pub(crate) enum Coverage {
     Whole(Arc<Planned>),
     /// Until this time.
     Part(Arc<Planned>, f64),
@@ -50,19 +50,19 @@ pub(crate) struct Course {
     /// `None` if the flight starts whenever the drone sets off.
     pub flight_start: Option<i64>,
     pub progress: Progress,
-    pub cover: Cover,
+    pub coverage: Coverage,
 }
 
 impl Course {
     pub fn planned(&self) -> Option<&Planned> {
-        match &self.cover {
-            Cover::Whole(planned) | Cover::Part(planned, _) => Some(planned),
-            Cover::Nothing => None,
+        match &self.coverage {
+            Coverage::Whole(planned) | Coverage::Part(planned, _) => Some(planned),
+            Coverage::Nothing => None,
         }
     }
 
     pub fn is_whole(&self) -> bool {
-        matches!(self.cover, Cover::Whole(_))
+        matches!(self.coverage, Coverage::Whole(_))
     }
 
     /// This course in place of an `earlier` one, whose progress is newer if the flight is the same.
@@ -73,22 +73,22 @@ impl Course {
         }
     }
 
-    pub(super) fn conduct(&self, progress: f64, options: &Options) -> Conduct {
+    pub(super) fn mode(&self, progress: f64, options: &Options) -> DriveMode {
         let end = self.flight.duration();
         // A schedule that was made a moment ago may begin a little ahead of a drone that has stalled.
-        let covered = match &self.cover {
-            Cover::Whole(planned) => planned.begins - 1.0..f64::INFINITY,
-            Cover::Part(planned, until) => planned.begins - 1.0..until - HANDOVER,
-            Cover::Nothing => 0.0..0.0,
+        let covered = match &self.coverage {
+            Coverage::Whole(planned) => planned.begins - 1.0..f64::INFINITY,
+            Coverage::Part(planned, until) => planned.begins - 1.0..until - HANDOVER,
+            Coverage::Nothing => 0.0..0.0,
         };
         if !self.progress.is_on_path() {
-            Conduct::Escorting(Reason::OffPath)
+            DriveMode::Escorting(Reason::OffPath)
         } else if progress >= end && !is_at_ground_level(self.flight.position_at(end), options) {
-            Conduct::Escorting(Reason::Finished)
+            DriveMode::Escorting(Reason::Finished)
         } else if covered.contains(&progress) {
-            Conduct::Following
+            DriveMode::Following
         } else {
-            Conduct::Escorting(Reason::NoSchedule)
+            DriveMode::Escorting(Reason::NoSchedule)
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::pursuit::time::{StampedSchedule, seconds_between};
 
 /// The reference stays within this many metres of the robot, or within this many seconds of its own
 /// motion if that is more. So a robot that was stuck is led on from where it is.
-const LEASH: (f64, f64) = (0.3, 0.15);
+const MAX_LEAD: (f64, f64) = (0.3, 0.15);
 /// The time, in seconds, by which a good robot's measured velocity trails the reference's.
 const RESPONSE: f64 = 0.35;
 /// Below this speed, in m/s, odometry cannot tell whether the robot obeys.
@@ -120,11 +120,11 @@ impl GroundRobot {
     }
 
     /// The reference, on the terrain and near the robot.
-    pub fn leashed(&self, reference: Reference, terrain: &Terrain) -> Reference {
+    pub fn kept_near_robot(&self, reference: Reference, terrain: &Terrain) -> Reference {
         let position = self.position.map_or(reference.position, |robot| {
-            let (robot, leash) =
-                (terrain.project(robot), LEASH.0.max(LEASH.1 * reference.velocity.norm()));
-            robot + (reference.position - robot).cap_magnitude(leash)
+            let (robot, max_lead) =
+                (terrain.project(robot), MAX_LEAD.0.max(MAX_LEAD.1 * reference.velocity.norm()));
+            robot + (reference.position - robot).cap_magnitude(max_lead)
         });
         terrain.hold(Reference { position, ..reference })
     }

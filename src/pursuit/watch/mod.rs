@@ -22,15 +22,15 @@ mod terrain;
 
 use nalgebra::{Point2, Point3, Vector2};
 
-use super::replan::CREEPING;
+use super::replan::{CREEPING, TRACKING_ERROR};
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
-use super::time::{StampedSchedule, seconds_between};
+use super::time::{StampedSchedule, later, seconds_between};
 use crate::model::limits::MAX_START_OFFSET;
 use crate::model::options::{Ground, Options};
 use crate::model::schedule::{Effort, Waypoint, state_at};
 use crate::model::track::Track;
-use course::{Conduct, Course, Reason};
+use course::{Course, DriveMode, Reason};
 use drone::{Drone, Forecast};
 use escort::Escort;
 use follow::Follow;
@@ -62,7 +62,7 @@ pub(crate) struct Telemetry {
 }
 
 /// A schedule for the robot, with what goes with it.
-pub(crate) struct Order {
+pub(crate) struct ScheduleUpdate {
     pub schedule: StampedSchedule,
     /// The peak speed of the plan's schedule; with none, of this one.
     pub speed: f64,
@@ -72,7 +72,7 @@ pub(crate) struct Order {
 
 /// What one step gives.
 pub(crate) struct Step {
-    pub order: Option<Order>,
+    pub update: Option<ScheduleUpdate>,
     pub telemetry: Telemetry,
     /// Whether the drone has turned up at another part of its plan.
     pub found_anew: bool,
@@ -81,7 +81,7 @@ pub(crate) struct Step {
 pub(crate) struct Watch {
     /// The frame of both vehicles' positions.
     pub frame: String,
-    pub conduct: Conduct,
+    pub mode: DriveMode,
     /// Whether the drone has had a plan, so that it must never be left.
     pub engaged: bool,
     /// Whether the drone is beyond what the full tether reaches.
@@ -114,7 +114,7 @@ impl Watch {
     ) -> Self {
         Self {
             frame: frame.into(),
-            conduct: Conduct::Standing,
+            mode: DriveMode::Standing,
             engaged: false,
             is_overrun: false,
             holds_for_robot: false,
@@ -207,26 +207,24 @@ impl Watch {
             &settings.drone,
         );
         self.robot.advance_to(now, &odometry, self.sent.as_ref());
-        self.conduct = self.choose_conduct(settings, &forecast);
+        self.mode = self.choose_mode(settings, &forecast);
 
         let waypoints = self.steer(settings, &forecast);
         let telemetry = self.telemetry(settings, &forecast, &odometry, &waypoints);
         self.is_overrun = telemetry.slack.is_some_and(|slack| slack < 0.0);
-        self.holds_for_robot = self.conduct == Conduct::Following
+        self.holds_for_robot = self.mode == DriveMode::Following
             && telemetry.speed_limit == Some(0.0)
             && (self.lag(&forecast) > follow::BEHIND || !self.robot.obeys(&odometry));
-        if let Some(countdown) = self.countdown(now) {
-            let is_sent = self
-                .sent
-                .as_ref()
-                .is_some_and(|sent| sent.start == countdown.0 && elapsed.is_some());
+        if let Some((start, whole)) = self.countdown(now) {
+            let is_sent =
+                self.sent.as_ref().is_some_and(|sent| sent.start == start && elapsed.is_some());
             let schedule = (!is_sent).then(|| StampedSchedule {
                 frame: self.frame.clone(),
-                start: countdown.0,
-                waypoints: countdown.1.to_vec(),
+                start,
+                waypoints: whole.to_vec(),
             });
             return Some(Step {
-                order: schedule.map(|schedule| self.order(schedule)),
+                update: schedule.map(|schedule| self.update(schedule)),
                 telemetry,
                 found_anew,
             });
@@ -239,43 +237,44 @@ impl Watch {
                     && (elapsed.is_none() && self.engaged || !schedule.waypoints.is_empty())
             }
         };
-        Some(Step { order: is_news.then(|| self.order(schedule)), telemetry, found_anew })
+        Some(Step { update: is_news.then(|| self.update(schedule)), telemetry, found_anew })
     }
 
-    /// The flight's start and its whole schedule, while both vehicles wait for a start that is still
+    /// The whole schedule and its start, while both vehicles wait for a start that is still
     /// to come. Until then nothing is known against the clock.
     fn countdown(&self, now: i64) -> Option<(i64, &[Waypoint])> {
-        let course = self.course.as_ref().filter(|_| self.conduct == Conduct::Following)?;
+        let course = self.course.as_ref().filter(|_| self.mode == DriveMode::Following)?;
         let start = course.flight_start.filter(|&start| seconds_between(now, start) > LAST_CALL)?;
         let (planned, robot) = (course.planned()?, self.robot.reference?);
         let waypoints = &planned.schedule.waypoints;
-        let waits =
-            planned.begins == 0.0 && (waypoints[0].position() - robot.position).norm() <= MOVED;
-        (waits && robot.velocity.norm() < MOVED).then_some((start, waypoints))
+        // The two may come from different odometry messages, each with its noise.
+        let is_at_its_start = (waypoints[0].position() - robot.position).norm() <= TRACKING_ERROR;
+        let waits = is_at_its_start && robot.velocity.norm() < CREEPING;
+        (waits && planned.begins <= 0.0).then(|| (later(start, planned.begins), &waypoints[..]))
     }
 
-    fn choose_conduct(&self, settings: &PlannerSettings, forecast: &Forecast) -> Conduct {
+    fn choose_mode(&self, settings: &PlannerSettings, forecast: &Forecast) -> DriveMode {
         let options = &settings.options;
         let landed = self
             .robot
             .presumed()
             .is_some_and(|robot| drone::has_landed(&forecast.drone, robot.position, options));
-        let conduct = self.course.as_ref().map_or(Conduct::Escorting(Reason::NoPlan), |course| {
-            course.conduct(forecast.pace.t, options)
+        let mode = self.course.as_ref().map_or(DriveMode::Escorting(Reason::NoPlan), |course| {
+            course.mode(forecast.pace.t, options)
         });
         let has_schedule = self.course.as_ref().is_some_and(Course::is_whole);
         let at_rest =
             self.robot.reference.is_none_or(|reference| reference.velocity == Vector2::zeros());
-        match conduct {
-            _ if !self.drives(settings) => Conduct::Standing,
+        match mode {
+            _ if !self.drives(settings) => DriveMode::Standing,
             // With no valid plan there is no schedule either, until the drone takes off.
-            _ if landed && !has_schedule && at_rest => Conduct::Standing,
-            Conduct::Escorting(_) if landed => Conduct::Escorting(Reason::Landed),
+            _ if landed && !has_schedule && at_rest => DriveMode::Standing,
+            DriveMode::Escorting(_) if landed => DriveMode::Escorting(Reason::Landed),
             // On a site, a robot that has left the schedule's path needs a new schedule to rejoin it.
-            Conduct::Following if self.has_left_the_path(options) => {
-                Conduct::Escorting(Reason::NoSchedule)
+            DriveMode::Following if self.has_left_the_path(options) => {
+                DriveMode::Escorting(Reason::NoSchedule)
             }
-            _ => conduct,
+            _ => mode,
         }
     }
 
@@ -297,8 +296,7 @@ impl Watch {
             state_at(&planned.schedule.waypoints, forecast.pace.t - planned.begins).position()
         });
         self.robot.assume(by_plan.or(options.start_point()));
-        let Some(mut reference) =
-            self.robot.reference.filter(|_| self.conduct != Conduct::Standing)
+        let Some(mut reference) = self.robot.reference.filter(|_| self.mode != DriveMode::Standing)
         else {
             self.robot.stand();
             return Vec::new();
@@ -307,7 +305,7 @@ impl Watch {
             track.beside(self.robot.position().unwrap_or(reference.position)).abs()
                 > MAX_START_OFFSET
         };
-        if self.track.is_none_or(|track| is_far(track) && self.conduct != Conduct::Following)
+        if self.track.is_none_or(|track| is_far(track) && self.mode != DriveMode::Following)
             || self.own_line && reference.velocity.norm() < CREEPING
             || options.track.is_some()
         {
@@ -318,15 +316,15 @@ impl Watch {
         // Nothing is known of the ground between a robot and a track or a road that it is not on.
         let has_road = options.ground != Ground::Road || options.road().is_some();
         if !has_road || self.robot.distance_from(&terrain) > MAX_START_OFFSET {
-            self.conduct = Conduct::OffTerrain;
+            self.mode = DriveMode::OffTerrain;
             self.robot.stand();
             return Vec::new();
         }
         let limits = Limits::of(options, planned.map_or(0.0, |planned| planned.schedule.speed));
-        reference = self.robot.leashed(reference, &terrain);
+        reference = self.robot.kept_near_robot(reference, &terrain);
 
         let guidance = match (&self.course, planned) {
-            (Some(course), Some(planned)) if self.conduct == Conduct::Following => {
+            (Some(course), Some(planned)) if self.mode == DriveMode::Following => {
                 let on_site = options.obstacles().is_some() || options.road().is_some();
                 let reached = self.kept_up.unwrap_or(planned.begins);
                 self.kept_up = on_site.then(|| {
@@ -344,12 +342,15 @@ impl Watch {
             }
             _ => {
                 let drone = Some(forecast.drone)
-                    .filter(|_| self.conduct != Conduct::Escorting(Reason::Landed));
+                    .filter(|_| self.mode != DriveMode::Escorting(Reason::Landed));
                 Guidance::Escort(Escort::new(options, &terrain, drone, reference.position, &limits))
             }
         };
         let steering = |limits| Steering { guidance: &guidance, terrain: &terrain, limits };
-        self.robot.drive(steering(limits.of_the_base()).step(&reference, 0.0));
+        // A base at its top speed trails its schedule, and so cuts corners. A site has no room for that.
+        let is_catching_up = self.lag(forecast) > follow::BEHIND / 4.0;
+        let first_step = if is_catching_up { limits } else { limits.of_the_base() };
+        self.robot.drive(steering(first_step).step(&reference, 0.0));
         steering(limits).schedule(reference)
     }
 
@@ -369,7 +370,7 @@ impl Watch {
         });
         let plan = on_plan.map(|course| (&*course.progress.route, forecast.pace));
         let lag = self.lag(forecast);
-        let is_followed = self.conduct == Conduct::Following && lag <= follow::BEHIND;
+        let is_followed = self.mode == DriveMode::Following && lag <= follow::BEHIND;
         let limit = |robot| {
             SpeedLimit { options, obedience: &settings.drone, drone, plan, is_followed, lag, robot }
                 .find()
@@ -385,22 +386,22 @@ impl Watch {
     /// On a site, the seconds by which the robot is behind the drone's progress.
     fn lag(&self, forecast: &Forecast) -> f64 {
         self.kept_up
-            .filter(|_| self.conduct == Conduct::Following)
+            .filter(|_| self.mode == DriveMode::Following)
             .map_or(0.0, |reached| forecast.pace.t - reached)
     }
 
-    fn order(&mut self, schedule: StampedSchedule) -> Order {
+    fn update(&mut self, schedule: StampedSchedule) -> ScheduleUpdate {
         let followed = self
             .course
             .as_ref()
             .and_then(Course::planned)
-            .filter(|_| self.conduct == Conduct::Following);
+            .filter(|_| self.mode == DriveMode::Following);
         let speed = followed.map_or_else(
             || Effort::of(&schedule.waypoints).speed,
             |planned| planned.schedule.speed,
         );
         self.sent = Some(schedule.clone());
-        Order { schedule, speed, direction: self.track.map(|track| track.direction) }
+        ScheduleUpdate { schedule, speed, direction: self.track.map(|track| track.direction) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The plan's path, thinned so that a pose costs the same however densely the plan was sampled.
 //!
-//! The thinning is Douglas and Peucker's, with the distance taken between points of equal time, so
+//! The thinning is Douglas and Peucker's (*The Canadian Cartographer* 10, 1973), with the distance taken between points of equal time, so
 //! that hovers and changes of speed survive it.
 
 use std::ops::Range;

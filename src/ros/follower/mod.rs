@@ -13,7 +13,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::time::Instant;
 
 use super::convert::{header, twist};
-use super::shell::{self, Outlet, Shell, lifecycle};
+use super::shell::{self, LoggedPublisher, Shell, lifecycle};
 use super::{odometry, tf};
 use crate::formats::poses::Kind;
 use crate::pursuit::follower::{Decision, Follower};
@@ -38,30 +38,30 @@ enum Event {
 }
 
 enum CmdVelPublisher {
-    Stamped(Outlet<TwistStamped>),
-    Plain(Outlet<Twist>),
+    Stamped(LoggedPublisher<TwistStamped>),
+    Plain(LoggedPublisher<Twist>),
 }
 
 /// Runs the node until it is told to stop.
 pub fn main() -> ExitCode {
-    shell::run("follower", |wiring, shell: Shell<FollowerSettings>| {
+    shell::run("follower", |endpoints, shell: Shell<FollowerSettings>| {
         let (events, inbox) = unbounded_channel();
         let [to_odometry, to_frames, to_lifecycle] = [(); 3].map(|()| events.clone());
-        tf::subscribe(wiring, move |links| drop(to_frames.send(Event::Transforms(links))))?;
+        tf::subscribe(endpoints, move |links| drop(to_frames.send(Event::Transforms(links))))?;
         let state = Lifecycle::at_start(shell.settings.borrow().autostart);
-        lifecycle::serve(wiring, &shell.clock, state, move |state| {
+        lifecycle::serve(endpoints, &shell.clock, state, move |state| {
             drop(to_lifecycle.send(Event::Lifecycle(state)))
         })?;
-        wiring.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
+        endpoints.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
             drop(events.send(Event::Schedule(StampedSchedule::decode(bytes))));
         })?;
-        wiring.samples(odometry::TOPIC, move |message| {
+        endpoints.samples(odometry::TOPIC, move |message| {
             drop(to_odometry.send(Event::Odometry(Box::new(message))))
         })?;
         let (topic, qos) = ("ugv/cmd_vel", QosProfile::default());
         let cmd_vel = match shell.settings.borrow().stamped_cmd_vel {
-            true => CmdVelPublisher::Stamped(wiring.publisher(topic, qos)?),
-            false => CmdVelPublisher::Plain(wiring.publisher(topic, qos)?),
+            true => CmdVelPublisher::Stamped(endpoints.publisher(topic, qos)?),
+            false => CmdVelPublisher::Plain(endpoints.publisher(topic, qos)?),
         };
         let node = Node {
             shell,
@@ -159,13 +159,13 @@ impl Node {
         }
         let twist = twist(Vector2::new(command.speed, 0.0), command.turn_rate);
         match &self.cmd_vel {
-            CmdVelPublisher::Plain(outlet) => outlet.send(&twist),
-            CmdVelPublisher::Stamped(outlet) => {
+            CmdVelPublisher::Plain(publisher) => publisher.send(&twist),
+            CmdVelPublisher::Stamped(publisher) => {
                 let header = header(
                     self.shell.clock.now().unwrap_or(0),
                     &self.shell.settings.borrow().base_frame,
                 );
-                outlet.send(&TwistStamped { header, twist });
+                publisher.send(&TwistStamped { header, twist });
             }
         }
     }

@@ -15,37 +15,37 @@ use tokio::time::Instant;
 use super::shell::{self, Shell, lifecycle};
 use super::{odometry, plans, site, tf};
 use crate::pursuit::job::{Finding, Job};
-use crate::pursuit::machine::{Action, Event, Machine, SiteNews, Ticket};
+use crate::pursuit::machine::{Action, Event, JobId, Machine, SiteNews};
+use crate::pursuit::site_job::SiteJob;
 use crate::pursuit::status::Lifecycle;
-use crate::pursuit::survey::Survey;
 use crate::pursuit::time::Now;
 use outputs::Outputs;
 use settings::Parameters;
 
 /// Runs the node until it is told to stop.
 pub fn main() -> ExitCode {
-    shell::run("planner", |wiring, shell: Shell<Parameters>| {
+    shell::run("planner", |endpoints, shell: Shell<Parameters>| {
         let (events, inbox) = unbounded_channel();
         let (settings, to_plans) = (shell.settings.clone(), events.clone());
         plans::subscribe(
-            wiring,
+            endpoints,
             move || settings.borrow().planner.inputs.max_poses,
             move |plan| drop(to_plans.send(Event::Plan(plan))),
         )?;
         let (clock, to_odometry) = (shell.clock.clone(), events.clone());
-        wiring.samples(odometry::TOPIC, move |message: Odometry| {
+        endpoints.samples(odometry::TOPIC, move |message: Odometry| {
             drop(to_odometry.send(Event::Robot(odometry::of_robot(&message, clock.now()))))
         })?;
         let to_drone = events.clone();
-        odometry::subscribe_to_drone(wiring, &shell.clock, move |fix| {
+        odometry::subscribe_to_drone(endpoints, &shell.clock, move |fix| {
             drop(to_drone.send(Event::Drone(fix)))
         })?;
         let parameters = shell.settings.borrow().clone();
         let (to_frames, to_lifecycle) = (events.clone(), events.clone());
-        tf::subscribe(wiring, move |links| drop(to_frames.send(Event::Transforms(links))))?;
+        tf::subscribe(endpoints, move |links| drop(to_frames.send(Event::Transforms(links))))?;
         let (state, settings) =
             (Lifecycle::at_start(parameters.planner.inputs.autostart), shell.settings.clone());
-        lifecycle::serve(wiring, &shell.clock, state, move |state| {
+        lifecycle::serve(endpoints, &shell.clock, state, move |state| {
             // Cleaning up forgets every plan but the one that a parameter names.
             let named =
                 settings.borrow().plan_event(None).filter(|_| state == Lifecycle::Unconfigured);
@@ -55,11 +55,11 @@ pub fn main() -> ExitCode {
                 .for_each(|event| drop(to_lifecycle.send(event)));
         })?;
         let to_site = events.clone();
-        site::subscribe(wiring, move |news| drop(to_site.send(Event::Site(news))))?;
+        site::subscribe(endpoints, move |news| drop(to_site.send(Event::Site(news))))?;
         drop(events.send(parameters.site_event()));
         let machine = Machine::new(parameters.planner.clone());
         parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
-        let node = Node { outputs: Outputs::new(wiring)?, shell, parameters, machine, events };
+        let node = Node { outputs: Outputs::new(endpoints)?, shell, parameters, machine, events };
         Ok(node.run(inbox))
     })
 }
@@ -122,12 +122,12 @@ impl Node {
                 Now { clock: self.shell.clock.now(), uptime: started.elapsed().as_secs_f64() };
             for action in self.machine.step(events.drain(..), now) {
                 match action {
-                    Action::Solve(ticket, job) if job.is_quick() => {
-                        solve(*job, |finding| events.push(Event::Found(ticket, finding)))
+                    Action::Solve(job_id, job) if job.is_quick() => {
+                        solve(*job, |finding| events.push(Event::Found(job_id, finding)))
                     }
-                    Action::Solve(ticket, job) => self.solve_on_a_thread(ticket, *job),
-                    Action::Drive(order) => self.outputs.drive(&order),
-                    Action::Survey(survey) => self.survey(*survey),
+                    Action::Solve(job_id, job) => self.solve_on_a_thread(job_id, *job),
+                    Action::Drive(update) => self.outputs.drive(&update),
+                    Action::BuildSite(job) => self.build_site(*job),
                     Action::Show(view) => self.outputs.show(&view),
                     Action::Tell(telemetry) => self.outputs.tell(telemetry),
                     Action::Warn(message) => tracing::warn!("{message}"),
@@ -139,21 +139,21 @@ impl Node {
         }
     }
 
-    fn survey(&self, survey: Survey) {
+    fn build_site(&self, job: SiteJob) {
         let events = self.events.clone();
         tokio::task::spawn_blocking(move || {
-            let site = catch_unwind(AssertUnwindSafe(|| survey.run()));
+            let site = catch_unwind(AssertUnwindSafe(|| job.run()));
             let site = site.unwrap_or_else(|_| {
                 Err("the site could not be made; please report this map".into())
             });
-            drop(events.send(Event::Site(SiteNews::Surveyed(site))));
+            drop(events.send(Event::Site(SiteNews::Built(site))));
         });
     }
 
-    fn solve_on_a_thread(&self, ticket: Ticket, job: Job) {
+    fn solve_on_a_thread(&self, job_id: JobId, job: Job) {
         let events = self.events.clone();
         tokio::task::spawn_blocking(move || {
-            solve(job, |finding| drop(events.send(Event::Found(ticket, finding))))
+            solve(job, |finding| drop(events.send(Event::Found(job_id, finding))))
         });
     }
 }

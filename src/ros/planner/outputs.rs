@@ -7,40 +7,40 @@ use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
 use crate::pursuit::machine::View;
-use crate::pursuit::watch::{Order, Telemetry};
+use crate::pursuit::watch::{ScheduleUpdate, Telemetry};
 use crate::ros::markers;
-use crate::ros::shell::{LATCHED, Outlet, Wiring};
+use crate::ros::shell::{Endpoints, LATCHED, LoggedPublisher};
 
 pub(super) struct Outputs {
-    schedule: Outlet<MultiDOFJointTrajectory>,
-    speed: Outlet<Float64>,
-    path: Outlet<Path>,
-    markers: Outlet<MarkerArray>,
+    schedule: LoggedPublisher<MultiDOFJointTrajectory>,
+    speed: LoggedPublisher<Float64>,
+    path: LoggedPublisher<Path>,
+    markers: LoggedPublisher<MarkerArray>,
     shows_site: bool,
-    slack: Outlet<Float64>,
-    speed_limit: Outlet<Float64>,
-    winch_length: Outlet<Float64>,
+    slack: LoggedPublisher<Float64>,
+    speed_limit: LoggedPublisher<Float64>,
+    winch_length: LoggedPublisher<Float64>,
 }
 
 impl Outputs {
     /// Nothing is published yet, so that a restarted planner does not stop a robot in mid-flight.
-    pub fn new(wiring: &mut Wiring) -> r2r::Result<Self> {
+    pub fn new(endpoints: &mut Endpoints) -> r2r::Result<Self> {
         Ok(Self {
-            schedule: wiring.publisher("ugv/schedule", LATCHED)?,
-            speed: wiring.publisher("ugv/speed", LATCHED)?,
-            path: wiring.publisher("ugv/path", LATCHED)?,
-            markers: wiring.publisher("ugv/markers", LATCHED)?,
+            schedule: endpoints.publisher("ugv/schedule", LATCHED)?,
+            speed: endpoints.publisher("ugv/speed", LATCHED)?,
+            path: endpoints.publisher("ugv/path", LATCHED)?,
+            markers: endpoints.publisher("ugv/markers", LATCHED)?,
             shows_site: false,
-            slack: wiring.publisher("tether/slack", QosProfile::default())?,
-            speed_limit: wiring.publisher("uav/speed_limit", QosProfile::default())?,
-            winch_length: wiring.publisher("winch/length", QosProfile::default())?,
+            slack: endpoints.publisher("tether/slack", QosProfile::default())?,
+            speed_limit: endpoints.publisher("uav/speed_limit", QosProfile::default())?,
+            winch_length: endpoints.publisher("winch/length", QosProfile::default())?,
         })
     }
 
-    pub fn drive(&self, order: &Order) {
-        let (trajectory, path) = order.schedule.messages(order.direction);
+    pub fn drive(&self, update: &ScheduleUpdate) {
+        let (trajectory, path) = update.schedule.messages(update.direction);
         self.schedule.send(&trajectory);
-        self.speed.send(&Float64 { data: order.speed });
+        self.speed.send(&Float64 { data: update.speed });
         self.path.send(&path);
     }
 
@@ -50,12 +50,12 @@ impl Outputs {
     }
 
     pub fn tell(&self, Telemetry { winch_length, slack, speed_limit }: Telemetry) {
-        for (outlet, value) in [
+        for (publisher, value) in [
             (&self.speed_limit, speed_limit),
             (&self.slack, slack),
             (&self.winch_length, winch_length),
         ] {
-            value.into_iter().for_each(|data| outlet.send(&Float64 { data }));
+            value.into_iter().for_each(|data| publisher.send(&Float64 { data }));
         }
     }
 }

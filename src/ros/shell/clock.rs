@@ -4,7 +4,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use tokio::sync::watch;
 
-use super::Wiring;
+use super::Endpoints;
 use crate::ros::convert::nanoseconds;
 
 /// A simulated clock that has not advanced for this long is paused.
@@ -31,10 +31,10 @@ pub(in crate::ros) fn wall_time() -> i64 {
 }
 
 impl Clock {
-    pub(super) fn new(wiring: &mut Wiring, simulated: bool) -> r2r::Result<Self> {
+    pub(super) fn new(endpoints: &mut Endpoints, simulated: bool) -> r2r::Result<Self> {
         let (sender, receiver) = watch::channel(Tick { now: 0, at: Instant::now(), jumps_back: 0 });
         if simulated {
-            wiring.samples("/clock", move |message: r2r::rosgraph_msgs::msg::Clock| {
+            endpoints.samples("/clock", move |message: r2r::rosgraph_msgs::msg::Clock| {
                 let (now, last) = (nanoseconds(&message.clock), *sender.borrow());
                 if now != last.now {
                     let jumps_back = last.jumps_back + u64::from(now < last.now);

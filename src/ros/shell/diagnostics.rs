@@ -6,21 +6,21 @@ use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use tokio::time::Instant;
 
-use super::{Outlet, Wiring};
+use super::{Endpoints, LoggedPublisher};
 use crate::pursuit::status::{Level, Status};
 use crate::ros::convert::header;
 
 pub(in crate::ros) struct Diagnostics {
-    outlet: Outlet<DiagnosticArray>,
+    publisher: LoggedPublisher<DiagnosticArray>,
     name: String,
     last: Option<Status>,
     due: Instant,
 }
 
 impl Diagnostics {
-    pub(super) fn new(wiring: &mut Wiring, name: &str) -> r2r::Result<Self> {
-        let outlet = wiring.publisher("/diagnostics", QosProfile::default())?;
-        Ok(Self { outlet, name: name.into(), last: None, due: Instant::now() })
+    pub(super) fn new(endpoints: &mut Endpoints, name: &str) -> r2r::Result<Self> {
+        let publisher = endpoints.publisher("/diagnostics", QosProfile::default())?;
+        Ok(Self { publisher, name: name.into(), last: None, due: Instant::now() })
     }
 
     /// Completes when the next regular report is due.
@@ -61,7 +61,7 @@ impl Diagnostics {
                 .map(pair)
                 .collect(),
         };
-        self.outlet
+        self.publisher
             .send(&DiagnosticArray { header: header(now.unwrap_or(0), ""), status: vec![entry] });
         (self.last, self.due) = (Some(status), Instant::now() + Duration::from_secs(1));
     }

@@ -14,7 +14,7 @@ use r2r::lifecycle_msgs::srv::{
 };
 
 use super::clock::Clock;
-use super::{Outlet, Wiring};
+use super::{Endpoints, LoggedPublisher};
 use crate::pursuit::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
 use crate::text::quoted;
 
@@ -73,7 +73,7 @@ impl Transition {
 
 struct Server {
     state: Lifecycle,
-    events: Outlet<TransitionEvent>,
+    events: LoggedPublisher<TransitionEvent>,
     clock: Clock,
     tell: Box<dyn Fn(Lifecycle) + Send>,
 }
@@ -108,30 +108,34 @@ impl Server {
 
 /// Serves a node that starts in `state`, and calls `tell` with each state that it is put in.
 pub(in crate::ros) fn serve(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     clock: &Clock,
     state: Lifecycle,
     tell: impl Fn(Lifecycle) + Send + 'static,
 ) -> r2r::Result<()> {
-    let events = wiring.publisher("~/transition_event", QosProfile::default())?;
+    let events = endpoints.publisher("~/transition_event", QosProfile::default())?;
     let server =
         Arc::new(Mutex::new(Server { state, events, clock: clock.clone(), tell: Box::new(tell) }));
-    wiring.serve::<_, ChangeState::Service>(&server, "change_state", |server, request| {
+    endpoints.serve::<_, ChangeState::Service>(&server, "change_state", |server, request| {
         ChangeState::Response { success: server.change(&request.transition) }
     })?;
-    wiring.serve::<_, GetState::Service>(&server, "get_state", |server, _| GetState::Response {
-        current_state: self::state(named(server.state)),
+    endpoints.serve::<_, GetState::Service>(&server, "get_state", |server, _| {
+        GetState::Response { current_state: self::state(named(server.state)) }
     })?;
-    wiring.serve::<_, GetAvailableStates::Service>(&server, "get_available_states", |_, _| {
-        let mut all: Vec<Named> =
-            TRANSITIONS.iter().flat_map(|t| [named(t.from), t.through, named(t.to)]).collect();
-        all.sort_unstable();
-        all.dedup();
-        GetAvailableStates::Response {
-            available_states: all.into_iter().map(self::state).collect(),
-        }
-    })?;
-    wiring.serve::<_, GetAvailableTransitions::Service>(
+    endpoints.serve::<_, GetAvailableStates::Service>(
+        &server,
+        "get_available_states",
+        |_, _| {
+            let mut all: Vec<Named> =
+                TRANSITIONS.iter().flat_map(|t| [named(t.from), t.through, named(t.to)]).collect();
+            all.sort_unstable();
+            all.dedup();
+            GetAvailableStates::Response {
+                available_states: all.into_iter().map(self::state).collect(),
+            }
+        },
+    )?;
+    endpoints.serve::<_, GetAvailableTransitions::Service>(
         &server,
         "get_available_transitions",
         |server, _| {
@@ -140,11 +144,15 @@ pub(in crate::ros) fn serve(
             GetAvailableTransitions::Response { available_transitions: first_edges.collect() }
         },
     )?;
-    wiring.serve::<_, GetAvailableTransitions::Service>(&server, "get_transition_graph", |_, _| {
-        let mut edges: Vec<TransitionDescription> =
-            TRANSITIONS.iter().flat_map(Transition::edges).collect();
-        edges.sort_by_key(|edge| edge.transition.id);
-        edges.dedup();
-        GetAvailableTransitions::Response { available_transitions: edges }
-    })
+    endpoints.serve::<_, GetAvailableTransitions::Service>(
+        &server,
+        "get_transition_graph",
+        |_, _| {
+            let mut edges: Vec<TransitionDescription> =
+                TRANSITIONS.iter().flat_map(Transition::edges).collect();
+            edges.sort_by_key(|edge| edge.transition.id);
+            edges.dedup();
+            GetAvailableTransitions::Response { available_transitions: edges }
+        },
+    )
 }

@@ -14,11 +14,11 @@ use tracing_subscriber::{Layer, fmt};
 
 use super::arguments::Arguments;
 use super::clock::wall_time;
-use super::{StartError, Wiring};
+use super::{Endpoints, StartError};
 use crate::ros::convert::stamp;
 
-pub(super) fn start(wiring: &mut Wiring, arguments: &Arguments) -> Result<(), StartError> {
-    let logger = wiring.node.logger().to_owned();
+pub(super) fn start(endpoints: &mut Endpoints, arguments: &Arguments) -> Result<(), StartError> {
+    let logger = endpoints.node.logger().to_owned();
     let terminal = fmt::layer()
         .with_writer(std::io::stderr)
         .with_ansi(std::io::stderr().is_terminal())
@@ -27,8 +27,9 @@ pub(super) fn start(wiring: &mut Wiring, arguments: &Arguments) -> Result<(), St
     let level = level(&arguments.log_levels, &logger);
     let qos =
         QosProfile::default().keep_last(1000).transient_local().lifespan(Duration::from_secs(10));
-    let publisher =
-        (!arguments.no_rosout).then(|| wiring.node.create_publisher("/rosout", qos)).transpose()?;
+    let publisher = (!arguments.no_rosout)
+        .then(|| endpoints.node.create_publisher("/rosout", qos))
+        .transpose()?;
     let subscriber = tracing_subscriber::registry()
         .with(level)
         .with((!arguments.no_terminal).then_some(terminal))

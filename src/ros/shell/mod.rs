@@ -7,8 +7,8 @@ mod copies;
 mod diagnostics;
 pub(super) mod lifecycle;
 mod logging;
+mod matching_qos;
 mod names;
-mod offers;
 mod overrides;
 mod panics;
 mod parameter_services;
@@ -30,8 +30,8 @@ use crate::text::printable;
 use arguments::Arguments;
 use clock::Clock;
 use diagnostics::Diagnostics;
+use matching_qos::Topic;
 use names::Names;
-use offers::Topic;
 use parameters::{Settings, Store};
 
 /// Why a node cannot start.
@@ -42,41 +42,41 @@ pub(super) const LATCHED: QosProfile =
     QosProfile::default().keep_last(1).reliable().transient_local();
 
 /// The longest that the spinning thread waits for a message, and so for the order to end.
-const SPIN: Duration = Duration::from_millis(100);
+const SPIN_TIMEOUT: Duration = Duration::from_millis(100);
 
 /// The least time between two looks at what the publishers offer.
-const LOOK: Duration = Duration::from_millis(50);
+const GRAPH_POLL_PERIOD: Duration = Duration::from_millis(50);
 
 /// The longest that ROS is given to close the node.
-const CLOSING: Duration = Duration::from_millis(600);
+const CLOSE_TIMEOUT: Duration = Duration::from_millis(600);
 
 /// The r2r node while its topics are being set up.
-pub(super) struct Wiring {
+pub(super) struct Endpoints {
     node: r2r::Node,
     /// Each empties one of r2r's queues, which would otherwise drop the newest message when full.
-    pumps: Vec<Box<dyn FnMut() + Send>>,
+    drains: Vec<Box<dyn FnMut() + Send>>,
     names: Names,
     /// Those that are subscribed to as their publishers offer.
     topics: Vec<Topic>,
 }
 
-impl Wiring {
+impl Endpoints {
     fn new(name: &str, remaps: Vec<String>) -> Result<Self, StartError> {
         let node = r2r::Node::create(context()?, name, "")?;
         let names = Names { node: node.name()?, namespace: node.namespace()?, remaps };
-        Ok(Self { node, pumps: Vec::new(), names, topics: Vec::new() })
+        Ok(Self { node, drains: Vec::new(), names, topics: Vec::new() })
     }
 
     fn spin_until(mut self, ended: &AtomicBool) {
-        let mut next_look = Instant::now();
+        let mut next_poll = Instant::now();
         while !ended.load(Ordering::Relaxed) {
-            if Instant::now() >= next_look {
-                next_look = Instant::now() + LOOK;
+            if Instant::now() >= next_poll {
+                next_poll = Instant::now() + GRAPH_POLL_PERIOD;
                 self.topics.iter_mut().for_each(|topic| topic.match_offers(&mut self.node));
             }
-            self.node.spin_once(SPIN);
-            self.topics.iter_mut().for_each(Topic::pump);
-            self.pumps.iter_mut().for_each(|pump| pump());
+            self.node.spin_once(SPIN_TIMEOUT);
+            self.topics.iter_mut().for_each(Topic::drain);
+            self.drains.iter_mut().for_each(|drain| drain());
         }
     }
 
@@ -86,7 +86,7 @@ impl Wiring {
         mut stream: impl Stream<Item = T> + Unpin + Send + 'static,
         mut handle: impl FnMut(T) + Send + 'static,
     ) {
-        self.pumps.push(Box::new(move || {
+        self.drains.push(Box::new(move || {
             while let Some(Some(item)) = stream.next().now_or_never() {
                 handle(item);
             }
@@ -137,15 +137,15 @@ impl Wiring {
         &mut self,
         topic: &str,
         qos: QosProfile,
-    ) -> r2r::Result<Outlet<T>> {
-        self.node.create_publisher(topic, qos).map(Outlet)
+    ) -> r2r::Result<LoggedPublisher<T>> {
+        self.node.create_publisher(topic, qos).map(LoggedPublisher)
     }
 }
 
 /// A publisher whose failures are logged, since a node can do no more about them.
-pub(super) struct Outlet<T: WrappedTypesupport>(Publisher<T>);
+pub(super) struct LoggedPublisher<T: WrappedTypesupport>(Publisher<T>);
 
-impl<T: WrappedTypesupport + 'static> Outlet<T> {
+impl<T: WrappedTypesupport + 'static> LoggedPublisher<T> {
     pub fn send(&self, message: &T) {
         if let Err(error) = self.0.publish(message) {
             tracing::error!("cannot publish a {}: {error}", std::any::type_name::<T>());
@@ -175,7 +175,7 @@ impl Stop {
 /// fault at start-up is one line on standard error, and status 2.
 pub(super) fn run<S: Settings, F: Future<Output = u8>>(
     name: &str,
-    build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
+    build: impl FnOnce(&mut Endpoints, Shell<S>) -> Result<F, StartError>,
 ) -> ExitCode {
     ExitCode::from(start(name, build).unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "{name}: error: {}", printable(&error.to_string()));
@@ -185,7 +185,7 @@ pub(super) fn run<S: Settings, F: Future<Output = u8>>(
 
 fn start<S: Settings, F: Future<Output = u8>>(
     name: &str,
-    build: impl FnOnce(&mut Wiring, Shell<S>) -> Result<F, StartError>,
+    build: impl FnOnce(&mut Endpoints, Shell<S>) -> Result<F, StartError>,
 ) -> Result<u8, StartError> {
     let arguments = Arguments::take_over()?;
     if arguments.help {
@@ -196,26 +196,26 @@ fn start<S: Settings, F: Future<Output = u8>>(
     let _context = runtime.enter();
     let stop = Stop([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]);
 
-    let mut wiring = Wiring::new(name, arguments.remaps.clone())?;
-    let full_name = wiring.node.fully_qualified_name()?;
-    logging::start(&mut wiring, &arguments)?;
+    let mut endpoints = Endpoints::new(name, arguments.remaps.clone())?;
+    let full_name = endpoints.node.fully_qualified_name()?;
+    logging::start(&mut endpoints, &arguments)?;
     let store = Store::<S>::new(overrides::for_node(&arguments.parameters, &full_name)?)?;
     let shell = Shell {
         settings: store.subscribe(),
-        clock: Clock::new(&mut wiring, store.use_sim_time())?,
-        diagnostics: Diagnostics::new(&mut wiring, &full_name)?,
+        clock: Clock::new(&mut endpoints, store.use_sim_time())?,
+        diagnostics: Diagnostics::new(&mut endpoints, &full_name)?,
         stop,
     };
     let clock = shell.clock.clone();
-    let life = build(&mut wiring, shell)?;
-    parameter_services::serve(&mut wiring, store, full_name, clock)?;
+    let life = build(&mut endpoints, shell)?;
+    parameter_services::serve(&mut endpoints, store, full_name, clock)?;
 
     let ended = Arc::new(AtomicBool::new(false));
     let (closed, has_closed) = std::sync::mpsc::channel();
     std::thread::spawn({
         let ended = ended.clone();
         move || {
-            wiring.spin_until(&ended);
+            endpoints.spin_until(&ended);
             let _ = closed.send(());
         }
     });
@@ -223,7 +223,7 @@ fn start<S: Settings, F: Future<Output = u8>>(
     ended.store(true, Ordering::Relaxed);
     // A solve that is still running has nobody to answer.
     runtime.shutdown_background();
-    if has_closed.recv_timeout(CLOSING).is_err() {
+    if has_closed.recv_timeout(CLOSE_TIMEOUT).is_err() {
         // Fast DDS can deadlock when it closes while a peer does, and so would its exit handlers.
         signal_hook::low_level::exit(status.into());
     }

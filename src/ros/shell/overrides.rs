@@ -67,7 +67,7 @@ fn from_file(path: &Path, node: &str, origin: &str) -> Result<Vec<Override>, Str
     let is_blank = path.metadata().is_ok_and(|about| about.is_file() && about.len() < 4096)
         && std::fs::read(path).is_ok_and(|bytes| bytes.trim_ascii().is_empty());
     if !is_blank {
-        for document in rcl_yaml::documents(&read_text(path).map_err(|error| error.0)?)? {
+        for document in rcl_yaml::documents(&read_text(path).map_err(|error| error.to_string())?)? {
             file.collect(&document, None)?;
         }
     }

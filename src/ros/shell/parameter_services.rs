@@ -16,7 +16,7 @@ use serde_json::Value;
 
 use super::clock::Clock;
 use super::parameters::{Kind, Settings, Spec, Store, specs};
-use super::{Outlet, Wiring};
+use super::{Endpoints, LoggedPublisher};
 use crate::ros::convert::stamp;
 
 // The constants of rcl_interfaces/ParameterType.
@@ -32,34 +32,36 @@ const STRING_ARRAY: u8 = 9;
 
 struct Server<S> {
     store: Store<S>,
-    events: Outlet<ParameterEvent>,
+    events: LoggedPublisher<ParameterEvent>,
     node: String,
     clock: Clock,
 }
 
 pub(super) fn serve<S: Settings>(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     store: Store<S>,
     node: String,
     clock: Clock,
 ) -> r2r::Result<()> {
-    let events = wiring.publisher("/parameter_events", QosProfile::parameter_events())?;
+    let events = endpoints.publisher("/parameter_events", QosProfile::parameter_events())?;
     let server = Server { store, events, node, clock };
     let new_parameters = specs::<S>().map(|spec| server.parameter(spec.name)).collect();
     server.events.send(&ParameterEvent { new_parameters, ..server.event() });
     let server = Arc::new(Mutex::new(server));
 
-    wiring.serve::<_, ListParameters::Service>(&server, "list_parameters", |_, request| {
+    endpoints.serve::<_, ListParameters::Service>(&server, "list_parameters", |_, request| {
         let wanted = |name: &String| request.prefixes.is_empty() || request.prefixes.contains(name);
         let names = specs::<S>().map(|spec| spec.name.into()).filter(wanted).collect();
         ListParameters::Response { result: ListParametersResult { names, prefixes: Vec::new() } }
     })?;
-    wiring.serve::<_, GetParameters::Service>(&server, "get_parameters", |server, request| {
-        GetParameters::Response {
+    endpoints.serve::<_, GetParameters::Service>(
+        &server,
+        "get_parameters",
+        |server, request| GetParameters::Response {
             values: request.names.iter().map(|name| server.parameter(name).value).collect(),
-        }
-    })?;
-    wiring.serve::<_, GetParameterTypes::Service>(
+        },
+    )?;
+    endpoints.serve::<_, GetParameterTypes::Service>(
         &server,
         "get_parameter_types",
         |server, request| {
@@ -68,7 +70,7 @@ pub(super) fn serve<S: Settings>(
             GetParameterTypes::Response { types }
         },
     )?;
-    wiring.serve::<_, DescribeParameters::Service>(
+    endpoints.serve::<_, DescribeParameters::Service>(
         &server,
         "describe_parameters",
         |_, request| {
@@ -81,10 +83,12 @@ pub(super) fn serve<S: Settings>(
             }
         },
     )?;
-    wiring.serve::<_, SetParameters::Service>(&server, "set_parameters", |server, request| {
-        SetParameters::Response { results: server.set_each(&request.parameters) }
-    })?;
-    wiring.serve::<_, SetParametersAtomically::Service>(
+    endpoints.serve::<_, SetParameters::Service>(
+        &server,
+        "set_parameters",
+        |server, request| SetParameters::Response { results: server.set_each(&request.parameters) },
+    )?;
+    endpoints.serve::<_, SetParametersAtomically::Service>(
         &server,
         "set_parameters_atomically",
         |server, request| SetParametersAtomically::Response {

@@ -20,7 +20,7 @@ use tokio::time::Instant;
 
 use super::convert::{self, header, on_ground};
 use super::plans;
-use super::shell::{self, LATCHED, Outlet, Shell, Wiring};
+use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
 use super::{markers, odometry, tf};
 use crate::formats::poses::Kind;
 use crate::pursuit::fix::Placed;
@@ -39,21 +39,21 @@ const DRONE_FRAME: &str = "uav";
 
 /// Runs the node until it is told to stop, or with `exit_when_done` until the flight is over.
 pub fn main() -> ExitCode {
-    shell::run("sim", |wiring, shell: Shell<SimSettings>| {
+    shell::run("sim", |endpoints, shell: Shell<SimSettings>| {
         let scene = shell.settings.borrow().scene.clone();
         let (events, inbox) = unbounded_channel();
-        subscribe(wiring, &scene, &events)?;
+        subscribe(endpoints, &scene, &events)?;
         let run = Run::new(&shell.settings.borrow());
         let sim = Sim {
-            plan: wiring.publisher("uav/plan", LATCHED)?,
-            odometry: wiring.publisher(odometry::TOPIC, QosProfile::default())?,
-            drone: wiring.publisher(odometry::DRONE_TOPIC, QosProfile::default())?,
-            transforms: wiring.publisher(tf::TOPIC, QosProfile::default().keep_last(100))?,
-            length: wiring.publisher("tether/length", QosProfile::default())?,
-            markers: wiring.publisher("sim/markers", QosProfile::default())?,
+            plan: endpoints.publisher("uav/plan", LATCHED)?,
+            odometry: endpoints.publisher(odometry::TOPIC, QosProfile::default())?,
+            drone: endpoints.publisher(odometry::DRONE_TOPIC, QosProfile::default())?,
+            transforms: endpoints.publisher(tf::TOPIC, QosProfile::default().keep_last(100))?,
+            length: endpoints.publisher("tether/length", QosProfile::default())?,
+            markers: endpoints.publisher("sim/markers", QosProfile::default())?,
             clock: scene
                 .time_scale
-                .map(|_| wiring.publisher("/clock", QosProfile::default()))
+                .map(|_| endpoints.publisher("/clock", QosProfile::default()))
                 .transpose()?,
             run,
             shell,
@@ -63,42 +63,44 @@ pub fn main() -> ExitCode {
 }
 
 fn subscribe(
-    wiring: &mut Wiring,
+    endpoints: &mut Endpoints,
     scene: &Scene,
     events: &UnboundedSender<Event>,
 ) -> r2r::Result<()> {
     let [to_plans, to_schedules, to_commands, to_limits] = [(); 4].map(|()| events.clone());
-    wiring.samples("uav/speed_limit", move |limit: Float64| {
+    endpoints.samples("uav/speed_limit", move |limit: Float64| {
         drop(to_limits.send(Event::SpeedLimit(limit.data)))
     })?;
     // A drone that is sent a bad plan holds its place, as it does for an empty one.
     plans::subscribe(
-        wiring,
+        endpoints,
         || DEFAULT_MAX_POSES,
         move |plan| drop(to_plans.send(Event::Plan(plan.unwrap_or(None)))),
     )?;
-    wiring.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
+    endpoints.every_message("ugv/schedule", Kind::Trajectory.type_name(), move |bytes| {
         drop(
             to_schedules.send(Event::Schedule(StampedSchedule::decode(bytes).unwrap_or_default())),
         );
     })?;
     let command = move |twist| drop(to_commands.send(Event::Command(twist)));
     match scene.stamped_cmd_vel {
-        true => wiring.samples("ugv/cmd_vel", move |stamped: TwistStamped| command(stamped.twist)),
-        false => wiring.samples("ugv/cmd_vel", command),
+        true => {
+            endpoints.samples("ugv/cmd_vel", move |stamped: TwistStamped| command(stamped.twist))
+        }
+        false => endpoints.samples("ugv/cmd_vel", command),
     }
 }
 
 struct Sim {
     shell: Shell<SimSettings>,
     run: Run,
-    plan: Outlet<Path>,
-    odometry: Outlet<Odometry>,
-    drone: Outlet<Odometry>,
-    transforms: Outlet<TFMessage>,
-    length: Outlet<Float64>,
-    markers: Outlet<MarkerArray>,
-    clock: Option<Outlet<Clock>>,
+    plan: LoggedPublisher<Path>,
+    odometry: LoggedPublisher<Odometry>,
+    drone: LoggedPublisher<Odometry>,
+    transforms: LoggedPublisher<TFMessage>,
+    length: LoggedPublisher<Float64>,
+    markers: LoggedPublisher<MarkerArray>,
+    clock: Option<LoggedPublisher<Clock>>,
 }
 
 impl Sim {

@@ -31,7 +31,7 @@ impl Straight {
             Airframe::Vtol { cruise_speed, hover_speed } => (cruise_speed, hover_speed),
         };
         let defaults = Speeds { cruise: cruise.or(stated), climb: vertical, descent: vertical };
-        let mut route = Route::new(Point3::origin()).map_err(ReadError)?;
+        let mut route = Route::new(Point3::origin()).map_err(ReadError::invalid)?;
         route.speeds = defaults;
         let is_vtol = matches!(mission.airframe, Airframe::Vtol { .. });
         Ok(Self { route, defaults, is_vtol, after_condition: false, failure: None })
@@ -131,7 +131,7 @@ impl Pilot for Straight {
 
     fn finish(self: Box<Self>, warnings: &mut Warnings) -> Result<Flight, ReadError> {
         match self.failure {
-            Some(why) => Err(ReadError(why)),
+            Some(why) => Err(ReadError::invalid(why)),
             None => self.route.timed(None, warnings),
         }
     }

@@ -3,9 +3,9 @@
 //! No one QoS does that: only a best-effort reader matches every publisher, only a reliable one is
 //! sure of a large message, and only a transient-local one gets what was latched. And a reader that
 //! asks for more than a publisher offers makes that publisher log an incompatible QoS. So, like
-//! `ros2 topic echo`, we look at the offers first, and open a subscription, a lane, for each kind.
+//! `ros2 topic echo`, we look at the offers first, and open a subscription, a DDS reader, for each kind.
 //!
-//! A lane stays open when its publishers have gone. r2r destroys a subscription only on its next
+//! A reader stays open when its publishers have gone. r2r destroys a subscription only on its next
 //! message, which it discards, and that message could be a plan.
 
 use std::time::Instant;
@@ -15,10 +15,10 @@ use futures::{FutureExt, StreamExt};
 use r2r::QosProfile;
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
 
-use super::Wiring;
+use super::Endpoints;
 use super::copies::{Copies, DEPTH};
 
-impl Wiring {
+impl Endpoints {
     /// Calls `handle` with each serialized message, in order, so that the last sent comes last.
     pub fn every_message(
         &mut self,
@@ -30,7 +30,7 @@ impl Wiring {
             name: topic.into(),
             full_name: self.names.resolve(topic),
             type_name: type_name.into(),
-            lanes: Vec::new(),
+            readers: Vec::new(),
             copies: Copies::default(),
             looked_at: Instant::now(),
             handle: Box::new(handle),
@@ -67,7 +67,7 @@ pub(super) struct Topic {
     name: String,
     full_name: String,
     type_name: String,
-    lanes: Vec<(Offer, BoxStream<'static, Vec<u8>>)>,
+    readers: Vec<(Offer, BoxStream<'static, Vec<u8>>)>,
     copies: Copies,
     /// When the offers were last looked at.
     looked_at: Instant,
@@ -75,23 +75,23 @@ pub(super) struct Topic {
 }
 
 impl Topic {
-    /// Opens a lane for each new kind of offer. A failure is logged, and the next call tries again.
+    /// Opens a reader for each new kind of offer. A failure is logged, and the next call tries again.
     pub fn match_offers(&mut self, node: &mut r2r::Node) {
-        if let Err(error) = self.open_lanes(node) {
+        if let Err(error) = self.open_readers(node) {
             tracing::error!("cannot subscribe to {}: {error}", self.full_name);
         }
     }
 
-    fn open_lanes(&mut self, node: &mut r2r::Node) -> r2r::Result<()> {
+    fn open_readers(&mut self, node: &mut r2r::Node) -> r2r::Result<()> {
         let now = Instant::now();
         for publisher in node.get_publishers_info_by_topic(&self.full_name, false)? {
             let offer = Offer::of(&publisher.qos_profile);
-            if self.lanes.iter().all(|(open, _)| *open != offer) {
+            if self.readers.iter().all(|(open, _)| *open != offer) {
                 tracing::debug!("subscribing to {} as {offer:?}", self.full_name);
                 let messages = node.subscribe_raw(&self.name, &self.type_name, offer.request())?;
-                self.lanes.push((offer, messages.boxed()));
-                // A latched publisher repeats what other lanes may have heard since it appeared.
-                self.copies.add_lane(if offer.latched { self.looked_at } else { now });
+                self.readers.push((offer, messages.boxed()));
+                // A latched publisher repeats what other readers may have heard since it appeared.
+                self.copies.add_reader(if offer.latched { self.looked_at } else { now });
             }
         }
         self.looked_at = now;
@@ -99,10 +99,10 @@ impl Topic {
     }
 
     /// Hands on what has arrived.
-    pub fn pump(&mut self) {
-        for (lane, (_, messages)) in self.lanes.iter_mut().enumerate() {
+    pub fn drain(&mut self) {
+        for (reader, (_, messages)) in self.readers.iter_mut().enumerate() {
             while let Some(Some(bytes)) = messages.next().now_or_never() {
-                if let Some(bytes) = self.copies.admit(lane, bytes, Instant::now()) {
+                if let Some(bytes) = self.copies.admit(reader, bytes, Instant::now()) {
                     (self.handle)(bytes);
                 }
             }

@@ -21,8 +21,8 @@ pub(crate) struct Map {
     pub origin: Isometry3<f64>,
 }
 
-/// The work of one survey. It may take a second, so the machine hands it out like a solve.
-pub(crate) struct Survey {
+/// The work of building the site once. It may take a second, so the machine hands it out like a solve.
+pub(crate) struct SiteJob {
     pub files: Option<Site>,
     pub obstacle_height: Option<f64>,
     /// Each with its transform into the working frame.
@@ -30,7 +30,7 @@ pub(crate) struct Survey {
     pub road: Option<(Arc<Poses>, Isometry3<f64>)>,
 }
 
-impl Survey {
+impl SiteJob {
     /// A map's obstacles are added to the files', and a road replaces theirs.
     pub fn run(self) -> Result<Site, String> {
         let mut site = self.files.unwrap_or_default();
@@ -64,5 +64,5 @@ fn obstacles_of(
     let (&Map { ref cells, width, height, resolution, .. }, along) = (map, origin * Vector3::x());
     let (yaw, origin) = (along.y.atan2(along.x), origin.translation.vector.xy().into());
     grid::obstacles(&Grid { cells, width, height, resolution, origin, yaw }, top)
-        .map_err(|error| error.0)
+        .map_err(|error| error.to_string())
 }
