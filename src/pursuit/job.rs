@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::replan::{Planned, Situation, possible_part, replan};
+use super::replan::{Planned, Refusal, Situation, possible_part, replan};
 use super::watch::course::{Course, Coverage};
 use super::watch::progress::{Progress, Sighting, Tolerances};
 use super::watch::route::Route;
+use crate::model::error::{Limit, PlanError};
 use crate::model::flight::Flight;
 use crate::model::options::{Ground, Objective, Options};
 
@@ -92,10 +93,7 @@ impl Job {
             Err(_) if optional => return Finding::NoImprovement,
             Err(refusal) => {
                 tell(Finding::Failed(course.map(|course| {
-                    let part = possible_part(&flight, &options, &situation, refusal.time());
-                    let coverage = part.map_or(Coverage::Nothing, |(planned, end)| {
-                        Coverage::Part(Arc::new(planned), end)
-                    });
+                    let coverage = what_is_possible(&flight, &options, &situation, &refusal);
                     Box::new(Course { coverage, ..course })
                 })));
                 return Finding::Refused(refusal.advised().to_string());
@@ -114,4 +112,22 @@ impl Job {
         });
         Finding::Planned(Arc::new(Answer { flight, flight_start, frame, planned, notes }), course)
     }
+}
+
+/// What the robot can do for a flight that is refused. If it is only too slow, the schedule that asks
+/// the least of it still looks further ahead than an escort can.
+fn what_is_possible(
+    flight: &Flight,
+    options: &Options,
+    situation: &Situation,
+    refusal: &Refusal,
+) -> Coverage {
+    let any_speed = Options { max_speed: None, objective: Objective::Speed, ..options.clone() };
+    if let PlanError::OverLimit { limit: Limit::Speed, .. } = refusal.0
+        && let Ok(planned) = replan(flight, &any_speed, situation)
+    {
+        return Coverage::TooFast(Arc::new(planned));
+    }
+    let part = possible_part(flight, options, situation, refusal.time());
+    part.map_or(Coverage::Nothing, |(planned, end)| Coverage::Part(Arc::new(planned), end))
 }

@@ -41,13 +41,7 @@ impl Plan {
 
     /// The plan that flies `flight` from `start`, or with `None` from when the drone sets off.
     pub fn timed(flight: &Flight, frame: &str, start: Option<i64>) -> Self {
-        // Only the clock could tell when a wait at the very start is over.
-        let first = flight.vertices()[0].position;
-        let waiting = flight
-            .vertices()
-            .iter()
-            .take_while(|vertex| start.is_none() && vertex.position == first);
-        let flight = cut(flight, waiting.last().map_or(0.0, |vertex| vertex.t));
+        let flight = if start.is_none() { from_setting_off(flight) } else { flight.clone() };
         let vertices = flight.vertices();
         let poses = Poses {
             kind: Kind::Trajectory,
@@ -107,4 +101,12 @@ impl Plan {
             format!("{why}; set `uav_speed`, or stamp each pose with its time")
         })
     }
+}
+
+/// The flight without any wait at its very start. Only a clock could tell when that is over, so a robot
+/// that goes by the drone cannot use it.
+pub(crate) fn from_setting_off(flight: &Flight) -> Flight {
+    let first = flight.vertices()[0].position;
+    let waiting = flight.vertices().iter().take_while(|vertex| vertex.position == first);
+    cut(flight, waiting.last().map_or(0.0, |vertex| vertex.t))
 }

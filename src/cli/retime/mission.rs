@@ -14,6 +14,7 @@ use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
 use crate::model::flight::Flight;
 use crate::model::rounding::{nearest_working, round};
 use crate::planner::{Departure, solve};
+use crate::pursuit::plan::from_setting_off;
 use crate::retime::retime;
 use crate::{Objective, Options, PlanError};
 
@@ -43,7 +44,7 @@ impl From<ReadError> for Stop {
     }
 }
 
-/// Seconds, for each speed on each stage.
+/// How long each stage is flown at each of its speeds, in seconds.
 type Durations = BTreeMap<(usize, ItemSpeed), f64>;
 
 /// The caps that let the robot follow, and the mission with them.
@@ -51,7 +52,7 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
-    let mut draft = mission.draft(&caps)?;
+    let mut draft = search.draft(&caps)?;
     let mut slower = crate::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
     if slower == draft.flight {
         return Ok((caps, draft));
@@ -68,36 +69,43 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
         let targets = search.targets(&draft, &slower, &caps, eagerness);
         let lower = search.lowered(&caps, &targets)?;
         failed = std::mem::replace(&mut caps, lower);
-        draft = mission.draft(&caps)?;
+        draft = search.draft(&caps)?;
         slower = retime(&draft.flight, options, &Departure::default()).map_err(Stop::Unplanned)?;
     }
     let crawl = search.crawl(&draft)?;
-    let draft = mission.draft(&crawl)?;
+    let draft = search.draft(&crawl)?;
     search.eased(&caps, crawl, draft)
 }
 
 struct Search<'a> {
     mission: &'a MissionFile,
     options: &'a Options,
-    /// Each speed's speed in the mission as it came.
+    /// Each speed in the mission as it came.
     own: SpeedCaps,
 }
 
 impl Search<'_> {
-    fn solve(&self, flight: &Flight) -> Result<(), PlanError> {
-        solve(flight, self.options, &Departure::default()).map(drop)
+    /// The mission with these caps, from when the drone sets off, as `plan_file` has it.
+    fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
+        let mut draft = self.mission.draft(caps)?;
+        draft.flight = from_setting_off(&draft.flight);
+        draft.legs.drain(..draft.legs.len() - draft.flight.legs().count());
+        Ok(draft)
     }
 
-    fn speed(&self, caps: &SpeedCaps, item_speed: ItemSpeed) -> f64 {
-        caps.get(&item_speed).or(self.own.get(&item_speed)).copied().unwrap_or(0.0)
+    fn solve(&self, flight: &Flight) -> Result<(), PlanError> {
+        solve(&from_setting_off(flight), self.options, &Departure::default()).map(drop)
+    }
+
+    fn speed(&self, caps: &SpeedCaps, item: ItemSpeed) -> f64 {
+        caps.get(&item).or(self.own.get(&item)).copied().unwrap_or(0.0)
     }
 
     /// Every speed at its lowest. If the robot cannot follow that, it can follow nothing.
     fn crawl(&self, draft: &Draft) -> Result<SpeedCaps, Stop> {
-        let item_speeds = draft.legs.iter().filter_map(|leg| leg.item_speed);
-        let caps: SpeedCaps =
-            item_speeds.map(|item_speed| (item_speed, self.mission.least(item_speed))).collect();
-        let crawl = self.mission.draft(&caps)?;
+        let speeds = draft.legs.iter().filter_map(|leg| leg.item_speed);
+        let caps: SpeedCaps = speeds.map(|item| (item, self.mission.least(item))).collect();
+        let crawl = self.draft(&caps)?;
         let Err(PlanError::OverLimit { time, .. }) = self.solve(&crawl.flight) else {
             return Ok(caps);
         };
@@ -131,15 +139,13 @@ impl Search<'_> {
         let lacks = spans(slower).into_iter().zip(spans(&draft.flight)).map(|(needed, planned)| {
             if needed - planned > ROUNDING * slower.duration() { needed - planned } else { 0.0 }
         });
-        let can_slow = |item_speed: &ItemSpeed| {
-            self.speed(caps, *item_speed) > self.mission.least(*item_speed)
-        };
+        let can_slow = |item: &ItemSpeed| self.speed(caps, *item) > self.mission.least(*item);
 
         // A lower cap does not cure an overshoot, unless the rest of the stage lacks time too.
         let (mut extra, mut passed_back) = (Durations::new(), 0.0);
         for (leg, lack) in draft.legs.iter().zip(lacks).rev() {
             passed_back += lack;
-            let key = leg.item_speed.filter(can_slow).map(|item_speed| (leg.stage, item_speed));
+            let key = leg.item_speed.filter(can_slow).map(|item| (leg.stage, item));
             let key = key.filter(|key| !leg.overshoots || extra.contains_key(key));
             if let Some(key) = key.filter(|_| passed_back > 0.0) {
                 *extra.entry(key).or_default() += std::mem::take(&mut passed_back);
@@ -152,26 +158,23 @@ impl Search<'_> {
     /// The highest caps under `caps` with which each target is met. All are bisected at once, since
     /// an item's time depends little on its neighbours.
     fn lowered(&self, caps: &SpeedCaps, targets: &Durations) -> Result<SpeedCaps, ReadError> {
-        let bracket = |&(_, item_speed): &(usize, ItemSpeed)| {
-            (item_speed, [self.mission.least(item_speed), self.speed(caps, item_speed)])
+        let bracket = |&(_, item): &(usize, ItemSpeed)| {
+            (item, [self.mission.least(item), self.speed(caps, item)])
         };
         let mut brackets: BTreeMap<ItemSpeed, [f64; 2]> = targets.keys().map(bracket).collect();
         let mut trial = caps.clone();
         for _ in 0..SPEED_HALVINGS {
             trial.extend(
-                brackets
-                    .iter()
-                    .map(|(&item_speed, &[low, high])| (item_speed, between(low, high, 0.5))),
+                brackets.iter().map(|(&item, &[low, high])| (item, between(low, high, 0.5))),
             );
-            let taken = durations(&self.mission.draft(&trial)?);
+            let taken = durations(&self.draft(&trial)?);
             let short = targets.iter().filter(|&(key, target)| taken.get(key) < Some(target));
-            let too_fast: SpeedCaps =
-                short.map(|(&(_, item_speed), _)| (item_speed, trial[&item_speed])).collect();
-            for (item_speed, bracket) in &mut brackets {
-                bracket[usize::from(too_fast.contains_key(item_speed))] = trial[item_speed];
+            let too_fast: SpeedCaps = short.map(|(&(_, item), _)| (item, trial[&item])).collect();
+            for (item, bracket) in &mut brackets {
+                bracket[usize::from(too_fast.contains_key(item))] = trial[item];
             }
         }
-        trial.extend(brackets.iter().map(|(&item_speed, &[low, _])| (item_speed, low)));
+        trial.extend(brackets.iter().map(|(&item, &[low, _])| (item, low)));
         Ok(trial)
     }
 
@@ -185,11 +188,11 @@ impl Search<'_> {
         let (mut good, mut bad, mut best) = (0.0_f64, 1.0, (working.clone(), draft));
         for _ in 0..EASING_HALVINGS {
             let share = good.midpoint(bad);
-            let ease = |(&item_speed, &cap): (&ItemSpeed, &f64)| {
-                (item_speed, between(cap, self.speed(failed, item_speed), share))
+            let ease = |(&item, &cap): (&ItemSpeed, &f64)| {
+                (item, between(cap, self.speed(failed, item), share))
             };
             let caps: SpeedCaps = working.iter().map(ease).collect();
-            let draft = self.mission.draft(&caps)?;
+            let draft = self.draft(&caps)?;
             match self.solve(&draft.flight) {
                 Ok(()) => (good, best) = (share, (caps, draft)),
                 Err(_) => bad = share,
@@ -207,8 +210,8 @@ fn between(low: f64, high: f64, share: f64) -> f64 {
 fn durations(draft: &Draft) -> Durations {
     let mut durations = Durations::new();
     for (leg, (from, to)) in draft.legs.iter().zip(draft.flight.legs()) {
-        if let Some(item_speed) = leg.item_speed {
-            *durations.entry((leg.stage, item_speed)).or_default() += to.t - from.t;
+        if let Some(item) = leg.item_speed {
+            *durations.entry((leg.stage, item)).or_default() += to.t - from.t;
         }
     }
     durations

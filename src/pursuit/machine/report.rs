@@ -68,6 +68,9 @@ impl Machine {
             (DriveMode::Following, Some(Coverage::Part(_, end))) => {
                 (Level::Warn, format!("driving the part that is possible, until t = {end:.1} s"))
             }
+            (DriveMode::Following, Some(Coverage::TooFast(_))) => {
+                (Level::Warn, "following the drone as fast as the robot can".into())
+            }
             (DriveMode::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
             (DriveMode::OffTerrain, _) => (
                 Level::Error,

@@ -2,6 +2,7 @@
 
 use super::HUSKY;
 use super::scene::Scene;
+use crate::model::schedule::Effort;
 use crate::pursuit::machine::Event;
 use crate::pursuit::plan::Plan;
 use crate::pursuit::settings::{DroneSettings, PlannerSettings};
@@ -167,6 +168,22 @@ fn of_an_impossible_plan_the_robot_drives_what_it_can_and_the_drone_is_held() {
         scene.until(44.0);
         assert!(scene.over_limit < 0.0 && scene.drone().position().x > 39.9);
         assert_eq!(scene.until(80.0).holds().says(Level::Error, "escorting").limit(), 0.0);
+    }
+}
+
+#[test]
+fn a_plan_that_is_only_too_fast_is_driven_as_fast_as_the_robot_can() {
+    let hasty =
+        flight(&[[0.0; 4], [4.0, 0.0, 0.0, 4.0], [34.0, 45.0, 0.0, 4.0], [64.0, 0.0, 0.0, 4.0]]);
+    let slow = Habits { uav_pace: 0.7, ..Habits::default() };
+    for ground in GROUNDS {
+        for (drone, habits) in [(DroneSettings::DEFAULT, slow), (OBEYS, Habits::default())] {
+            let mut scene = scene(options(ground), drone, &hasty, habits);
+            scene.plan(&hasty).until(10.0).says(Level::Error, "as fast as the robot can");
+            let fastest = Effort::of(&scene.rig.schedule.waypoints).speed;
+            assert!(fastest <= 0.9 + 1e-6, "{fastest}");
+            scene.finish().holds();
+        }
     }
 }
 

@@ -39,6 +39,8 @@ pub(crate) enum Reason {
 #[derive(Clone)]
 pub(crate) enum Coverage {
     Whole(Arc<Planned>),
+    /// All of it, by a schedule that asks more than the robot has. The speed limit must do the rest.
+    TooFast(Arc<Planned>),
     /// Until this time.
     Part(Arc<Planned>, f64),
     Nothing,
@@ -56,7 +58,9 @@ pub(crate) struct Course {
 impl Course {
     pub fn planned(&self) -> Option<&Planned> {
         match &self.coverage {
-            Coverage::Whole(planned) | Coverage::Part(planned, _) => Some(planned),
+            Coverage::Whole(planned) | Coverage::TooFast(planned) | Coverage::Part(planned, _) => {
+                Some(planned)
+            }
             Coverage::Nothing => None,
         }
     }
@@ -77,7 +81,9 @@ impl Course {
         let end = self.flight.duration();
         // A schedule that was made a moment ago may begin a little ahead of a drone that has stalled.
         let covered = match &self.coverage {
-            Coverage::Whole(planned) => planned.begins - 1.0..f64::INFINITY,
+            Coverage::Whole(planned) | Coverage::TooFast(planned) => {
+                planned.begins - 1.0..f64::INFINITY
+            }
             Coverage::Part(planned, until) => planned.begins - 1.0..until - HANDOVER,
             Coverage::Nothing => 0.0..0.0,
         };

@@ -10,6 +10,7 @@ use super::escort::Escort;
 use super::follow::Follow;
 use super::terrain::Terrain;
 use crate::formats::poses::MAX_DRONE_SPEED;
+use crate::model::limits::TOLERANCE;
 use crate::model::options::Options;
 use crate::model::schedule::Waypoint;
 
@@ -158,7 +159,8 @@ impl Steering<'_> {
         let (here, there) = (follow.scheduled(t), follow.scheduled(t + 2.0 * STEP));
         let has_met = (here.position() - robot.position).norm() <= MET.0
             && (here.velocity() * rate - robot.velocity).norm() <= MET.1;
-        if !(rate > 0.0 && has_met && follow.is_plain_from(t)) {
+        let is_possible = follow.planned.schedule.speed <= self.limits.speed + TOLERANCE;
+        if !(rate > 0.0 && has_met && is_possible && follow.is_plain_from(t)) {
             return None;
         }
         let arrival = there.velocity() * rate;

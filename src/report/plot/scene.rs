@@ -58,10 +58,10 @@ impl<'a> Scene<'a> {
     ) -> Self {
         let waypoints = outcome.map_or(&[][..], |schedule| &schedule.waypoints);
         let end = outcome.map_or(flight.duration(), |schedule| schedule.duration).max(1.0);
-        let mut times: Vec<f64> = flight.vertices().iter().map(|vertex| vertex.t).collect();
-        times.extend(
-            waypoints.iter().flat_map(|waypoint| [waypoint.t.next_down().max(0.0), waypoint.t]),
-        );
+        let vertices = flight.vertices().iter().map(|vertex| vertex.t);
+        // A speed jumps at each of these, so the instant before is drawn too.
+        let jumps = vertices.chain(waypoints.iter().map(|waypoint| waypoint.t));
+        let mut times: Vec<f64> = jumps.flat_map(|t| [t.next_down().max(0.0), t]).collect();
         times.extend((0..=SPANS).map(|step| end * step as f64 / SPANS as f64));
         times.sort_by(f64::total_cmp);
         let turns: Vec<f64> = turn_times(waypoints).collect();
@@ -163,7 +163,8 @@ impl<'a> Scene<'a> {
     fn robot_layers(&self, place: impl Fn(f64, Point2<f64>) -> Point) -> Vec<Layer> {
         let Some(schedule) = self.schedule else { return Vec::new() };
         let at = |t: f64| place(t, schedule.position_at(t).into());
-        let forced = schedule.bottleneck.map(|pair| self.curve_between(pair.from, pair.to, at));
+        let forced =
+            schedule.bottleneck.map(|pair| self.curve_between(pair.from, pair.to.next_down(), at));
         let mut layers = vec![
             layer("bottleneck", Mark::Line(7), BOTTLENECK, forced.unwrap_or_default()),
             layer("robot", Mark::Line(2), ROBOT, self.curve(at)),
