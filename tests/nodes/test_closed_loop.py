@@ -100,5 +100,8 @@ def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ro
     log.write_text("t,x,y,z\n0,0,0,0.5\n9,0,0,4\n30,15,0.2,4\n50,27,0,3.9\n")
     sagging = {"tether_mass": 0.016, "winch_tension": 5}
     loop = Loop(ros, plan, 30, planning={"margin": 1, **sagging}, uav_log=log, **sagging)
-    report = loop.holds()
-    assert 0 < float(report["least_lift"]) < 2 and len(loop.lengths) > 50 * 50
+    poses = ros.listen(Odometry, "uav/odom")
+    assert 0 < float(loop.holds()["least_lift"]) < 2
+    # The log lasts 50 s, and the plan 35 s.
+    arrival = next(pose for pose in poses if pose.pose.pose.position.x > 26)
+    assert 48 < seconds(arrival.header.stamp) - loop.start < 55

@@ -73,10 +73,10 @@ def test_stamps_that_are_not_times_leave_the_timing_to_uav_speed(ros):
 def test_a_timed_plan_with_one_bad_stamp_is_refused_and_not_timed_anew(ros):
     planner = Planner(ros, uav_speed=1)
     rows = [(2 * i, i, 0, 4) for i in range(10)]
-    for bad in (3, 0, 9e6):
+    for bad in (3, 0, 13, 9e6):
         assert planner.plan(path(rows, ros.now() + 100)).points
         damaged = [*rows[:5], (bad, 5, 0, 4), *rows[6:]]
-        planner.refuses(path(damaged, ros.now() + 100), "pose 5 is stamped")
+        planner.refuses(path(damaged, ros.now() + 100), " pose 5, " if bad > 12 else "pose 5 is")
 
 
 def test_stamps_may_be_relative_or_stale(ros):
