@@ -1,7 +1,9 @@
 //! `pursuer` as a real process.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod library_files;
 mod real_files;
+mod released;
 mod sites;
 mod tether;
 

@@ -159,7 +159,9 @@ fn a_climb_that_shrinks_the_reach_is_slowed_or_refused() {
     let mission = waypoint_file(&[speed(3.0), take_off(39.0)]);
     let robot = "--tether-length 40 --ground plane --max-speed 0.5 --start 35,0";
     for flags in &AUTOPILOTS[..2] {
-        assert_near(retimed(&mission, robot, flags).rows.duration(), 53.0, 1.5);
+        // The robot drives 26.1 m, and does not set off while ArduCopter spools up.
+        let spooling = if flags.contains("ardupilot") { 3.5 } else { 0.0 };
+        assert_near(retimed(&mission, robot, flags).rows.duration() - spooling, 53.0, 1.5);
     }
     let scratch = Scratch::new();
     let (input, output) = (scratch.file("in", mission), scratch.path("out"));

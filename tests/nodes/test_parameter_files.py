@@ -116,3 +116,15 @@ def test_one_request_may_set_parameters_that_depend_on_each_other(ros):
     changes = {"margin": 8.0, "tether_mass": 0.016, "tether_length": 20.0, "winch_tension": 5.0}
     planner.set(**changes)
     assert values(planner, list(changes)) == changes
+
+
+@pytest.mark.parametrize(
+    ("name", "node"),
+    [("planner", "planner"), ("husky", "planner"), ("husky", "follower"), ("husky", "sim")],
+)
+def test_a_parameter_file_of_version_1_opens_whole(ros, name, node):
+    file = ROOT / f"tests/fixtures/v1/{name}.yaml"
+    stored = yaml.safe_load(file.read_text())[f"/**/{node}"]["ros__parameters"]
+    process = ros.start(node, "--params-file", file)
+    expected = {key: None if value == "none" else value for key, value in stored.items()}
+    assert values(process, list(stored)) == expected and "WARN" not in process.log()

@@ -40,6 +40,8 @@ impl Outputs {
     pub fn drive(&self, update: &ScheduleUpdate) {
         let (trajectory, path) = update.schedule.messages(update.direction);
         self.schedule.send(&trajectory);
+        // A subscriber that was woken on this core would otherwise wait for all that is only for show.
+        std::thread::yield_now();
         self.speed.send(&Float64 { data: update.speed });
         self.path.send(&path);
     }
