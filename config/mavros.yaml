@@ -19,7 +19,7 @@
     escort: true
     # A telemetry radio loses several poses at a time.
     uav_timeout: 1.0
-    # True only once your supervisor passes uav/speed_limit on to the autopilot.
+    # True only once the drone holds when uav/speed_limit is 0, and when it stops arriving.
     uav_obeys: false
     uav_lag: 1.0
     uav_accel: 2.0

@@ -6,6 +6,8 @@
     profile: variable
     max_speed: 0.9
     max_accel: 0.8
+    # Any speed that the robot has to spare goes into slack.
+    objective: slack
     autopilot: ardupilot
 
 /**/follower:

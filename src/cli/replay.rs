@@ -23,8 +23,11 @@ Examples:
       --max-speed 5 --max-accel 1.5 --plot replay.svg
   pursuer replay plan.csv flown.csv --tether-length 30 --max-speed 1 --max-accel 1 --by-clock";
 
+const USAGE: &str = "\
+pursuer replay [OPTIONS] --tether-length <METRES> --max-speed <M/S> --max-accel <M/S²> <PLAN> <FLOWN>";
+
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub(super) struct Arguments {
     /// The flight as it was planned; - is standard input
     plan: PathBuf,

@@ -78,5 +78,8 @@ pub(super) fn explain(path: &Path, error: &ReadError) -> String {
 }
 
 pub(super) fn log_warnings(reading: &Reading) {
-    reading.warnings.iter().for_each(|warning| tracing::warn!("{}", printable(warning)));
+    for warning in &reading.warnings {
+        let note = if warning.contains(" --") { " (a flag is a parameter here)" } else { "" };
+        tracing::warn!("{}{note}", printable(warning));
+    }
 }

@@ -46,7 +46,7 @@ pub(super) const AUTOSTART: Spec =
 pub(super) const TETHER: [Spec; 4] = [
     Spec::new(
         "min_elevation",
-        Number(NOT_NEGATIVE),
+        Number((0.0, 90.0)),
         "The least angle at which the tether leaves the anchor, in degrees.",
     ),
     Spec::new("tether_mass", Number(NOT_NEGATIVE), "The mass of a metre of tether, in kg.")

@@ -52,6 +52,11 @@ class Process:
     def log(self):
         return self.log_file.read_text()
 
+    def warnings(self):
+        """All but that of an answer which Fast DDS dropped, and for which `call` asks again."""
+        lines = self.log().splitlines()
+        return [line for line in lines if "WARN" in line and "cannot answer" not in line]
+
     def reports(self):
         """Its diagnostics so far, each a dict of its values, level, message and time."""
         return [r for r in self.client.reports[self.first_report :] if r["name"] == self.name]

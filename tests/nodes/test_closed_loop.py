@@ -23,7 +23,9 @@ class Loop:
         )
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.lengths = ros.listen(Float64, "tether/length")
-        self.start = seconds(ros.wait(lambda: self.schedules)[0].header.stamp)
+        plans = ros.listen(Path, "uav/plan", LATCHED)
+        ros.wait(lambda: self.schedules and plans)
+        self.start = seconds(plans[0].poses[0].header.stamp)
 
     def until(self, t):
         """Waits until `t` seconds into the flight, as counted by the tether's readings."""

@@ -127,4 +127,4 @@ def test_a_parameter_file_of_version_1_opens_whole(ros, name, node):
     stored = yaml.safe_load(file.read_text())[f"/**/{node}"]["ros__parameters"]
     process = ros.start(node, "--params-file", file)
     expected = {key: None if value == "none" else value for key, value in stored.items()}
-    assert values(process, list(stored)) == expected and "WARN" not in process.log()
+    assert values(process, list(stored)) == expected and not process.warnings()

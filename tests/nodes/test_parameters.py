@@ -108,6 +108,12 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     assert all(d.description and d.additional_constraints for d in described)
     assert all(d.floating_point_range for d in described if d.type == 3)
     assert not process.try_set(max_speed=-1.0)[0].successful
+    helped = subprocess.run([f"{node}_node", "--help"], capture_output=True, text=True).stdout
+    stated = dict(re.findall(r"^  (\w+) .*\((?:default: )?(.*)\)\.$", helped, re.M))
+    unset = {"none": None, "required": 5.0}
+    assert {
+        name: unset.get(text, yaml.safe_load(text)) for name, text in stated.items()
+    } == defaults
 
     process.set(max_speed=3)
     assert list(
@@ -128,7 +134,6 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
         )
         return {name: second.strip("`") for name, second in rows}
 
-    unset = {"none": None, "required": 5.0}
     assert {
         name: unset.get(text, yaml.safe_load(text)) for name, text in table("parameter").items()
     } == defaults
@@ -167,7 +172,7 @@ def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defau
         for name in ["husky"] if node == "sim" else ["husky", "mavros"]:
             file = ("--params-file", ROOT / f"config/{name}.yaml")
             process = ros.start(node, *file, namespace=f"{ros.namespace}/{name}")
-            assert values(process)["max_speed"] <= 1 and "WARN" not in process.log()
+            assert values(process)["max_speed"] <= 1 and not process.warnings()
 
 
 def test_file_keys_match_as_they_do_for_rclcpp(ros, tmp_path):

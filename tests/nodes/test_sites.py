@@ -50,7 +50,9 @@ def test_a_map_makes_the_robot_go_round_and_each_change_replans(ros):
     broken.info.width = 7
     planner.after(lambda: maps.publish(broken))
     planner.process.status("the map: it has 3200 cells", level=ERROR)
-    assert widest(planner.after(lambda: maps.publish(OccupancyGrid()))) < 0.01
+    maps.publish(OccupancyGrid())
+    ros.wait(lambda: planner.schedules[-1].points)
+    assert widest(planner.schedules[-1]) < 0.01
 
 
 def test_a_map_in_another_frame_is_waited_for_and_transformed(ros):
@@ -94,7 +96,9 @@ def test_a_site_that_cannot_be_placed_is_rejected_and_the_schedule_stands(ros, t
 def test_a_late_drone_round_the_building_keeps_the_tether_and_both_gaps(ros):
     site = {"site": ROOT / "examples/building-site.json"}
     planning = {"ground": "road", "margin": 1, **site}
-    loop = Loop(ros, ROOT / "examples/building.csv", 30, planning=planning, uav_delay=10, **site)
+    # The clock runs on during the solve, at 8 times real time.
+    scene = {"start_delay": 30, "uav_delay": 10, **site}
+    loop = Loop(ros, ROOT / "examples/building.csv", 30, planning=planning, **scene)
     report = loop.holds()
     print(report)
     assert float(report["least_tether_gap"]) >= 0.3 and float(report["least_robot_gap"]) >= 0.5

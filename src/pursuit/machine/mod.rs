@@ -32,7 +32,7 @@ use crate::model::track::Track;
 pub(crate) use site::SiteNews;
 use site::Sources;
 pub(crate) use solves::JobId;
-use solves::{Need, OUTDATED, Solves, Subject};
+use solves::{Need, Solves, Subject, WITHDRAW_AFTER};
 
 /// While there is telemetry to send, the machine steps at least this often, in seconds.
 const HEARTBEAT: f64 = 0.05;
@@ -58,9 +58,9 @@ pub(crate) enum Action {
     Solve(JobId, Box<Job>),
     /// Run it, and bring back `SiteNews::Built`.
     BuildSite(Box<SiteJob>),
-    Drive(ScheduleUpdate),
-    Show(Box<View>),
-    Tell(Telemetry),
+    PublishSchedule(ScheduleUpdate),
+    PublishMarkers(Box<View>),
+    PublishTelemetry(Telemetry),
     Warn(&'static str),
 }
 
@@ -218,7 +218,7 @@ impl Machine {
     fn expiry(&self) -> Option<f64> {
         let has_course = self.watch.as_ref().is_some_and(|watch| watch.course().is_some());
         let stands = has_course || matches!(self.outcome, Outcome::Planned { .. });
-        self.solves.owed_since().filter(|_| stands).map(|since| since + OUTDATED)
+        self.solves.owed_since().filter(|_| stands).map(|since| since + WITHDRAW_AFTER)
     }
 
     /// The site is the machine's own, whatever the new settings say of it.
@@ -245,7 +245,7 @@ impl Machine {
         self.watch.iter_mut().for_each(|watch| watch.set_active(active));
         if active {
             if std::mem::take(&mut self.holds_drone) && self.watch.is_none() {
-                self.actions.push(Action::Tell(Telemetry {
+                self.actions.push(Action::PublishTelemetry(Telemetry {
                     speed_limit: Some(f64::INFINITY),
                     ..Telemetry::default()
                 }));
@@ -253,9 +253,9 @@ impl Machine {
             self.request_solve(Need::Replacement);
         } else if before == Lifecycle::Active {
             self.solves.settle();
-            self.actions.push(Action::Drive(self.update_by_the_clock(None)));
+            self.actions.push(Action::PublishSchedule(self.update_by_the_clock(None)));
             (self.outcome, self.holds_drone) = (Outcome::Idle("waiting for a plan"), true);
-            self.actions.push(Action::Show(self.view()));
+            self.actions.push(Action::PublishMarkers(self.view()));
         } else if lifecycle == Lifecycle::Unconfigured {
             (self.held, self.watch, self.track, self.was_engaged) = (None, None, None, false);
             self.outcome = Outcome::Idle("waiting for a plan");
@@ -375,7 +375,8 @@ impl Machine {
             watch.set_course(course.map(|course| *course));
         }
         if self.is_active() && !self.watch_drives() {
-            self.actions.push(Action::Drive(self.update_by_the_clock(answer.map(Arc::as_ref))));
+            self.actions
+                .push(Action::PublishSchedule(self.update_by_the_clock(answer.map(Arc::as_ref))));
         }
         (self.outcome, self.failed_improvements) = (outcome, 0);
         self.show();
@@ -383,7 +384,7 @@ impl Machine {
 
     fn show(&mut self) {
         if self.is_active() {
-            self.actions.push(Action::Show(self.view()));
+            self.actions.push(Action::PublishMarkers(self.view()));
         }
     }
 

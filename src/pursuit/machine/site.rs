@@ -109,12 +109,12 @@ impl Machine {
     /// Starts to build the site, if a source or the working frame has changed.
     pub(super) fn build_site(&mut self, now: i64) {
         let (frame, sources) = (self.frame(), &self.sources);
-        let surveyed_in = match &sources.state {
+        let built_in = match &sources.state {
             State::Building(_) => return,
             State::Built(frame) => frame.as_deref(),
             State::Faulty { frame, .. } => Some(frame.as_str()),
         };
-        if !sources.changed && surveyed_in.is_none_or(|surveyed_in| surveyed_in == frame) {
+        if !sources.changed && built_in.is_none_or(|built_in| built_in == frame) {
             return;
         }
         let frame = frame.to_owned();

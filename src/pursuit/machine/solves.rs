@@ -13,9 +13,9 @@ use crate::model::cancel::Cancel;
 /// The most solves at once. All but two are cancelled ones, which are about to end.
 const MAX_JOBS: usize = 4;
 /// When this many solves in a row have been outdated, problems keep coming.
-const STREAM: usize = 2;
+const DISCARDS_BEFORE_SPARING: usize = 2;
 /// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
-pub(super) const OUTDATED: f64 = 2.0;
+pub(super) const WITHDRAW_AFTER: f64 = 2.0;
 
 /// Names a job. Later jobs have greater ids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -137,14 +137,16 @@ impl Solves {
         self.latest.0 += 1;
         let job_id = self.latest;
         if let Some(mut wait) = self.wait() {
-            let mut may_spare = wait.discarded >= STREAM;
+            let mut may_spare = wait.discarded >= DISCARDS_BEFORE_SPARING;
             for job in &mut self.running {
                 if job.subject == Subject::Nothing {
                     // It may be finding the reason for a refusal, which an improvement leaves standing.
                     if wait.need == Need::Replacement {
                         job.give_up();
                     }
-                } else if !std::mem::take(&mut may_spare) {
+                } else if may_spare {
+                    may_spare = false;
+                } else {
                     job.give_up();
                     wait.discarded += 1;
                 }
@@ -155,14 +157,17 @@ impl Solves {
         job_id
     }
 
-    /// Takes a job's answer if it counts. With `ended` the job has no more to tell.
+    /// Takes a job's answer if it counts. A job that fails says so at once, and has not `ended`
+    /// until it has also found the reason.
     pub fn accept(&mut self, job_id: JobId, ended: bool, uptime: f64) -> Option<Accepted> {
         let index = self.running.iter().position(|job| job.job_id == job_id)?;
         let Running { subject, since, .. } = self.running[index];
         if ended {
             self.running.remove(index);
         }
-        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= STREAM;
+        let starved = |wait: Wait| {
+            uptime - wait.since > WITHDRAW_AFTER / 2.0 && wait.discarded >= DISCARDS_BEFORE_SPARING
+        };
         match &mut self.request {
             Request::Answered => return None,
             Request::Solving(wanted, _) if *wanted == job_id => self.request = Request::Answered,

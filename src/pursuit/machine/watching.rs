@@ -11,10 +11,11 @@ use crate::pursuit::time::seconds_between;
 use crate::pursuit::watch::course::{DriveMode, Reason};
 use crate::pursuit::watch::{Odometry, Telemetry, Watch, in_use};
 
-/// While the drone is watched, the machine looks for a better schedule at most once in this many
-/// seconds, and spends at most this share of its time on that. Each failure doubles the pause, up to
-/// this many times.
-const IMPROVEMENTS: (f64, f64) = (2.0, 0.03);
+/// While the drone is watched, the machine looks for a better schedule at most once in this many seconds.
+const RETRY_PAUSE: f64 = 2.0;
+/// It spends at most this share of its time on that.
+const RETRY_TIME_SHARE: f64 = 0.03;
+/// Each failure doubles the pause, up to this many times.
 const DOUBLINGS: u32 = 3;
 /// A robot this near to its place, in metres, or within the margin of it, catches up by itself.
 const CATCH_UP: f64 = 1.0;
@@ -72,15 +73,18 @@ impl Machine {
         };
         let Some(watch) = &mut self.watch else { return self.tell_by_the_clock(now) };
         let Some(step) = watch.step(now, &self.settings, odometry) else { return };
-        self.actions.extend(step.update.map(Action::Drive));
+        self.actions.extend(step.update.map(Action::PublishSchedule));
         if self.is_active() {
-            self.actions.push(Action::Tell(step.telemetry));
+            self.actions.push(Action::PublishTelemetry(step.telemetry));
         } else if self.holds_drone {
-            self.actions.push(Action::Tell(Telemetry { speed_limit: Some(0.0), ..step.telemetry }));
+            self.actions.push(Action::PublishTelemetry(Telemetry {
+                speed_limit: Some(0.0),
+                ..step.telemetry
+            }));
         }
 
-        let pause = (IMPROVEMENTS.0 * f64::from(1 << self.failed_improvements.min(DOUBLINGS)))
-            .max(self.solve_time / IMPROVEMENTS.1);
+        let pause = (RETRY_PAUSE * f64::from(1 << self.failed_improvements.min(DOUBLINGS)))
+            .max(self.solve_time / RETRY_TIME_SHARE);
         if self.solves.is_answered() && seconds_between(self.last_check, now) >= pause {
             self.last_check = now;
             if self.needs_better_schedule(now) {
@@ -129,7 +133,11 @@ impl Machine {
             in_use(options, robot, drone).min(options.tether_length)
         });
         let speed_limit = self.holds_drone.then_some(0.0);
-        self.actions.push(Action::Tell(Telemetry { winch_length, speed_limit, slack: None }));
+        self.actions.push(Action::PublishTelemetry(Telemetry {
+            winch_length,
+            speed_limit,
+            slack: None,
+        }));
         self.last_check = now;
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct ClosedLoop {
     /// Whether the follower's commands reach the base, and the base's odometry the nodes.
     pub follows: bool,
     pub reports: bool,
+    /// Whether the planner is held up, so that its events wait.
+    pub stalls: bool,
     pub telemetry: Telemetry,
     /// The schedule that stands.
     pub schedule: StampedSchedule,
@@ -44,6 +46,7 @@ impl ClosedLoop {
             world,
             follows: true,
             reports: true,
+            stalls: false,
             telemetry: Telemetry::default(),
             schedule: StampedSchedule::default(),
             tracking_error: 0.0,
@@ -83,7 +86,7 @@ impl ClosedLoop {
             self.follower.robot = Some(fix.clone());
             self.inbox.insert(0, Event::Robot(fix));
         }
-        loop {
+        while !self.stalls {
             let now = Now { clock: Some(stamp), uptime: self.world.t };
             for action in self.machine.step(self.inbox.drain(..), now) {
                 self.act(action);
@@ -109,13 +112,13 @@ impl ClosedLoop {
                 let last = job.run(|finding| self.inbox.push(Event::Found(job_id, finding)));
                 self.inbox.push(Event::Found(job_id, last));
             }
-            Action::Drive(ScheduleUpdate { schedule, .. }) => {
+            Action::PublishSchedule(ScheduleUpdate { schedule, .. }) => {
                 self.follower.take_schedule(Ok(schedule.clone()));
                 self.schedule = schedule;
             }
             Action::BuildSite(job) => self.inbox.push(Event::Site(SiteNews::Built(job.run()))),
-            Action::Tell(telemetry) => self.telemetry = telemetry,
-            Action::Show(_) | Action::Warn(_) => {}
+            Action::PublishTelemetry(telemetry) => self.telemetry = telemetry,
+            Action::PublishMarkers(_) | Action::Warn(_) => {}
         }
     }
 }

@@ -32,7 +32,7 @@ impl Bench {
         {
             match action {
                 Action::Solve(job_id, job) => self.jobs.push((job_id, *job)),
-                Action::Drive(update) => self.speeds.push(update.speed),
+                Action::PublishSchedule(update) => self.speeds.push(update.speed),
                 _ => {}
             }
         }

@@ -96,6 +96,22 @@ fn a_drone_is_held_before_its_tether_meets_the_building_while_the_robot_is_stuck
 }
 
 #[test]
+fn a_planner_that_stalls_finds_the_robot_further_along_its_schedule() {
+    let (flight, options) = building(Ground::Road);
+    let mut scene = scene(options, OBEYS, &flight, Habits::default());
+    scene.plan(&flight);
+    for t in [20.0, 40.0] {
+        assert_clear_until(t, &mut scene);
+        scene.rig.stalls = true;
+        assert_clear_until(t + 1.5, &mut scene);
+        scene.rig.stalls = false;
+        assert_clear_until(t + 4.0, &mut scene);
+        scene.says(Level::Ok, "keeping pace");
+    }
+    assert_eq!(scene.rig.solves, 1);
+}
+
+#[test]
 fn the_escort_keeps_both_gaps_round_the_building() {
     for ground in [Ground::Road, Ground::Plane] {
         let (flight, options) = building(ground);

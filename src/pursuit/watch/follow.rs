@@ -50,19 +50,29 @@ pub(super) fn kept_up(
     reached: f64,
     forecast: &Forecast,
 ) -> f64 {
-    /// The schedule is walked in steps of this many seconds, and at most this many at a time.
-    const STEP: (f64, usize) = (0.02, 250);
+    /// The schedule is walked in steps of these many seconds, up to the robot and beyond it.
+    const LONG_STEP: f64 = 0.2;
+    const STEP: f64 = 0.02;
+    const MAX_STEPS: usize = 250;
     let progress = forecast.pace.t;
     let room = |place| {
         Obstacles::of(options).map_or(0.0, |o| o.tether_room(place, forecast.drone.position, 0.0))
     };
-    let may_reach = |t: f64| {
-        let place = state_at(&planned.schedule.waypoints, t - planned.begins).position();
-        (place - robot).norm() <= LEAD && (t >= progress - BEHIND || room(place) >= room(robot))
-    };
+    let place = |t: f64| state_at(&planned.schedule.waypoints, t - planned.begins).position();
+    let gap = |t: f64| (place(t) - robot).norm();
+    let may_reach =
+        |t: f64| gap(t) <= LEAD && (t >= progress - BEHIND || room(place(t)) >= room(robot));
     let mut kept = reached.min(progress);
-    for _ in 0..STEP.1 {
-        let next = (kept + STEP.0).min(progress);
+    // The robot has driven on meanwhile, and far if the planner was held up or the solve was slow.
+    for _ in 0..MAX_STEPS {
+        let next = (kept + LONG_STEP).min(progress);
+        if kept == progress || gap(kept) <= LEAD / 2.0 || gap(next) > gap(kept) {
+            break;
+        }
+        kept = next;
+    }
+    for _ in 0..MAX_STEPS {
+        let next = (kept + STEP).min(progress);
         if kept == progress || !may_reach(next) {
             break;
         }

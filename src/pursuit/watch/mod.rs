@@ -207,6 +207,7 @@ impl Watch {
             &settings.drone,
         );
         self.robot.advance_to(now, &odometry, self.sent.as_ref());
+        self.kept_up = self.keep_up(options, &forecast);
         self.mode = self.choose_mode(settings, &forecast);
 
         let waypoints = self.steer(settings, &forecast);
@@ -214,7 +215,7 @@ impl Watch {
         self.is_overrun = telemetry.slack.is_some_and(|slack| slack < 0.0);
         self.holds_for_robot = self.mode == DriveMode::Following
             && telemetry.speed_limit == Some(0.0)
-            && (self.lag(&forecast) > follow::BEHIND || !self.robot.obeys(&odometry));
+            && (self.robot_behind(&forecast) > follow::BEHIND || !self.robot.obeys(&odometry));
         if let Some((start, whole)) = self.countdown(now) {
             let is_sent =
                 self.sent.as_ref().is_some_and(|sent| sent.start == start && elapsed.is_some());
@@ -278,6 +279,16 @@ impl Watch {
         }
     }
 
+    /// On a site, the progress up to which the robot has now driven the schedule.
+    fn keep_up(&self, options: &Options, forecast: &Forecast) -> Option<f64> {
+        let on_site = options.obstacles().is_some() || options.road().is_some();
+        let planned = self.course.as_ref()?.planned().filter(|_| on_site)?;
+        let terrain = Terrain::new(options, self.track);
+        let robot = self.robot.kept_near_robot(self.robot.reference?, &terrain).position;
+        let reached = self.kept_up.unwrap_or(planned.begins);
+        Some(follow::kept_up(options, planned, robot, reached, forecast))
+    }
+
     fn has_left_the_path(&self, options: &Options) -> bool {
         let (Some(reached), Some(planned), Some(robot)) =
             (self.kept_up, self.course.as_ref().and_then(Course::planned), self.robot.reference)
@@ -325,11 +336,6 @@ impl Watch {
 
         let guidance = match (&self.course, planned) {
             (Some(course), Some(planned)) if self.mode == DriveMode::Following => {
-                let on_site = options.obstacles().is_some() || options.road().is_some();
-                let reached = self.kept_up.unwrap_or(planned.begins);
-                self.kept_up = on_site.then(|| {
-                    follow::kept_up(options, planned, reference.position, reached, forecast)
-                });
                 Guidance::Follow(Follow::new(
                     settings,
                     &terrain,
@@ -348,7 +354,7 @@ impl Watch {
         };
         let steering = |limits| Steering { guidance: &guidance, terrain: &terrain, limits };
         // A base at its top speed trails its schedule, and so cuts corners. A site has no room for that.
-        let is_catching_up = self.lag(forecast) > follow::BEHIND / 4.0;
+        let is_catching_up = self.robot_behind(forecast) > follow::BEHIND / 4.0;
         let first_step = if is_catching_up { limits } else { limits.of_the_base() };
         self.robot.drive(steering(first_step).step(&reference, 0.0));
         steering(limits).schedule(reference)
@@ -369,11 +375,19 @@ impl Watch {
             course.progress.is_on_path() && forecast.pace.t < course.flight.duration()
         });
         let plan = on_plan.map(|course| (&*course.progress.route, forecast.pace));
-        let lag = self.lag(forecast);
-        let is_followed = self.mode == DriveMode::Following && lag <= follow::BEHIND;
+        let robot_behind = self.robot_behind(forecast);
+        let is_followed = self.mode == DriveMode::Following && robot_behind <= follow::BEHIND;
         let limit = |robot| {
-            SpeedLimit { options, obedience: &settings.drone, drone, plan, is_followed, lag, robot }
-                .find()
+            SpeedLimit {
+                options,
+                drone_settings: &settings.drone,
+                drone,
+                plan,
+                is_followed,
+                robot_behind,
+                robot,
+            }
+            .find()
         };
         let speed_limit = robots.into_iter().filter(|_| !forecast.lost).map(limit).reduce(f64::min);
         Telemetry {
@@ -384,7 +398,7 @@ impl Watch {
     }
 
     /// On a site, the seconds by which the robot is behind the drone's progress.
-    fn lag(&self, forecast: &Forecast) -> f64 {
+    fn robot_behind(&self, forecast: &Forecast) -> f64 {
         self.kept_up
             .filter(|_| self.mode == DriveMode::Following)
             .map_or(0.0, |reached| forecast.pace.t - reached)

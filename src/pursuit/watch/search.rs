@@ -22,7 +22,11 @@ const WINDOW: usize = 64;
 const TOLL_RATE: f64 = 0.2;
 /// The fixed toll, in metres, for a drone that flies along the later leg; for one that does so and
 /// cuts a hover short; and for one that may only have been blown there.
-const TOLLS: [f64; 3] = [0.1, 0.5, 1.0];
+const TOLL_TURNED: f64 = 0.1;
+const TOLL_HOVER_CUT: f64 = 0.5;
+const TOLL_BLOWN: f64 = 1.0;
+/// A drone that is a second early is as unlikely as one that is this many seconds late.
+const EARLY_PENALTY: f64 = 3.0;
 /// Below this speed, in m/s, a drone has no direction: gusts move a hovering one as fast.
 pub(super) const DRIFTING: f64 = 0.4;
 /// A drone flies along a leg if the cosine of the angle between them is over this.
@@ -60,7 +64,11 @@ pub(super) fn ahead(route: &Route, last: f64, drone: &Motion) -> f64 {
                 current.filter(|leg| !leg.is_hover()).map_or(0.0, |leg| cosine(&leg, direction));
             cosine(&leg, direction) > before.clamp(ALIGNED / 2.0, ALIGNED)
         });
-        let toll = TOLLS[if turned { usize::from(in_hover) } else { 2 }];
+        let toll = match (turned, in_hover) {
+            (true, false) => TOLL_TURNED,
+            (true, true) => TOLL_HOVER_CUT,
+            (false, _) => TOLL_BLOWN,
+        };
         let skipping = distance + toll + TOLL_RATE * (route.length_at(t) - reached);
         if skipping < cost && !leg.is_hover() {
             (best, cost) = (t, skipping);
@@ -112,7 +120,8 @@ pub(super) fn anywhere(route: &Route, drone: &Motion, clues: &Clues) -> Option<M
     };
     let doubt = |found: &Match| {
         let lateness = clues.expected - found.t;
-        (!found.plausible, !found.aligned, lateness.max(-3.0 * lateness))
+        let timing_cost = if lateness >= 0.0 { lateness } else { -EARLY_PENALTY * lateness };
+        (!found.plausible, !found.aligned, timing_cost)
     };
     (passes.iter().filter(|&&(.., distance)| distance <= nearest + SAME_LANE).map(judged))
         .min_by(|a, b| doubt(a).partial_cmp(&doubt(b)).unwrap_or(std::cmp::Ordering::Equal))

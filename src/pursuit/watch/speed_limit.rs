@@ -1,9 +1,9 @@
 //! The fastest that the drone may fly.
 //!
 //! A trial speed is safe if a drone that keeps it for `uav_lag`, and then brakes at `uav_accel`, is
-//! in reach, and its tether clear, all the way. The robot meanwhile goes on as it really does: along its schedule if it is
-//! keeping that, and nowhere if it is stuck. So a drone that the robot is following is not held
-//! back. The limit is the greatest safe speed, by bisection.
+//! in reach, and its tether clear, all the way. The robot meanwhile goes on as it really does: along
+//! its schedule if it is keeping that, and nowhere if it is stuck. So a drone that the robot is
+//! following is not held back. The limit is the greatest safe speed, by bisection.
 
 use nalgebra::{Point2, Point3, Vector3};
 
@@ -28,7 +28,11 @@ const CORNERS: usize = 24;
 const LEAST_GAIN: f64 = 0.05;
 /// The share of the margin that a drone may use. One that may have to hold is left most of it, for
 /// the gusts. One that is followed needs more, since the schedule itself uses all but the margin.
-const USABLE: (f64, f64) = (0.1, 2.0 / 3.0);
+const MARGIN_SHARE_HOLDING: f64 = 0.1;
+const MARGIN_SHARE_FOLLOWED: f64 = 2.0 / 3.0;
+/// Among obstacles, the drone is slowed when the robot is this many seconds behind, and then held.
+const SLOW_FROM: f64 = 2.0 * BEHIND;
+const HOLD_FROM: f64 = 4.0 * BEHIND;
 /// Among obstacles the way is walked in steps of at most this many metres, and this many steps.
 const LONGEST_STEP: f64 = 4.0;
 const MAX_STEPS: usize = 40;
@@ -102,14 +106,14 @@ impl Stop {
 
 pub(super) struct SpeedLimit<'a> {
     pub options: &'a Options,
-    pub obedience: &'a DroneSettings,
+    pub drone_settings: &'a DroneSettings,
     pub drone: Motion,
     /// The drone's plan, if it is keeping to one.
     pub plan: Option<(&'a Route, Pace)>,
     /// Whether the robot is driving the plan's schedule.
     pub is_followed: bool,
     /// On a site, the seconds by which the robot is behind on that schedule.
-    pub lag: f64,
+    pub robot_behind: f64,
     pub robot: RobotForecast<'a>,
 }
 
@@ -137,17 +141,19 @@ impl SpeedLimit<'_> {
     /// A drone that gets far ahead of the robot may take the tether round the wrong side of an obstacle,
     /// where the robot cannot follow. So there it is slowed as the robot falls behind.
     fn in_step(&self, route: &Route, pace: Pace) -> f64 {
-        if self.lag <= BEHIND || self.options.obstacles().is_none() {
+        if self.robot_behind <= BEHIND || self.options.obstacles().is_none() {
             return f64::INFINITY;
         }
         let planned = route.legs_from(pace.t).next().map_or(0.0, |leg| leg.velocity().norm());
-        let limit = planned * (2.0 - self.lag / (2.0 * BEHIND));
+        let limit = planned * (HOLD_FROM - self.robot_behind) / (HOLD_FROM - SLOW_FROM);
         if limit < SLOWEST { 0.0 } else { limit }
     }
 
     fn along(&self, way: Way) -> f64 {
         let followed = if self.is_followed { self.robot.compliance } else { 0.0 };
-        let tether = tether_using(self.options, USABLE.0 + (USABLE.1 - USABLE.0) * followed);
+        let share =
+            MARGIN_SHARE_HOLDING + (MARGIN_SHARE_FOLLOWED - MARGIN_SHARE_HOLDING) * followed;
+        let tether = tether_using(self.options, share);
         let room = |(robot, drone)| {
             let (distance, height) = self.options.span(robot, drone);
             tether.room(distance, height)
@@ -156,8 +162,9 @@ impl SpeedLimit<'_> {
         let in_reach = |speed: f64| {
             let stop = self.stop_from(speed);
             let even = (1..=SAMPLES).map(|step| stop.length() * step as f64 / SAMPLES as f64);
-            (even.chain(way.corners(stop.length())))
-                .all(|length| room(self.ends(way, &stop, length)) >= least_room(room_now, length))
+            (even.chain(way.corners(stop.length()))).all(|length| {
+                room(self.positions_after(way, &stop, length)) >= least_room(room_now, length)
+            })
         };
         let Some(obstacles) = Obstacles::of(self.options) else { return greatest(in_reach) };
         // A schedule keeps little more than the clearance, so a drone that is followed may use half.
@@ -173,12 +180,12 @@ impl SpeedLimit<'_> {
     fn stop_from(&self, speed: f64) -> Stop {
         // Until the limit acts, a drone that is faster stays so. One that only drifts is not.
         let present = Some(self.drone.velocity.norm()).filter(|&speed| speed >= DRIFTING);
-        let (lag, accel) = (self.obedience.uav_lag + OWN_LAG, self.obedience.uav_accel);
+        let (lag, accel) = (self.drone_settings.uav_lag + OWN_LAG, self.drone_settings.uav_accel);
         Stop { cruise: speed.max(present.unwrap_or(0.0)), lag, speed, accel }
     }
 
     /// Where the robot and the drone are when the drone has flown `length` of its stop.
-    fn ends(&self, way: Way, stop: &Stop, length: f64) -> (Point2<f64>, Point3<f64>) {
+    fn positions_after(&self, way: Way, stop: &Stop, length: f64) -> (Point2<f64>, Point3<f64>) {
         match way {
             Way::Straight(direction) => (
                 self.robot.position_at(stop.time_at(length)),
@@ -208,7 +215,7 @@ impl SpeedLimit<'_> {
                 return true;
             }
             length = (length + last.max(self.options.clearance / 2.0).max(0.05)).min(stop.length());
-            last = room(self.ends(way, stop, length));
+            last = room(self.positions_after(way, stop, length));
             if last < room_now.min(0.0) {
                 return false;
             }
@@ -236,7 +243,11 @@ fn greatest(is_safe: impl Fn(f64) -> bool) -> f64 {
     }
     for _ in 0..6 {
         let middle = f64::midpoint(safe, unsafe_speed);
-        *(if is_safe(middle) { &mut safe } else { &mut unsafe_speed }) = middle;
+        if is_safe(middle) {
+            safe = middle;
+        } else {
+            unsafe_speed = middle;
+        }
     }
     safe
 }

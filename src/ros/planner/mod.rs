@@ -126,10 +126,12 @@ impl Node {
                         solve(*job, |finding| events.push(Event::Found(job_id, finding)))
                     }
                     Action::Solve(job_id, job) => self.solve_on_a_thread(job_id, *job),
-                    Action::Drive(update) => self.outputs.drive(&update),
+                    Action::PublishSchedule(update) => self.outputs.publish_schedule(&update),
                     Action::BuildSite(job) => self.build_site(*job),
-                    Action::Show(view) => self.outputs.show(&view),
-                    Action::Tell(telemetry) => self.outputs.tell(telemetry),
+                    Action::PublishMarkers(view) => self.outputs.publish_markers(&view),
+                    Action::PublishTelemetry(telemetry) => {
+                        self.outputs.publish_telemetry(telemetry)
+                    }
                     Action::Warn(message) => tracing::warn!("{message}"),
                 }
             }

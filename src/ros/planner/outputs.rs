@@ -37,7 +37,7 @@ impl Outputs {
         })
     }
 
-    pub fn drive(&self, update: &ScheduleUpdate) {
+    pub fn publish_schedule(&self, update: &ScheduleUpdate) {
         let (trajectory, path) = update.schedule.messages(update.direction);
         self.schedule.send(&trajectory);
         // A subscriber that was woken on this core would otherwise wait for all that is only for show.
@@ -46,12 +46,12 @@ impl Outputs {
         self.path.send(&path);
     }
 
-    pub fn show(&mut self, view: &View) {
+    pub fn publish_markers(&mut self, view: &View) {
         let had_site = std::mem::replace(&mut self.shows_site, view.options.site.is_some());
         self.markers.send(&markers::of_view(view, had_site && !self.shows_site));
     }
 
-    pub fn tell(&self, Telemetry { winch_length, slack, speed_limit }: Telemetry) {
+    pub fn publish_telemetry(&self, Telemetry { winch_length, slack, speed_limit }: Telemetry) {
         for (publisher, value) in [
             (&self.speed_limit, speed_limit),
             (&self.slack, slack),

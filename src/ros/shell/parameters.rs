@@ -162,8 +162,18 @@ pub(super) fn specs<S: Settings>() -> impl Iterator<Item = &'static Spec> + Clon
 }
 
 pub(super) fn help<S: Settings>(name: &str) -> String {
-    let line =
-        |spec: &Spec| format!("  {:18} {} Takes {}.\n", spec.name, spec.description, spec.rule());
+    // Only the tether's length has no default.
+    let required = Map::from_iter([("tether_length".into(), 1.0.into())]);
+    let defaults = S::deserialize(&required).and_then(serde_json::to_value).unwrap_or_default();
+    let line = |spec: &Spec| {
+        let default = match &defaults[spec.name] {
+            _ if required.contains_key(spec.name) => "required".into(),
+            Value::Null if spec.optional => "default: none".into(),
+            Value::Null => "default: false".into(),
+            value => format!("default: {value}"),
+        };
+        format!("  {:18} {} Takes {} ({default}).\n", spec.name, spec.description, spec.rule())
+    };
     let usage = format!("Usage: {name}_node --ros-args [--params-file FILE] [-p NAME:=VALUE]...");
     format!("{usage}\n\nParameters:\n{}", specs::<S>().map(line).collect::<String>())
 }
