@@ -61,11 +61,6 @@ impl Tether {
         Self { dock_radius, setback: self.setback + by, ..self }
     }
 
-    /// The same tether with another length to pay out.
-    pub fn with_length(self, length: f64) -> Self {
-        Self { length, ..self }
-    }
-
     /// Whether only its length bounds it, so that the reach is a ball.
     #[inline]
     pub fn is_plain(&self) -> bool {

@@ -61,7 +61,7 @@ pub fn tower(seed: u64) -> Case {
     }
     let mut options = Options::new(25.0);
     (options.ground, options.anchor_height) = (Ground::Road, 0.4);
-    let top = (seed % 5 == 0).then_some(6.0);
+    let top = seed.is_multiple_of(5).then_some(6.0);
     let site = Site::new([block([0.0; 2], [6.0, 5.0], top)]).unwrap();
     options.site = Some(site.with_road(Road::new(ring).unwrap()));
     Case { rows, options }
