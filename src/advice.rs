@@ -70,7 +70,7 @@ pub(crate) fn advise(
         }
         _ => {}
     }
-    error
+    if options.cancel.is_cancelled() { PlanError::Cancelled } else { error }
 }
 
 fn works_in_the_plane(flight: &Flight, options: &Options, departure: &Departure) -> bool {

@@ -11,7 +11,7 @@ use crate::model::flight::{Flight, Vertex};
 use crate::model::options::{Ground, Objective, Options};
 use crate::model::schedule::Schedule;
 use crate::model::track::Track;
-use crate::planner::{Departure, corridor, solve};
+use crate::planner::{Departure, corridor, solve, unless_cancelled};
 use crate::solver::plane::{self, Discs};
 
 /// The shares of `max_speed` to slow the drone to, in turn. The first leaves room for rounding, the
@@ -26,6 +26,10 @@ pub(crate) fn retime(
     options: &Options,
     departure: &Departure,
 ) -> Result<Flight, PlanError> {
+    unless_cancelled(options, || search(flight, options, departure))
+}
+
+fn search(flight: &Flight, options: &Options, departure: &Departure) -> Result<Flight, PlanError> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let refusal = match solve(flight, options, departure) {
         Err(error @ PlanError::OverLimit { .. }) => error,
@@ -72,7 +76,7 @@ fn factors(
         _ if options.obstacles().is_some() => None,
         Ground::Line if duration > lower_bound * (1.0 + CLOSE_ENOUGH) => {
             let track = Track::choose(flight, options, departure.direction);
-            corridor(flight, options, track).ok().map(Discs::along)
+            corridor(flight, options, track).ok().map(|corridor| Discs::along(corridor, options))
         }
         Ground::Plane => Discs::new(flight, options),
         _ => None,

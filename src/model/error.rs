@@ -130,6 +130,8 @@ pub enum PlanError {
     },
     /// The verifier refused the solver's schedule, so it was not given out.
     Unverified(Violation),
+    /// A node gave the solve up for a newer one. [`plan`](crate::plan) never answers so.
+    Cancelled,
 }
 
 impl PlanError {
@@ -301,6 +303,7 @@ impl Display for PlanError {
                 "the schedule failed its final check and is withheld: {violation}; please report \
                  this flight as a fault of the planner"
             )?,
+            Self::Cancelled => write!(f, "the solve was cancelled")?,
         }
         if let Self::OutOfReach { plane_works: true, .. }
         | Self::TooFlat { plane_works: true, .. }

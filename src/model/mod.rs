@@ -1,5 +1,6 @@
 //! The nouns of the problem: the flight, the tether, the ground and the schedule.
 
+pub(crate) mod cancel;
 pub(crate) mod corridor;
 pub(crate) mod error;
 pub(crate) mod flight;

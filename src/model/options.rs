@@ -3,6 +3,7 @@
 use nalgebra::{Point2, Point3};
 use serde::{Deserialize, Serialize};
 
+use crate::model::cancel::Cancel;
 use crate::model::limits::{LEAST_GAP, MAX_COORDINATE, MAX_START_OFFSET};
 use crate::model::site::{Road, Site};
 use crate::model::tether::{GRAVITY, Tether};
@@ -153,6 +154,11 @@ pub struct Options {
     #[arg(skip)]
     #[serde(skip)]
     pub(crate) setback: f64,
+
+    /// Ends a solve with these options, or with any that were cloned from them.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) cancel: Cancel,
 }
 
 fn dock_radius() -> f64 {
@@ -246,6 +252,7 @@ impl Options {
             robot_height: robot_height(),
             road_width: road_width(),
             setback: 0.0,
+            cancel: Cancel::default(),
         }
     }
 

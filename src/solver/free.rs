@@ -94,6 +94,10 @@ impl<'a> Free<'a> {
         Self { first_pad: room.clamp(0.0, PAD), ..self }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.options.cancel.is_cancelled()
+    }
+
     pub fn at(&self, t: f64) -> Moment {
         let drone = self.flight.position_at(t);
         let reach = self.tether.reach(drone.z - self.options.anchor_height);
@@ -188,7 +192,7 @@ impl<'a> Free<'a> {
                 let moment = self.at(t);
                 let room = self.room(from.advanced_to(t).position(), &moment, may_be_inside);
                 let is_clear = room.value >= -moment.pad / 2.0 - TIE;
-                if !visit(t, &room, is_clear) {
+                if !visit(t, &room, is_clear) || self.is_cancelled() {
                     return false;
                 }
                 may_be_inside = !is_clear;

@@ -59,6 +59,7 @@ pub(super) fn solve(
     let (mut work, mut dead_end) = (0, DeadEnd { t: 0.0, place: free.at(0.0).drone.xy() });
     for level in 0..MAX_GRIDS {
         let most = match &best {
+            _ if free.is_cancelled() => return Err(PlanError::Cancelled),
             Some(best) if best.speed <= least * GOOD_ENOUGH => break,
             // A grid costs at least four times what the last did.
             Some(_) if 5 * work > budget[1] => break,

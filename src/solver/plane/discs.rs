@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use nalgebra::{Point2, Point3};
 
+use crate::model::cancel::Cancel;
 use crate::model::corridor::{Corridor, Gate};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
@@ -40,6 +41,7 @@ pub(crate) struct Discs<'a> {
     pub(super) origin: Point2<f64>,
     pub(super) reach: f64,
     pub(super) flight: Cow<'a, Flight>,
+    pub(super) cancel: Cancel,
     tether: Tether,
     anchor_height: f64,
 }
@@ -50,7 +52,9 @@ impl<'a> Discs<'a> {
         let first = flight.vertices()[0].position;
         let (tether, anchor_height) = (options.tether(), options.anchor_height);
         let (flight, origin, reach) = (flight.split_for(options), first.xy(), tether.length);
-        let mut discs = Self { all: Vec::new(), origin, reach, flight, tether, anchor_height };
+        let cancel = options.cancel.clone();
+        let mut discs =
+            Self { all: Vec::new(), origin, reach, flight, cancel, tether, anchor_height };
         let vertices = discs.flight.vertices();
         discs.all = vertices.iter().map(|v| discs.under(v.t, v.position)).collect();
         let reaches = |robot: Point2<f64>, drone: Point3<f64>| {
@@ -68,7 +72,7 @@ impl<'a> Discs<'a> {
     /// The discs that have a corridor's gates for their diameters. A best route through them keeps
     /// to the line of their centres, so the programs of the plane serve the corridor too. Only the
     /// gates count: there is no disc [`at`](Self::at) any other time.
-    pub fn along(corridor: Corridor<'a>) -> Self {
+    pub fn along(corridor: Corridor<'a>, options: &Options) -> Self {
         let disc = |&Gate { t, lo, hi }: &Gate| Disc {
             t,
             centre: Point2::new(lo.midpoint(hi), 0.0),
@@ -76,7 +80,8 @@ impl<'a> Discs<'a> {
         };
         let all = corridor.gates.iter().map(disc).collect();
         let Corridor { flight, tether, anchor_height, .. } = corridor;
-        Self { all, origin: Point2::origin(), reach: tether.length, flight, tether, anchor_height }
+        let (origin, cancel) = (Point2::origin(), options.cancel.clone());
+        Self { all, origin, reach: tether.length, flight, cancel, tether, anchor_height }
     }
 
     /// The disc at any time, whatever the start.

@@ -139,7 +139,7 @@ impl Polisher<'_> {
         }
         self.cuts.constrain(&mut program, reach, position);
 
-        let solution = program.solve().ok()?;
+        let solution = program.solve(&self.discs.cancel).ok()?;
         let stop =
             |(&t, place): (&f64, &Affine)| Stop { t, position: solution.vector(place).into() };
         let prices: Vec<f64> =

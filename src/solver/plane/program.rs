@@ -3,9 +3,12 @@
 use std::ops::{Add, Mul, Sub};
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
+};
 use nalgebra::Vector2;
 
+use crate::model::cancel::Cancel;
 use crate::model::error::PlanError;
 
 /// The cost of the mean speed beside the peak's, where one program minimises both. It gives up at
@@ -163,13 +166,15 @@ impl Program {
 
     /// The optimum. The caller checks it against the true constraints, so a near miss of
     /// Clarabel's own tolerances is passed on.
-    pub fn solve(self) -> Result<Solution, Failure> {
+    pub fn solve(self, cancel: &Cancel) -> Result<Solution, Failure> {
         let (columns, (i, j, values)) = (self.costs.len(), self.entries);
         let a = CscMatrix::new_from_triplets(self.b.len(), columns, i, j, values);
         let p = CscMatrix::zeros((columns, columns));
         let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
         let mut solver = DefaultSolver::new(&p, &self.costs, &a, &self.b, &self.cones, settings)
             .map_err(|error| Failure::Stopped(error.to_string()))?;
+        let cancel = cancel.clone();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| cancel.is_cancelled());
         solver.solve();
         match solver.solution.status {
             SolverStatus::Solved | SolverStatus::AlmostSolved => {

@@ -43,7 +43,7 @@ pub(crate) fn slowing(discs: &Discs, flight: &Flight, speed: f64) -> Option<Vec<
             program.limit(&(&ends[1] - &ends[0]), bound, discs.reach);
             columns.push(column);
         }
-        let solution = program.solve().ok()?;
+        let solution = program.solve(&discs.cancel).ok()?;
         let stops = chosen.stops(places.iter().map(|place| solution.vector(place)));
         let starts: Vec<f64> = chosen.legs().map(|(from, _)| from).collect();
         if !chosen.add_missed(&stops, SLACK.max(inset), inset) {

@@ -227,7 +227,7 @@ impl Spline<'_> {
             cuts.constrain(&mut program, reach, position);
         }
 
-        let solution = program.solve()?;
+        let solution = program.solve(&self.discs.cancel)?;
         let waypoint = |step: usize| {
             let [from, to] = [step, step + 1].map(|knot| solution.vector(&velocities[knot]));
             let place = solution.vector(&controls[step]) - from * half(step);

@@ -79,7 +79,7 @@ impl Chosen<'_> {
                     program.limit(&(&ends[1] - &ends[0]), bound, reach)
                 })
                 .collect();
-            let solution = program.solve()?;
+            let solution = program.solve(&self.discs.cancel)?;
             let stops = self.stops(places.iter().map(|place| solution.vector(place)));
             let nearest = stops.partition_point(|stop| stop.t < smallest.t).min(stops.len() - 1);
             if stands(stops[nearest].position) {
@@ -109,7 +109,7 @@ impl Chosen<'_> {
                 program.limit(&(&ends[1] - &ends[0]), Bound::Unknown(length, reach), reach);
                 program.cap(length, speed * (1.0 - 1e-6) * (to - from) / reach);
             }
-            let solution = program.solve()?;
+            let solution = program.solve(&self.discs.cancel)?;
             let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
             self.absorb_error(&mut stops, speed)?;
             if !self.add_missed(&stops, SLACK, inset) {

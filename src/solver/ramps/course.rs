@@ -37,7 +37,7 @@ impl Course<'_> {
     pub fn rewind(&self, indices: Indices<usize>, states: &mut States) -> Result<(), usize> {
         for index in indices.clone().rev() {
             self.step_back(index, states, |_| {});
-            if states.corners.is_empty() {
+            if states.corners.is_empty() || self.robot.cancel.is_cancelled() {
                 return Err(index);
             }
         }

@@ -32,6 +32,9 @@ pub(super) fn drive(course: &Course, guide: &Guide) -> Result<Vec<Knot>, f64> {
 
     let (mut corners, mut offsets) = (Vec::<State>::new(), Vec::new());
     'steps: for (block, mut states) in blocks.zip(block_ends.into_iter().rev()) {
+        if course.robot.cancel.is_cancelled() {
+            return Err(course.start_of(block.start));
+        }
         for index in block.clone().rev() {
             course.step_back(index, &mut states, |control| {
                 offsets.push(corners.len());

@@ -16,6 +16,7 @@ mod states;
 use super::Knot;
 use super::min_link::min_link;
 use super::taut_string::taut_string;
+use crate::model::cancel::Cancel;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::options::{Options, Profile};
@@ -26,17 +27,19 @@ use search::Search;
 /// The share by which the robot may drive faster, so as to reverse no more than it must.
 const FOR_FEWER_REVERSALS: f64 = 0.003;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Robot {
     accel: f64,
     max_speed: f64,
     /// The velocity at the start.
     velocity: f64,
+    cancel: Cancel,
 }
 
 impl Robot {
     pub fn new(options: &Options, accel: f64, velocity: f64) -> Self {
-        Self { accel, max_speed: options.max_speed.unwrap_or(f64::INFINITY), velocity }
+        let max_speed = options.max_speed.unwrap_or(f64::INFINITY);
+        Self { accel, max_speed, velocity, cancel: options.cancel.clone() }
     }
 }
 

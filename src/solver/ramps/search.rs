@@ -69,7 +69,7 @@ impl<'a> Search<'a> {
             let good = |bound: f64| {
                 speed.is_some_and(|v| v <= (GOOD_ENOUGH * bound).max(self.robot.velocity.abs()))
             };
-            if good(bound) || 2 * steps.len() > MAX_STEPS {
+            if good(bound) || 2 * steps.len() > MAX_STEPS || self.robot.cancel.is_cancelled() {
                 break;
             }
             if level < JUDGE && steps.len() << (JUDGE - level) <= MAX_STEPS {

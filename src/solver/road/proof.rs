@@ -2,6 +2,7 @@
 
 use super::Refusal;
 use super::slices::{Interval, Slices};
+use crate::model::error::PlanError;
 use crate::model::limits::TOLERANCE;
 use crate::solver::free::{Moment, PAD};
 
@@ -14,6 +15,9 @@ const MAX_STEPS: usize = 100_000;
 
 /// The refusal for a search that could not reach the slice at `index`.
 pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> Refusal {
+    if slices.free.is_cancelled() {
+        return PlanError::Cancelled.into();
+    }
     let (road, free, t) = (slices.road, &slices.free, slices.all[index].t);
     let nearest = road.nearest(free.at(t).drone.xy());
     let before = index.checked_sub(1).map_or(&[][..], |index| &slices.all[index].intervals);

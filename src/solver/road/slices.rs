@@ -62,6 +62,9 @@ impl<'a> Slices<'a> {
             None => STEPS[1],
         };
         while !last.intervals.is_empty() && last.t < free.flight.duration() {
+            if free.is_cancelled() {
+                return Err(PlanError::Cancelled.into());
+            }
             // A narrow interval moves by more than its width unless the step is short.
             let widest = last.intervals.iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max);
             let mut t = slices.after(last.t, (widest / 2.0).clamp(longest / 16.0, longest));
@@ -105,7 +108,8 @@ impl<'a> Slices<'a> {
 
     /// Adds slices at and about the times at which a route is blocked at a place.
     pub fn refine(&mut self, misses: impl Iterator<Item = (f64, f64)>) {
-        for (t, s) in misses {
+        let free = self.free;
+        for (t, s) in misses.take_while(|_| !free.is_cancelled()) {
             let t = t.min(self.free.flight.duration());
             let index = self.all.partition_point(|slice| slice.t < t);
             if self.all[index].t > t {

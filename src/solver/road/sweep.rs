@@ -4,6 +4,7 @@ use super::Refusal;
 use super::proof::refusal;
 use super::slices::{Interval, Slices, overlaps};
 use crate::model::corridor::Gate;
+use crate::model::error::PlanError;
 use crate::model::site::Road;
 
 /// The least speed is found to this ratio. Corridors that are as good within it may be mistaken.
@@ -37,6 +38,9 @@ pub(super) fn corridor(
     let mut sweep = Sweep::default();
     let (mut enough, mut factor) = (*speed * ACCURACY, if *speed > 0.0 { ACCURACY } else { 4.0 });
     while let Err(index) = sweep.run(slices, start, enough) {
+        if slices.free.is_cancelled() {
+            return Err(PlanError::Cancelled.into());
+        }
         if enough >= ANY_SPEED {
             return Err(refusal(slices, index, start));
         }
@@ -108,7 +112,7 @@ impl Sweep {
             }
             before.clear();
             before.extend(self.at(index));
-            if before.is_empty() {
+            if before.is_empty() || slices.free.is_cancelled() {
                 return Err(index);
             }
         }

@@ -65,7 +65,7 @@ impl<'a> Grid<'a> {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.work > self.budget
+        self.work > self.budget || self.free.is_cancelled()
     }
 
     pub fn first_place(&self) -> Point2<f64> {
@@ -99,7 +99,7 @@ impl<'a> Grid<'a> {
         around.retain(|[i, j]| i * i + j * j <= cells * cells);
         around.sort_by_key(|[i, j]| i * i + j * j);
         for cell in around {
-            if self.work > self.budget / 2 {
+            if self.work > self.budget / 2 || self.is_spent() {
                 break;
             }
             let is_worth_tracing = self.cells.contains_key(&cell)

@@ -1,0 +1,32 @@
+//! Lets one thread end the solve that another is running.
+//!
+//! The token travels in the options, which reach every solver. A long loop that finds it cancelled
+//! gives up in whatever way it can, and the planner then reports the cancellation in place of that
+//! outcome. Passes that are linear in the flight's size, and the verifier, run to their end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// A flag that its clones share. The default is a new one, which is not cancelled.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Ends every solve that holds a clone, now or later.
+    #[allow(dead_code, reason = "only a caller with threads has a use for it")]
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Options that differ only in their token ask for the same plan.
+impl PartialEq for Cancel {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
