@@ -8,7 +8,7 @@ use yaml_rust2::{Event, Yaml, YamlLoader};
 
 use super::reading::{ReadError, fail};
 
-const MAX_DEPTH: usize = 64;
+pub(crate) const MAX_DEPTH: usize = 64;
 /// The most values in a file, each alias counted as what it stands for.
 const MAX_VALUES: usize = 10_000_000;
 
@@ -56,10 +56,10 @@ fn check_size(text: &str) -> Result<(), ReadError> {
             *deepest = depth.max(*deepest);
         }
         if open.len() + depth > MAX_DEPTH {
-            fail!("line {}: nesting is limited to {MAX_DEPTH} levels; flatten it", marker.line());
+            fail!(too_large: "line {}: nesting is limited to {MAX_DEPTH} levels; flatten it", marker.line());
         }
         if count > MAX_VALUES {
-            fail!("line {}: YAML is limited to {MAX_VALUES} values; use a table", marker.line());
+            fail!(too_large: "line {}: YAML is limited to {MAX_VALUES} values; use a table", marker.line());
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::replan::{Planned, Situation, possible_part, replan};
-use super::watch::course::{Course, Cover};
+use super::watch::course::{Course, Coverage};
 use super::watch::progress::{Progress, Sighting, Tolerances};
 use super::watch::route::Route;
 use crate::model::flight::Flight;
-use crate::model::options::Options;
+use crate::model::options::{Ground, Objective, Options};
 
 pub(crate) struct Job {
     pub flight: Arc<Flight>,
@@ -44,11 +44,35 @@ pub(crate) enum Finding {
     Refused(String),
     /// An optional job found no schedule.
     NoImprovement,
+    /// The machine has no more use for the job, and has ended it.
+    Cancelled,
 }
 
 impl Job {
+    /// Whether it takes less time than handing it to a thread would, and nothing urgent can be held
+    /// up by the rare one that does not.
+    pub fn is_quick(&self) -> bool {
+        const FEW_VERTICES: usize = 1000;
+        let Options { ground, max_accel, objective, site, .. } = &self.options;
+        let is_linear = (*ground, *max_accel, *objective) == (Ground::Line, None, Objective::Speed);
+        is_linear
+            && site.is_none()
+            && self.drone.is_none()
+            && self.flight.vertices().len() <= FEW_VERTICES
+    }
+
     /// Solves, and returns the last finding. One that comes before it goes to `tell`.
     pub fn run(self, tell: impl FnOnce(Finding)) -> Finding {
+        let cancel = self.options.cancel.clone();
+        let last = self.solve(|finding| {
+            if !cancel.is_cancelled() {
+                tell(finding);
+            }
+        });
+        if cancel.is_cancelled() { Finding::Cancelled } else { last }
+    }
+
+    fn solve(self, tell: impl FnOnce(Finding)) -> Finding {
         let Self { flight, flight_start, frame, options, mut situation, drone, optional } = self;
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {
@@ -60,7 +84,7 @@ impl Job {
                 flight: flight.clone(),
                 flight_start: sighting.flight_start,
                 progress,
-                cover: Cover::Nothing,
+                coverage: Coverage::Nothing,
             }
         });
         let planned = match replan(&flight, &options, &situation) {
@@ -69,10 +93,10 @@ impl Job {
             Err(refusal) => {
                 tell(Finding::Failed(course.map(|course| {
                     let part = possible_part(&flight, &options, &situation, refusal.time());
-                    let cover = part.map_or(Cover::Nothing, |(planned, end)| {
-                        Cover::Part(Arc::new(planned), end)
+                    let coverage = part.map_or(Coverage::Nothing, |(planned, end)| {
+                        Coverage::Part(Arc::new(planned), end)
                     });
-                    Box::new(Course { cover, ..course })
+                    Box::new(Course { coverage, ..course })
                 })));
                 return Finding::Refused(refusal.advised().to_string());
             }
@@ -85,8 +109,9 @@ impl Job {
         if situation.now > flight.duration() + 1.0 {
             notes.push("by its stamps the flight is already over; check the clocks".into());
         }
-        let course = course
-            .map(|course| Box::new(Course { cover: Cover::Whole(planned.clone()), ..course }));
+        let course = course.map(|course| {
+            Box::new(Course { coverage: Coverage::Whole(planned.clone()), ..course })
+        });
         Finding::Planned(Arc::new(Answer { flight, flight_start, frame, planned, notes }), course)
     }
 }

@@ -11,6 +11,8 @@ use crate::text::counted;
 /// its altitudes above sea level.
 const LANDED: f64 = 5.0;
 const HIGH_FOR_A_TETHER: f64 = 150.0;
+/// A line of more points than this was recorded, even if it has lost its times.
+const MOST_IN_A_ROUTE: usize = 1000;
 /// A drone that rises this many metres before it has gone as far sideways is taking off.
 const LIFT_OFF: f64 = 2.0;
 /// How far the ground may be from z = 0, in metres, before that is worth a word.
@@ -71,7 +73,7 @@ fn fill_in(samples: &mut Samples, warnings: &mut Warnings) -> Result<(), ReadErr
     let vertices = &mut samples.vertices;
     let count = vertices.iter().filter(|vertex| is_missing(vertex)).count();
     if count == vertices.len() {
-        fail!("it has no heights; give the drone's height above home with --height");
+        fail!(needs "height": "it has no heights; give the drone's height above home with --height");
     }
     let mut start = first;
     while start < vertices.len() {
@@ -100,7 +102,7 @@ fn ground_above_sea(samples: &Samples, warnings: &mut Warnings) -> Result<f64, R
     let logged = samples.author == Author::Logger && samples.paces.is_empty();
     if highest - first < LIFT_OFF / 2.0 && !logged {
         fail!(
-            "altitudes are above sea level, and the flight does not climb from its first, {first} \
+            needs "home_altitude": "altitudes are above sea level, and the flight does not climb from its first, {first} \
              m; give --home-altitude, or --relative-altitudes if they are heights above home, or \
              --height if they mean nothing"
         );
@@ -129,7 +131,8 @@ fn unsure_ground(samples: &Samples, warnings: &mut Warnings) -> f64 {
         ));
         return first;
     }
-    if lowest > if samples.paces.is_empty() { LANDED } else { HIGH_FOR_A_TETHER } {
+    let is_recorded = samples.paces.is_empty() || vertices.len() > MOST_IN_A_ROUTE;
+    if lowest > if is_recorded { LANDED } else { HIGH_FOR_A_TETHER } {
         warnings.add_each(format!(
             "the flight never comes below {lowest:.0} m; if that is above sea level, give \
              --home-altitude"
@@ -200,7 +203,7 @@ pub(in crate::formats) fn stand_on_ground(
             false => "so it looks north-east-down; give --ned if it is, or --enu if z is up",
         };
         let or = if from_lowest { format!(", or --ground-z {first:.2}") } else { String::new() };
-        fail!("the whole flight is under the ground, down to z = {lowest:.2} m, {cure}{or}");
+        fail!(needs "ned": "the whole flight is under the ground, down to z = {lowest:.2} m, {cure}{or}");
     }
     if !hints.enu && !ned && lowest < -3.0 && highest < -lowest {
         warnings.add("down", || {

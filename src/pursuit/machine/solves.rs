@@ -5,23 +5,27 @@
 //!                                      ^--------the problem changes again--------'
 //! ```
 //!
-//! An answer to an outdated problem is discarded. Only when problems keep coming faster than they
-//! can be solved is a recent answer taken, in place of none.
+//! A new solve cancels those before it, so it never waits for one. Only when problems keep coming
+//! faster than they can be solved is one old solve spared, and its answer taken in place of none.
 
-/// A second solve may start beside one that a newer problem has made useless.
-const MAX_JOBS: usize = 2;
+use crate::model::cancel::Cancel;
+
+/// The most solves at once. All but two are cancelled ones, which are about to end.
+const MAX_JOBS: usize = 4;
+/// When this many solves in a row have been outdated, problems keep coming.
+const STREAM: usize = 2;
 /// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
 pub(super) const OUTDATED: f64 = 2.0;
 
-/// Names a job. Later jobs have greater tickets.
+/// Names a job. Later jobs have greater ids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Ticket(u64);
+pub(crate) struct JobId(u64);
 
 /// How long an answer has been owed.
 #[derive(Clone, Copy)]
 struct Wait {
     since: f64,
-    /// How many answers have come too late in that time.
+    /// How many solves have been cancelled, or have come too late, in that time.
     discarded: usize,
     need: Need,
 }
@@ -40,7 +44,7 @@ enum Request {
     #[default]
     Answered,
     Queued(Wait),
-    Solving(Ticket, Wait),
+    Solving(JobId, Wait),
 }
 
 /// What a running job's answer will be about.
@@ -53,16 +57,24 @@ pub(super) enum Subject {
 }
 
 struct Running {
-    ticket: Ticket,
+    job_id: JobId,
     subject: Subject,
     since: f64,
+    cancel: Cancel,
+}
+
+impl Running {
+    fn give_up(&mut self) {
+        self.subject = Subject::Nothing;
+        self.cancel.cancel();
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Solves {
     request: Request,
     running: Vec<Running>,
-    latest: Ticket,
+    latest: JobId,
 }
 
 /// An answer that counts.
@@ -113,42 +125,60 @@ impl Solves {
     /// The problem has been answered without a solve, so no running job matters.
     pub fn settle(&mut self) {
         self.request = Request::Answered;
-        self.running.iter_mut().for_each(|job| job.subject = Subject::Nothing);
+        self.running.iter_mut().for_each(Running::give_up);
     }
 
     pub fn can_start(&self) -> bool {
         matches!(self.request, Request::Queued(_)) && self.running.len() < MAX_JOBS
     }
 
-    pub fn start(&mut self, uptime: f64) -> Ticket {
+    /// Notes that a job starts, which `cancel` can end.
+    pub fn start(&mut self, uptime: f64, cancel: Cancel) -> JobId {
         self.latest.0 += 1;
-        let ticket = self.latest;
-        self.running.push(Running { ticket, subject: Subject::HeldPlan, since: uptime });
-        self.request = self.wait().map_or(Request::Answered, |wait| Request::Solving(ticket, wait));
-        ticket
+        let job_id = self.latest;
+        if let Some(mut wait) = self.wait() {
+            let mut may_spare = wait.discarded >= STREAM;
+            for job in &mut self.running {
+                if job.subject == Subject::Nothing {
+                    // It may be finding the reason for a refusal, which an improvement leaves standing.
+                    if wait.need == Need::Replacement {
+                        job.give_up();
+                    }
+                } else if !std::mem::take(&mut may_spare) {
+                    job.give_up();
+                    wait.discarded += 1;
+                }
+            }
+            self.request = Request::Solving(job_id, wait);
+        }
+        self.running.push(Running { job_id, subject: Subject::HeldPlan, since: uptime, cancel });
+        job_id
     }
 
     /// Takes a job's answer if it counts. With `ended` the job has no more to tell.
-    pub fn accept(&mut self, ticket: Ticket, ended: bool, uptime: f64) -> Option<Accepted> {
-        let index = self.running.iter().position(|job| job.ticket == ticket)?;
+    pub fn accept(&mut self, job_id: JobId, ended: bool, uptime: f64) -> Option<Accepted> {
+        let index = self.running.iter().position(|job| job.job_id == job_id)?;
         let Running { subject, since, .. } = self.running[index];
         if ended {
             self.running.remove(index);
         }
-        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= 2;
+        let starved = |wait: Wait| uptime - wait.since > OUTDATED / 2.0 && wait.discarded >= STREAM;
         match &mut self.request {
             Request::Answered => return None,
-            Request::Solving(wanted, _) if *wanted == ticket => self.request = Request::Answered,
+            Request::Solving(wanted, _) if *wanted == job_id => self.request = Request::Answered,
             Request::Queued(wait) | Request::Solving(_, wait) => {
                 if subject == Subject::Nothing || !starved(*wait) {
-                    wait.discarded += usize::from(ended);
+                    wait.discarded += usize::from(ended && subject != Subject::Nothing);
                     return None;
                 }
-                *wait = Wait { since: uptime, discarded: 0, ..*wait };
+                wait.since = uptime;
             }
         }
-        for job in self.running.iter_mut().filter(|job| job.ticket <= ticket) {
-            job.subject = Subject::Nothing;
+        for job in self.running.iter_mut().filter(|job| job.job_id <= job_id) {
+            match job.job_id == job_id {
+                true => job.subject = Subject::Nothing,
+                false => job.give_up(),
+            }
         }
         Some(Accepted { subject, solve_time: uptime - since })
     }
