@@ -11,6 +11,9 @@ use tethered_pursuer::{
     Flight, Ground, Objective, Obstacle, Options, Profile, Road, Site, least_speed, plan,
 };
 
+#[path = "../tests/solver/extreme.rs"]
+mod extreme;
+
 const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
 const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
 
@@ -91,8 +94,15 @@ fn walls() {
         let bare = best(15, || flight.rows().map(wall).collect::<Vec<_>>());
         for profile in PROFILES {
             let whole = best(7, || plan(&flight, &options(profile)).unwrap());
+            let schedule = plan(&flight, &options(profile)).unwrap();
+            let writing = best(7, || vec![schedule.waypoints[0]; schedule.waypoints.len()]) / bare;
             let (ms, ratio) = (whole * 1e3, whole / bare);
-            println!("  {shape:9} {profile:?}: {ms:5.1} ms / {:.1} ms = {ratio:.1}", bare * 1e3);
+            println!(
+                "  {shape:9} {profile:?}: {ms:5.1} ms / {:.1} ms = {ratio:4.1}; filling its {} \
+                 waypoints with one value is {writing:.1}",
+                bare * 1e3,
+                schedule.waypoints.len()
+            );
         }
     }
 }
@@ -232,6 +242,98 @@ fn site() {
     }
 }
 
+fn extremes() {
+    println!("extreme flights in the plane, with a refusal's advice (target: none over 2 s)");
+    for (count, is_limited) in [(10_000, false), (1000, true)] {
+        let (mut refused, mut times) = (0, Vec::new());
+        for seed in 0..count {
+            let (rows, mut options) = extreme::flight(seed);
+            options.max_accel = is_limited.then(|| extreme::accel(seed));
+            let flight = Flight::new(rows).unwrap();
+            times.push(
+                1e3 * best(1, || {
+                    if let Err(error) = plan(&flight, &options) {
+                        assert!(error.time().is_some(), "flight {seed} has no answer: {error}");
+                        refused += 1;
+                    }
+                }),
+            );
+        }
+        times.sort_by(f64::total_cmp);
+        let [median, worst] = [times.len() / 2, times.len() - 1].map(|index| times[index]);
+        let limit = if is_limited { "with" } else { "without" };
+        println!(
+            "  {count} {limit} max_accel: median {median:.2} ms, worst {worst:.0} ms; {refused} refused"
+        );
+    }
+}
+
+fn refusals() {
+    println!(
+        "a refusal with its advice, beside a plan of the same flight (target: 5), for 60 % of the \
+         speed, too little acceleration, and too short a tether without and with a top speed"
+    );
+    let (beside_houses, site) = street(0, 1.0);
+    let on = |ground: Ground, site: Option<Site>, length: f64| {
+        let mut options = Options::new(length);
+        (options.ground, options.site) = (ground, site);
+        options
+    };
+    let roadless = Site::new(site.obstacles().to_vec()).ok();
+    let cases = [
+        ("line, dense", flight("dense", 10_000), options(Profile::Constant)),
+        ("line, random", flight("random", 300), options(Profile::Variable)),
+        ("plane, survey", wide_flight("survey", 6000), on(Ground::Plane, None, 20.0)),
+        ("plane, random", flight("random", 30), on(Ground::Plane, None, 15.0)),
+        ("road", beside_houses.clone(), on(Ground::Road, Some(site), 30.0)),
+        ("plane, houses", beside_houses, on(Ground::Plane, roadless, 30.0)),
+    ];
+    for ((name, flight, options), accel) in
+        cases.iter().flat_map(|case| [(case, None), (case, Some(1.0))])
+    {
+        let with = |change: &dyn Fn(&mut Options)| {
+            let mut options = options.clone();
+            options.max_accel = accel;
+            change(&mut options);
+            options
+        };
+        let runs = if options.site.is_some() { 1 } else { 5 };
+        let (possible, mut speed) = (with(&|_| {}), 0.0);
+        let planning = best(runs, || speed = plan(flight, &possible).unwrap().speed);
+        let ratio = |options: &Options, planning: f64| {
+            let mut is_refused = false;
+            let refusing = best(runs, || is_refused = plan(flight, options).is_err());
+            is_refused.then_some(refusing / planning)
+        };
+        // Halves the acceleration until it is refused, and compares that with the last plan.
+        let too_weak = accel.and_then(|mut accel| {
+            let mut planning = planning;
+            loop {
+                accel /= 2.0;
+                let ratio = ratio(&with(&|o| o.max_accel = Some(accel)), planning);
+                if ratio.is_some() {
+                    return ratio;
+                }
+                planning = best(runs, || plan(flight, &with(&|o| o.max_accel = Some(accel))));
+            }
+        });
+        let short = options.tether_length / 3.0;
+        let ratios = [
+            ratio(&with(&|o| o.max_speed = Some(0.6 * speed)), planning),
+            too_weak,
+            ratio(&with(&|o| o.tether_length = short), planning),
+            ratio(
+                &with(&|o| (o.tether_length, o.max_speed) = (short, Some(1.1 * speed))),
+                planning,
+            ),
+        ];
+        let ratios =
+            ratios.map(|ratio| ratio.map_or("    -".into(), |ratio| format!("{ratio:5.1}")));
+        let limit = if accel.is_some() { "max_accel" } else { "" };
+        println!("  {name:13} {limit:9}: {:7.2} ms; {}", planning * 1e3, ratios.join(" "));
+    }
+}
+
 /// A map of 1730 by 1300 cells of 5 cm, with 48 rooms whose walls are as ragged as a laser's.
 fn map_image() -> Vec<u8> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(7);
@@ -288,7 +390,7 @@ fn main() {
     {
         return export(shape);
     }
-    let sections: [(&str, fn()); 7] = [
+    let sections: [(&str, fn()); 9] = [
         ("walls", walls),
         ("scaling", scaling),
         ("ramps", ramps),
@@ -296,6 +398,8 @@ fn main() {
         ("tether", tether),
         ("site", site),
         ("map", map),
+        ("extremes", extremes),
+        ("refusals", refusals),
     ];
     for (name, section) in sections {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {

@@ -27,6 +27,7 @@ pub mod files;
 mod formats;
 mod model;
 mod on_site;
+mod open_ground;
 mod planner;
 #[cfg(feature = "cli")]
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "the nodes use more than the replay"))]
@@ -40,6 +41,7 @@ pub mod ros;
 mod slack;
 mod solver;
 mod text;
+mod trial;
 mod verifier;
 
 pub use model::error::{Limit, Part, PlanError};

@@ -3,6 +3,7 @@
 
 use nalgebra::{Point2, Vector2};
 
+use crate::model::departure::Departure;
 use crate::model::error::{Part, PlanError};
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::{TIE, TOLERANCE};
@@ -10,10 +11,10 @@ use crate::model::options::{Ground, Options};
 use crate::model::schedule::Schedule;
 use crate::model::site::{Road, Site};
 use crate::model::track::{Track, check_start};
-use crate::planner::{Departure, discs, on_open_ground, out_of_reach, verified};
+use crate::model::violation::Violation;
+use crate::open_ground::{discs, on_open_ground, out_of_reach, verified};
 use crate::solver::plane::{self, Motion};
 use crate::solver::road::{self, Refusal, Route};
-use crate::verifier::Violation;
 
 /// A road's reach is measured this many times over the flight, beside its vertices.
 const SAMPLES: f64 = 2000.0;
@@ -32,7 +33,7 @@ pub(crate) fn solve(
         site: options.road().map(|road| Site::default().with_road(road.clone())),
         ..options.without_limits()
     };
-    match crate::planner::solve(flight, &open, departure) {
+    match search(flight, &open, departure) {
         Err(error @ PlanError::InvalidOption(_)) => Err(error),
         Err(error) if error.time().is_some_and(|time| Some(time) < refusal.time()) => Err(error),
         _ => Err(refusal),

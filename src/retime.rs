@@ -10,13 +10,14 @@ use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::options::{Ground, Objective, Options};
 use crate::model::schedule::Schedule;
+use crate::model::threshold::{Kind, Threshold};
 use crate::model::track::Track;
 use crate::planner::{Departure, corridor, solve, unless_cancelled};
 use crate::solver::plane::{self, Discs};
+use crate::trial::{for_trials, overload, pace_tolerance, trial};
 
-/// The shares of `max_speed` to slow the drone to, in turn. The first leaves room for rounding, the
-/// next for the optimiser's error, and the rest for the robot's ramps.
-const SHARES: [f64; 10] = [0.9999, 0.998, 0.99, 0.97, 0.9, 0.7, 0.4, 0.15, 0.04, 0.01];
+/// The most of `max_speed` that the drone is slowed to, which leaves room for rounding.
+const BOLDEST_SHARE: f64 = 0.9999;
 /// A route is taken for the best if it is within this share of a lower bound on the duration.
 const CLOSE_ENOUGH: f64 = 5e-4;
 
@@ -26,38 +27,47 @@ pub(crate) fn retime(
     options: &Options,
     departure: &Departure,
 ) -> Result<Flight, PlanError> {
-    unless_cancelled(options, || search(flight, options, departure))
-}
-
-fn search(flight: &Flight, options: &Options, departure: &Departure) -> Result<Flight, PlanError> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let refusal = match solve(flight, options, departure) {
         Err(error @ PlanError::OverLimit { .. }) => error,
         outcome => return outcome.map(|_| flight.clone()),
     };
-    let route = solve(flight, &options.without_limits(), departure)?;
-    let top_speed = options.max_speed.unwrap_or(route.speed);
-    let attempt = |share: f64| {
-        let factors = factors(flight, options, departure, &route, share * top_speed);
-        stretched(flight, &factors).filter(|slower| solve(slower, options, departure).is_ok())
-    };
+    unless_cancelled(options, || {
+        let trying = &for_trials(options);
+        let route = solve(flight, &trying.without_limits(), departure)?;
+        let slower = slowed(flight, trying, departure, &route, &refusal).ok_or(refusal)?;
+        solve(&slower, options, departure).map(|_| slower)
+    })
+}
 
-    let mut failed = SHARES[0];
-    for mut share in SHARES {
-        let Some(mut best) = attempt(share) else {
-            failed = share;
-            continue;
-        };
-        while failed > 1.004 * share {
-            let middle = (failed * share).sqrt();
-            match attempt(middle) {
-                Some(quicker) => (best, share) = (quicker, middle),
-                None => failed = middle,
-            }
+/// The same for a flight that has met with this `refusal`. `route` is for a robot with no limits.
+///
+/// The drone is slowed for a share of the robot's speed, the greatest that leaves it time for its ramps.
+pub(crate) fn slowed(
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+    route: &Schedule,
+    refusal: &PlanError,
+) -> Option<Flight> {
+    let top_speed = options.max_speed.map_or(route.speed, |limit| limit.min(route.speed));
+    let tolerance = pace_tolerance(options);
+    let guess = match options.max_accel.and(overload(refusal, options)) {
+        Some(load) => (route.speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
+        None => BOLDEST_SHARE,
+    };
+    // Each flight that works is quicker than the one before.
+    let mut best = None;
+    Threshold { kind: Kind::Pace, boldest: BOLDEST_SHARE, tolerance }.find(guess, |share| {
+        let factors = factors(flight, options, departure, route, share * top_speed);
+        let Some(slower) = stretched(flight, &factors) else { return false.into() };
+        let outcome = trial(&slower, options, departure);
+        if outcome.works {
+            best = Some(slower);
         }
-        return Ok(best);
-    }
-    Err(refusal)
+        outcome
+    });
+    best
 }
 
 /// How many times as long each leg must take for a robot of this `speed`. `route` is the schedule

@@ -6,20 +6,18 @@ use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::{Objective, Options};
 use crate::model::schedule::Schedule;
-use crate::planner::{Departure, solve};
 
 /// The slack is found to this, in metres.
 const ACCURACY: f64 = 0.005;
 
+/// The schedule with the most slack, given a way to `solve` for the least speed.
 pub(crate) fn most_slack(
     flight: &Flight,
     options: &Options,
-    departure: &Departure,
+    solve: impl Fn(&Options) -> Result<Schedule, PlanError>,
 ) -> Result<Schedule, PlanError> {
-    let keeping = |margin: f64| {
-        let options = Options { margin, objective: Objective::Speed, ..options.clone() };
-        solve(flight, &options, departure)
-    };
+    let keeping =
+        |margin: f64| solve(&Options { margin, objective: Objective::Speed, ..options.clone() });
     let mut best = keeping(options.margin)?;
     // Even from straight below, the tether is as long as the drone is high.
     let heights = flight.vertices().iter().map(|v| (v.position.z - options.anchor_height).abs());

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::model::options::{OptionError, Options};
 use crate::model::site::Gap;
-use crate::verifier::Violation;
+use crate::model::violation::Violation;
 
 /// One of the robot's limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +90,8 @@ pub enum PlanError {
         time: f64,
         /// The speed that the flight needs, if speed is what lacks.
         needed: Option<f64>,
+        /// About the acceleration that it needs, if that is what lacks. It has not been tried.
+        needed_accel: Option<f64>,
         /// A speed at which the drone can fly every leg for the limits to suffice, if any.
         uav_speed: Option<f64>,
         /// The seconds that [`retime`](crate::retime) adds to the flight for the limits to suffice,
@@ -136,11 +138,11 @@ pub enum PlanError {
 
 impl PlanError {
     pub(crate) fn over_speed(time: f64, needed: f64) -> Self {
-        Self::over(Limit::Speed, time, Some(needed))
+        Self::over(Limit::Speed, time, Some(needed), None)
     }
 
-    pub(crate) fn over_acceleration(time: f64) -> Self {
-        Self::over(Limit::Acceleration, time, None)
+    pub(crate) fn over_acceleration(time: f64, needed: Option<f64>) -> Self {
+        Self::over(Limit::Acceleration, time, None, needed)
     }
 
     /// The refusal for this `gap`, which is to an obstacle of the site in `options`.
@@ -162,11 +164,12 @@ impl PlanError {
         }
     }
 
-    fn over(limit: Limit, time: f64, needed: Option<f64>) -> Self {
+    fn over(limit: Limit, time: f64, needed: Option<f64>, needed_accel: Option<f64>) -> Self {
         Self::OverLimit {
             limit,
             time,
             needed,
+            needed_accel,
             uav_speed: None,
             retime_adds: None,
             plane_works: false,

@@ -2,6 +2,7 @@
 
 pub(crate) mod cancel;
 pub(crate) mod corridor;
+pub(crate) mod departure;
 pub(crate) mod error;
 pub(crate) mod flight;
 pub(crate) mod limits;
@@ -12,4 +13,6 @@ pub(crate) mod rounding;
 pub(crate) mod schedule;
 pub(crate) mod site;
 pub(crate) mod tether;
+pub(crate) mod threshold;
 pub(crate) mod track;
+pub(crate) mod violation;

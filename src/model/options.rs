@@ -155,6 +155,12 @@ pub struct Options {
     #[serde(skip)]
     pub(crate) setback: f64,
 
+    /// Whether all that matters is if there is a schedule, and its speed. It may then be on a coarse
+    /// grid, longer than it need be, and unchecked.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    #[serde(skip)]
+    pub(crate) is_trial: bool,
+
     /// Ends a solve with these options, or with any that were cloned from them.
     #[arg(skip)]
     #[serde(skip)]
@@ -252,6 +258,7 @@ impl Options {
             robot_height: robot_height(),
             road_width: road_width(),
             setback: 0.0,
+            is_trial: false,
             cancel: Cancel::default(),
         }
     }
@@ -266,6 +273,15 @@ impl Options {
         let weight = GRAVITY * self.tether_mass.unwrap_or(0.0);
         let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
         Tether::new(self.reach(), sag, self.min_elevation, self.dock_radius).set_back(self.setback)
+    }
+
+    pub(crate) fn has_limits(&self) -> bool {
+        self.max_speed.or(self.max_accel).is_some()
+    }
+
+    /// Whether there is a road to keep to, or an obstacle to keep from.
+    pub(crate) fn has_site(&self) -> bool {
+        self.road().is_some() || self.obstacles().is_some()
     }
 
     /// The same for a robot that has no limits, and may wait.

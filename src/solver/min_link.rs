@@ -1,8 +1,21 @@
 //! The paper's Min-Link and Min-Length problems, by its Greedy Construction, in O(n + turns).
 //!
-//! The robot drives on until the next instant would leave the positions from which the rest of the
-//! flight can still be followed, and then turns (Theorem 3). At one speed every path is equally
-//! long, so at the least speed this one is also the shortest (Theorem 4).
+//! The robot has one speed, and can only reverse. A backward pass narrows each gate to the positions
+//! from which the rest of the flight can still be followed. The robot then drives on until the next
+//! instant would leave those, and turns (Theorem 3). So it is always somewhere from which it can
+//! finish, and no path has turned less by any time.
+//!
+//! ```text
+//!  s ^ ____________________
+//!    |    /\      /\   ____  upper wall
+//!    |   /  \    /  \ /
+//!    |  /  __\  /    `       Each turn is as late as it can be. Only the way in which
+//!    | /__/   \/________     the robot sets off is free, so both are tried.
+//!    +----------------------> t
+//! ```
+//!
+//! At one speed every path is equally long, so at the least speed this one is also the shortest
+//! (Theorem 4).
 
 use nalgebra::Vector3;
 
@@ -15,22 +28,70 @@ use crate::model::tether::Tether;
 
 /// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
 /// against the robot's present `velocity` counts as a turn. The gates are left narrowed.
-pub(super) fn min_link(
+pub(super) fn min_link<W>(
     corridor: &mut Corridor,
     speed: f64,
     velocity: f64,
-) -> Result<Vec<Knot>, PlanError> {
+    waypoint: impl Fn(Knot) -> W,
+) -> Result<Vec<W>, PlanError> {
     narrow(&mut corridor.gates, speed);
-    let Ok((mut up, _)) = greedy(corridor, speed, 1.0, &[]) else {
-        return greedy(corridor, speed, -1.0, &[]).map(|(down, _)| down);
+    let end = corridor.duration();
+    let Ok((up, _)) = greedy(corridor, speed, 1.0, None) else {
+        return Ok(greedy(corridor, speed, -1.0, None)?.0.waypoints(end, Vec::new(), 0, waypoint));
     };
-    let against = |first: &Knot| usize::from(first.v * velocity < 0.0);
-    if let Ok((down, joins)) = greedy(corridor, speed, -1.0, &up)
-        && down.len() + against(&down[0]) < joins + against(&up[0])
-    {
-        up.splice(..joins, down);
+    let against = |path: &Path| usize::from(path.first.v * velocity < 0.0);
+    Ok(match greedy(corridor, speed, -1.0, Some(&up)) {
+        Ok((down, None)) if down.turns.len() + against(&down) < up.turns.len() + against(&up) => {
+            down.waypoints(end, Vec::new(), 0, waypoint)
+        }
+        Ok((down, Some(shared)))
+            if down.turns.len() + 1 + against(&down) < shared + against(&up) =>
+        {
+            up.waypoints(end, down.links().map(&waypoint).collect(), shared, waypoint)
+        }
+        _ => up.waypoints(end, Vec::new(), 0, waypoint),
+    })
+}
+
+/// A path at one speed. The times of its turns say all, in a seventh of the waypoints' memory.
+struct Path {
+    first: Knot,
+    turns: Vec<f64>,
+}
+
+impl Path {
+    fn links(&self) -> impl Iterator<Item = Knot> {
+        let mut link = self.first;
+        [link].into_iter().chain(self.turns.iter().map(move |&t| {
+            link = link.reversed_at(t);
+            link
+        }))
     }
-    Ok(up)
+
+    /// Appends all but the first `skipped` links to `waypoints`, and the stop at the `end`.
+    fn waypoints<W>(
+        &self,
+        end: f64,
+        mut waypoints: Vec<W>,
+        skipped: usize,
+        waypoint: impl Fn(Knot) -> W,
+    ) -> Vec<W> {
+        waypoints.reserve_exact(self.turns.len() + 2 - skipped);
+        let mut last = self.first;
+        waypoints.extend(self.links().skip(skipped).map(|link| {
+            last = link;
+            waypoint(link)
+        }));
+        waypoints.push(waypoint(Knot::steady(end, last.position_at(end), 0.0)));
+        waypoints
+    }
+}
+
+impl Knot {
+    #[inline]
+    fn reversed_at(&self, t: f64) -> Self {
+        Self::steady(t, self.s + self.v * (t - self.t), -self.v)
+    }
 }
 
 /// Shrinks each gate to the positions from which all later gates can be passed at `speed`. Bounds
@@ -48,44 +109,49 @@ fn narrow(gates: &mut [Gate], speed: f64) {
 }
 
 /// The greedy path that starts as far back as it can and heads the way of `sign`. Two such paths
-/// are one from their first common turn, so it stops at a turn of `other`, and gives its index.
+/// are one from their first common turn, so it stops before a link of `other`, and gives its index.
 fn greedy(
     corridor: &Corridor,
     speed: f64,
     sign: f64,
-    other: &[Knot],
-) -> Result<(Vec<Knot>, usize), PlanError> {
+    other: Option<&Path>,
+) -> Result<(Path, Option<usize>), PlanError> {
     let gates = &corridor.gates;
     let cap = gates.len() + MAX_EXTRA_TURNS;
     let start = corridor.start.unwrap_or(if sign > 0.0 { gates[0].lo } else { gates[0].hi });
     let mut link = Knot::steady(0.0, start, sign * speed);
-    let (mut knots, mut ahead) = (Vec::new(), 0);
+    let mut path = Path { first: link, turns: Vec::new() };
+    // The other path's first link that does not start before this one's.
+    let (mut theirs, mut index) = (other.map(|other| other.first), 0);
+    let is_later = |t: f64, than: f64| (t - than) * speed > TIE / 4.0;
     for (leg, gate) in gates[1..].iter().enumerate() {
         while overshoot(&link, gate) > TIE {
             let t = turn_time(corridor, leg, &link);
-            let moved = (t - link.t) * speed > TIE / 4.0;
-            if moved && knots.len() < cap {
-                knots.push(link);
-                link = Knot::steady(t, link.position_at(t), -link.v);
-                let passed = |turn: &&Knot| (t - turn.t) * speed > TIE / 4.0;
-                ahead += other[ahead..].iter().take_while(passed).count();
-                if let Some(turn) = other.get(ahead).filter(|turn| turn.v == link.v)
-                    && (turn.t - t) * speed <= TIE / 4.0
-                    && (turn.s - link.s).abs() <= TIE / 4.0
+            if is_later(t, link.t) && path.turns.len() < cap {
+                link = link.reversed_at(t);
+                while let Some((passed, other)) =
+                    theirs.filter(|turn| is_later(t, turn.t)).zip(other)
                 {
-                    return Ok((knots, ahead));
+                    theirs = other.turns.get(index).map(|&next| passed.reversed_at(next));
+                    index += 1;
                 }
-            } else if knots.is_empty() && link.v * sign > 0.0 {
+                let is_shared = |turn: Knot| {
+                    turn.v == link.v && !is_later(turn.t, t) && (turn.s - link.s).abs() <= TIE / 4.0
+                };
+                if theirs.is_some_and(is_shared) {
+                    return Ok((path, Some(index)));
+                }
+                path.turns.push(t);
+            } else if path.turns.is_empty() && link.v * sign > 0.0 {
                 // There is no room this way, so set off the other.
                 link.v = -link.v;
+                path.first = link;
             } else {
                 return Err(PlanError::TooManyTurns { time: t, cap });
             }
         }
     }
-    let end = corridor.duration();
-    knots.extend([link, Knot::steady(end, link.position_at(end), 0.0)]);
-    Ok((knots, other.len()))
+    Ok((path, None))
 }
 
 /// How far the link has passed the wall ahead of it at the gate's time.

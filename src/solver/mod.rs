@@ -3,13 +3,15 @@
 //! | module | finds |
 //! |---|---|
 //! | [`min_slope`] | the least speed on a line, and the bottleneck |
-//! | [`min_link`] | the fewest turns at that speed: the `constant` profile |
-//! | [`taut_string`] | the least distance and the fewest reversals: the `variable` profile |
+//! | [`mod@min_link`] | the fewest turns at that speed: the `constant` profile |
+//! | [`mod@taut_string`] | the least distance and the fewest reversals: the `variable` profile |
 //! | [`ramps`] | either profile under an acceleration limit |
 //! | [`plane`] | the least speed and the shortest route off the line, also among obstacles |
 //! | [`road`] | the same along a road, or a track among obstacles |
 //! | [`free`] | where there is room on a site, for those two |
+//! | [`cone`] | the optimum of each of the plane's cone programs |
 
+mod cone;
 mod free;
 mod graded;
 mod min_link;
@@ -23,7 +25,9 @@ use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::options::{Options, Profile};
 use crate::model::schedule::Bottleneck;
+use min_link::min_link;
 use min_slope::Least;
+use taut_string::taut_string;
 
 /// A waypoint in the track's coordinate.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,37 +49,38 @@ impl Knot {
     }
 }
 
-/// The motion through the corridor for a robot that moves at `velocity` along the track.
-pub(crate) fn on_line(
+/// The motion through the corridor for a robot that moves at `velocity` along the track. Each knot
+/// is made a `waypoint` as it is found, so that a large schedule is stored only once.
+pub(crate) fn on_line<W>(
     mut corridor: Corridor,
     options: &Options,
     velocity: f64,
-) -> Result<(Vec<Knot>, Option<Bottleneck>), PlanError> {
-    match min_slope::min_slope(&corridor.gates) {
-        Least::Still(s) => {
-            let mut knots = vec![Knot::steady(0.0, s, 0.0)];
-            if corridor.duration() > 0.0 {
-                knots.push(Knot::steady(corridor.duration(), s, 0.0));
+    waypoint: impl Fn(Knot) -> W,
+) -> Result<(Vec<W>, Option<Bottleneck>), PlanError> {
+    let robot = options.max_accel.map(|accel| ramps::Robot::new(options, accel, velocity));
+    let (knots, bottleneck) = match min_slope::min_slope(&corridor.gates) {
+        Least::Still(s) => match robot.filter(|_| velocity != 0.0) {
+            Some(robot) => {
+                (ramps::solve(&mut corridor, &robot, Profile::Variable, 0.0, 0.0)?, None)
             }
-            if let (Some(accel), true) = (options.max_accel, velocity != 0.0) {
-                let robot = ramps::Robot::new(options, accel, velocity);
-                knots = ramps::solve(&mut corridor, &robot, Profile::Variable, 0.0, 0.0)?;
+            None => {
+                let end = Some(corridor.duration()).filter(|&end| end > 0.0);
+                ([0.0].into_iter().chain(end).map(|t| Knot::steady(t, s, 0.0)).collect(), None)
             }
-            Ok((knots, None))
-        }
-        Least::Speed(speed, bottleneck) => {
-            check_speed(options, speed, bottleneck)?;
-            let knots = match (options.max_accel, options.profile) {
-                (Some(accel), profile) => {
-                    let robot = ramps::Robot::new(options, accel, velocity);
-                    ramps::solve(&mut corridor, &robot, profile, speed, bottleneck.from)?
-                }
-                (None, Profile::Constant) => min_link::min_link(&mut corridor, speed, velocity)?,
-                (None, Profile::Variable) => taut_string::taut_string(&corridor.gates, speed),
+        },
+        Least::Speed(speed, pair) => {
+            check_speed(options, speed, pair)?;
+            let Some(robot) = robot else {
+                let waypoints = match options.profile {
+                    Profile::Constant => min_link(&mut corridor, speed, velocity, waypoint)?,
+                    Profile::Variable => taut_string(&corridor.gates, speed, waypoint),
+                };
+                return Ok((waypoints, Some(pair)));
             };
-            Ok((knots, Some(bottleneck)))
+            (ramps::solve(&mut corridor, &robot, options.profile, speed, pair.from)?, Some(pair))
         }
-    }
+    };
+    Ok((knots.into_iter().map(waypoint).collect(), bottleneck))
 }
 
 /// Refuses a speed over the limit. One that ties with it, to the promised accuracy, passes.

@@ -1,4 +1,12 @@
-//! The string pulled taut through the gates, by the funnel algorithm, in O(n).
+//! The string pulled taut through the gates, by the funnel algorithm, in O(n) (Lee and Preparata,
+//! *Euclidean shortest paths in the presence of rectilinear barriers*, 1984).
+//!
+//! ```text
+//!                __..--• upper chain     The string is settled up to the apex. A new gate's end
+//!    ---•-----•<‾                        shortens its own chain until that is convex again. If
+//!            apex ‾‾--•--..__            it crosses the other chain, the apex moves along that.
+//!                 lower chain ‾•         Each corner joins and leaves a chain once.
+//! ```
 //!
 //! It minimises every convex function of the velocity at once. So its peak speed is β*, no motion
 //! is shorter, and it reverses only where a wall forces every motion to. Free ends are held level.
@@ -6,19 +14,21 @@
 use std::collections::VecDeque;
 
 use super::Knot;
-use crate::model::corridor::Gate;
+use crate::model::corridor::{Gate, greater, lesser};
 use crate::model::limits::TIE;
 
 /// A time and a position.
 type Point = (f64, f64);
 
 /// The taut string, with speeds that rounding has put over `speed`, β*, held to it.
-pub(super) fn taut_string(gates: &[Gate], speed: f64) -> Vec<Knot> {
+pub(super) fn taut_string<W>(gates: &[Gate], speed: f64, waypoint: impl Fn(Knot) -> W) -> Vec<W> {
     let (first, s) = first_bend(gates);
     let mut funnel = Funnel {
         apex: (0.0, s),
         chains: [VecDeque::new(), VecDeque::new()],
-        knots: Vec::new(),
+        last: None,
+        waypoints: Vec::new(),
+        waypoint,
         speed,
     };
     if first > 0 {
@@ -30,13 +40,10 @@ pub(super) fn taut_string(gates: &[Gate], speed: f64) -> Vec<Knot> {
     for block in (first + 1..gates.len() - 1).step_by(BLOCK) {
         let mut count = 0;
         for (index, trio) in (block..).zip(gates[block - 1..].windows(3).take(BLOCK)) {
-            let (before, after) = (trio[1].t - trio[0].t, trio[2].t - trio[1].t);
             corners[count] = (index, UPPER);
-            count +=
-                usize::from((trio[1].hi - trio[0].hi) * after < (trio[2].hi - trio[1].hi) * before);
+            count += usize::from(bend(trio, |gate| gate.hi) > 0.0);
             corners[count] = (index, LOWER);
-            count +=
-                usize::from((trio[1].lo - trio[0].lo) * after > (trio[2].lo - trio[1].lo) * before);
+            count += usize::from(bend(trio, |gate| gate.lo) < 0.0);
         }
         corners[..count].iter().for_each(|&(index, side)| funnel.add(side, &gates[index]));
     }
@@ -44,6 +51,13 @@ pub(super) fn taut_string(gates: &[Gate], speed: f64) -> Vec<Knot> {
         funnel.add(side, &gates[gates.len() - 1]);
     }
     funnel.finish(gates[gates.len() - 1].t)
+}
+
+/// Positive if a `wall` bends up at the middle one of three gates, and negative if down.
+#[inline(always)]
+fn bend(trio: &[Gate], wall: impl Fn(&Gate) -> f64) -> f64 {
+    let (before, after) = (trio[1].t - trio[0].t, trio[2].t - trio[1].t);
+    (wall(&trio[2]) - wall(&trio[1])) * before - (wall(&trio[1]) - wall(&trio[0])) * after
 }
 
 /// The gate until which the string stays level, and its position: the wall that must be left
@@ -71,14 +85,17 @@ const SIGN: [f64; 2] = [1.0, -1.0];
 
 /// The string is settled up to the apex. From there the chains are the shortest ways to the two
 /// ends of the latest gate: convex along the upper wall, concave along the lower.
-struct Funnel {
+struct Funnel<W, F> {
     apex: Point,
     chains: [VecDeque<Point>; 2],
-    knots: Vec<Knot>,
+    /// The settled part's last knot, and what `waypoint` has made of each.
+    last: Option<Knot>,
+    waypoints: Vec<W>,
+    waypoint: F,
     speed: f64,
 }
 
-impl Funnel {
+impl<W, F: Fn(Knot) -> W> Funnel<W, F> {
     #[inline(always)]
     fn add(&mut self, side: usize, gate: &Gate) {
         let point = (gate.t, [gate.hi, gate.lo][side]);
@@ -109,15 +126,17 @@ impl Funnel {
     fn advance(&mut self, to: Point) {
         let (t, s) = self.apex;
         let in_line = |last: &Knot| (last.position_at(to.0) - to.1).abs() <= TIE / 4.0;
-        if !self.knots.last().is_some_and(in_line) {
+        if !self.last.as_ref().is_some_and(in_line) {
             let rise = if (to.1 - s).abs() <= TIE / 4.0 { 0.0 } else { to.1 - s };
-            self.knots.push(Knot::steady(t, s, (rise / (to.0 - t)).clamp(-self.speed, self.speed)));
+            let velocity = lesser(greater(rise / (to.0 - t), -self.speed), self.speed);
+            self.last = Some(Knot::steady(t, s, velocity));
+            self.waypoints.push((self.waypoint)(Knot::steady(t, s, velocity)));
         }
         self.apex = to;
     }
 
     /// Follows whichever chain presses on a level string, and then waits until `end`.
-    fn finish(mut self, end: f64) -> Vec<Knot> {
+    fn finish(mut self, end: f64) -> Vec<W> {
         let presses =
             |side: usize, apex: Point, point: &Point| SIGN[side] * (point.1 - apex.1) < 0.0;
         let lower = self.chains[LOWER].front().is_some_and(|p| presses(LOWER, self.apex, p));
@@ -130,7 +149,7 @@ impl Funnel {
         if self.apex.0 < end {
             self.advance((end, self.apex.1));
         }
-        self.knots.push(Knot::steady(end, self.apex.1, 0.0));
-        self.knots
+        self.waypoints.push((self.waypoint)(Knot::steady(end, self.apex.1, 0.0)));
+        self.waypoints
     }
 }

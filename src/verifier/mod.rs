@@ -1,5 +1,10 @@
 //! Checks a schedule against a flight in continuous time. It shares no code with the solvers, and
 //! knows nothing of tracks' coordinates, corridors or discs.
+//!
+//! The motion is cut at every vertex and waypoint ([`pieces`]). Over one piece the tether's vector
+//! follows a line or a parabola, and convexity bounds its length there by a few points ([`winch`],
+//! [`sag`]). Gaps to obstacles are bounded between measurements ([`site`]). Wherever a bound does not
+//! settle the matter, the piece is halved, so nothing rests on a sample.
 
 mod pieces;
 mod road;
@@ -12,72 +17,14 @@ use nalgebra::{Point2, Vector2};
 
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_COORDINATE, MAX_START_OFFSET, TOLERANCE};
-use crate::model::options::{OptionError, Options};
+use crate::model::options::Options;
 use crate::model::schedule::{Demand, Waypoint};
+pub use crate::model::violation::Violation;
 use pieces::{Piece, Pieces};
 use sag::{Catenary, Floor};
 use segment::Segment;
 use site::Gaps;
 use winch::{Shape, Straight, Winch};
-
-/// How a schedule fails its check. Indices are of waypoints, from zero.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message describes its variant's fields")]
-pub enum Violation {
-    #[error(transparent)]
-    InvalidOption(#[from] OptionError),
-    #[error("waypoint {index} {fault}")]
-    #[non_exhaustive]
-    Malformed { index: usize, fault: &'static str },
-    #[error("waypoint {index} is {gap:.7} m from where the motion before it leads")]
-    #[non_exhaustive]
-    Jump { index: usize, gap: f64 },
-    #[error("the velocity jumps by {jump:.7} m/s at waypoint {index}, which `max_accel` forbids")]
-    #[non_exhaustive]
-    VelocityJump { index: usize, jump: f64 },
-    #[error("the speed reaches {speed:.7} m/s after waypoint {index}, over `max_speed`")]
-    #[non_exhaustive]
-    Speed { index: usize, speed: f64 },
-    #[error("the acceleration is {accel:.7} m/s² at waypoint {index}, over `max_accel`")]
-    #[non_exhaustive]
-    Acceleration { index: usize, accel: f64 },
-    #[error("the robot is {offset:.7} m off `track` at or after waypoint {index}")]
-    #[non_exhaustive]
-    OffTrack { index: usize, offset: f64 },
-    #[error("the first waypoint is {offset:.7} m from `start`")]
-    #[non_exhaustive]
-    Start { offset: f64 },
-    #[error(
-        "at t = {time:.3} s the tether is {length:.7} m long, {excess:.7} m over its usable length"
-    )]
-    #[non_exhaustive]
-    Tether { time: f64, length: f64, excess: f64 },
-    #[error(
-        "at t = {time:.3} s, with the drone {distance:.3} m out and {height:.3} m above the anchor, \
-         the tether {fault}"
-    )]
-    #[non_exhaustive]
-    TooFlat { time: f64, distance: f64, height: f64, fault: &'static str },
-    #[error(
-        "the robot is {offset:.7} m from the road's middle at or after waypoint {index}, over half \
-         of `road_width`"
-    )]
-    #[non_exhaustive]
-    OffRoad { index: usize, offset: f64 },
-    #[error("at t = {time:.3} s the robot is {gap:.7} m from {obstacle}, within `robot_radius`")]
-    #[non_exhaustive]
-    Footprint { time: f64, gap: f64, obstacle: String },
-    #[error("at t = {time:.3} s the tether is {gap:.7} m from {obstacle}, within `clearance`")]
-    #[non_exhaustive]
-    Clearance { time: f64, gap: f64, obstacle: String },
-    #[error(
-        "from t = {time:.3} s the tether stays so close to `clearance` from an obstacle that it \
-         cannot be proven clear; leave a millimetre more"
-    )]
-    #[non_exhaustive]
-    Unproven { time: f64 },
-}
 
 /// Checks anyone's waypoints against a flight, and returns the tether's greatest length.
 ///

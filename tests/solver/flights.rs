@@ -185,6 +185,18 @@ impl Case {
         Self { rows, options: self.options.clone() }
     }
 
+    /// The same path with every leg at one speed, and hovers as long as they were.
+    pub fn flown_at(&self, speed: f64) -> Self {
+        let mut rows = vec![self.rows[0]];
+        for leg in self.rows.windows(2) {
+            let ([t, x, y, z], [_, to_x, to_y, to_z]) = (rows[rows.len() - 1], leg[1]);
+            let length = (to_x - x).hypot(to_y - y).hypot(to_z - z);
+            let duration = if length > 1e-7 { length / speed } else { leg[1][0] - leg[0][0] };
+            rows.push([(t + duration).max(t.next_up()), to_x, to_y, to_z]);
+        }
+        Self { rows, options: self.options.clone() }
+    }
+
     pub fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
         change(&mut self.options);
         self

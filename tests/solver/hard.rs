@@ -1,10 +1,15 @@
 //! Flights at the edges of the model: tiny and huge scales, legs of next to no time, full stretch.
 
 use rand::RngExt;
-use tethered_pursuer::{Ground, Options, PlanError, Profile, Road, Site, plan};
+use tethered_pursuer::{
+    Bottleneck, Ground, Options, PlanError, Profile, Road, Schedule, Site, plan,
+};
 
-use crate::flights::{Case, rng, seeds};
+use crate::acceleration::assert_from_rest_to_rest;
+use crate::extreme;
+use crate::flights::{Case, assert_close, rng, seeds};
 use crate::sites::{assert_clear, block};
+use crate::slack::retimed;
 
 fn awkward(seed: u64) -> Case {
     let mut rng = rng(seed);
@@ -31,33 +36,24 @@ fn awkward(seed: u64) -> Case {
     Case { rows, options }.moved(rng.random_range(0.0..6.3), shift, false)
 }
 
-/// Each flight gets a schedule that keeps the tether, or a refusal that names a moment. The verifier
-/// may never be what stops it. The optimiser may, where micrometres decide the speed, but then its
-/// advice of a slightly longer tether must work.
+/// Each flight gets a schedule that keeps the tether, or a refusal that names a moment. Neither the
+/// verifier nor the optimiser may be what stops it.
 fn assert_answered(count: u64, change: impl Fn(&mut Options, u64)) {
-    let is_answered = |case: &Case| {
-        plan(&case.flight(), &case.options).err().is_none_or(|error| error.time().is_some())
-    };
-    let (mut planned, mut unconverged, mut faults) = (0, 0, Vec::new());
+    let (mut planned, mut faults) = (0, Vec::new());
     for seed in seeds(count) {
         let case = awkward(seed).with(|options| change(options, seed));
-        let longer = case.clone().with(|options| options.tether_length *= 1.001);
         match plan(&case.flight(), &case.options) {
             Ok(_) => planned += u64::from(case.plan().duration >= case.flight().duration()),
             Err(error) if error.time().is_some() => {}
-            Err(PlanError::NotConverged { .. }) if is_answered(&longer) => unconverged += 1,
             Err(error) => faults.push(format!("{seed}: {error}")),
         }
     }
     assert!(faults.is_empty(), "{} faults: {:#?}", faults.len(), &faults[..faults.len().min(8)]);
-    assert!(
-        planned * 2 > seeds(count).end && unconverged * 50 <= seeds(count).end,
-        "{planned}, {unconverged}"
-    );
+    assert!(planned * 2 > seeds(count).end, "{planned}");
 }
 
 fn accel(seed: u64) -> Option<f64> {
-    Some([0.05, 1.0, 20.0][(seed % 3) as usize])
+    Some(extreme::accel(seed))
 }
 
 #[test]
@@ -77,7 +73,7 @@ fn in_the_plane() {
 
 #[test]
 fn in_the_plane_with_an_acceleration_limit() {
-    assert_answered(60, |options, seed| {
+    assert_answered(300, |options, seed| {
         (options.ground, options.max_accel) = (Ground::Plane, accel(seed))
     });
 }
@@ -94,6 +90,94 @@ fn with_a_tether_that_sags_or_has_a_least_elevation() {
         options.ground = if seed % 7 == 0 { Ground::Plane } else { Ground::Line };
         options.max_accel = accel(seed).filter(|_| seed % 11 == 0 && seed % 7 != 0);
     });
+}
+
+fn extreme(seed: u64) -> Case {
+    let (rows, options) = extreme::flight(seed);
+    Case { rows, options }
+}
+
+/// The same straight flight for the solvers of the line, which share no code with the plane's.
+fn on_its_line(case: &Case) -> Case {
+    let [_, x, y, _] = case.rows[0];
+    case.clone().with(|options| {
+        (options.ground, options.profile) = (Ground::Line, Profile::Variable);
+        options.track = Some([x - 20_000.0, y, x + 20_000.0, y]);
+    })
+}
+
+/// The speeds that are promised for a straight flight: within 0.11 % of the least, or a micrometre
+/// over the bottleneck if that is more.
+fn promised(case: &Case, pair: Option<Bottleneck>) -> [f64; 2] {
+    let line = on_its_line(case).plan();
+    let spans = [line.bottleneck, pair].into_iter().flatten().map(|pair| pair.to - pair.from);
+    let micrometre = 1e-6 / spans.fold(f64::INFINITY, f64::min);
+    [0.9989 * line.speed - micrometre, 1.0011 * line.speed + micrometre]
+}
+
+#[test]
+fn every_extreme_flight_in_the_plane_is_planned_at_its_least_speed() {
+    for seed in seeds(1000) {
+        let case = extreme(seed);
+        let Schedule { speed, bottleneck, .. } = case.plan();
+        if extreme::is_straight(seed) {
+            let [least, most] = promised(&case, bottleneck);
+            assert!((least..=most).contains(&speed), "{seed}: {speed} for {least} to {most}");
+        }
+    }
+}
+
+#[test]
+fn a_top_speed_refuses_an_extreme_flight_only_if_it_is_too_low() {
+    for seed in seeds(1000).filter(|&seed| extreme::is_straight(seed)) {
+        let case = extreme(seed);
+        let [too_low, enough] = promised(&case, case.plan().bottleneck);
+        if too_low > 1e-6 {
+            case.clone().with(|options| options.max_speed = Some(enough)).plan();
+            let slow = case.with(|options| options.max_speed = Some(too_low));
+            let outcome = plan(&slow.flight(), &slow.options);
+            assert!(matches!(outcome, Err(PlanError::OverLimit { .. })), "{seed}: {outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn every_extreme_flight_with_an_acceleration_limit_is_planned_or_truly_refused() {
+    let (mut planned, mut refused) = (0, 0);
+    for seed in seeds(100) {
+        let case = extreme(seed).with(|options| options.max_accel = accel(seed));
+        let Err(error) = plan(&case.flight(), &case.options) else {
+            assert_from_rest_to_rest(&case.plan(), extreme::accel(seed));
+            planned += 1;
+            continue;
+        };
+        // A refusal that has no figure would rest on nothing but an optimiser's failure.
+        let PlanError::OverLimit { needed_accel: Some(needed), uav_speed, .. } = error else {
+            panic!("{seed}: {error:?}");
+        };
+        assert!(needed > extreme::accel(seed), "{seed}: {error:?}");
+        if let Some(speed) = uav_speed {
+            case.flown_at(speed).plan();
+        }
+        if extreme::is_straight(seed) {
+            let weaker = on_its_line(&case).with(|o| o.max_accel = o.max_accel.map(|a| a / 1.02));
+            assert!(plan(&weaker.flight(), &weaker.options).is_err(), "{seed}: {error}");
+            refused += 1;
+        }
+    }
+    assert!(planned * 3 > seeds(100).end && refused > 0, "{planned}, {refused}");
+}
+
+#[test]
+fn a_long_stretch_right_under_the_drone_is_planned_and_retimed() {
+    let row = |i: i32| {
+        let (t, height) = (f64::from(i), if (20..260).contains(&i) { 5.0 } else { 3.0 });
+        [t, t, (t / 5.0).sin(), height]
+    };
+    let case = Case { rows: (0..280).map(row).collect(), options: Options::new(5.0) };
+    let case = case.with(|options| options.ground = Ground::Plane);
+    assert_close(case.plan().speed, 1.0_f64.hypot(0.2), 0.0011, "the drone's own speed");
+    assert!(retimed(&case.with(|options| options.max_speed = Some(0.5))).duration() > 480.0);
 }
 
 /// A flight over a yard of crowded, overlapping obstacles of every kind, with a winding road.

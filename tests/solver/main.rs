@@ -4,6 +4,7 @@
 mod acceleration;
 mod cases;
 mod chain;
+mod extreme;
 mod flights;
 mod hard;
 mod line;

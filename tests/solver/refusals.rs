@@ -2,7 +2,8 @@
 
 use tethered_pursuer::{Flight, Ground, Limit, Options, PlanError, Profile, plan};
 
-use crate::flights::{Case, flown};
+use crate::flights::{Case, flown, seeds};
+use crate::sites::street;
 
 fn refusal(case: &Case) -> PlanError {
     plan(&case.flight(), &case.options).unwrap_err()
@@ -63,6 +64,53 @@ fn following_the_advised_drone_speed_succeeds() {
         assert!(plan(&at(speed), &case.options).is_ok(), "{case:?}");
     }
     assert!(seen[0] > 5 && seen[1] > 5, "{seen:?}");
+}
+
+#[test]
+fn the_advised_drone_speed_works_on_every_ground_and_a_little_more_does_not() {
+    for seed in seeds(120) {
+        let case = if seed % 12 == 0 { street(seed) } else { flown(seed) };
+        let case = case.with(|options| {
+            options.ground = if seed % 2 == 1 { Ground::Plane } else { options.ground };
+            options.max_accel = (seed % 8 < 4).then_some(1.0);
+        });
+        let Ok(schedule) = plan(&case.flight(), &case.options) else { continue };
+        if schedule.speed < 0.01 {
+            continue;
+        }
+        let case = case.with(|options| options.max_speed = Some(0.6 * schedule.speed));
+        let PlanError::OverLimit { uav_speed: Some(speed), .. } = refusal(&case) else {
+            panic!("{seed}: {}", refusal(&case));
+        };
+        case.flown_at(speed).plan();
+        if case.rows.windows(2).all(|leg| leg[0][1..] != leg[1][1..]) {
+            refusal(
+                &case.flown_at(speed * if case.options.max_accel.is_some() { 1.1 } else { 1.01 }),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_dash_at_full_stretch_before_an_hours_drift_is_refused_with_advice_that_works() {
+    let rows = vec![
+        [0.0, 0.0, 0.0, 7.2],
+        [1.6, 10.374, 16.156, 0.0],
+        [4.762, -19.919, 35.607, 12.0],
+        [4.763, -19.919, 35.607, 11.999988],
+        [4.764, -19.919, 35.607, 12.0],
+        [3607.764, -52.654, 20.626, 11.88],
+        [3610.764, -37.673, -12.109, 11.999988],
+        [3611.164, -37.668, -12.12, 7.2],
+    ];
+    let case = Case { rows, options: Options::new(12.0) };
+    let case =
+        case.with(|options| (options.ground, options.max_accel) = (Ground::Plane, Some(1.0)));
+    let PlanError::OverLimit { limit, uav_speed: Some(speed), .. } = refusal(&case) else {
+        panic!("{}", refusal(&case));
+    };
+    assert_eq!(limit, Limit::Acceleration);
+    case.flown_at(speed).plan();
 }
 
 #[test]

@@ -1,18 +1,19 @@
 //! The discs that a cone program knows of.
 //!
 //! Most discs of a dense flight never bind. Each program therefore starts from a few chosen discs
-//! and gains those that its answer misses, until it misses none: the cutting-plane method.
+//! and gains those that its answer misses, until it misses none (Kelley, *The cutting-plane method
+//! for solving convex programs*, 1960). Every round adds a disc, so the rounds end, and since a miss
+//! shrinks with the square of the spacing they are few.
 
 use nalgebra::{Point2, Vector2};
 
 use super::discs::{Disc, Discs};
-use super::program::{Affine, Bound, Program};
 use crate::model::limits::TIE;
 use crate::model::schedule::Waypoint;
+use crate::solver::cone::{Affine, Program};
 
 /// A program over no more discs than this is cheap, so nothing is given up to save rounds.
 const FEW: usize = 300;
-pub(super) const MAX_ROUNDS: usize = 60;
 
 /// Where the robot is at one vertex.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,10 @@ impl Stop {
         stops.iter().enumerate().map(waypoint).collect()
     }
 
+    pub fn peak_speed(stops: &[Self]) -> f64 {
+        stops.windows(2).map(|ends| ends[0].velocity_to(&ends[1]).norm()).fold(0.0, f64::max)
+    }
+
     pub fn velocity_to(&self, next: &Self) -> Vector2<f64> {
         (next.position - self.position) / (next.t - self.t)
     }
@@ -46,8 +51,6 @@ pub(super) struct Chosen<'a> {
     pub discs: &'a Discs<'a>,
     /// Rising, from the first vertex to the last.
     pub indices: Vec<usize>,
-    /// Whether a program has failed, so that accuracy is worth less than room for error.
-    pub has_failed: bool,
 }
 
 impl<'a> Chosen<'a> {
@@ -56,7 +59,7 @@ impl<'a> Chosen<'a> {
     pub fn outline(discs: &'a Discs<'a>) -> Self {
         let all = &discs.all;
         if all.len() <= FEW {
-            return Self { discs, indices: (0..all.len()).collect(), has_failed: false };
+            return Self { discs, indices: (0..all.len()).collect() };
         }
         let mut indices = vec![0];
         // Starting from short spans bounds the cost on a flight that splits unevenly.
@@ -74,24 +77,29 @@ impl<'a> Chosen<'a> {
                 _ => indices.extend(pending.pop()),
             }
         }
-        Self { discs, indices, has_failed: false }
+        Self { discs, indices }
+    }
+
+    /// Whether no disc is left out.
+    pub fn is_complete(&self) -> bool {
+        self.indices.len() == self.discs.all.len()
     }
 
     /// How much of `length` to give up at the programs' present size.
     pub fn give(&self, length: f64) -> f64 {
-        if self.indices.len() <= FEW && !self.has_failed { 0.0 } else { length }
+        if self.indices.len() <= FEW { 0.0 } else { length }
     }
 
     /// The robot's unknown position in each chosen disc.
     pub fn places(&self, program: &mut Program, inset: f64) -> Vec<Affine> {
         let place = |&index: &usize| {
-            let Disc { centre, radius, .. } = self.discs.all[index].shrunk(inset);
-            if radius <= TIE {
-                return Affine::from(centre.coords);
+            let disc = self.discs.all[index].shrunk(inset);
+            if disc.radius <= TIE {
+                return Affine::from(disc.centre.coords);
             }
-            let offset = program.vector(Vector2::zeros(), radius);
-            program.limit(&offset, Bound::Fixed(radius), radius);
-            offset + centre.coords.into()
+            let place = program.vector(disc.centre.coords, disc.radius);
+            disc.hold(program, place);
+            place
         };
         self.indices.iter().map(place).collect()
     }

@@ -14,9 +14,9 @@
 
 use nalgebra::{Point2, Vector2};
 
-use super::program::{Affine, Program};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Waypoint, state_at};
+use crate::solver::cone::{Affine, Program};
 use crate::solver::free::{Free, PAD, Room, edge, march};
 
 /// A cut that is farther than this from a new guide, in metres, is dropped.
@@ -47,7 +47,7 @@ impl<'a> Cuts<'a> {
     pub fn constrain(&self, program: &mut Program, unit: f64, position: impl Fn(f64) -> Affine) {
         for cut in &self.all {
             let offset = position(cut.t) + (-cut.point.coords).into();
-            program.keep_ahead(&offset, cut.inwards / unit);
+            program.keep_ahead(offset, cut.inwards / unit);
         }
     }
 

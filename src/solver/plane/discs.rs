@@ -9,7 +9,9 @@ use crate::model::corridor::{Corridor, Gate};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::options::Options;
+use crate::model::schedule::Bottleneck;
 use crate::model::tether::Tether;
+use crate::solver::cone::{Affine, Bound, Program};
 
 /// How far outside a disc, in metres, the optimiser's error may leave a route that just touches it.
 pub(super) const SLACK: f64 = 4.0 * TIE;
@@ -25,6 +27,11 @@ impl Disc {
     /// How far the point is outside; negative inside.
     pub fn excess(&self, point: Point2<f64>) -> f64 {
         (point - self.centre).norm() - self.radius
+    }
+
+    /// Requires an unknown place to be in the disc, which must not be a point.
+    pub fn hold(&self, program: &mut Program, place: Affine) {
+        program.limit(place - self.centre.coords.into(), Bound::Fixed(self.radius), self.radius);
     }
 
     /// The disc less `inset`, but no less than half of it.
@@ -44,6 +51,9 @@ pub(crate) struct Discs<'a> {
     pub(super) cancel: Cancel,
     tether: Tether,
     anchor_height: f64,
+    is_pinned: bool,
+    /// What is added to each radius.
+    rim: f64,
 }
 
 impl<'a> Discs<'a> {
@@ -52,9 +62,18 @@ impl<'a> Discs<'a> {
         let first = flight.vertices()[0].position;
         let (tether, anchor_height) = (options.tether(), options.anchor_height);
         let (flight, origin, reach) = (flight.split_for(options), first.xy(), tether.length);
-        let cancel = options.cancel.clone();
-        let mut discs =
-            Self { all: Vec::new(), origin, reach, flight, cancel, tether, anchor_height };
+        let (cancel, is_pinned) = (options.cancel.clone(), options.start.is_some());
+        let mut discs = Self {
+            all: Vec::new(),
+            origin,
+            reach,
+            flight,
+            cancel,
+            tether,
+            anchor_height,
+            is_pinned,
+            rim: 0.0,
+        };
         let vertices = discs.flight.vertices();
         discs.all = vertices.iter().map(|v| discs.under(v.t, v.position)).collect();
         let reaches = |robot: Point2<f64>, drone: Point3<f64>| {
@@ -81,7 +100,46 @@ impl<'a> Discs<'a> {
         let all = corridor.gates.iter().map(disc).collect();
         let Corridor { flight, tether, anchor_height, .. } = corridor;
         let (origin, cancel) = (Point2::origin(), options.cancel.clone());
-        Self { all, origin, reach: tether.length, flight, cancel, tether, anchor_height }
+        Self {
+            all,
+            origin,
+            reach: tether.length,
+            flight,
+            cancel,
+            tether,
+            anchor_height,
+            is_pinned: options.start.is_some(),
+            rim: 0.0,
+        }
+    }
+
+    /// A lower bound on the speed in the plane: that of the drive between the discs of two moments.
+    pub fn least_speed_over(pair: Bottleneck, flight: &Flight, options: &Options) -> f64 {
+        let [(first, first_radius), (last, last_radius)] = [pair.from, pair.to].map(|t| {
+            let drone = flight.position_at(t);
+            let disc = (drone.xy(), options.tether().reach(drone.z - options.anchor_height));
+            options.start_point().filter(|_| t == 0.0).map_or(disc, |start| (start, 0.0))
+        });
+        ((last - first).norm() - first_radius - last_radius - SLACK) / (pair.to - pair.from)
+    }
+
+    /// The same discs with part of the verifier's tolerance in use. At full stretch that turns a
+    /// point, through which no ramp could pass, into a disc of a millimetre or more.
+    pub(super) fn eased(&self) -> Discs<'_> {
+        let (flight, cancel) = (Cow::Borrowed(&*self.flight), self.cancel.clone());
+        let mut eased = Discs { all: Vec::new(), flight, cancel, rim: 2.0 * TIE, ..*self };
+        eased.tether.length += 3.0 * TIE;
+        eased.all = self.flight.vertices().iter().map(|v| eased.under(v.t, v.position)).collect();
+        if self.is_pinned {
+            eased.all[0] = self.all[0];
+        }
+        eased
+    }
+
+    /// The disc at a time on the leg that starts at this vertex, or in the hover after the last.
+    pub(super) fn on_leg(&self, vertex: usize, t: f64) -> Disc {
+        let vertices = &self.flight.vertices()[vertex..];
+        self.under(t, vertices.first_chunk().map_or(vertices[0].position, |[a, b]| a.towards(b, t)))
     }
 
     /// The disc at any time, whatever the start.
@@ -100,7 +158,7 @@ impl<'a> Discs<'a> {
     }
 
     fn under(&self, t: f64, drone: Point3<f64>) -> Disc {
-        let radius = self.tether.reach(drone.z - self.anchor_height);
+        let radius = self.tether.reach(drone.z - self.anchor_height) + self.rim;
         Disc { t, centre: (drone.xy() - self.origin).into(), radius }
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! At each vertex the robot must be in a disc ([`discs`]), and between vertices a straight drive
 //! stays in reach. So the least peak speed is a second-order cone program, and so is the shortest
-//! route at a given speed ([`straight`]). [`prune`] drops the waypoints that are not needed, and
-//! [`smooth`] plans again with a bound on the acceleration. [`slowing`] finds the least that the
+//! route at a given speed ([`straight`]). Each costs time linear in the discs that it knows of, which
+//! of a dense flight are few ([`chosen`]). [`prune`] drops the waypoints that are not needed, and
+//! [`smooth`] plans again with a bound on the acceleration. [`mod@slowing`] finds the least that the
 //! drone must slow down for a given robot.
 //!
 //! Among obstacles, [`detour`] searches for the way round, and [`cuts`] hold the programs to it.
@@ -13,7 +14,6 @@ mod cuts;
 mod detour;
 mod discs;
 mod polish;
-mod program;
 mod prune;
 mod search;
 mod slowing;
@@ -33,6 +33,10 @@ use chosen::Stop;
 use cuts::{Cuts, shifted};
 pub(crate) use discs::Discs;
 pub(crate) use slowing::slowing;
+
+/// The cost of the mean speed beside the peak's, where one program minimises both. It gives up at
+/// most 0.1 % of speed for distance.
+const DISTANCE_WEIGHT: f64 = 1e-3;
 
 /// Waypoints in the flight's frame, and what forces their speed.
 pub(crate) type Motion = (Vec<Waypoint>, Option<Bottleneck>);
@@ -83,7 +87,7 @@ pub(super) fn round_corners(
     let free =
         Free::new(&discs.flight, options, Bounds::Verge(road)).starting_at(options.start_point());
     let [sharp, guide] = [sharp, guide].map(|route| shifted(route, -discs.origin.coords));
-    let robot = smooth::Robot { accel, velocity, max_speed: options.max_speed };
+    let robot = smooth::Robot::new(options, accel, velocity);
     let cuts = Cuts::new(free, discs.origin, guide);
     Ok(shifted(
         &smooth::solve(&discs, &sharp, bottleneck, &robot, Some(cuts))?,
@@ -102,7 +106,7 @@ fn finish(
     if let Some(accel) = options.max_accel
         && (bottleneck.is_some() || velocity != Vector2::zeros())
     {
-        let robot = smooth::Robot { accel, velocity, max_speed: options.max_speed };
+        let robot = smooth::Robot::new(options, accel, velocity);
         waypoints = smooth::solve(discs, &waypoints, bottleneck, &robot, cuts)?;
     }
     Ok((shifted(&waypoints, discs.origin.coords), bottleneck))

@@ -1,13 +1,18 @@
 //! Makes a route among obstacles as slow as its way round them allows, and then as short.
+//!
+//! The route is straight between fixed times, and one cone program minimises its peak speed and, at a
+//! thousandth of the weight, its mean. Where the answer leaves the reach or is not clear, the program
+//! gains a disc or a cut ([`Cuts`]) and is solved again. An answer that is clear guides the next
+//! cuts, until it gains next to nothing. Only a route that is clear is ever kept.
 
 use super::chosen::{Chosen, Stop};
 use super::cuts::{Cuts, shifted};
 use super::discs::{Disc, Discs, SLACK};
-use super::program::{Affine, Bound, DISTANCE_WEIGHT, Program};
-use super::prune;
 use super::straight::bottleneck;
+use super::{DISTANCE_WEIGHT, prune};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
+use crate::solver::cone::{Affine, Bound, Program};
 use crate::solver::free::Free;
 
 /// The route may bend at about this many even times, beside the seed's corners and the flight's.
@@ -17,6 +22,8 @@ const MAX_ROUNDS: usize = 25;
 const MAX_GUIDES: usize = 30;
 /// A guide that gains less than these shares of the speed and of the distance is the last.
 const GAINS: [f64; 2] = [0.002, 0.02];
+/// The program's relative accuracy, which is enough to tell a wait from a drive.
+const ACCURACY: f64 = 1e-9;
 /// The share of the reach by which each disc is shrunk, to absorb the optimiser's error.
 const INSET: f64 = 1e-5;
 
@@ -113,40 +120,39 @@ impl Polisher<'_> {
         let position = |t: f64| {
             let step = knots[1..knots.len() - 1].partition_point(|&knot| knot < t);
             let share = (t - knots[step]) / (knots[step + 1] - knots[step]);
-            &places[step] * (1.0 - share) + &places[step + 1] * share
+            places[step] * (1.0 - share) + places[step + 1] * share
         };
 
         // Speeds are measured in the guide's, and costs are scaled so that a step's is about one.
         let unit = Effort::of(near).speed.max(reach / self.discs.duration() / 100.0);
         let steps = (knots.len() - 1) as f64;
-        let peak = program.number(steps / DISTANCE_WEIGHT);
+        let peak = program.shared_number(steps / DISTANCE_WEIGHT);
         let mut rows = Vec::new();
         for (times, ends) in knots.windows(2).zip(places.windows(2)) {
             let duration = times[1] - times[0];
             let speed = program.number(steps * duration / self.discs.duration());
             program.limit(
-                &(&ends[1] - &ends[0]),
+                ends[1] - ends[0],
                 Bound::Unknown(speed, unit * duration),
                 unit * duration,
             );
-            rows.push((program.order(speed, peak), duration));
+            rows.push((program.order(speed, peak, 0.0), duration));
         }
         for disc in self.checks.iter().map(|disc| disc.shrunk(INSET * reach)) {
             if disc.t > 0.0 || disc.radius > TIE {
-                let offset = position(disc.t) + (-disc.centre.coords).into();
-                program.limit(&offset, Bound::Fixed(disc.radius), reach);
+                Disc { radius: disc.radius.max(TIE), ..disc }.hold(&mut program, position(disc.t));
             }
         }
         self.cuts.constrain(&mut program, reach, position);
 
-        let solution = program.solve(&self.discs.cancel).ok()?;
+        let solution = program.solve(ACCURACY, &self.discs.cancel)?;
         let stop =
             |(&t, place): (&f64, &Affine)| Stop { t, position: solution.vector(place).into() };
-        let prices: Vec<f64> =
-            rows.iter().map(|&(row, time)| solution.prices[row] / time).collect();
+        let dual_values: Vec<f64> =
+            rows.iter().map(|&(row, time)| solution.dual_value(row) / time).collect();
         Some((
             knots.iter().zip(&places).map(stop).collect(),
-            bottleneck(&prices, |index| knots[index]),
+            bottleneck(&dual_values, |index| knots[index]),
         ))
     }
 }

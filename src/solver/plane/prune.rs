@@ -40,12 +40,11 @@ pub(super) fn waypoints(
         stops = kept;
     }
 
-    let velocity = Stop::velocity_to;
-    let peak = stops.windows(2).map(|leg| velocity(&leg[0], &leg[1]).norm()).fold(0.0, f64::max);
+    let peak = Stop::peak_speed(&stops);
     for index in 1..stops.len() {
         let waiting = Stop { t: stops[index].t, position: stops[index - 1].position };
         let leaves_well =
-            |next: &Stop| holds(&waiting, next) && velocity(&waiting, next).norm() <= peak + TIE;
+            |next: &Stop| holds(&waiting, next) && waiting.velocity_to(next).norm() <= peak + TIE;
         if (waiting.position - stops[index].position).norm() <= CREEP * discs.reach
             && discs.at(waiting.t).excess(waiting.position) <= SLACK
             && holds(&stops[index - 1], &waiting)

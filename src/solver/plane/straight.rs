@@ -1,21 +1,39 @@
 //! The least speed in the plane, and the shortest route within 0.1 % of it.
 //!
+//! The unknowns are the robot's places at the vertices, each in its disc. One cone program bounds
+//! every drive by one speed and minimises that. A second minimises the sum of the drives' lengths.
+//!
+//! ```text
+//!     .-.         .-.
+//!    (  •)-------(•  )         The two discs that force the speed are
+//!     `-'   .-.   `\'          the bottleneck. The dual values name them:
+//!          (   )   .\.         only drives that bind have one.
+//!           `-'   ( • )
+//! ```
+//!
 //! Leaving discs out of a program only lowers the least speed, so the route, which is checked
-//! against them all, is within 0.1 % of the true one.
+//! against them all, is within 0.1 % of the true one. Any places in the discs make a route, so there
+//! is always an answer: if the second program finds none, the first one's route is driven.
 
 use nalgebra::Point2;
 
-use super::chosen::{Chosen, MAX_ROUNDS, Stop};
+use super::chosen::{Chosen, Stop};
 use super::discs::{Disc, Discs, SLACK};
-use super::program::{Bound, Failure, Program};
 use crate::model::error::PlanError;
-use crate::model::limits::TIE;
+use crate::model::limits::{TIE, TOLERANCE};
 use crate::model::options::Options;
 use crate::model::schedule::Bottleneck;
 use crate::solver::check_speed;
+use crate::solver::cone::{Bound, Program, Row};
 
 /// The share by which the route may be faster than the least speed, to be shorter.
 const ALLOWANCE: f64 = 1e-3;
+/// The share of the bottleneck's length that a large program gives up, to finish in fewer rounds.
+const GIVEN_UP: f64 = 1e-4;
+/// The programs' relative accuracy, which is enough to tell a wait from a drive.
+const ACCURACY: f64 = 1e-9;
+/// A least speed that is over `max_speed` by no more than this share ties with it.
+const SAME_SPEED: f64 = 1e-7;
 
 pub(super) struct Route {
     pub stops: Vec<Stop>,
@@ -25,132 +43,144 @@ pub(super) struct Route {
 
 pub(super) fn solve(discs: &Discs, options: &Options) -> Result<Route, PlanError> {
     let mut chosen = Chosen::outline(discs);
-    let mut failure = Failure::Infeasible;
-    // The share of the bottleneck's length that may be given up to finish in fewer rounds.
-    for share in [1e-4, 1e-5, 1e-6] {
-        let (speed, bottleneck) = match chosen.least_speed(share)? {
-            Least::Still(position) => {
-                let mut stops = vec![Stop { t: 0.0, position }];
-                stops.extend(
-                    (discs.duration() > 0.0).then(|| Stop { t: discs.duration(), position }),
-                );
-                return Ok(Route { stops, bottleneck: None });
-            }
-            Least::Speed(speed, bottleneck) => (speed, bottleneck),
-        };
-        check_speed(options, speed * (1.0 - 1e-7), bottleneck)?;
+    let limit = options.max_speed.unwrap_or(f64::INFINITY);
+    let mut given_up = GIVEN_UP;
+    loop {
+        let slowest = chosen.least_speed(given_up).ok_or(PlanError::Cancelled)?;
+        let Some(bottleneck) = slowest.bottleneck else { return Ok(slowest) };
+        let speed = Stop::peak_speed(&slowest.stops);
+        check_speed(options, speed * (1.0 - SAME_SPEED), bottleneck)?;
         let length = speed * (bottleneck.to - bottleneck.from);
-        // A bottleneck of micrometres is below the optimiser's accuracy, and gets more room.
-        let allowed = speed * (1.0 + ALLOWANCE.max(10.0 * TIE / length));
-        let allowed = allowed.min(options.max_speed.unwrap_or(f64::INFINITY));
-        match chosen.shortest(allowed, share * length.min(discs.reach)) {
-            Ok(stops) => return Ok(Route { stops, bottleneck: Some(bottleneck) }),
-            Err(Failure::Infeasible) if share < 2e-6 && Some(allowed) == options.max_speed => {
-                return Err(PlanError::over_speed(bottleneck.from, speed * (1.0 + ALLOWANCE)));
-            }
-            Err(error) => (failure, chosen.has_failed) = (error, true),
+        // A bottleneck of micrometres is no longer than the ties are wide, and gets more room.
+        let allowed = (speed * (1.0 + ALLOWANCE.max(10.0 * TIE / length))).min(limit);
+        // A spline's knots and a way round obstacles depend on the route. Other trials need none.
+        let needs_route = !options.is_trial || options.max_accel.is_some() || options.has_site();
+        if !needs_route && allowed < limit {
+            return Ok(slowest);
         }
+        if let Some(stops) = chosen.shortest(allowed, given_up * length.min(discs.reach)) {
+            return Ok(Route { stops, ..slowest });
+        }
+        if given_up == 0.0 {
+            let is_within = speed <= limit + TOLERANCE / 2.0;
+            return is_within
+                .then_some(slowest)
+                .ok_or(PlanError::over_speed(bottleneck.from, speed));
+        }
+        given_up = 0.0;
     }
-    Err(failure.into())
-}
-
-enum Least {
-    Still(Point2<f64>),
-    Speed(f64, Bottleneck),
 }
 
 impl Chosen<'_> {
-    fn least_speed(&mut self, share: f64) -> Result<Least, Failure> {
-        let (all, reach) = (&self.discs.all, self.discs.reach);
-        let stands = |point: Point2<f64>| all.iter().all(|disc| disc.excess(point) <= SLACK);
+    /// A route at the least speed, which misses no disc by more than the share `given_up` of the
+    /// bottleneck's length. `None` if it is cancelled.
+    fn least_speed(&mut self, given_up: f64) -> Option<Route> {
+        let (all, reach, duration) = (&self.discs.all, self.discs.reach, self.discs.duration());
+        let standing = |position: Point2<f64>| {
+            let times = [0.0].into_iter().chain((duration > 0.0).then_some(duration));
+            let stops = times.map(|t| Stop { t, position }).collect();
+            let holds = all.iter().all(|disc| disc.excess(position) <= SLACK);
+            holds.then_some(Route { stops, bottleneck: None })
+        };
         let smallest = all.iter().min_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or(&all[0]);
-        if stands(smallest.centre) {
-            return Ok(Least::Still(smallest.centre));
+        if let Some(route) = standing(smallest.centre) {
+            return Some(route);
         }
-        for _ in 0..MAX_ROUNDS {
+        loop {
             let mut program = Program::default();
             let places = self.places(&mut program, 0.0);
             // The unknown is the length driven in an average step, in reaches.
-            let unit = reach * (places.len() - 1) as f64 / self.discs.duration();
-            let speed = program.number(1.0);
-            let rows: Vec<usize> = (self.legs().zip(places.windows(2)))
+            let unit = reach * (places.len() - 1) as f64 / duration;
+            let speed = program.shared_number(1.0);
+            let rows: Vec<Row> = (self.legs().zip(places.windows(2)))
                 .map(|((from, to), ends)| {
                     let bound = Bound::Unknown(speed, unit * (to - from));
-                    program.limit(&(&ends[1] - &ends[0]), bound, reach)
+                    program.limit(ends[1] - ends[0], bound, unit * (to - from))
                 })
                 .collect();
-            let solution = program.solve(&self.discs.cancel)?;
-            let stops = self.stops(places.iter().map(|place| solution.vector(place)));
+            let solution = program.solve(ACCURACY, &self.discs.cancel)?;
+            let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
             let nearest = stops.partition_point(|stop| stop.t < smallest.t).min(stops.len() - 1);
-            if stands(stops[nearest].position) {
-                return Ok(Least::Still(stops[nearest].position));
+            if let Some(route) = standing(stops[nearest].position) {
+                return Some(route);
             }
-            let speed = (solution.numbers[speed] * unit).max(f64::MIN_POSITIVE);
-            let prices: Vec<f64> = rows.iter().map(|&row| solution.prices[row]).collect();
-            let bottleneck = bottleneck(&prices, |index| all[self.indices[index]].t);
-            let give = self.give(share * (speed * (bottleneck.to - bottleneck.from)).min(reach));
+            let speed = solution.number(speed) * unit;
+            self.absorb_rounding(&mut stops, speed);
+            let per_metre = |(&row, (from, to))| solution.dual_value(row) / (to - from);
+            let dual_values: Vec<f64> = rows.iter().zip(self.legs()).map(per_metre).collect();
+            let pair = bottleneck(&dual_values, |index| stops[index].t);
+            let give = self.give(given_up * (speed * (pair.to - pair.from)).min(reach));
             if !self.add_missed(&stops, give.max(SLACK), give) {
-                return Ok(Least::Speed(speed, bottleneck));
+                return Some(Route { stops, bottleneck: Some(pair) });
             }
         }
-        Err(Failure::Stopped(format!("the speed still changed after {MAX_ROUNDS} rounds")))
     }
 
-    /// The shortest route at `speed`. Where many discs are chosen they are shrunk by `inset`, so
-    /// that a route along a curve clears the others after a few rounds.
-    fn shortest(&mut self, speed: f64, inset: f64) -> Result<Vec<Stop>, Failure> {
-        let reach = self.discs.reach;
-        for _ in 0..MAX_ROUNDS {
+    /// The shortest route at `speed`, if one is found. Where many discs are chosen they are shrunk
+    /// by `inset`, so that a route along a curve clears the others after a few rounds.
+    fn shortest(&mut self, speed: f64, inset: f64) -> Option<Vec<Stop>> {
+        loop {
             let inset = self.give(inset);
             let mut program = Program::default();
             let places = self.places(&mut program, inset);
             for ((from, to), ends) in self.legs().zip(places.windows(2)) {
-                let length = program.number(1.0);
-                program.limit(&(&ends[1] - &ends[0]), Bound::Unknown(length, reach), reach);
-                program.cap(length, speed * (1.0 - 1e-6) * (to - from) / reach);
+                let longest = speed * (1.0 - 1e-6) * (to - from);
+                let unit = longest.min(self.discs.reach);
+                let length = program.number(unit / self.discs.reach);
+                program.limit(ends[1] - ends[0], Bound::Unknown(length, unit), unit);
+                program.cap(length, longest / unit);
             }
-            let solution = program.solve(&self.discs.cancel)?;
+            let solution = program.solve(ACCURACY, &self.discs.cancel)?;
             let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
-            self.absorb_error(&mut stops, speed)?;
+            if !self.absorb_rounding(&mut stops, speed) {
+                return None;
+            }
             if !self.add_missed(&stops, SLACK, inset) {
-                return Ok(stops);
+                return Some(stops);
             }
         }
-        Err(Failure::Stopped(format!("the route still changed after {MAX_ROUNDS} rounds")))
     }
 
-    /// The optimiser's error is a length. It may put a stop just outside its disc, and over a very
-    /// short leg it is a large speed. This moves the stops by that little, forwards or backwards.
-    fn absorb_error(&self, stops: &mut [Stop], speed: f64) -> Result<(), Failure> {
+    /// Over a very short leg the rounding of a place is a large speed. This moves the stops by that
+    /// little, forwards or backwards, to keep to `speed`, and says whether it could. Either way they
+    /// are left in their discs.
+    fn absorb_rounding(&self, stops: &mut [Stop], speed: f64) -> bool {
         let disc = |index: usize| self.discs.all[self.indices[index]];
+        let within = |Disc { centre, radius, .. }: Disc, position: Point2<f64>| {
+            centre + (position - centre).cap_magnitude(radius)
+        };
         for backwards in [false, true, false] {
             let mut last: Option<Stop> = None;
             for step in 0..stops.len() {
                 let index = if backwards { stops.len() - 1 - step } else { step };
-                let Disc { t, centre, radius } = disc(index);
-                let mut position = centre + (stops[index].position - centre).cap_magnitude(radius);
+                let (t, mut position) =
+                    (stops[index].t, within(disc(index), stops[index].position));
                 if let Some(from) = last {
-                    position = from.position
-                        + (position - from.position).cap_magnitude(speed * (t - from.t).abs());
+                    let drive =
+                        (position - from.position).cap_magnitude(speed * (t - from.t).abs());
+                    position = from.position + drive;
                 }
                 stops[index].position = position;
                 last = Some(stops[index]);
             }
             if (0..stops.len()).all(|index| disc(index).excess(stops[index].position) <= SLACK) {
-                return Ok(());
+                return true;
             }
         }
-        Err(Failure::Stopped("its route was not accurate enough".into()))
+        for (index, stop) in stops.iter_mut().enumerate() {
+            stop.position = within(disc(index), stop.position);
+        }
+        false
     }
 }
 
-/// The run of drives around the one whose speed limit has the highest price. `time` gives each
-/// drive's start.
-pub(super) fn bottleneck(prices: &[f64], time: impl Fn(usize) -> f64) -> Bottleneck {
-    let highest = prices.iter().copied().fold(0.0, f64::max);
-    let peak = prices.iter().position(|&price| price >= highest).unwrap_or(0);
-    let binds = |price: &&f64| **price > highest / 1000.0;
-    let first = peak - prices[..peak].iter().rev().take_while(binds).count();
-    let last = peak + 1 + prices[peak + 1..].iter().take_while(binds).count();
+/// The run of drives around the one whose speed limit has the highest dual value for each metre.
+/// `time` gives each drive's start.
+pub(super) fn bottleneck(dual_values: &[f64], time: impl Fn(usize) -> f64) -> Bottleneck {
+    let highest = dual_values.iter().copied().fold(0.0, f64::max);
+    let peak = dual_values.iter().position(|&value| value >= highest).unwrap_or(0);
+    let binds = |value: &&f64| **value > highest / 1000.0;
+    let first = peak - dual_values[..peak].iter().rev().take_while(binds).count();
+    let last = peak + 1 + dual_values[peak + 1..].iter().take_while(binds).count();
     Bottleneck { from: time(first), to: time(last) }
 }

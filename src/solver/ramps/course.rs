@@ -7,13 +7,14 @@ use super::grid::{self, Range, Step};
 use super::states::{POSITION, State, States, VELOCITY, extent, section};
 use crate::model::corridor::Corridor;
 
-/// One grid, to be driven at one peak speed.
+/// One grid, to be driven at one peak speed and one acceleration.
 #[derive(Clone, Copy)]
 pub(super) struct Course<'a> {
     pub corridor: &'a Corridor<'a>,
     pub steps: &'a [Step],
     pub robot: &'a Robot,
     pub speed: f64,
+    pub accel: f64,
     /// If not empty, the sign that the velocity must have as each step starts; zero leaves it free.
     pub ways: &'a [f64],
 }
@@ -61,9 +62,9 @@ impl Course<'_> {
         states.rewind(duration / 2.0);
         states.keep::<POSITION>(step.middle);
         control(&states.corners);
-        states.widen(self.robot.accel * duration);
+        states.widen(self.accel * duration);
         // A robot that starts too fast is given the time to slow down.
-        let speed = self.speed.max(self.robot.velocity.abs() - 0.99 * self.robot.accel * from);
+        let speed = self.speed.max(self.robot.velocity.abs() - 0.99 * self.accel * from);
         let way = self.ways.get(index).copied().unwrap_or(0.0);
         states.keep::<VELOCITY>([
             if way > 0.0 { 0.0 } else { -speed },

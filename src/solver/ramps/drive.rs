@@ -68,7 +68,7 @@ fn step_on(
         knots.pop_if(|knot| knot.t == t);
         knots.push(Knot { t, s, v, a });
     };
-    let (duration, limit) = (end - t, course.robot.accel);
+    let (duration, limit) = (end - t, course.accel);
     // The drone now holds still, so if any stop is safe then the quickest is.
     if t >= course.corridor.duration() {
         put(if v == 0.0 { 0.0 } else { -limit.copysign(v) });

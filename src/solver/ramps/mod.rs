@@ -1,17 +1,24 @@
-//! Motion along the track under an acceleration limit.
+//! Motion along the track under an acceleration limit, by backward reachable sets.
 //!
 //! Time is cut into steps of constant acceleration ([`grid`]). Going backwards ([`course`]), the
 //! states (position, velocity) from which the rest can be driven form a convex polygon at each step
 //! ([`states`]). So one pass decides whether a peak speed suffices, and a few find the least
-//! ([`search`]). Going forwards, the robot follows its profile's unlimited motion as closely as
-//! those polygons allow ([`drive`]). That solves the linear program on the grid in time linear in
-//! its size, with no optimiser's tolerance to absorb.
+//! ([`sweep`]) on a grid that is fine enough ([`search`]). Going forwards, the robot follows its
+//! profile's unlimited motion as closely as those polygons allow ([`mod@drive`]). It never leaves them,
+//! so it can always finish.
+//!
+//! That solves the linear program on the grid in time linear in its size, with no optimiser's
+//! tolerance to absorb. The sets are the controllable sets of Borrelli, Bemporad and Morari,
+//! *Predictive Control for Linear and Hybrid Systems*, 2017.
 
 mod course;
 mod drive;
 mod grid;
 mod search;
 mod states;
+mod sweep;
+
+use std::convert::identity;
 
 use super::Knot;
 use super::min_link::min_link;
@@ -33,13 +40,20 @@ pub(super) struct Robot {
     max_speed: f64,
     /// The velocity at the start.
     velocity: f64,
+    is_trial: bool,
     cancel: Cancel,
 }
 
 impl Robot {
     pub fn new(options: &Options, accel: f64, velocity: f64) -> Self {
         let max_speed = options.max_speed.unwrap_or(f64::INFINITY);
-        Self { accel, max_speed, velocity, cancel: options.cancel.clone() }
+        Self {
+            accel,
+            max_speed,
+            velocity,
+            is_trial: options.is_trial,
+            cancel: options.cancel.clone(),
+        }
     }
 }
 
@@ -56,16 +70,18 @@ pub(super) fn solve(
         let unbounded = robot.max_speed.is_finite().then(|| search.least_speed(f64::INFINITY));
         match unbounded.unwrap_or(Err(time)) {
             Ok((needed, _)) => PlanError::over_speed(forced_at, needed),
-            Err(time) => PlanError::over_acceleration(time),
+            Err(time) => PlanError::over_acceleration(time, Some(search.least_accel())),
         }
     })?;
     let tail = search.tail();
 
     let (guide, ramp_ends) = match profile {
-        Profile::Variable => (Guide::String(taut_string(&corridor.gates, unlimited)), Vec::new()),
+        Profile::Variable => {
+            (Guide::String(taut_string(&corridor.gates, unlimited, identity)), Vec::new())
+        }
         Profile::Constant => {
             let gates = corridor.gates.clone();
-            let links = min_link(corridor, speed, robot.velocity)?;
+            let links = min_link(corridor, speed, robot.velocity, identity)?;
             corridor.gates = gates;
             let (turns, lead) = (&links[1..links.len() - 1], speed / robot.accel);
             let mut ends: Vec<f64> = turns.iter().flat_map(|k| [k.t - lead, k.t + lead]).collect();
@@ -75,12 +91,12 @@ pub(super) fn solve(
     };
     // More steps only add freedom, so the speed still suffices.
     let steps = grid::steps(corridor, grading, robot.accel, tail, &ramp_ends);
-    let course = Course { corridor, steps: &steps, robot, speed, ways: &[] };
-    let free = drive(&course, &guide).map_err(PlanError::over_acceleration)?;
+    let course = Course { corridor, steps: &steps, robot, speed, accel: robot.accel, ways: &[] };
+    let free = drive(&course, &guide).map_err(|time| PlanError::over_acceleration(time, None))?;
 
     // On the edge of the safe states a robot backs up by centimetres to gain millimetres. Forbid
     // that, by fixing the way that it drives between the guide's reversals.
-    let Some(ways) = guide.ways(&free, &steps) else { return Ok(free) };
+    let Some(ways) = guide.ways(&free, &steps).filter(|_| !robot.is_trial) else { return Ok(free) };
     let speed = (speed * (1.0 + FOR_FEWER_REVERSALS)).min(robot.max_speed);
     Ok(drive(&Course { speed, ways: &ways, ..course }, &guide).unwrap_or(free))
 }

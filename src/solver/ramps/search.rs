@@ -1,22 +1,26 @@
 //! Finds the least peak speed, and a grid that is fine enough to allow it.
 
-use std::ops::Range;
-
 use super::Robot;
 use super::course::Course;
 use super::grid::{self, Step};
-use super::states::States;
+use super::sweep::{Need, Unknown};
 use crate::model::corridor::Corridor;
 use crate::solver::graded::Grading;
 
 /// Each level of the grid halves the steps of the one before, and quarters their cost in speed.
 const FINEST: i32 = 6;
 /// The level whose cost in speed is taken as nil, when judging a coarser one.
-const JUDGE: i32 = 5;
+const REFERENCE_LEVEL: i32 = 5;
+/// The one level of a trial, and of an estimate.
+const TRIAL_LEVEL: i32 = 1;
 /// Grids are kept under about this many steps, which take 400 MB.
 const MAX_STEPS: usize = 10_000_000;
 /// The relative accuracy to which a grid's least speed is found.
 const ACCURACY: f64 = 0.002;
+/// The same for the acceleration that a refused flight needs.
+const ACCEL_ACCURACY: f64 = 0.02;
+/// That acceleration is sought up to this many times the robot's, for which the grid was made.
+const MOST_OVERLOAD: f64 = 16.0;
 /// How far over a lower bound the speed may be, as a ratio, for the search to end.
 const GOOD_ENOUGH: f64 = 1.012;
 
@@ -27,14 +31,6 @@ pub(super) struct Search<'a> {
     floor: f64,
     /// A robot faster than this could not stop within the corridor's whole span.
     useful: f64,
-}
-
-/// What a grid needs, and the stretch of time that demands it.
-struct Need {
-    /// `None` if no speed up to the cap suffices.
-    speed: Option<f64>,
-    from: f64,
-    to: f64,
 }
 
 impl<'a> Search<'a> {
@@ -57,11 +53,12 @@ impl<'a> Search<'a> {
     /// stretch needs by itself on a very fine grid.
     pub fn least_speed(&self, cap: f64) -> Result<(f64, Grading), f64> {
         let cap = cap.min(self.useful);
-        let (mut best, mut judge) = (Err(0.0), None);
+        let (mut best, mut reference) = (Err(0.0), None);
         let mut bound = self.floor;
-        for level in 1..=FINEST {
+        let levels = if self.robot.is_trial { TRIAL_LEVEL..=TRIAL_LEVEL } else { 1..=FINEST };
+        for level in levels {
             let steps = self.steps(level);
-            let Need { speed, from, to } = self.sweep(&steps, bound, cap);
+            let Need { value: speed, from, to } = self.speeds(&steps, cap).least(bound);
             best = speed
                 .map(|speed| (speed, self.grading(level)))
                 .ok_or(from)
@@ -69,14 +66,20 @@ impl<'a> Search<'a> {
             let good = |bound: f64| {
                 speed.is_some_and(|v| v <= (GOOD_ENOUGH * bound).max(self.robot.velocity.abs()))
             };
-            if good(bound) || 2 * steps.len() > MAX_STEPS || self.robot.cancel.is_cancelled() {
+            if good(bound)
+                || self.robot.is_trial
+                || 2 * steps.len() > MAX_STEPS
+                || self.robot.cancel.is_cancelled()
+            {
                 break;
             }
-            if level < JUDGE && steps.len() << (JUDGE - level) <= MAX_STEPS {
-                let fine: &Vec<Step> = judge.get_or_insert_with(|| self.steps(JUDGE));
+            if level < REFERENCE_LEVEL && steps.len() << (REFERENCE_LEVEL - level) <= MAX_STEPS {
+                let fine: &Vec<Step> = reference.get_or_insert_with(|| self.steps(REFERENCE_LEVEL));
                 let index = |t: f64| fine.partition_point(|step| step.t < t).min(fine.len() - 1);
                 let stretch = index(from - (to - from) / 2.0)..index(to) + 1;
-                let Some((needed, _)) = self.least_on(fine, stretch, bound, cap) else { break };
+                let Some((needed, _)) = self.speeds(fine, cap).least_on(stretch, bound) else {
+                    break;
+                };
                 bound = bound.max(needed / (1.0 + ACCURACY));
                 if good(bound) {
                     break;
@@ -84,6 +87,19 @@ impl<'a> Search<'a> {
             }
         }
         best
+    }
+
+    /// About the least acceleration with which any speed suffices, or less if that is far more than
+    /// the robot has.
+    pub fn least_accel(&self) -> f64 {
+        let (steps, own) = (self.steps(TRIAL_LEVEL), self.robot.accel);
+        let any_speed = self.course(&steps, self.useful * MOST_OVERLOAD.sqrt());
+        let accels = Unknown {
+            course: |accel| Course { accel, ..any_speed },
+            cap: MOST_OVERLOAD * own,
+            accuracy: ACCEL_ACCURACY,
+        };
+        accels.sweep(own).value.unwrap_or(accels.cap)
     }
 
     fn grading(&self, level: i32) -> Grading {
@@ -100,69 +116,18 @@ impl<'a> Search<'a> {
     }
 
     fn course<'b>(&'b self, steps: &'b [Step], speed: f64) -> Course<'b> {
-        Course { corridor: self.corridor, steps, robot: self.robot, speed, ways: &[] }
+        Course {
+            corridor: self.corridor,
+            steps,
+            robot: self.robot,
+            speed,
+            accel: self.robot.accel,
+            ways: &[],
+        }
     }
 
-    /// Goes back through the grid, and wherever it fails raises the speed to what that stretch
-    /// needs by itself, until a whole pass needs no raise.
-    fn sweep(&self, steps: &[Step], floor: f64, cap: f64) -> Need {
-        let mut speed = (floor * (1.0 + ACCURACY)).min(cap);
-        let mut need = Need { speed: None, from: 0.0, to: 0.0 };
-        while need.speed != Some(speed) {
-            need.speed = Some(speed);
-            let (mut top, mut states) =
-                (steps.len(), self.course(steps, speed).states_after(steps.len()));
-            while let course = self.course(steps, speed)
-                && let Err(index) = course.rewind(0..top, &mut states)
-            {
-                let mut stretch = index..steps.len().min(index + 16);
-                while stretch.end < steps.len()
-                    && course.rewind(stretch.clone(), &mut course.states_after(stretch.end)).is_ok()
-                {
-                    stretch.end = steps.len().min(stretch.end + stretch.len());
-                }
-                (need.from, need.to) = (course.start_of(index), steps[stretch.end - 1].t);
-                match self.least_on(steps, stretch, speed, cap) {
-                    Some(found) if found.0 > speed => {
-                        (speed, states, top) = (found.0, found.1, index)
-                    }
-                    _ => return Need { speed: None, ..need },
-                }
-            }
-        }
-        need
-    }
-
-    /// The least speed over `floor` for one stretch, and the safe states at its start. That speed
-    /// is nearly always just over the floor, so the search starts there.
-    fn least_on(
-        &self,
-        steps: &[Step],
-        stretch: Range<usize>,
-        floor: f64,
-        cap: f64,
-    ) -> Option<(f64, States)> {
-        let attempt = |speed: f64| {
-            let course = self.course(steps, speed);
-            let mut states = course.states_after(stretch.end);
-            course.rewind(stretch.clone(), &mut states).ok().map(|()| (speed, states))
-        };
-        let (mut low, mut excess) = (floor, ACCURACY);
-        let mut found = loop {
-            let speed = (floor * (1.0 + excess)).min(cap);
-            match attempt(speed) {
-                Some(found) => break found,
-                None if speed >= cap => return None,
-                None => (low, excess) = (speed, excess * 4.0),
-            }
-        };
-        while found.0 > low * (1.0 + 1.01 * ACCURACY) {
-            let middle = (low * found.0).sqrt();
-            match attempt(middle) {
-                Some(better) => found = better,
-                None => low = middle,
-            }
-        }
-        Some(found)
+    /// The peak speed on a grid, as the unknown.
+    fn speeds<'b>(&'b self, steps: &'b [Step], cap: f64) -> Unknown<impl Fn(f64) -> Course<'b>> {
+        Unknown { course: move |speed| self.course(steps, speed), cap, accuracy: ACCURACY }
     }
 }

@@ -1,4 +1,16 @@
-//! A convex set of states (position, velocity).
+//! The states (position, velocity) from which a robot can still follow the rest of the flight.
+//!
+//! They form a convex polygon, since the mean of two motions within the walls and the limits is
+//! another. A step back in time is three operations, each of which keeps it convex, and is linear in
+//! its corners:
+//!
+//! ```text
+//!   velocity ^   ___          ___           ____          ___
+//!            |  |___|   →    \___\    →    \    \    →   \   |
+//!            |                              \____\        \__|
+//!            +--> position   rewind         widen          keep
+//!                            (coast)     (accelerate)  (walls, top speed)
+//! ```
 
 use super::grid::Range;
 

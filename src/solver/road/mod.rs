@@ -18,6 +18,8 @@ mod proof;
 mod slices;
 mod sweep;
 
+use std::convert::identity;
+
 use nalgebra::Vector2;
 
 use super::free::{Bounds, Free};
@@ -80,7 +82,7 @@ pub(crate) fn solve(
     for _ in 0..MAX_ROUNDS {
         let gates = sweep::corridor(&slices, start, &mut speed)?;
         let corridor = Corridor::through(flight, options, gates.clone(), start);
-        let (knots, bottleneck) = on_line(corridor, &driving, velocity)?;
+        let (knots, bottleneck) = on_line(corridor, &driving, velocity, identity)?;
         let waypoints = on_road(road, &knots);
         let misses = free.misses(&waypoints);
         if misses.is_empty() {
@@ -117,7 +119,7 @@ impl Route {
         let along = self.start.map_or(0.0, |s| road.direction(s).dot(&velocity));
         let ramped = Options { profile: Profile::Variable, max_speed: None, ..options.clone() };
         let corridor = Corridor::through(flight, options, self.gates.clone(), self.start);
-        let guide = match on_line(corridor, &ramped, along) {
+        let guide = match on_line(corridor, &ramped, along, identity) {
             Ok((knots, _)) => on_road(road, &without_ramps(&knots)),
             Err(_) => self.waypoints.clone(),
         };

@@ -1,4 +1,10 @@
 //! Picks the corridor that needs the least speed, from the free intervals of each slice.
+//!
+//! At a trial speed, the places that the robot can have reached are carried from slice to slice: each
+//! grows by the length of a drive, and is cut to the free intervals that overlap its own. So no place
+//! is ever reached across a shadow. A pass is linear in the intervals, and bisection finds the least
+//! speed at which some place is left at the end. The way back from there names one interval of each
+//! slice, and those are the corridor's gates.
 
 use super::Refusal;
 use super::proof::refusal;

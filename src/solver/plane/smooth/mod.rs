@@ -1,0 +1,168 @@
+//! A route in the plane whose acceleration, as a vector, is bounded.
+//!
+//! The route is a quadratic [`spline`], whose steps of constant acceleration are graded about the
+//! corners of the sharp route, which has no such bound ([`knots`]). On given knots the least speed is
+//! a cone program. Halving the steps quarters what they cost in speed, so they are halved until
+//! little is left to gain. Then the route is fitted again on the few knots that it really uses.
+//!
+//! Every spline that is found keeps the tether. A flight is refused if even the finest needs more
+//! than the robot's limits, or if the gains so far show that no finer one can do with less. On a
+//! site, [`Cuts`] keep the route clear.
+
+mod bound;
+mod knots;
+mod spline;
+
+use nalgebra::Vector2;
+
+use super::chosen::Chosen;
+use super::cuts::Cuts;
+use super::discs::Discs;
+use crate::model::error::PlanError;
+use crate::model::limits::TIE;
+use crate::model::options::Options;
+use crate::model::schedule::{Bottleneck, Effort, Waypoint};
+use knots::Corners;
+use spline::{Fit, Spline};
+
+/// The scales of the knots, in the order in which they are tried.
+const SCALES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
+/// A route within this ratio of the least speed is as good as any.
+const GOOD_ENOUGH: f64 = 1.01;
+/// A flight that needs this many times `max_accel` gets no program.
+const HOPELESS: f64 = 4.0;
+/// The share of the bottleneck's length by which a dense flight's discs are shrunk.
+const INSET: f64 = 5e-4;
+/// On a site, the most times that a route guides the next, and the least ratio that it must gain.
+const MAX_GUIDES: usize = 12;
+const GUIDES_GAIN: f64 = 1.005;
+/// The ratio by which the route may be faster, so as to have fewer waypoints.
+const FOR_FEWER_WAYPOINTS: f64 = 1.002;
+
+pub(super) struct Robot {
+    accel: f64,
+    max_speed: f64,
+    /// The velocity at the start.
+    velocity: Vector2<f64>,
+    is_trial: bool,
+}
+
+impl Robot {
+    pub fn new(options: &Options, accel: f64, velocity: Vector2<f64>) -> Self {
+        let max_speed = options.max_speed.unwrap_or(f64::INFINITY);
+        Self { accel, max_speed, velocity, is_trial: options.is_trial }
+    }
+}
+
+/// The route from the robot's velocity to rest, given the `sharp` one without the bound.
+pub(super) fn solve<'a>(
+    discs: &Discs,
+    sharp: &'a [Waypoint],
+    bottleneck: Option<Bottleneck>,
+    robot: &'a Robot,
+    cuts: Option<Cuts<'a>>,
+) -> Result<Vec<Waypoint>, PlanError> {
+    let discs = &discs.eased();
+    refuse_if_hopeless(discs, sharp, robot)?;
+    let speed = Effort::of(sharp).speed.max(robot.velocity.norm()).max(f64::EPSILON);
+    let span = bottleneck.map_or(0.0, |pair| pair.to - pair.from);
+    let length = if span > 0.0 { (speed * span).min(discs.reach) } else { discs.reach };
+    let ramp = (speed / robot.accel).min((discs.reach / robot.accel).sqrt()).max(span / 100.0);
+    let corners = Corners::new(discs, sharp, robot, speed, ramp);
+    let mut chosen = Chosen::outline(discs);
+    chosen.add(sharp.iter().map(|corner| discs.flight.after(corner.t) - 1));
+    let mut spline = Spline { chosen, sharp, robot, speed, inset: INSET * length, cuts };
+
+    let forced_at = bottleneck.map_or(0.0, |pair| pair.from);
+    let best =
+        refine(&mut spline, &corners).ok_or(PlanError::over_acceleration(forced_at, None))?;
+    if best.overload > 1.0 {
+        return Err(PlanError::over_acceleration(
+            best.strained_at,
+            Some(best.overload * robot.accel),
+        ));
+    }
+    if best.speed > robot.max_speed + TIE {
+        return Err(PlanError::over_speed(forced_at, best.speed));
+    }
+    if robot.is_trial {
+        return Ok(best.waypoints);
+    }
+
+    // Most steps carry on as the one before did. Fit again without them.
+    let changes = best.waypoints.windows(2).filter(|pair| {
+        (pair[1].acceleration() - pair[0].acceleration()).norm() > 0.01 * speed / ramp
+    });
+    let mut knots: Vec<f64> = [0.0].into_iter().chain(changes.map(|pair| pair[1].t)).collect();
+    knots.extend(best.waypoints.last().map(|last| last.t));
+    knots.dedup();
+    let allowed = (FOR_FEWER_WAYPOINTS * best.speed).min(robot.max_speed + TIE);
+    let fewer = spline.fit(&knots).filter(|fit| fit.overload <= 1.0 && fit.speed <= allowed);
+    Ok(fewer.unwrap_or(best).waypoints)
+}
+
+/// Refuses a flight that is proven to need several times the robot's acceleration. One that is
+/// closer gets a program, which measures it better.
+fn refuse_if_hopeless(discs: &Discs, sharp: &[Waypoint], robot: &Robot) -> Result<(), PlanError> {
+    let too_much = |&(_, accel): &(f64, f64)| accel > robot.accel;
+    let failures = bound::least_accels(discs, sharp, robot.velocity).filter(too_much);
+    match failures.reduce(|first, later| (first.0, first.1.max(later.1))) {
+        Some((time, accel)) if accel > HOPELESS * robot.accel => {
+            Err(PlanError::over_acceleration(time, Some(accel)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The best fit on ever finer knots, until a finer one could change nothing that matters.
+fn refine(spline: &mut Spline, corners: &Corners) -> Option<Fit> {
+    let mut best: Option<Fit> = None;
+    for scale in SCALES {
+        let Some(fit) = settle(spline, &corners.knots(scale)) else { continue };
+        // All finer knots together gain about a third of what these did, and hardly ever as much.
+        let [overload_gain, speed_gain] = match &best {
+            Some(last) if last.overload > 1.0 => [(last.overload - fit.overload).abs(), f64::MAX],
+            Some(last) => [f64::MAX, (last.speed - fit.speed).max(0.0)],
+            None => [f64::MAX; 2],
+        };
+        let fit = best.take().filter(|last| last.is_better_than(&fit)).unwrap_or(fit);
+        let least = (fit.speed - speed_gain / 2.0).max(spline.speed);
+        let is_close = fit.speed <= GOOD_ENOUGH * least;
+        let is_settled = match fit.speed <= spline.robot.max_speed {
+            _ if fit.overload > 1.0 => fit.overload - 2.0 * overload_gain > GOOD_ENOUGH,
+            true => is_close,
+            false => {
+                is_close && (fit.speed - speed_gain).max(spline.speed) > spline.robot.max_speed
+            }
+        };
+        best = Some(fit);
+        if is_settled || spline.robot.is_trial {
+            break;
+        }
+    }
+    best
+}
+
+/// The fit on some knots. On a site, each route guides the next for as long as that gains.
+fn settle(spline: &mut Spline, knots: &[f64]) -> Option<Fit> {
+    let mut best = spline.fit(knots)?;
+    for _ in 0..MAX_GUIDES {
+        let Some(cuts) = spline.cuts.as_mut().filter(|_| best.overload <= 1.0) else { break };
+        cuts.follow(best.waypoints.clone());
+        let will_do = spline.robot.is_trial && best.speed <= spline.robot.max_speed;
+        if will_do || best.speed <= GOOD_ENOUGH * spline.speed {
+            break;
+        }
+        match spline.fit(knots) {
+            Some(fit) if fit.overload <= 1.0 && fit.speed * GUIDES_GAIN < best.speed => best = fit,
+            _ => break,
+        }
+    }
+    Some(best)
+}
+
+impl Fit {
+    fn is_better_than(&self, other: &Self) -> bool {
+        (self.overload, self.speed) < (other.overload, other.speed)
+    }
+}
