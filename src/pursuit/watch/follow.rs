@@ -40,6 +40,8 @@ const CATCHING_UP: f64 = 1.1;
 
 /// A robot that has kept up to within this many seconds of the drone's progress is not behind.
 pub(super) const BEHIND: f64 = 1.0;
+/// Within this many it is on time, and has nothing to catch up.
+pub(super) const ON_TIME: f64 = 0.25;
 
 /// The progress up to which a robot on a site has kept up, given that it had reached `reached`. The
 /// schedule is clear only for a robot that is on time, so one that is behind looks to its tether.

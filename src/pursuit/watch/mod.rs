@@ -354,7 +354,7 @@ impl Watch {
         };
         let steering = |limits| Steering { guidance: &guidance, terrain: &terrain, limits };
         // A base at its top speed trails its schedule, and so cuts corners. A site has no room for that.
-        let is_catching_up = self.robot_behind(forecast) > follow::BEHIND / 4.0;
+        let is_catching_up = self.robot_behind(forecast) > follow::ON_TIME;
         let first_step = if is_catching_up { limits } else { limits.of_the_base() };
         self.robot.drive(steering(first_step).step(&reference, 0.0));
         steering(limits).schedule(reference)

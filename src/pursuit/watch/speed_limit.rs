@@ -7,7 +7,7 @@
 
 use nalgebra::{Point2, Point3, Vector3};
 
-use super::follow::BEHIND;
+use super::follow::{BEHIND, ON_TIME};
 use super::motion::Motion;
 use super::progress::Pace;
 use super::route::Route;
@@ -168,7 +168,9 @@ impl SpeedLimit<'_> {
         };
         let Some(obstacles) = Obstacles::of(self.options) else { return greatest(in_reach) };
         // A schedule keeps little more than the clearance, so a drone that is followed may use half.
-        let allowance = self.options.clearance / 2.0 * followed - SPARE_GAP * (1.0 - followed);
+        // But the schedule is clear only for a robot that is on time.
+        let on_time = if self.robot_behind <= ON_TIME { followed } else { 0.0 };
+        let allowance = self.options.clearance / 2.0 * on_time - SPARE_GAP * (1.0 - on_time);
         let is_clear =
             |speed: f64| self.is_clear(&obstacles, allowance, way, &self.stop_from(speed));
         match greatest(in_reach) {
