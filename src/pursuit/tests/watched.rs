@@ -11,7 +11,7 @@ use crate::pursuit::simulation::drone::Habits;
 use crate::{Flight, Ground, Options, Profile, plan};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Vice {
+enum Habit {
     Late,
     Slow,
     Fast,
@@ -22,15 +22,15 @@ enum Vice {
     TurnsHome,
 }
 
-const VICES: [Vice; 8] = [
-    Vice::Late,
-    Vice::Slow,
-    Vice::Fast,
-    Vice::Uneven,
-    Vice::Paused,
-    Vice::SlowInCorners,
-    Vice::LongHover,
-    Vice::TurnsHome,
+const HABITS: [Habit; 8] = [
+    Habit::Late,
+    Habit::Slow,
+    Habit::Fast,
+    Habit::Uneven,
+    Habit::Paused,
+    Habit::SlowInCorners,
+    Habit::LongHover,
+    Habit::TurnsHome,
 ];
 
 /// A take-off, and then passes to and fro with a hover among them. Half of those on a line fly the
@@ -73,37 +73,37 @@ fn warped(flight: &Flight, end: f64, mut rate: impl FnMut(f64, f64) -> f64) -> V
 }
 
 fn misbehave(
-    vice: Vice,
+    habit: Habit,
     flight: &Flight,
     robot_speed: f64,
     rng: &mut Xoshiro256PlusPlus,
 ) -> (Flight, Habits) {
     let (end, gusty) = (flight.duration(), Habits { gust: 0.15, ..Habits::default() });
     let midway = end * rng.random_range(0.2..0.8);
-    let rows = match vice {
-        Vice::Late => return (flight.clone(), Habits { uav_delay: 25.0, ..gusty }),
-        Vice::Slow => return (flight.clone(), Habits { uav_pace: 0.7, ..gusty }),
-        Vice::Fast => return (flight.clone(), Habits { uav_pace: 1.06, ..gusty }),
-        Vice::Paused => {
+    let rows = match habit {
+        Habit::Late => return (flight.clone(), Habits { uav_delay: 25.0, ..gusty }),
+        Habit::Slow => return (flight.clone(), Habits { uav_pace: 0.7, ..gusty }),
+        Habit::Fast => return (flight.clone(), Habits { uav_pace: 1.06, ..gusty }),
+        Habit::Paused => {
             return (flight.clone(), Habits { uav_pause: Some([midway, 40.0]), ..gusty });
         }
-        Vice::Uneven => {
+        Habit::Uneven => {
             let period = rng.random_range(1.5..5.0);
             warped(flight, end, |t, _| 0.75 + 0.3 * (t / period).sin())
         }
-        Vice::SlowInCorners => warped(flight, end, |_, progress| {
+        Habit::SlowInCorners => warped(flight, end, |_, progress| {
             let to_corner =
                 flight.rows().map(|row| (row[0] - progress).abs()).fold(f64::MAX, f64::min);
             (0.15 + to_corner / 3.0).min(1.0)
         }),
-        Vice::LongHover => {
+        Habit::LongHover => {
             let (hover, _) = flight.legs().find(|(a, b)| a.position == b.position).unwrap();
             let delayed =
                 |[t, x, y, z]: [f64; 4]| [if t > hover.t { t + 20.0 } else { t }, x, y, z];
             flight.rows().map(delayed).collect()
         }
         // It brakes, and flies straight home no faster than the robot can drive.
-        Vice::TurnsHome => {
+        Habit::TurnsHome => {
             let mut rows = warped(flight, midway, |_, progress| {
                 ((midway - progress) * 2.0 / flight.peak_speed()).clamp(0.2, 1.0)
             });
@@ -117,10 +117,10 @@ fn misbehave(
 }
 
 /// The least slack, and the robot's distance beside the planned one.
-fn fly(seed: u64) -> (Vice, f64, f64) {
+fn fly(seed: u64) -> (Habit, f64, f64) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let (vice, ground) =
-        (VICES[seed as usize % 8], [Ground::Line, Ground::Plane][seed as usize / 8 % 2]);
+    let (habit, ground) =
+        (HABITS[seed as usize % 8], [Ground::Line, Ground::Plane][seed as usize / 8 % 2]);
     let profile = [Profile::Variable, Profile::Constant][seed as usize / 16 % 2];
     let flight = flight(&mut rng, ground);
     let tether_length = rng.random_range(12.0..16.0);
@@ -136,23 +136,24 @@ fn fly(seed: u64) -> (Vice, f64, f64) {
     // A little is added for the noise in where the robot is seen to start.
     let max_speed = planned.speed.max(0.2) * 1.02;
     let chassis = Chassis { max_speed: max_speed / 0.9, max_accel: 1.0, ..Chassis::default() };
-    let (flown, habits) = misbehave(vice, &flight, max_speed, &mut rng);
+    let (flown, habits) = misbehave(habit, &flight, max_speed, &mut rng);
     let settings = PlannerSettings::new(Options { max_speed: Some(max_speed), ..options });
     let mut scene = Scene::new(settings, chassis, &flown, habits, seed);
     scene.plan(&flight).finish();
-    (vice, scene.rig.world.record.slack.value, scene.distance / planned.distance.max(10.0))
+    (habit, scene.rig.world.record.slack.value, scene.distance / planned.distance.max(10.0))
 }
 
 #[test]
 fn the_tether_holds_on_320_flights_of_drones_that_lose_the_clock() {
     let scale = std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let flights: Vec<_> = (0..320 * scale).map(|seed| (seed, fly(seed))).collect();
-    for vice in VICES {
-        let of_vice = || flights.iter().map(|(_, flight)| flight).filter(|flight| flight.0 == vice);
+    for habit in HABITS {
+        let of_vice =
+            || flights.iter().map(|(_, flight)| flight).filter(|flight| flight.0 == habit);
         let slack = of_vice().map(|flight| flight.1).fold(f64::MAX, f64::min);
         let distance = of_vice().map(|flight| flight.2).sum::<f64>() / of_vice().count() as f64;
         println!(
-            "{vice:?}: least slack {slack:.2} m, on average {distance:.2} times the planned distance"
+            "{habit:?}: least slack {slack:.2} m, on average {distance:.2} times the planned distance"
         );
     }
     let overruns: Vec<_> = flights.iter().filter(|(_, (_, slack, _))| *slack < 0.0).collect();

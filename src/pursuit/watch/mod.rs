@@ -8,6 +8,7 @@
 //! [`Watch`] holds what is known of both vehicles, and runs that chain about 25 times a second.
 
 pub(crate) mod course;
+mod driving;
 mod drone;
 mod escort;
 mod follow;
@@ -18,29 +19,24 @@ pub(crate) mod route;
 mod search;
 mod speed_limit;
 mod steering;
+mod telemetry;
 mod terrain;
 
-use nalgebra::{Point2, Point3, Vector2};
+use nalgebra::{Point3, Vector2};
 
 use super::replan::{CREEPING, TRACKING_ERROR};
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
 use super::time::{StampedSchedule, later, seconds_between};
-use crate::model::limits::MAX_START_OFFSET;
-use crate::model::options::{Ground, Options};
 use crate::model::schedule::{Effort, Waypoint, state_at};
 use crate::model::track::Track;
-use course::{Course, DriveMode, Reason};
-use drone::{Drone, Forecast};
-use escort::Escort;
-use follow::Follow;
+use course::{Course, DriveMode};
+use drone::Drone;
 use ground_robot::GroundRobot;
 pub(crate) use ground_robot::Odometry;
 use progress::{Sighting, Tolerances};
-use speed_limit::{RobotForecast, SpeedLimit};
 pub(crate) use steering::PLANNED_SHARES;
-use steering::{Guidance, Limits, Steering};
-use terrain::Terrain;
+pub(crate) use telemetry::{Telemetry, in_use};
 pub(crate) use terrain::nearest_place;
 
 /// The least time between steps, in seconds.
@@ -51,15 +47,6 @@ const MOVED: f64 = 0.03;
 
 /// This many seconds before the flight should start, the clock gives way to the drone.
 const LAST_CALL: f64 = 0.5;
-
-/// What the drone and the winch are told.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Telemetry {
-    /// The length to pay out, and the full length less that. `None` if the robot's place is unknown.
-    pub winch_length: Option<f64>,
-    pub slack: Option<f64>,
-    pub speed_limit: Option<f64>,
-}
 
 /// A schedule for the robot, with what goes with it.
 pub(crate) struct ScheduleUpdate {
@@ -254,156 +241,6 @@ impl Watch {
         (waits && planned.begins <= 0.0).then(|| (later(start, planned.begins), &waypoints[..]))
     }
 
-    fn choose_mode(&self, settings: &PlannerSettings, forecast: &Forecast) -> DriveMode {
-        let options = &settings.options;
-        let landed = self
-            .robot
-            .presumed()
-            .is_some_and(|robot| drone::has_landed(&forecast.drone, robot.position, options));
-        let mode = self.course.as_ref().map_or(DriveMode::Escorting(Reason::NoPlan), |course| {
-            course.mode(forecast.pace.t, options)
-        });
-        let has_schedule = self.course.as_ref().is_some_and(Course::is_whole);
-        let at_rest =
-            self.robot.reference.is_none_or(|reference| reference.velocity == Vector2::zeros());
-        match mode {
-            _ if !self.drives(settings) => DriveMode::Standing,
-            // With no valid plan there is no schedule either, until the drone takes off.
-            _ if landed && !has_schedule && at_rest => DriveMode::Standing,
-            DriveMode::Escorting(_) if landed => DriveMode::Escorting(Reason::Landed),
-            // On a site, a robot that has left the schedule's path needs a new schedule to rejoin it.
-            DriveMode::Following if self.has_left_the_path(options) => {
-                DriveMode::Escorting(Reason::NoSchedule)
-            }
-            _ => mode,
-        }
-    }
-
-    /// On a site, the progress up to which the robot has now driven the schedule.
-    fn keep_up(&self, options: &Options, forecast: &Forecast) -> Option<f64> {
-        let on_site = options.obstacles().is_some() || options.road().is_some();
-        let planned = self.course.as_ref()?.planned().filter(|_| on_site)?;
-        let terrain = Terrain::new(options, self.track);
-        let robot = self.robot.kept_near_robot(self.robot.reference?, &terrain).position;
-        let reached = self.kept_up.unwrap_or(planned.begins);
-        Some(follow::kept_up(options, planned, robot, reached, forecast))
-    }
-
-    fn has_left_the_path(&self, options: &Options) -> bool {
-        let (Some(reached), Some(planned), Some(robot)) =
-            (self.kept_up, self.course.as_ref().and_then(Course::planned), self.robot.reference)
-        else {
-            return false;
-        };
-        let place = state_at(&planned.schedule.waypoints, reached - planned.begins).position();
-        (robot.position - place).norm() > MAX_START_OFFSET.max(options.margin)
-    }
-
-    /// The robot's waypoints from now on; none if it has no schedule.
-    fn steer(&mut self, settings: &PlannerSettings, forecast: &Forecast) -> Vec<Waypoint> {
-        let options = &settings.options;
-        let planned = self.course.as_ref().and_then(Course::planned);
-        let by_plan = planned.map(|planned| {
-            state_at(&planned.schedule.waypoints, forecast.pace.t - planned.begins).position()
-        });
-        self.robot.assume(by_plan.or(options.start_point()));
-        let Some(mut reference) = self.robot.reference.filter(|_| self.mode != DriveMode::Standing)
-        else {
-            self.robot.stand();
-            return Vec::new();
-        };
-        let is_far = |track: Track| {
-            track.beside(self.robot.position().unwrap_or(reference.position)).abs()
-                > MAX_START_OFFSET
-        };
-        if self.track.is_none_or(|track| is_far(track) && self.mode != DriveMode::Following)
-            || self.own_line && reference.velocity.norm() < CREEPING
-            || options.track.is_some()
-        {
-            self.track = terrain::escort_track(options, reference.position, &forecast.drone);
-            self.own_line = options.track.is_none();
-        }
-        let terrain = Terrain::new(options, self.track);
-        // Nothing is known of the ground between a robot and a track or a road that it is not on.
-        let has_road = options.ground != Ground::Road || options.road().is_some();
-        if !has_road || self.robot.distance_from(&terrain) > MAX_START_OFFSET {
-            self.mode = DriveMode::OffTerrain;
-            self.robot.stand();
-            return Vec::new();
-        }
-        let limits = Limits::of(options, planned.map_or(0.0, |planned| planned.schedule.speed));
-        reference = self.robot.kept_near_robot(reference, &terrain);
-
-        let guidance = match (&self.course, planned) {
-            (Some(course), Some(planned)) if self.mode == DriveMode::Following => {
-                Guidance::Follow(Follow::new(
-                    settings,
-                    &terrain,
-                    &course.progress.route,
-                    planned,
-                    forecast,
-                    (reference.position, self.kept_up),
-                    &limits,
-                ))
-            }
-            _ => {
-                let drone = Some(forecast.drone)
-                    .filter(|_| self.mode != DriveMode::Escorting(Reason::Landed));
-                Guidance::Escort(Escort::new(options, &terrain, drone, reference.position, &limits))
-            }
-        };
-        let steering = |limits| Steering { guidance: &guidance, terrain: &terrain, limits };
-        // A base at its top speed trails its schedule, and so cuts corners. A site has no room for that.
-        let is_catching_up = self.robot_behind(forecast) > follow::ON_TIME;
-        let first_step = if is_catching_up { limits } else { limits.of_the_base() };
-        self.robot.drive(steering(first_step).step(&reference, 0.0));
-        steering(limits).schedule(reference)
-    }
-
-    fn telemetry(
-        &self,
-        settings: &PlannerSettings,
-        forecast: &Forecast,
-        odometry: &Odometry,
-        waypoints: &[Waypoint],
-    ) -> Telemetry {
-        let (options, drone) = (&settings.options, forecast.drone);
-        let robots: Vec<RobotForecast> = self.robot.forecasts(odometry, waypoints);
-        let in_use = |robot: &RobotForecast| in_use(options, robot.position, drone.position);
-        let length = robots.iter().map(in_use).reduce(f64::max);
-        let on_plan = self.course.as_ref().filter(|course| {
-            course.progress.is_on_path() && forecast.pace.t < course.flight.duration()
-        });
-        let plan = on_plan.map(|course| (&*course.progress.route, forecast.pace));
-        let robot_behind = self.robot_behind(forecast);
-        let is_followed = self.mode == DriveMode::Following && robot_behind <= follow::BEHIND;
-        let limit = |robot| {
-            SpeedLimit {
-                options,
-                drone_settings: &settings.drone,
-                drone,
-                plan,
-                is_followed,
-                robot_behind,
-                robot,
-            }
-            .find()
-        };
-        let speed_limit = robots.into_iter().filter(|_| !forecast.lost).map(limit).reduce(f64::min);
-        Telemetry {
-            winch_length: length.map(|length| length.min(options.tether_length)),
-            slack: length.map(|length| options.tether_length - length),
-            speed_limit: Some(speed_limit.unwrap_or(0.0)),
-        }
-    }
-
-    /// On a site, the seconds by which the robot is behind the drone's progress.
-    fn robot_behind(&self, forecast: &Forecast) -> f64 {
-        self.kept_up
-            .filter(|_| self.mode == DriveMode::Following)
-            .map_or(0.0, |reached| forecast.pace.t - reached)
-    }
-
     fn update(&mut self, schedule: StampedSchedule) -> ScheduleUpdate {
         let followed = self
             .course
@@ -417,12 +254,6 @@ impl Watch {
         self.sent = Some(schedule.clone());
         ScheduleUpdate { schedule, speed, direction: self.track.map(|track| track.direction) }
     }
-}
-
-/// The length that the winch pays out for a robot and a drone at these places.
-pub(crate) fn in_use(options: &Options, robot: Point2<f64>, drone: Point3<f64>) -> f64 {
-    let (distance, height) = options.span(robot, drone);
-    options.tether().in_use(distance, height)
 }
 
 /// Whether a schedule puts the robot elsewhere than the one that was sent, within a second.
