@@ -157,3 +157,17 @@ fn the_replay_obeys_the_site_and_measures_both_gaps() {
     pursuer(&format!("{} --max-speed 0.1 --by-clock", line.replace("30", "60")))
         .fails(4, "tether on an obstacle");
 }
+
+#[test]
+fn each_tether_model_is_kept_off_the_ground_on_a_line_and_in_the_plane() {
+    let scratch = Scratch::new();
+    let line = replay(&scratch, &log(late)).replace("--tether-length 9", "--tether-length 30");
+    for model in ["--min-elevation 25", "--tether-mass 0.016 --winch-tension 5"] {
+        for ground in ["--profile constant", "--profile variable", "--ground plane"] {
+            let document = pursuer(&format!("{line} {model} {ground} --format json")).json();
+            let lift = document["least_lift"].as_f64().unwrap();
+            assert!((0.0..2.0).contains(&lift), "{model} {ground}: {lift}");
+        }
+        pursuer(&format!("{line} {model} --by-clock")).fails(4, "too low");
+    }
+}
