@@ -50,6 +50,8 @@ pub(crate) fn slowed(
     route: &Schedule,
     refusal: &PlanError,
 ) -> Option<Flight> {
+    // A robot that could stand still was refused for how it moves now, which no slowing changes.
+    route.bottleneck?;
     let top_speed = options.max_speed.map_or(route.speed, |limit| limit.min(route.speed));
     let tolerance = pace_tolerance(options);
     let guess = match options.max_accel.and(overload(refusal, options)) {

@@ -40,5 +40,9 @@ pub(crate) fn overload(refusal: &PlanError, options: &Options) -> Option<f64> {
 /// The share by which a drone may be slowed more than it need be. With `max_accel` the solvers
 /// themselves are no closer than that.
 pub(crate) fn pace_tolerance(options: &Options) -> f64 {
-    if options.max_accel.is_some() { 0.02 } else { 0.004 }
+    match options.max_accel {
+        None => 0.004,
+        Some(_) if options.has_site() => 0.05,
+        Some(_) => 0.02,
+    }
 }

@@ -13,6 +13,7 @@ use std::borrow::Cow;
 
 use nalgebra::{Point3, Vector3};
 
+use crate::model::compare::{greater, lesser};
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 use crate::model::options::Options;
@@ -25,18 +26,6 @@ pub(crate) struct Gate {
     pub t: f64,
     pub lo: f64,
     pub hi: f64,
-}
-
-/// `f64::max` for numbers that are not NaN, which is one instruction instead of four.
-#[inline]
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-/// `f64::min` likewise.
-#[inline]
-pub(crate) fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 /// The paper's α-corridor, with the true walls of a flight in three dimensions.

@@ -124,7 +124,8 @@ pub enum PlanError {
         /// How long it may be.
         cap: f64,
     },
-    /// The optimiser behind `ground: plane` stopped without an answer.
+    /// A search on a site stopped with no route, and with no obstacle to name. On open ground there
+    /// is always an answer.
     #[non_exhaustive]
     NotConverged {
         /// How it stopped.
@@ -298,8 +299,8 @@ impl Display for PlanError {
             )?,
             Self::NotConverged { status } => write!(
                 f,
-                "the optimiser did not converge ({status}), so there is no schedule; try a \
-                 slightly longer tether, or `ground: line`"
+                "the search on the site did not converge ({status}), so there is no schedule; try \
+                 a slightly longer tether, or a lower `clearance`"
             )?,
             Self::Unverified(violation) => write!(
                 f,

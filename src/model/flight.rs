@@ -166,7 +166,7 @@ impl Flight {
                 vertices.push(Vertex { t: (last.t + step).max(last.t.next_up()), position });
             }
         }
-        Self::from_vertices(vertices)
+        (!vertices.is_empty()).then_some(Self { vertices }).ok_or(FlightError::Empty)
     }
 
     /// The same route with every leg flown at `speed`. Hovers keep their length.

@@ -1,6 +1,7 @@
 //! The nouns of the problem: the flight, the tether, the ground and the schedule.
 
 pub(crate) mod cancel;
+pub(crate) mod compare;
 pub(crate) mod corridor;
 pub(crate) mod departure;
 pub(crate) mod error;

@@ -20,7 +20,8 @@
 use nalgebra::Vector3;
 
 use super::Knot;
-use crate::model::corridor::{Corridor, Gate, greater, lesser};
+use crate::model::compare::{greater, lesser};
+use crate::model::corridor::{Corridor, Gate};
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
 use crate::model::root::approach;

@@ -14,7 +14,8 @@
 use std::collections::VecDeque;
 
 use super::Knot;
-use crate::model::corridor::{Gate, greater, lesser};
+use crate::model::compare::{greater, lesser};
+use crate::model::corridor::Gate;
 use crate::model::limits::TIE;
 
 /// A time and a position.

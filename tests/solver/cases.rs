@@ -2,7 +2,7 @@
 //! `./run test` runs these when `REFERENCE_DATA` names their folder.
 
 use serde_json::Value;
-use tethered_pursuer::{Flight, Ground, Options, PlanError, Profile, Site, plan};
+use tethered_pursuer::{Flight, Ground, Options, PlanError, Site, plan};
 
 use crate::flights::{Case, assert_close};
 use crate::slack::retimed;
@@ -52,8 +52,7 @@ fn acceleration_cases_come_close_to_the_least_speed() {
     let mut worst = 0.0_f64;
     for (case, expect) in load("acceleration.json") {
         let ratio = case.plan().speed / number(&expect, "least_speed");
-        let allowed = if case.options.profile == Profile::Variable { 1.02 } else { 1.10 };
-        assert!((0.997..=allowed).contains(&ratio), "{ratio}: {case:?}");
+        assert!((0.997..=1.02).contains(&ratio), "{ratio}: {case:?}");
         worst = worst.max(ratio);
     }
     println!("worst ratio to the least speed: {worst:.4}");

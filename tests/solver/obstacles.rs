@@ -62,7 +62,10 @@ fn the_speed_on_a_road_is_that_of_a_search_on_a_grid() {
                 sagging(o)
             }
         });
-        match (least_speed_on_a_grid(&case), possible(case)) {
+        // A narrow gap that moves fast slips through the grid, so a finer one has the last word.
+        let found = possible(case.clone());
+        let finer = || found.as_ref().and_then(|_| least_speed_on_a_grid(&case, 5.0));
+        match (least_speed_on_a_grid(&case, 1.0).or_else(finer), found) {
             (Some(least), Some((_, speed))) => {
                 assert!(
                     (speed - least).abs() <= 0.03 * least + 0.005,
@@ -240,6 +243,15 @@ fn the_verifier_agrees_with_dense_sampling() {
             Waypoint::new(0.0, from, velocity, accel),
             Waypoint::new(4.0, position(4.0), [0.0; 2], [0.0; 2]),
         ];
+
+        // A tether that drags on the ground is refused whatever its gaps.
+        let bare = case.clone().with(|options| options.site = None);
+        if matches!(
+            verify(&bare.flight(), &waypoints, &bare.options),
+            Err(Violation::TooFlat { .. })
+        ) {
+            continue;
+        }
 
         // Both gaps are held to one figure, a little under and a little over the least that is sampled.
         case.options.clearance = 5.0;

@@ -187,12 +187,12 @@ pub fn assert_clear(case: &Case, schedule: &Schedule) {
     }
 }
 
-/// The least speed on the road, by a search over cells of 5 cm and steps of 0.1 s that carries the
-/// reachable places through runs of free cells. `None` if there is no way.
-pub fn least_speed_on_a_grid(case: &Case) -> Option<f64> {
+/// The least speed on the road, by a search over cells of 5 cm and steps of 0.1 s, each cut into
+/// `parts`, that carries the reachable places through runs of free cells. `None` if it finds no way.
+pub fn least_speed_on_a_grid(case: &Case, parts: f64) -> Option<f64> {
     let (options, road) = (&case.options, case.options.site.as_ref()?.road()?);
     let mut places = Vec::new();
-    let count = (road.length() / 0.05).round();
+    let count = (road.length() / 0.05 * parts).round();
     let (cell, mut along) = (road.length() / count, 0.0);
     for ends in road.points().windows(2) {
         let [dx, dy] = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
@@ -205,7 +205,7 @@ pub fn least_speed_on_a_grid(case: &Case) -> Option<f64> {
     }
     let mut times = vec![0.0];
     for leg in case.rows.windows(2) {
-        let parts = ((leg[1][0] - leg[0][0]) / 0.1).ceil();
+        let parts = ((leg[1][0] - leg[0][0]) / 0.1 * parts).ceil();
         times.extend(
             (1..=parts as u32)
                 .map(|part| leg[0][0] + (leg[1][0] - leg[0][0]) * f64::from(part) / parts),

@@ -122,10 +122,11 @@ fn with_an_acceleration_limit_the_speed_is_close_to_a_linear_programs() {
             assert!(plan(&case.flight(), &case.options).is_err(), "{case:?}");
             continue;
         };
+        let least = if least < 1e-7 { 0.0 } else { least };
         assert_close(case.plan().speed, least, 0.02, &case);
         let constant = case.clone().with(|options| options.profile = Profile::Constant).plan();
         let plane = case.with(|options| options.ground = Ground::Plane).plan();
-        assert!(constant.speed <= 1.1 * least && plane.speed <= 1.02 * least, "{seed}");
+        assert!(constant.speed <= 1.02 * least && plane.speed <= 1.02 * least, "{seed}");
         [constant, plane].iter().for_each(|schedule| assert_from_rest_to_rest(schedule, 1.0));
     }
 }

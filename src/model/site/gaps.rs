@@ -11,7 +11,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, ParentNode, RTree, RTreeNode, RTreeObject};
 
 use super::{Obstacle, Site};
-use crate::model::corridor::{greater, lesser};
+use crate::model::compare::{greater, lesser};
 use crate::model::tether::Curve;
 use crate::text::quoted;
 

@@ -81,7 +81,8 @@ pub(super) fn minimise(
         left = [0, 1].map(|side| left[side] * (1.0 - lengths[side]));
     }
     let (linear_duals, norm_duals) = (system.linear.duals(), system.norms.duals());
-    (left[0] <= FEASIBLE).then_some(Optimum { x, linear_duals, norm_duals })
+    let is_feasible = left[0] <= FEASIBLE && x.iter().all(|value| value.is_finite());
+    is_feasible.then_some(Optimum { x, linear_duals, norm_duals })
 }
 
 /// All constraints, with the matrix that they make.

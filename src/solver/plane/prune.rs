@@ -1,7 +1,9 @@
 //! Drops the stops that a route does not need.
 //!
 //! A straight drive is no faster and no longer than the two that it replaces, so only the tether
-//! or an obstacle can forbid it.
+//! or an obstacle can forbid it. Passes over the route drop every other stop that can go, until one
+//! drops none. Each is linear in the flight's size. No stop of the result can be left out, though
+//! another choice might have kept fewer.
 
 use super::chosen::Stop;
 use super::discs::{Discs, SLACK};

@@ -78,6 +78,9 @@ pub(crate) fn solve(
     driving.max_speed = driving.max_speed.filter(|_| driving.max_accel.is_some());
 
     let mut slices = Slices::new(free, road, start)?;
+    if let Some(index) = slices.all.iter().position(|slice| slice.intervals.is_empty()) {
+        return Err(proof::refusal(&slices, index, start));
+    }
     let (mut speed, most) = (0.0, 2 * slices.all.len() + MAX_ADDED);
     for _ in 0..MAX_ROUNDS {
         let gates = sweep::corridor(&slices, start, &mut speed)?;

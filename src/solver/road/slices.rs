@@ -3,8 +3,6 @@
 //! An interval that overlaps none of the slice before cannot be driven to. So each slice is searched
 //! only within the last one's intervals, and outwards from what is free there.
 
-use super::Refusal;
-use super::proof::refusal;
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
 use crate::model::site::Road;
@@ -27,7 +25,7 @@ pub(super) struct Slice {
 }
 
 pub(super) struct Slices<'a> {
-    /// From the flight's start to its end.
+    /// From the flight's start on.
     pub all: Vec<Slice>,
     pub free: Free<'a>,
     pub road: &'a Road,
@@ -49,10 +47,11 @@ pub(super) fn overlaps(
 }
 
 impl<'a> Slices<'a> {
-    pub fn new(free: Free<'a>, road: &'a Road, start: Option<f64>) -> Result<Self, Refusal> {
+    /// The slices to the flight's end, or up to the first that has no interval.
+    pub fn new(free: Free<'a>, road: &'a Road, start: Option<f64>) -> Result<Self, PlanError> {
         let length = free.flight.length();
         if length > MAX_SEARCHED_LENGTH {
-            return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH }.into());
+            return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH });
         }
         let mut slices = Self { all: Vec::new(), free, road };
         let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
@@ -63,7 +62,7 @@ impl<'a> Slices<'a> {
         };
         while !last.intervals.is_empty() && last.t < free.flight.duration() {
             if free.is_cancelled() {
-                return Err(PlanError::Cancelled.into());
+                return Err(PlanError::Cancelled);
             }
             // A narrow interval moves by more than its width unless the step is short.
             let widest = last.intervals.iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max);
@@ -82,9 +81,8 @@ impl<'a> Slices<'a> {
             }
             slices.all.push(std::mem::replace(&mut last, next));
         }
-        let is_cut_off = last.intervals.is_empty();
         slices.all.push(last);
-        if is_cut_off { Err(refusal(&slices, slices.all.len() - 1, start)) } else { Ok(slices) }
+        Ok(slices)
     }
 
     /// The time of the next slice: when the drone has flown `step` more, or at a vertex before that.

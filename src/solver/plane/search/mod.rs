@@ -3,7 +3,8 @@
 //! Each place of a [`grid`] has the intervals of time in which a robot may stand there. A place and
 //! one of its intervals are a state, in which an earlier arrival is never worse, since the robot can
 //! wait. So Dijkstra's algorithm tells whether a speed suffices, and bisection finds the least. The
-//! grid is coarse and the route only nearly clear: the cone programs make it exact.
+//! grid is coarse and the route only nearly clear: the cone programs make it exact. Most of the cost
+//! is in the gaps that the grid measures, once for each place that the search comes near.
 
 mod grid;
 

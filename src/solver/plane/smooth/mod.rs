@@ -36,6 +36,8 @@ const INSET: f64 = 5e-4;
 /// On a site, the most times that a route guides the next, and the least ratio that it must gain.
 const MAX_GUIDES: usize = 12;
 const GUIDES_GAIN: f64 = 1.005;
+/// Accelerations that differ by less than this share of a ramp's are the same.
+const SAME_ACCEL: f64 = 0.01;
 /// The ratio by which the route may be faster, so as to have fewer waypoints.
 const FOR_FEWER_WAYPOINTS: f64 = 1.002;
 
@@ -88,17 +90,21 @@ pub(super) fn solve<'a>(
     if robot.is_trial {
         return Ok(best.waypoints);
     }
+    Ok(with_fewer_knots(&mut spline, &best, speed / ramp).unwrap_or(best).waypoints)
+}
 
-    // Most steps carry on as the one before did. Fit again without them.
-    let changes = best.waypoints.windows(2).filter(|pair| {
-        (pair[1].acceleration() - pair[0].acceleration()).norm() > 0.01 * speed / ramp
-    });
-    let mut knots: Vec<f64> = [0.0].into_iter().chain(changes.map(|pair| pair[1].t)).collect();
-    knots.extend(best.waypoints.last().map(|last| last.t));
+/// Most steps carry on as the one before did. This fits again without them, if that costs next to
+/// no speed. A ramp has about the acceleration `usual`.
+fn with_fewer_knots(spline: &mut Spline, fit: &Fit, usual: f64) -> Option<Fit> {
+    let is_change = |pair: &&[Waypoint]| {
+        (pair[1].acceleration() - pair[0].acceleration()).norm() > SAME_ACCEL * usual
+    };
+    let changes = fit.waypoints.windows(2).filter(is_change).map(|pair| pair[1].t);
+    let end = fit.waypoints.last().map(|last| last.t);
+    let mut knots: Vec<f64> = [0.0].into_iter().chain(changes).chain(end).collect();
     knots.dedup();
-    let allowed = (FOR_FEWER_WAYPOINTS * best.speed).min(robot.max_speed + TIE);
-    let fewer = spline.fit(&knots).filter(|fit| fit.overload <= 1.0 && fit.speed <= allowed);
-    Ok(fewer.unwrap_or(best).waypoints)
+    let allowed = (FOR_FEWER_WAYPOINTS * fit.speed).min(spline.robot.max_speed + TIE);
+    spline.fit(&knots).filter(|fewer| fewer.overload <= 1.0 && fewer.speed <= allowed)
 }
 
 /// Refuses a flight that is proven to need several times the robot's acceleration. One that is
@@ -119,28 +125,28 @@ fn refine(spline: &mut Spline, corners: &Corners) -> Option<Fit> {
     let mut best: Option<Fit> = None;
     for scale in SCALES {
         let Some(fit) = settle(spline, &corners.knots(scale)) else { continue };
-        // All finer knots together gain about a third of what these did, and hardly ever as much.
-        let [overload_gain, speed_gain] = match &best {
-            Some(last) if last.overload > 1.0 => [(last.overload - fit.overload).abs(), f64::MAX],
-            Some(last) => [f64::MAX, (last.speed - fit.speed).max(0.0)],
-            None => [f64::MAX; 2],
-        };
-        let fit = best.take().filter(|last| last.is_better_than(&fit)).unwrap_or(fit);
-        let least = (fit.speed - speed_gain / 2.0).max(spline.speed);
-        let is_close = fit.speed <= GOOD_ENOUGH * least;
-        let is_settled = match fit.speed <= spline.robot.max_speed {
-            _ if fit.overload > 1.0 => fit.overload - 2.0 * overload_gain > GOOD_ENOUGH,
-            true => is_close,
-            false => {
-                is_close && (fit.speed - speed_gain).max(spline.speed) > spline.robot.max_speed
-            }
-        };
-        best = Some(fit);
-        if is_settled || spline.robot.is_trial {
+        let is_last = spline.robot.is_trial || is_fine_enough(spline, best.as_ref(), &fit);
+        best = best.filter(|coarser| coarser.is_better_than(&fit)).or(Some(fit));
+        if is_last {
             break;
         }
     }
     best
+}
+
+/// Whether finer knots could neither gain much speed nor turn a refusal into a plan. Together they
+/// gain about a third of what these did on the `coarser` ones, so this errs on the side of going on.
+fn is_fine_enough(spline: &Spline, coarser: Option<&Fit>, fit: &Fit) -> bool {
+    if fit.overload > 1.0 {
+        let hope = |coarser: &Fit| 2.0 * (coarser.overload - fit.overload).abs();
+        let refused_too = coarser.filter(|coarser| coarser.overload > 1.0);
+        return refused_too.is_some_and(|coarser| fit.overload - hope(coarser) > GOOD_ENOUGH);
+    }
+    let comparable = coarser.filter(|coarser| coarser.overload <= 1.0);
+    let gain = comparable.map_or(f64::INFINITY, |coarser| (coarser.speed - fit.speed).max(0.0));
+    let [likely, at_best] = [gain / 2.0, gain].map(|less| (fit.speed - less).max(spline.speed));
+    let might_meet_the_limit = (at_best..fit.speed).contains(&spline.robot.max_speed);
+    fit.speed <= GOOD_ENOUGH * likely && !might_meet_the_limit
 }
 
 /// The fit on some knots. On a site, each route guides the next for as long as that gains.
