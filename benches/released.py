@@ -64,9 +64,9 @@ def processor_time() -> float:
 
 
 def run(program: str, arguments: list[str]) -> Run:
-    """The whole process's time on the processor, in the quicker of two runs."""
+    """The whole process's time on the processor, in the quickest of three runs."""
     times = []
-    for _ in range(2):
+    for _ in range(3):
         before = processor_time()
         output = subprocess.run([program, *arguments], check=True, capture_output=True).stdout
         times.append(processor_time() - before)

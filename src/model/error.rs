@@ -59,7 +59,7 @@ pub enum PlanError {
         time: f64,
         /// Where the drone is then.
         position: [f64; 3],
-        /// Options, named as in [`Options`](crate::Options), with values that together work. It is
+        /// Options, named as in [`Options`], with values that together work. It is
         /// empty if none were found.
         cure: Vec<(&'static str, f64)>,
         /// Whether a robot that is free in the plane can follow with the present tether.
@@ -94,7 +94,7 @@ pub enum PlanError {
         needed_accel: Option<f64>,
         /// A speed at which the drone can fly every leg for the limits to suffice, if any.
         uav_speed: Option<f64>,
-        /// The seconds that [`retime`](crate::retime) adds to the flight for the limits to suffice,
+        /// The seconds that [`retime`](crate::retime()) adds to the flight for the limits to suffice,
         /// if it can.
         retime_adds: Option<f64>,
         /// Whether a robot that is free in the plane can follow within the present limits.
