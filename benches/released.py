@@ -17,6 +17,7 @@ from pathlib import Path
 RELEASED = "2d9ff71"
 ROOT = Path(__file__).resolve().parent.parent
 SURVEYS = 100
+PASSES = 5
 
 
 @dataclass
@@ -64,24 +65,28 @@ def processor_time() -> float:
 
 
 def run(program: str, arguments: list[str]) -> Run:
-    """The whole process's time on the processor, in the quickest of three runs."""
-    times = []
-    for _ in range(3):
-        before = processor_time()
-        output = subprocess.run([program, *arguments], check=True, capture_output=True).stdout
-        times.append(processor_time() - before)
+    """The whole process's time on the processor, and its schedule's figures."""
+    before = processor_time()
+    output = subprocess.run([program, *arguments], check=True, capture_output=True).stdout
+    milliseconds = 1e3 * (processor_time() - before)
     schedule = json.loads(output)
-    return Run(1e3 * min(times), schedule["speed"], len(schedule["waypoints"]))
+    return Run(milliseconds, schedule["speed"], len(schedule["waypoints"]))
 
 
-def start_up(program: str) -> float:
-    """What the process takes for a plan on a line, which is next to nothing but its start."""
-    flight = str(ROOT / "examples" / "inspection.csv")
-    arguments = ["plan", flight, "--tether-length", "10", "--format", "json"]
-    return statistics.median(run(program, arguments).milliseconds for _ in range(15))
+def quickest(programs: list[str], cases: list[list[str]]) -> list[list[Run]]:
+    """Each program's quickest run of each case. A case's runs are a pass apart, so that one busy
+    spell of the machine cannot spoil them all."""
+    runs: list[list[list[Run]]] = [[[] for _ in cases] for _ in programs]
+    for _ in range(PASSES):
+        for index, arguments in enumerate(cases):
+            for program, own in zip(programs, runs, strict=True):
+                own[index].append(run(program, arguments))
+    return [[min(case, key=lambda each: each.milliseconds) for case in own] for own in runs]
 
 
-def report(name: str, runs: list[Run], idle: float) -> float:
+def report(name: str, all_runs: list[Run]) -> float:
+    """The first run is a plan on a line, which takes next to nothing but the process's start."""
+    idle, runs = all_runs[0].milliseconds, all_runs[1:]
     times = [each.milliseconds - idle for each in runs]
     median, tail = statistics.median(times), statistics.quantiles(times, n=100)[-1]
     waypoints = statistics.mean(each.waypoints for each in runs)
@@ -97,19 +102,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         released = os.environ.get("PURSUER_RELEASED") or build_released(folder)
-        idle = [start_up(program) for program in ("pursuer", released) if program]
-        ours, theirs = [], []
-        for seed in range(SURVEYS):
-            arguments = survey(seed, folder / "survey.csv")
-            ours.append(run("pursuer", arguments))
-            if released:
-                theirs.append(run(released, arguments))
-    median = report("now", ours, idle[0])
+        example = str(ROOT / "examples" / "inspection.csv")
+        cases = [["plan", example, "--tether-length", "10", "--format", "json"]]
+        cases += [survey(seed, folder / f"{seed}.csv") for seed in range(SURVEYS)]
+        ours, *others = quickest(["pursuer", released] if released else ["pursuer"], cases)
+    median = report("now", ours)
     if not released:
         print("  skipped the released program: there is no git history, and no PURSUER_RELEASED")
         return
-    gain = report("released", theirs, idle[1]) / median
-    speeds = sorted(new.speed / old.speed for new, old in zip(ours, theirs, strict=True))
+    gain = report("released", others[0]) / median
+    speeds = sorted(new.speed / old.speed for new, old in zip(ours[1:], others[0][1:], strict=True))
     print(
         f"  {gain:.1f} times faster; the robot's speed is {speeds[0]:.3f} to {speeds[-1]:.3f} of "
         f"what it was, and {statistics.median(speeds):.3f} at the median"
