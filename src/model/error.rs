@@ -59,7 +59,7 @@ pub enum PlanError {
         time: f64,
         /// Where the drone is then.
         position: [f64; 3],
-        /// Options, named as in [`Options`](crate::Options), with values that together work. It is
+        /// Options, named as in [`Options`], with values that together work. It is
         /// empty if none were found.
         cure: Vec<(&'static str, f64)>,
         /// Whether a robot that is free in the plane can follow with the present tether.
@@ -94,7 +94,7 @@ pub enum PlanError {
         needed_accel: Option<f64>,
         /// A speed at which the drone can fly every leg for the limits to suffice, if any.
         uav_speed: Option<f64>,
-        /// The seconds that [`retime`](crate::retime) adds to the flight for the limits to suffice,
+        /// The seconds that [`retime`](crate::retime()) adds to the flight for the limits to suffice,
         /// if it can.
         retime_adds: Option<f64>,
         /// Whether a robot that is free in the plane can follow within the present limits.
@@ -124,7 +124,8 @@ pub enum PlanError {
         /// How long it may be.
         cap: f64,
     },
-    /// The optimiser behind `ground: plane` stopped without an answer.
+    /// A search on a site stopped with no route, and with no obstacle to name. On open ground there
+    /// is always an answer.
     #[non_exhaustive]
     NotConverged {
         /// How it stopped.
@@ -298,8 +299,8 @@ impl Display for PlanError {
             )?,
             Self::NotConverged { status } => write!(
                 f,
-                "the optimiser did not converge ({status}), so there is no schedule; try a \
-                 slightly longer tether, or `ground: line`"
+                "the search on the site did not converge ({status}), so there is no schedule; try \
+                 a slightly longer tether, or a lower `clearance`"
             )?,
             Self::Unverified(violation) => write!(
                 f,
