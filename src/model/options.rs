@@ -9,11 +9,12 @@ use crate::model::site::{Road, Site};
 use crate::model::tether::{GRAVITY, Tether};
 
 /// How the robot's speed may change along a track.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Profile {
-    /// Always at the least speed, with the fewest turns: the paper's robot
+    /// Always at the least speed, with the fewest turns
     #[default]
     Constant,
     /// Slower when it can be: the same peak speed, the least distance and the fewest reversals
@@ -21,7 +22,8 @@ pub enum Profile {
 }
 
 /// Where the robot may drive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Ground {
@@ -35,7 +37,8 @@ pub enum Ground {
 }
 
 /// What the schedule makes the best of.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Objective {
@@ -54,104 +57,115 @@ pub enum Objective {
 /// options.profile = Profile::Variable;
 /// options.max_accel = Some(1.0);
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, clap::Args)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
 #[non_exhaustive]
 pub struct Options {
     /// The tether's full length, in metres
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
     pub tether_length: f64,
 
     /// The drone's speed, which times a flight that has no times. [`plan`](crate::plan) does not
     /// read it, since a [`Flight`](crate::Flight) has times already.
-    #[arg(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
     pub uav_speed: Option<f64>,
 
     /// The segment that the robot drives on; without it, an endless line is fitted to the flight
-    #[arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true, value_parser = list::<4>)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(value_parser = list::<4>))]
     pub track: Option<[f64; 4]>,
 
     /// Where the robot stands; without it, the plan chooses
-    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = list::<2>)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "X,Y", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(value_parser = list::<2>))]
     pub start: Option<[f64; 2]>,
 
     /// Tether kept in reserve for slack and tracking error, in metres
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t))]
     #[serde(default)]
     pub margin: f64,
 
     /// Height of the tether's lower end above the ground, in metres
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t))]
     #[serde(default)]
     pub anchor_height: f64,
 
     /// How the robot's speed may change
-    #[arg(long, value_enum, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t))]
     #[serde(default)]
     pub profile: Profile,
 
     /// Where the robot may drive
-    #[arg(long, value_enum, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t))]
     #[serde(default)]
     pub ground: Ground,
 
     /// The robot's top speed, in m/s
-    #[arg(long, value_name = "M/S", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "M/S", allow_hyphen_values = true))]
     pub max_speed: Option<f64>,
 
     /// The robot's greatest acceleration, in m/s²; with it the robot starts and ends at rest
-    #[arg(long, value_name = "M/S²", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "M/S²", allow_hyphen_values = true))]
     pub max_accel: Option<f64>,
 
     /// What to make the best of; slack needs the robot's top speed
-    #[arg(long, value_enum, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t))]
     #[serde(default)]
     pub objective: Objective,
 
     /// The least angle above level at which the tether leaves the anchor; 0 is no limit
-    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "DEGREES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t))]
     #[serde(default)]
     pub min_elevation: f64,
 
     /// The mass of a metre of tether, which then sags and is kept off the ground
-    #[arg(long, value_name = "KG/M", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "KG/M", allow_hyphen_values = true))]
     pub tether_mass: Option<f64>,
 
     /// The winch's steady pull on a tether that has mass, in newtons
-    #[arg(long, value_name = "NEWTONS", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NEWTONS", allow_hyphen_values = true))]
     pub winch_tension: Option<f64>,
 
     /// Within this distance of the robot the drone may be as low as it likes, to take off and land
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = dock_radius())]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = dock_radius()))]
     #[serde(default = "dock_radius")]
     pub dock_radius: f64,
 
     /// The obstacles and the road.
-    #[arg(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub site: Option<Site>,
 
     /// The least gap between the tether, the drone's end included, and any obstacle
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = clearance())]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = clearance()))]
     #[serde(default = "clearance")]
     pub clearance: f64,
 
     /// The least gap between the robot's centre and an obstacle's footprint
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = robot_radius())]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = robot_radius()))]
     #[serde(default = "robot_radius")]
     pub robot_radius: f64,
 
     /// The robot passes under an obstacle whose bottom is at least this high
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = robot_height())]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = robot_height()))]
     #[serde(default = "robot_height")]
     pub robot_height: f64,
 
     /// The robot's centre stays within half of this of the road, so that it can round corners
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, default_value_t = road_width())]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = road_width()))]
     #[serde(default = "road_width")]
     pub road_width: f64,
 
     /// How far the solvers keep from where the tether is too flat, which `margin` does not guard.
-    #[arg(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
     #[serde(skip)]
     pub(crate) setback: f64,
 
@@ -162,7 +176,7 @@ pub struct Options {
     pub(crate) is_trial: bool,
 
     /// Ends a solve with these options, or with any that were cloned from them.
-    #[arg(skip)]
+    #[cfg_attr(feature = "cli", arg(skip))]
     #[serde(skip)]
     pub(crate) cancel: Cancel,
 }
