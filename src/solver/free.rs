@@ -1,10 +1,11 @@
 //! Where the robot may be on a site, as the searches see it: one number, the room, that is negative
 //! where something is in the way.
 //!
-//! The room changes no faster than the robot and the drone move. So a march may stride as far as
-//! the room at its last step, and still miss nothing: sphere tracing (Hart, 1996). Close to an
-//! obstacle those strides would shrink to nothing. Routes therefore keep a few millimetres more than
-//! they must, the pad, which pays for a least stride. The verifier has the last word.
+//! A gap closes no faster than the robot and the drone move; under a sagging tether, at up to twice
+//! the robot's speed. So a march may take the [`Room::stride`] that its last look allows, and still
+//! miss nothing: sphere tracing (Hart, 1996). Close to an obstacle those strides would shrink to
+//! nothing. Routes therefore keep a few millimetres more than they must, the pad, which pays for a
+//! least stride. The verifier has the last word.
 
 use nalgebra::{Point2, Point3, Vector2};
 

@@ -1,5 +1,9 @@
 //! The algorithms. They know nothing of ROS or of files.
 //!
+//! "The paper" is arXiv:2507.08724. A gate is the interval of track positions in reach at one vertex,
+//! and the gates' ends trace the corridor's two walls. β* is the least peak speed of a robot with any
+//! acceleration. `docs/method.md` has the picture.
+//!
 //! | module | finds |
 //! |---|---|
 //! | [`min_slope`] | the least speed on a line, and the bottleneck |

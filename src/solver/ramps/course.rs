@@ -16,7 +16,7 @@ pub(super) struct Course<'a> {
     pub speed: f64,
     pub accel: f64,
     /// If not empty, the sign that the velocity must have as each step starts; zero leaves it free.
-    pub ways: &'a [f64],
+    pub directions: &'a [f64],
 }
 
 impl Course<'_> {
@@ -65,7 +65,7 @@ impl Course<'_> {
         states.widen(self.accel * duration);
         // A robot that starts too fast is given the time to slow down.
         let speed = self.speed.max(self.robot.velocity.abs() - 0.99 * self.accel * from);
-        let way = self.ways.get(index).copied().unwrap_or(0.0);
+        let way = self.directions.get(index).copied().unwrap_or(0.0);
         states.keep::<VELOCITY>([
             if way > 0.0 { 0.0 } else { -speed },
             if way < 0.0 { 0.0 } else { speed },

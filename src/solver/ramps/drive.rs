@@ -1,4 +1,7 @@
 //! The forward pass: follows a guide as closely as the safe states allow.
+//!
+//! Each step takes the guide's velocity, clamped to what that step's polygon permits. The polygons are
+//! found again block by block, which doubles the time and keeps the memory small.
 
 use super::course::Course;
 use super::grid::Step;
@@ -132,7 +135,7 @@ impl Guide {
 
     /// For each step, the way to be going as it starts so as to reverse only as often as the guide,
     /// each time where `driven` went farthest. `None` if that motion reverses no more already.
-    pub fn ways(&self, driven: &[Knot], steps: &[Step]) -> Option<Vec<f64>> {
+    pub fn directions(&self, driven: &[Knot], steps: &[Step]) -> Option<Vec<f64>> {
         let wanted = runs(self.knots());
         if wanted.is_empty() || runs(driven).len() <= wanted.len() {
             return None;
@@ -146,22 +149,21 @@ impl Guide {
         // A robot that starts the wrong way is left free until it has turned round.
         let wrong =
             |index: &usize| driven[0].v * wanted[0].v < 0.0 && state(*index).1 * wanted[0].v < 0.0;
-        let mut ways = vec![0.0; 1 + (0..steps.len()).take_while(wrong).count()];
+        let mut directions = vec![0.0; 1 + (0..steps.len()).take_while(wrong).count()];
         for (run, knot) in wanted.iter().enumerate() {
             let way = knot.v.signum();
             let until = wanted.get(run + 2).map_or(end, |after_next| after_next.t);
-            let candidates = ways.len() - 1..steps.partition_point(|step| step.t <= until);
+            let candidates = directions.len() - 1..steps.partition_point(|step| step.t <= until);
             let farthest =
                 candidates.max_by(|&a, &b| (way * state(a).0).total_cmp(&(way * state(b).0)));
             match farthest.filter(|_| run + 1 < wanted.len()) {
                 // The reversal lies in the step before or after that knot, which is left free.
-                Some(index) => {
-                    ways.extend(std::iter::repeat_n(way, index + 1 - ways.len()).chain([0.0]))
-                }
-                None if run + 1 == wanted.len() => ways.resize(steps.len(), way),
+                Some(index) => directions
+                    .extend(std::iter::repeat_n(way, index + 1 - directions.len()).chain([0.0])),
+                None if run + 1 == wanted.len() => directions.resize(steps.len(), way),
                 None => {}
             }
         }
-        Some(ways)
+        Some(directions)
     }
 }

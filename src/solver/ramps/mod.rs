@@ -7,8 +7,8 @@
 //! profile's unlimited motion as closely as those polygons allow ([`mod@drive`]). It never leaves them,
 //! so it can always finish.
 //!
-//! That solves the linear program on the grid in time linear in its size, with no optimiser's
-//! tolerance to absorb. The sets are the controllable sets of Borrelli, Bemporad and Morari,
+//! That solves the linear program on the grid, with no optimiser's tolerance to absorb. A pass costs
+//! the steps times the polygon's corners. The sets are the controllable sets of Borrelli, Bemporad and Morari,
 //! *Predictive Control for Linear and Hybrid Systems*, 2017.
 
 mod course;
@@ -91,12 +91,17 @@ pub(super) fn solve(
     };
     // More steps only add freedom, so the speed still suffices.
     let steps = grid::steps(corridor, grading, robot.accel, tail, &ramp_ends);
-    let course = Course { corridor, steps: &steps, robot, speed, accel: robot.accel, ways: &[] };
-    let free = drive(&course, &guide).map_err(|time| PlanError::over_acceleration(time, None))?;
+    let course =
+        Course { corridor, steps: &steps, robot, speed, accel: robot.accel, directions: &[] };
+    let first_drive =
+        drive(&course, &guide).map_err(|time| PlanError::over_acceleration(time, None))?;
 
     // On the edge of the safe states a robot backs up by centimetres to gain millimetres. Forbid
     // that, by fixing the way that it drives between the guide's reversals.
-    let Some(ways) = guide.ways(&free, &steps).filter(|_| !robot.is_trial) else { return Ok(free) };
+    let Some(directions) = guide.directions(&first_drive, &steps).filter(|_| !robot.is_trial)
+    else {
+        return Ok(first_drive);
+    };
     let speed = (speed * (1.0 + FOR_FEWER_REVERSALS)).min(robot.max_speed);
-    Ok(drive(&Course { speed, ways: &ways, ..course }, &guide).unwrap_or(free))
+    Ok(drive(&Course { speed, directions: &directions, ..course }, &guide).unwrap_or(first_drive))
 }

@@ -3,7 +3,7 @@
 use super::Robot;
 use super::course::Course;
 use super::grid::{self, Step};
-use super::sweep::{Need, Unknown};
+use super::sweep::{LimitSearch, Need};
 use crate::model::corridor::Corridor;
 use crate::solver::graded::Grading;
 
@@ -30,7 +30,7 @@ pub(super) struct Search<'a> {
     /// No motion is slower than this.
     floor: f64,
     /// A robot faster than this could not stop within the corridor's whole span.
-    useful: f64,
+    max_useful_speed: f64,
 }
 
 impl<'a> Search<'a> {
@@ -39,12 +39,17 @@ impl<'a> Search<'a> {
         let highest = corridor.gates.iter().map(|gate| gate.hi).fold(lowest, f64::max);
         let span = highest - lowest + 2.0 * corridor.tether.length;
         let floor = unlimited.max(robot.velocity.abs() / 100.0);
-        Self { corridor, robot, floor, useful: (2.0 * robot.accel * span).sqrt().max(floor) }
+        Self {
+            corridor,
+            robot,
+            floor,
+            max_useful_speed: (2.0 * robot.accel * span).sqrt().max(floor),
+        }
     }
 
     /// How long after the flight's end the robot may need to stop.
     pub fn tail(&self) -> f64 {
-        1.1 * self.useful.max(self.robot.velocity.abs()) / self.robot.accel
+        1.1 * self.max_useful_speed.max(self.robot.velocity.abs()) / self.robot.accel
     }
 
     /// The least peak speed up to `cap` and the grid that allows it, or else when the robot fails.
@@ -52,7 +57,7 @@ impl<'a> Search<'a> {
     /// Grids are refined until the speed is close to a lower bound: β*, or what the hardest
     /// stretch needs by itself on a very fine grid.
     pub fn least_speed(&self, cap: f64) -> Result<(f64, Grading), f64> {
-        let cap = cap.min(self.useful);
+        let cap = cap.min(self.max_useful_speed);
         let (mut best, mut reference) = (Err(0.0), None);
         let mut bound = self.floor;
         let levels = if self.robot.is_trial { TRIAL_LEVEL..=TRIAL_LEVEL } else { 1..=FINEST };
@@ -93,8 +98,8 @@ impl<'a> Search<'a> {
     /// the robot has.
     pub fn least_accel(&self) -> f64 {
         let (steps, own) = (self.steps(TRIAL_LEVEL), self.robot.accel);
-        let any_speed = self.course(&steps, self.useful * MOST_OVERLOAD.sqrt());
-        let accels = Unknown {
+        let any_speed = self.course(&steps, self.max_useful_speed * MOST_OVERLOAD.sqrt());
+        let accels = LimitSearch {
             course: |accel| Course { accel, ..any_speed },
             cap: MOST_OVERLOAD * own,
             accuracy: ACCEL_ACCURACY,
@@ -122,12 +127,16 @@ impl<'a> Search<'a> {
             robot: self.robot,
             speed,
             accel: self.robot.accel,
-            ways: &[],
+            directions: &[],
         }
     }
 
     /// The peak speed on a grid, as the unknown.
-    fn speeds<'b>(&'b self, steps: &'b [Step], cap: f64) -> Unknown<impl Fn(f64) -> Course<'b>> {
-        Unknown { course: move |speed| self.course(steps, speed), cap, accuracy: ACCURACY }
+    fn speeds<'b>(
+        &'b self,
+        steps: &'b [Step],
+        cap: f64,
+    ) -> LimitSearch<impl Fn(f64) -> Course<'b>> {
+        LimitSearch { course: move |speed| self.course(steps, speed), cap, accuracy: ACCURACY }
     }
 }

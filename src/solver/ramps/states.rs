@@ -1,8 +1,9 @@
 //! The states (position, velocity) from which a robot can still follow the rest of the flight.
 //!
 //! They form a convex polygon, since the mean of two motions within the walls and the limits is
-//! another. A step back in time is three operations, each of which keeps it convex, and is linear in
-//! its corners:
+//! another. A step back in time rewinds half of it, keeps the range of its control point, widens,
+//! keeps the top speed, rewinds the rest and keeps the walls. Those are three kinds of operation, each
+//! of which keeps the polygon convex, and is linear in its corners:
 //!
 //! ```text
 //!   velocity ^   ___          ___           ____          ___

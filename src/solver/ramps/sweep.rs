@@ -13,7 +13,7 @@ use super::states::States;
 const FIRST_STRETCH: usize = 16;
 
 /// A limit of the robot's that is to be found.
-pub(super) struct Unknown<F> {
+pub(super) struct LimitSearch<F> {
     /// The course for each value.
     pub course: F,
     pub cap: f64,
@@ -29,7 +29,7 @@ pub(super) struct Need {
     pub to: f64,
 }
 
-impl<'a, F: Fn(f64) -> Course<'a>> Unknown<F> {
+impl<'a, F: Fn(f64) -> Course<'a>> LimitSearch<F> {
     /// The least value over `floor`: that with which a whole pass needs no raise.
     pub fn least(&self, floor: f64) -> Need {
         let mut start = (floor * (1.0 + self.accuracy)).min(self.cap);

@@ -3,8 +3,9 @@
 //! At each time the places in reach with a clear tether are several intervals ([`slices`]). Carrying
 //! the reachable ones forward at a trial speed, and bisecting on the speed, picks one corridor
 //! ([`sweep`]), which the solvers of the line then drive. Where their route is not clear between two
-//! slices, more are cut, and all is done again. Fewer slices only lower the least speed, so the
-//! route that is clear has the least.
+//! slices, more are cut, and all is done again. Fewer slices only lower the least speed, so a clear
+//! route is within 0.4 % of the least through the intervals that were found; probing can miss one
+//! that is narrower than 0.3 m. A round bisects with passes that are linear in the intervals.
 //!
 //! ```text
 //!  s ^   ________

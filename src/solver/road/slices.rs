@@ -1,4 +1,5 @@
-//! The free intervals of the road, at times close enough that none can slip past another.
+//! The free intervals of the road at sampled times. A slice is one time's intervals, and
+//! [`Slices::refine`] adds what the sampling missed.
 //!
 //! An interval that overlaps none of the slice before cannot be driven to. So each slice is searched
 //! only within the last one's intervals, and outwards from what is free there.

@@ -13,7 +13,8 @@ use crate::model::corridor::Gate;
 use crate::model::error::PlanError;
 use crate::model::site::Road;
 
-/// The least speed is found to this ratio. Corridors that are as good within it may be mistaken.
+/// The least speed is found to the square of this ratio, 0.4 %.
+/// Corridors that are as good within it may be mistaken.
 const ACCURACY: f64 = 1.002;
 /// Any speed under this, in m/s, is as good as any other.
 const CRAWL: f64 = 1e-4;
@@ -55,8 +56,11 @@ pub(super) fn corridor(
     }
     while enough > (*speed * ACCURACY * ACCURACY).max(CRAWL) {
         let middle = (*speed * enough).sqrt();
-        *(if sweep.run(slices, start, middle).is_ok() { &mut enough } else { &mut *speed }) =
-            middle;
+        if sweep.run(slices, start, middle).is_ok() {
+            enough = middle;
+        } else {
+            *speed = middle;
+        }
     }
     sweep.run(slices, start, enough).map_err(|index| refusal(slices, index, start))?;
 
