@@ -107,6 +107,14 @@ impl Shape for Catenary {
         }
         self.last.1
     }
+
+    /// The length has grown by no more than its steepest gradient allows since the last reading.
+    #[inline]
+    fn is_surely_within(&self, vector: Vector3<f64>, length_squared: f64) -> bool {
+        let (known, reading) = self.last;
+        let growth = (Self::STEEPEST * (vector - known).norm_squared()).sqrt();
+        (reading.squared.sqrt() + growth).powi(2) <= length_squared
+    }
 }
 
 /// Where the drone may be for the tether to be steep enough: within the dock's cylinder, or above

@@ -30,6 +30,12 @@ pub(super) trait Shape: Copy {
     const STEEPEST: f64;
 
     fn read(&mut self, vector: Vector3<f64>) -> Reading;
+
+    /// Whether the length is sure to be no more than this, by a test much quicker than a reading.
+    #[inline]
+    fn is_surely_within(&self, _vector: Vector3<f64>, _length_squared: f64) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -48,8 +54,8 @@ impl Shape for Straight {
 #[derive(Clone, Copy)]
 pub(super) struct Winch<S> {
     shape: S,
-    /// At the end of the last piece.
-    last: Reading,
+    /// At the end of the last piece, unless that needed no reading.
+    last: Option<Reading>,
     time: f64,
     /// The squares of the greatest length and speed so far.
     longest: f64,
@@ -58,7 +64,7 @@ pub(super) struct Winch<S> {
 
 impl<S: Shape> Winch<S> {
     pub fn new(shape: S) -> Self {
-        Self { shape, last: Reading::default(), time: 0.0, longest: 0.0, fastest: 0.0 }
+        Self { shape, last: None, time: 0.0, longest: 0.0, fastest: 0.0 }
     }
 
     pub fn demand(&self) -> Demand {
@@ -68,19 +74,29 @@ impl<S: Shape> Winch<S> {
     /// Takes in a piece, which goes on from the last one unless it `is_first` of its waypoint's.
     #[inline(always)]
     pub fn follow(&mut self, piece: &Piece, is_first: bool) {
-        let from = if is_first { self.offer(piece.from) } else { self.last };
-        self.last = self.offer(piece.to);
+        // The ends alone tell, with no division, that most pieces set no record for speed.
+        let (step, duration) = (piece.to.1 - piece.from.1, piece.duration());
+        let is_slow = S::STEEPEST * step.norm_squared() <= self.fastest * duration * duration;
+        let is_plain = is_slow && !is_first && !piece.is_ramp();
+        if is_plain && self.shape.is_surely_within(piece.to.1, self.longest) {
+            self.last = None;
+            return;
+        }
+        let from = match self.last {
+            Some(last) if !is_first => last,
+            _ => self.offer(piece.from),
+        };
+        let to = self.offer(piece.to);
+        self.last = Some(to);
         if piece.is_ramp() {
             *self = self.after_ramp(*piece);
             return;
         }
-        // Along a line the length is convex, so its rate too peaks at an end. The ends alone tell,
-        // with no division, that most pieces set no record.
-        let (step, duration) = (piece.to.1 - piece.from.1, piece.duration());
-        if S::STEEPEST * step.norm_squared() <= self.fastest * duration * duration {
+        if is_slow {
             return;
         }
-        for end in [from, self.last] {
+        // Along a line the length is convex, so its rate too peaks at an end.
+        for end in [from, to] {
             let (change, scale) =
                 (end.outward.dot(&step).powi(2), end.squared * duration * duration);
             if change > self.fastest * scale {

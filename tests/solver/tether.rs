@@ -149,6 +149,10 @@ fn as_the_mass_goes_to_zero_the_answer_goes_to_the_straight_tethers() {
 fn the_reel_speed_and_the_slack_are_those_of_dense_sampling() {
     for seed in seeds(45) {
         let mut case = if seed % 3 == 0 { flown(seed) } else { sortie(seed) };
+        // On short legs the verifier bounds most lengths, and does not work them out.
+        if seed % 4 == 1 {
+            case = case.resampled(0.1, 0.0);
+        }
         case.options.max_accel = (seed % 2 == 0).then_some(4.0);
         case.options.profile = Profile::Variable;
         let Ok(schedule) = plan(&case.flight(), &case.options) else { continue };
