@@ -4,10 +4,13 @@ from client import ERROR, LATCHED, OK, ROOT
 from messages import Trajectory, path, seconds
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 HUSKY = ("--params-file", ROOT / "config/husky.yaml")
+# The depth of a queue that loses nothing while the test falls behind.
+WHOLE_FLIGHT = 20_000
 
 
 class Loop:
@@ -22,14 +25,17 @@ class Loop:
             "sim", *HUSKY, flight=flight, tether_length=tether, time_scale=8, **scene
         )
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
-        self.lengths = ros.listen(Float64, "tether/length")
+        self.lengths = ros.listen(Float64, "tether/length", WHOLE_FLIGHT)
         plans = ros.listen(Path, "uav/plan", LATCHED)
         ros.wait(lambda: self.schedules and plans)
         self.start = seconds(plans[0].poses[0].header.stamp)
 
     def until(self, t):
-        """Waits until `t` seconds into the flight, as counted by the tether's readings."""
-        self.ros.wait(lambda: len(self.lengths) >= (t + 3) * 50)
+        """Waits until `t` seconds into the flight. A queue of one cannot fall behind the clock."""
+        ticks = []
+        reader = self.ros.node.create_subscription(Clock, "clock", ticks.append, 1)
+        self.ros.wait(lambda: ticks and seconds(ticks[-1].clock) >= self.start + t)
+        self.ros.node.destroy_subscription(reader)
 
     def holds(self):
         report = self.sim.status(state="done", timeout=90)
@@ -43,7 +49,8 @@ class Loop:
 
 
 def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_flight(ros):
-    loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
+    # The clock runs on while the test's own publisher is discovered.
+    loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0, start_delay=20)
     markers, plans = (
         ros.listen(MarkerArray, "sim/markers"),
         ros.publisher(Path, "uav/plan", readers=2),
@@ -51,7 +58,7 @@ def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_f
     loop.until(15)
     loop.planner.set(tether_length=10)
     loop.sim.set(tether_length=10)
-    loop.until(36)
+    loop.until(30)
     # The same as the file's until 45 s, and then away to the east instead of back to the west.
     replaced = [
         (27, 24, 1, 8),
@@ -88,8 +95,8 @@ def test_with_the_follower_off_the_simulation_reports_the_overrun(ros, tmp_path)
 def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
     habits = {"uav_delay": 6, "uav_pause": [20, 8], "gust": 0.1, "max_speed": 0.4}
     planning = {"margin": 1.5, "uav_obeys": "true"}
+    poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
     loop = Loop(ros, ROOT / "examples/inspection.csv", 12, planning=planning, **habits)
-    poses = ros.listen(Odometry, "uav/odom")
     loop.holds()
     in_the_air = [seconds(p.header.stamp) - loop.start for p in poses if p.pose.pose.position.z > 1]
     # The file has it above 1 m from 0.5 s to 84.4 s. The delay and the pause add 14 s.
@@ -101,8 +108,8 @@ def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ro
     plan.write_text("t,x,y,z\n0,0,0,0.5\n5,0,0,4\n35,27,0,4\n")
     log.write_text("t,x,y,z\n0,0,0,0.5\n9,0,0,4\n30,15,0.2,4\n50,27,0,3.9\n")
     sagging = {"tether_mass": 0.016, "winch_tension": 5}
+    poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
     loop = Loop(ros, plan, 30, planning={"margin": 1, **sagging}, uav_log=log, **sagging)
-    poses = ros.listen(Odometry, "uav/odom")
     assert 0 < float(loop.holds()["least_lift"]) < 2
     # The log lasts 50 s, and the plan 35 s.
     arrival = next(pose for pose in poses if pose.pose.pose.position.x > 26)
