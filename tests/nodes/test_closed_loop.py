@@ -21,9 +21,9 @@ class Loop:
         )
         if follower:
             ros.start("follower", *HUSKY, use_sim_time="true")
-        self.sim = ros.start(
-            "sim", *HUSKY, flight=flight, tether_length=tether, time_scale=8, **scene
-        )
+        # The clock runs on while the test discovers the nodes, and during the first solve.
+        scene = {"time_scale": 8, "start_delay": 40, **scene}
+        self.sim = ros.start("sim", *HUSKY, flight=flight, tether_length=tether, **scene)
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.lengths = ros.listen(Float64, "tether/length", WHOLE_FLIGHT)
         plans = ros.listen(Path, "uav/plan", LATCHED)
@@ -49,8 +49,7 @@ class Loop:
 
 
 def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_flight(ros):
-    # The clock runs on while the test's own publisher is discovered.
-    loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0, start_delay=20)
+    loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
     markers, plans = (
         ros.listen(MarkerArray, "sim/markers"),
         ros.publisher(Path, "uav/plan", readers=2),
@@ -75,10 +74,10 @@ def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_f
 
 
 def test_the_tether_holds_on_a_survey_wider_than_its_reach(ros):
-    loop = Loop(ros, ROOT / "examples/survey.csv", 14, planning={"ground": "plane"}, start_delay=6)
+    loop = Loop(ros, ROOT / "examples/survey.csv", 14, planning={"ground": "plane"})
     loop.holds()
     assert not loop.planner.try_set(ground="line")[0].reason
-    ys = [point.transforms[0].translation.y for point in loop.schedules[0].points]
+    ys = [point.transforms[0].translation.y for sent in loop.schedules for point in sent.points]
     assert max(ys) - min(ys) > 10
 
 

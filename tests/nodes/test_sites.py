@@ -96,9 +96,7 @@ def test_a_site_that_cannot_be_placed_is_rejected_and_the_schedule_stands(ros, t
 def test_a_late_drone_round_the_building_keeps_the_tether_and_both_gaps(ros):
     site = {"site": ROOT / "examples/building-site.json"}
     planning = {"ground": "road", "margin": 1, **site}
-    # The clock runs on during the solve, at 8 times real time.
-    scene = {"start_delay": 30, "uav_delay": 10, **site}
-    loop = Loop(ros, ROOT / "examples/building.csv", 30, planning=planning, **scene)
+    loop = Loop(ros, ROOT / "examples/building.csv", 30, planning=planning, uav_delay=10, **site)
     report = loop.holds()
     print(report)
     assert float(report["least_tether_gap"]) >= 0.3 and float(report["least_robot_gap"]) >= 0.5
