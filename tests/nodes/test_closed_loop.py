@@ -25,10 +25,14 @@ class Loop:
         scene = {"time_scale": 8, "start_delay": 40, **scene}
         self.sim = ros.start("sim", *HUSKY, flight=flight, tether_length=tether, **scene)
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
-        self.lengths = ros.listen(Float64, "tether/length", WHOLE_FLIGHT)
+        self.longest = 0
+        ros.node.create_subscription(Float64, "tether/length", self.measure, WHOLE_FLIGHT)
         plans = ros.listen(Path, "uav/plan", LATCHED)
         ros.wait(lambda: self.schedules and plans)
         self.start = seconds(plans[0].poses[0].header.stamp)
+
+    def measure(self, length):
+        self.longest = max(self.longest, length.data)
 
     def until(self, t):
         """Waits until `t` seconds into the flight. A queue of one cannot fall behind the clock."""
@@ -42,9 +46,9 @@ class Loop:
         print({key: report[key] for key in ("longest_tether", "least_slack", "tracking_error")})
         assert report["level"] == OK and float(report["least_slack"]) > 0, report
         assert all(schedule.points for schedule in self.schedules)
-        assert max(length.data for length in self.lengths) == approx(
-            float(report["longest_tether"]), abs=0.1
-        )
+        longest = float(report["longest_tether"])
+        self.ros.wait(lambda: self.longest >= longest - 0.1, 90)
+        assert self.longest == approx(longest, abs=0.1)
         return report
 
 
@@ -97,6 +101,7 @@ def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
     poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
     loop = Loop(ros, ROOT / "examples/inspection.csv", 12, planning=planning, **habits)
     loop.holds()
+    ros.wait(lambda: seconds(poses[-1].header.stamp) - loop.start > 104, 90)
     in_the_air = [seconds(p.header.stamp) - loop.start for p in poses if p.pose.pose.position.z > 1]
     # The file has it above 1 m from 0.5 s to 84.4 s. The delay and the pause add 14 s.
     assert in_the_air[0] == approx(6.5, abs=0.3) and in_the_air[-1] > 84.4 + 14 + 5
@@ -110,6 +115,7 @@ def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ro
     poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
     loop = Loop(ros, plan, 30, planning={"margin": 1, **sagging}, uav_log=log, **sagging)
     assert 0 < float(loop.holds()["least_lift"]) < 2
+    ros.wait(lambda: poses[-1].pose.pose.position.x > 26, 90)
     # The log lasts 50 s, and the plan 35 s.
     arrival = next(pose for pose in poses if pose.pose.pose.position.x > 26)
     assert 48 < seconds(arrival.header.stamp) - loop.start < 55
