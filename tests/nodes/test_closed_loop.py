@@ -1,6 +1,6 @@
 """All three nodes together, with the lag, the noise and the margin of config/husky.yaml."""
 
-from client import ERROR, LATCHED, OK, ROOT
+from client import ERROR, LATCHED, OK, RELIABLE, ROOT
 from messages import Trajectory, path, seconds
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
@@ -9,8 +9,6 @@ from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 HUSKY = ("--params-file", ROOT / "config/husky.yaml")
-# The depth of a queue that loses nothing while the test falls behind.
-WHOLE_FLIGHT = 20_000
 
 
 class Loop:
@@ -26,7 +24,7 @@ class Loop:
         self.sim = ros.start("sim", *HUSKY, flight=flight, tether_length=tether, **scene)
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.longest = 0
-        ros.node.create_subscription(Float64, "tether/length", self.measure, WHOLE_FLIGHT)
+        ros.node.create_subscription(Float64, "tether/length", self.measure, RELIABLE)
         plans = ros.listen(Path, "uav/plan", LATCHED)
         ros.wait(lambda: self.schedules and plans)
         self.start = seconds(plans[0].poses[0].header.stamp)
@@ -98,7 +96,7 @@ def test_with_the_follower_off_the_simulation_reports_the_overrun(ros, tmp_path)
 def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
     habits = {"uav_delay": 6, "uav_pause": [20, 8], "gust": 0.1, "max_speed": 0.4}
     planning = {"margin": 1.5, "uav_obeys": "true"}
-    poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
+    poses = ros.listen(Odometry, "uav/odom")
     loop = Loop(ros, ROOT / "examples/inspection.csv", 12, planning=planning, **habits)
     loop.holds()
     ros.wait(lambda: seconds(poses[-1].header.stamp) - loop.start > 104, 90)
@@ -112,7 +110,7 @@ def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ro
     plan.write_text("t,x,y,z\n0,0,0,0.5\n5,0,0,4\n35,27,0,4\n")
     log.write_text("t,x,y,z\n0,0,0,0.5\n9,0,0,4\n30,15,0.2,4\n50,27,0,3.9\n")
     sagging = {"tether_mass": 0.016, "winch_tension": 5}
-    poses = ros.listen(Odometry, "uav/odom", WHOLE_FLIGHT)
+    poses = ros.listen(Odometry, "uav/odom")
     loop = Loop(ros, plan, 30, planning={"margin": 1, **sagging}, uav_log=log, **sagging)
     assert 0 < float(loop.holds()["least_lift"]) < 2
     ros.wait(lambda: poses[-1].pose.pose.position.x > 26, 90)
