@@ -36,7 +36,7 @@ class Loop:
         """Waits until `t` seconds into the flight. A queue of one cannot fall behind the clock."""
         ticks = []
         reader = self.ros.node.create_subscription(Clock, "clock", ticks.append, 1)
-        self.ros.wait(lambda: ticks and seconds(ticks[-1].clock) >= self.start + t)
+        self.ros.wait(lambda: ticks and seconds(ticks[-1].clock) >= self.start + t, 90)
         self.ros.node.destroy_subscription(reader)
 
     def holds(self):
@@ -45,7 +45,7 @@ class Loop:
         assert report["level"] == OK and float(report["least_slack"]) > 0, report
         assert all(schedule.points for schedule in self.schedules)
         longest = float(report["longest_tether"])
-        self.ros.wait(lambda: self.longest >= longest - 0.1, 90)
+        self.ros.wait(lambda: self.longest >= longest - 0.1)
         assert self.longest == approx(longest, abs=0.1)
         return report
 
