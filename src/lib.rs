@@ -8,40 +8,37 @@
 //! |---|---|
 //! | none | the solvers and the verifier |
 //! | `files` | the module `files`, which reads flights and sites |
-//! | `cli`, the default | that, the `pursuer` command, and `clap`'s traits for [`Options`] |
-//! | `ros` | those, and the three nodes |
+//! | `control` | that, and what the nodes and the replay decide; nothing public |
+//! | `cli`, the default | those, the `pursuer` command, and `clap`'s traits for [`Options`] |
+//! | `nodes` | `control` and the nodes, without the command |
+//! | `ros` | `nodes` and `cli` |
 //!
 //! The method is that of Barrera-Vicent, Díaz-Báñez, Rodríguez and Sánchez-Canales, *Computing
 //! Optimal Trajectories for a Tethered Pursuer in Straight-Line Motion* (arXiv:2507.08724).
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses more than the API"))]
 
-mod advice;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "control")]
+#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "the nodes use more than the replay"))]
+mod control;
 #[cfg(feature = "files")]
 pub mod files;
 #[cfg(feature = "files")]
 #[cfg_attr(not(feature = "cli"), allow(unused_imports, reason = "as for dead code, above"))]
 mod formats;
 mod model;
-mod on_site;
-mod open_ground;
-mod planner;
-#[cfg(feature = "cli")]
-#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "the nodes use more than the replay"))]
-mod pursuit;
+mod numeric;
+mod planning;
 #[cfg(feature = "cli")]
 mod report;
-mod retime;
-#[cfg(feature = "ros")]
+#[cfg(feature = "nodes")]
 #[doc(hidden)]
 pub mod ros;
-mod slack;
 mod solver;
 mod text;
-mod trial;
 mod verifier;
 
 pub use model::error::{Limit, Part, PlanError};
@@ -87,9 +84,9 @@ pub use verifier::{Violation, verify};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
-    let departure = planner::Departure::default();
-    planner::solve(flight, options, &departure)
-        .map_err(|error| advice::advise(error, flight, options, &departure))
+    let departure = model::departure::Departure::default();
+    planning::solve::solve(flight, options, &departure)
+        .map_err(|error| planning::advice::advise(error, flight, options, &departure))
 }
 
 /// Slows the drone only where the robot cannot keep up, so that the flight can be planned within
@@ -115,9 +112,9 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
 /// # Errors
 /// As [`plan`], for a flight that no slowing helps, such as one that is out of reach.
 pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
-    let departure = planner::Departure::default();
-    retime::retime(flight, options, &departure)
-        .map_err(|error| advice::advise(error, flight, options, &departure))
+    let departure = model::departure::Departure::default();
+    planning::retime::retime(flight, options, &departure)
+        .map_err(|error| planning::advice::advise(error, flight, options, &departure))
 }
 
 /// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope
@@ -135,8 +132,11 @@ pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
 /// ```
 pub fn least_speed(flight: &Flight, options: &Options) -> Result<f64, PlanError> {
     options.check()?;
-    let corridor =
-        planner::corridor(flight, options, model::track::Track::choose(flight, options, None))?;
+    let corridor = planning::open_ground::corridor(
+        flight,
+        options,
+        model::track::Track::choose(flight, options, None),
+    )?;
     Ok(match solver::min_slope::min_slope(&corridor.gates) {
         solver::min_slope::Least::Still(_) => 0.0,
         solver::min_slope::Least::Speed(speed, _) => speed,

@@ -7,11 +7,8 @@ use super::reading::{Found, Provenance, ReadError, Warnings, fail};
 use super::route::NO_TIMES;
 use super::stamps::{DELAYED, MAX_STEP, settle};
 use crate::model::flight::{Flight, FlightError, Vertex, check_position};
-use crate::model::limits::{MAX_DURATION, TIE};
+use crate::model::limits::{MAX_DRONE_SPEED, MAX_DURATION, TIE};
 use crate::text::quoted;
-
-/// A Path whose stamps imply more than this, in m/s, was stamped as it was built.
-pub(crate) const MAX_DRONE_SPEED: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {

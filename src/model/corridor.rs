@@ -13,12 +13,12 @@ use std::borrow::Cow;
 
 use nalgebra::{Point3, Vector3};
 
-use crate::model::compare::{greater, lesser};
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 use crate::model::options::Options;
 use crate::model::tether::Tether;
 use crate::model::track::Track;
+use crate::numeric::compare::{greater, lesser};
 
 /// The positions in reach at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]

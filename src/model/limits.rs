@@ -13,6 +13,9 @@ pub(crate) const MAX_COORDINATE: f64 = 1e8;
 /// The longest flight, in seconds: 31 years, which a ROS duration can still hold.
 pub(crate) const MAX_DURATION: f64 = 1e9;
 
+/// No drone flies faster than this, in m/s. Stamps that imply more are not times.
+pub(crate) const MAX_DRONE_SPEED: f64 = 50.0;
+
 /// How far from the track a start may be, in metres, and still be projected onto it.
 pub(crate) const MAX_START_OFFSET: f64 = 1.0;
 

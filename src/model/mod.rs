@@ -1,7 +1,6 @@
 //! The nouns of the problem: the flight, the tether, the ground and the schedule.
 
 pub(crate) mod cancel;
-pub(crate) mod compare;
 pub(crate) mod corridor;
 pub(crate) mod departure;
 pub(crate) mod error;
@@ -9,11 +8,8 @@ pub(crate) mod flight;
 pub(crate) mod limits;
 mod option_checks;
 pub(crate) mod options;
-pub(crate) mod root;
-pub(crate) mod rounding;
 pub(crate) mod schedule;
 pub(crate) mod site;
 pub(crate) mod tether;
-pub(crate) mod threshold;
 pub(crate) mod track;
 pub(crate) mod violation;

@@ -4,8 +4,8 @@ use super::limits::{MAX_COORDINATE, TIE};
 use super::options::{
     ANY, Ground, NOT_NEGATIVE, Objective, OptionError, Options, POSITIVE, check_range,
 };
-use super::rounding::{nearest_working, round};
 use super::tether::GRAVITY;
+use crate::numeric::rounding::{nearest_working, round};
 
 /// The heaviest tether, in kg/m. More is surely a figure in grams.
 const MAX_TETHER_MASS: f64 = 5.0;

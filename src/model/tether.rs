@@ -27,7 +27,7 @@
 
 use nalgebra::Point3;
 
-use super::root::approach;
+use crate::numeric::root::approach;
 
 /// Standard gravity, in m/s².
 pub(crate) const GRAVITY: f64 = 9.80665;

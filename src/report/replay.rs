@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::control::replay::{Circumstances, Outcome, Sample};
+use crate::control::simulation::record::Least;
+use crate::control::watch::course::Reason;
 use crate::model::options::Options;
-use crate::pursuit::replay::{Circumstances, Outcome, Sample};
-use crate::pursuit::simulation::record::Least;
-use crate::pursuit::watch::course::Reason;
 
 /// The version of the JSON format. Added fields do not change it.
 const VERSION: u32 = 1;

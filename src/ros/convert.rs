@@ -8,10 +8,10 @@ use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Header;
 use r2r::trajectory_msgs::msg::{MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint};
 
+use crate::control::time::{StampedSchedule, later, seconds_between};
 use crate::formats::poses::frame_name;
 use crate::model::limits::MAX_COORDINATE;
 use crate::model::schedule::Waypoint;
-use crate::pursuit::time::{StampedSchedule, later, seconds_between};
 
 const SECOND: i64 = 1_000_000_000;
 

@@ -6,11 +6,11 @@ use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::convert::{header, on_ground, point, pose};
+use crate::control::job::Answer;
+use crate::control::machine::View;
 use crate::model::options::Options;
 use crate::model::schedule::{state_at, turn_times};
 use crate::model::site::Site;
-use crate::pursuit::job::Answer;
-use crate::pursuit::machine::View;
 
 // The constants of visualization_msgs/Marker.
 const LINE_STRIP: i32 = 4;

@@ -8,11 +8,11 @@ use r2r::std_msgs::msg::Header;
 use super::convert::nanoseconds;
 use super::shell::Endpoints;
 use super::shell::clock::Clock;
+use crate::control::fix::Fix;
+use crate::control::robot::RobotState;
 use crate::formats::poses::frame_name;
 use crate::model::flight::check_position;
 use crate::model::limits::MAX_COORDINATE;
-use crate::pursuit::fix::Fix;
-use crate::pursuit::robot::RobotState;
 
 pub(super) const TOPIC: &str = "ugv/odom";
 pub(super) const DRONE_TOPIC: &str = "uav/odom";

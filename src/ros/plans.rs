@@ -1,8 +1,8 @@
 //! The drone's plans as they arrive on the two topics.
 
 use super::shell::Endpoints;
+use crate::control::plan::Plan;
 use crate::formats::poses::{Kind, Poses};
-use crate::pursuit::plan::Plan;
 
 /// Calls `handle` with each plan, `None` for a cancellation, or why a message is neither.
 pub(super) fn subscribe(

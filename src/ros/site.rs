@@ -11,14 +11,14 @@ use super::shell::Endpoints;
 use super::shell::parameters::Kind::{Coordinates, Number, Text};
 use super::shell::parameters::Spec;
 use super::tf::isometry;
+use crate::control::machine::SiteNews;
+use crate::control::site_job::Map;
 use crate::formats::Reading;
 use crate::formats::poses::{Kind, Poses, frame_name};
 use crate::formats::site::SiteFiles;
 use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
 use crate::model::site::Site;
-use crate::pursuit::machine::SiteNews;
-use crate::pursuit::site_job::Map;
 use crate::text::printable;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

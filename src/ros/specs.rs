@@ -2,8 +2,8 @@
 
 use super::shell::parameters::Kind::{Flag, Number};
 use super::shell::parameters::Spec;
+use crate::control::robot::LAG_RANGE;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
-use crate::pursuit::robot::LAG_RANGE;
 
 pub(super) const TETHER_LENGTH: Spec =
     Spec::new("tether_length", Number(POSITIVE), "The tether's full length, in m.");

@@ -7,8 +7,8 @@ use r2r::tf2_msgs::msg::TFMessage;
 
 use super::convert::{header, nanoseconds};
 use super::shell::Endpoints;
+use crate::control::frames::Link;
 use crate::formats::poses::frame_name;
-use crate::pursuit::frames::Link;
 
 pub(super) const TOPIC: &str = "/tf";
 /// As in tf2's own listener, since many publishers share each topic.

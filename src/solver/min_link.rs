@@ -20,12 +20,12 @@
 use nalgebra::Vector3;
 
 use super::Knot;
-use crate::model::compare::{greater, lesser};
 use crate::model::corridor::{Corridor, Gate};
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
-use crate::model::root::approach;
 use crate::model::tether::Tether;
+use crate::numeric::compare::{greater, lesser};
+use crate::numeric::root::approach;
 
 /// The path with the fewest turns at `speed`, which must be positive and at least β*. Setting off
 /// against the robot's present `velocity` counts as a turn. The gates are left narrowed.

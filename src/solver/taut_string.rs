@@ -14,9 +14,9 @@
 use std::collections::VecDeque;
 
 use super::Knot;
-use crate::model::compare::{greater, lesser};
 use crate::model::corridor::Gate;
 use crate::model::limits::TIE;
+use crate::numeric::compare::{greater, lesser};
 
 /// A time and a position.
 type Point = (f64, f64);

@@ -9,13 +9,15 @@
 
 use std::collections::BTreeMap;
 
+use crate::control::plan::from_setting_off;
 use crate::formats::ReadError;
 use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
+use crate::model::departure::Departure;
 use crate::model::flight::Flight;
-use crate::model::rounding::{nearest_working, round};
-use crate::planner::{Departure, solve};
-use crate::pursuit::plan::from_setting_off;
-use crate::retime::retime;
+use crate::numeric::bisection::Bracket;
+use crate::numeric::rounding::{nearest_working, round};
+use crate::planning::retime::retime;
+use crate::planning::solve::solve;
 use crate::{Objective, Options, PlanError};
 
 /// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
@@ -159,22 +161,22 @@ impl Search<'_> {
     /// an item's time depends little on its neighbours.
     fn lowered(&self, caps: &SpeedCaps, targets: &Durations) -> Result<SpeedCaps, ReadError> {
         let bracket = |&(_, item): &(usize, ItemSpeed)| {
-            (item, [self.mission.least(item), self.speed(caps, item)])
+            (item, Bracket { good: self.mission.least(item), bad: self.speed(caps, item) })
         };
-        let mut brackets: BTreeMap<ItemSpeed, [f64; 2]> = targets.keys().map(bracket).collect();
+        let mut brackets: BTreeMap<ItemSpeed, Bracket> = targets.keys().map(bracket).collect();
         let mut trial = caps.clone();
         for _ in 0..SPEED_HALVINGS {
             trial.extend(
-                brackets.iter().map(|(&item, &[low, high])| (item, between(low, high, 0.5))),
+                brackets.iter().map(|(&item, ends)| (item, between(ends.good, ends.bad, 0.5))),
             );
             let taken = durations(&self.draft(&trial)?);
             let short = targets.iter().filter(|&(key, target)| taken.get(key) < Some(target));
             let too_fast: SpeedCaps = short.map(|(&(_, item), _)| (item, trial[&item])).collect();
             for (item, bracket) in &mut brackets {
-                bracket[usize::from(too_fast.contains_key(item))] = trial[item];
+                bracket.take(trial[item], !too_fast.contains_key(item));
             }
         }
-        trial.extend(brackets.iter().map(|(&item, &[low, _])| (item, low)));
+        trial.extend(brackets.iter().map(|(&item, ends)| (item, ends.good)));
         Ok(trial)
     }
 
@@ -185,17 +187,18 @@ impl Search<'_> {
         working: SpeedCaps,
         draft: Draft,
     ) -> Result<(SpeedCaps, Draft), Stop> {
-        let (mut good, mut bad, mut best) = (0.0_f64, 1.0, (working.clone(), draft));
+        let (mut shares, mut best) = (Bracket { good: 0.0, bad: 1.0 }, (working.clone(), draft));
         for _ in 0..EASING_HALVINGS {
-            let share = good.midpoint(bad);
+            let share = shares.middle();
             let ease = |(&item, &cap): (&ItemSpeed, &f64)| {
                 (item, between(cap, self.speed(failed, item), share))
             };
             let caps: SpeedCaps = working.iter().map(ease).collect();
             let draft = self.draft(&caps)?;
-            match self.solve(&draft.flight) {
-                Ok(()) => (good, best) = (share, (caps, draft)),
-                Err(_) => bad = share,
+            let works = self.solve(&draft.flight).is_ok();
+            shares.take(share, works);
+            if works {
+                best = (caps, draft);
             }
         }
         Ok(best)

@@ -11,8 +11,8 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, ParentNode, RTree, RTreeNode, RTreeObject};
 
 use super::{Obstacle, Site};
-use crate::model::compare::{greater, lesser};
 use crate::model::tether::Curve;
+use crate::numeric::compare::{greater, lesser};
 use crate::text::quoted;
 
 /// A footprint with more corners than this is searched through the tree, not side by side.

@@ -6,8 +6,8 @@ use plotters::style::RGBColor;
 use super::page::{self, Drawn, px};
 use super::panel::{Mark, Panel, Point};
 use super::scene::{DRONE, FAULT, GREY, ROBOT, TETHER, layer};
+use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
-use crate::pursuit::replay::{Outcome, Replay, Sample};
 use crate::report::replay::verdict;
 use crate::text::printable;
 

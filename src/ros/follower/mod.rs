@@ -15,12 +15,12 @@ use tokio::time::Instant;
 use super::convert::{header, twist};
 use super::shell::{self, LoggedPublisher, Shell, lifecycle};
 use super::{odometry, tf};
+use crate::control::follower::{Decision, Follower};
+use crate::control::frames::Link;
+use crate::control::robot::Command;
+use crate::control::status::Lifecycle;
+use crate::control::time::{StampedSchedule, seconds_between};
 use crate::formats::poses::Kind;
-use crate::pursuit::follower::{Decision, Follower};
-use crate::pursuit::frames::Link;
-use crate::pursuit::robot::Command;
-use crate::pursuit::status::Lifecycle;
-use crate::pursuit::time::{StampedSchedule, seconds_between};
 use settings::FollowerSettings;
 
 /// The time between zero commands while there is nothing to follow.

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::pursuit::fix::DEFAULT_TIMEOUT;
-use crate::pursuit::frames::DEFAULT_TRANSFORM_TIMEOUT;
-use crate::pursuit::robot::Chassis;
+use crate::control::fix::DEFAULT_TIMEOUT;
+use crate::control::frames::DEFAULT_TRANSFORM_TIMEOUT;
+use crate::control::robot::Chassis;
 use crate::ros::shell::parameters::Kind::{Number, Text};
 use crate::ros::shell::parameters::{Settings, Spec};
 use crate::ros::specs::{

@@ -14,11 +14,11 @@ use tokio::time::Instant;
 
 use super::shell::{self, Shell, lifecycle};
 use super::{odometry, plans, site, tf};
-use crate::pursuit::job::{Finding, Job};
-use crate::pursuit::machine::{Action, Event, JobId, Machine, SiteNews};
-use crate::pursuit::site_job::SiteJob;
-use crate::pursuit::status::Lifecycle;
-use crate::pursuit::time::Now;
+use crate::control::job::{Finding, Job};
+use crate::control::machine::{Action, Event, JobId, Machine, SiteNews};
+use crate::control::site_job::SiteJob;
+use crate::control::status::Lifecycle;
+use crate::control::time::Now;
 use outputs::Outputs;
 use settings::Parameters;
 

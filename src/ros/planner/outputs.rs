@@ -6,8 +6,8 @@ use r2r::std_msgs::msg::Float64;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
-use crate::pursuit::machine::View;
-use crate::pursuit::watch::{ScheduleUpdate, Telemetry};
+use crate::control::machine::View;
+use crate::control::watch::{ScheduleUpdate, Telemetry};
 use crate::ros::markers;
 use crate::ros::shell::{Endpoints, LATCHED, LoggedPublisher};
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::control::machine::{Event, SiteNews};
+use crate::control::plan::Plan;
+use crate::control::settings::PlannerSettings;
 use crate::formats::site::{SiteFiles, unused_fences};
 use crate::formats::{Home, Provenance, Reading, read_path};
 use crate::model::options::NOT_NEGATIVE;
 use crate::model::site::Site;
-use crate::pursuit::machine::{Event, SiteNews};
-use crate::pursuit::plan::Plan;
-use crate::pursuit::settings::PlannerSettings;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
 use crate::ros::shell::parameters::{Loaded, Settings, Spec};

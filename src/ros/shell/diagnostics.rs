@@ -7,7 +7,7 @@ use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use tokio::time::Instant;
 
 use super::{Endpoints, LoggedPublisher};
-use crate::pursuit::status::{Level, Status};
+use crate::control::status::{Level, Status};
 use crate::ros::convert::header;
 
 pub(in crate::ros) struct Diagnostics {

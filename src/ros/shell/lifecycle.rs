@@ -15,7 +15,7 @@ use r2r::lifecycle_msgs::srv::{
 
 use super::clock::Clock;
 use super::{Endpoints, LoggedPublisher};
-use crate::pursuit::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
+use crate::control::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
 use crate::text::quoted;
 
 /// An id and a label, as lifecycle_msgs gives them to a state or a transition.

@@ -22,12 +22,12 @@ use super::convert::{self, header, on_ground};
 use super::plans;
 use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
 use super::{markers, odometry, tf};
+use crate::control::fix::Placed;
+use crate::control::frames::Link;
+use crate::control::settings::DEFAULT_MAX_POSES;
+use crate::control::status::Status;
+use crate::control::time::{StampedSchedule, later};
 use crate::formats::poses::Kind;
-use crate::pursuit::fix::Placed;
-use crate::pursuit::frames::Link;
-use crate::pursuit::settings::DEFAULT_MAX_POSES;
-use crate::pursuit::status::Status;
-use crate::pursuit::time::{StampedSchedule, later};
 use run::{Event, Run};
 use settings::{Scene, SimSettings};
 

@@ -7,12 +7,12 @@ use r2r::geometry_msgs::msg::Twist;
 use tokio::time::Instant;
 
 use super::settings::SimSettings;
-use crate::pursuit::plan::Plan;
-use crate::pursuit::robot::Command;
-use crate::pursuit::simulation::drone::SimulatedDrone;
-use crate::pursuit::simulation::world::World;
-use crate::pursuit::status::{Level, Status};
-use crate::pursuit::time::{StampedSchedule, seconds_between};
+use crate::control::plan::Plan;
+use crate::control::robot::Command;
+use crate::control::simulation::drone::SimulatedDrone;
+use crate::control::simulation::world::World;
+use crate::control::status::{Level, Status};
+use crate::control::time::{StampedSchedule, seconds_between};
 
 /// The plan is published this long after the first command is heard, so that the other nodes have
 /// found each other; or after the second time, if no follower is there.

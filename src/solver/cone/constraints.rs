@@ -9,7 +9,7 @@ use nalgebra::{SVector, Vector1, Vector2, Vector3};
 
 use super::affine::{Affine, Term};
 use super::band::Band;
-use crate::model::compare::greater;
+use crate::numeric::compare::greater;
 
 /// A constraint of `N` rows.
 pub(super) trait Constraint<const N: usize> {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::course::Course;
 use super::states::States;
+use crate::numeric::bisection::Bracket;
 
 /// A stretch that fails is sought among this many steps, then twice as many, and so on.
 const FIRST_STRETCH: usize = 16;
@@ -83,13 +84,11 @@ impl<'a, F: Fn(f64) -> Course<'a>> LimitSearch<F> {
                 None => (low, excess) = (value, excess * 4.0),
             }
         };
-        while found.0 > low * (1.0 + 1.01 * self.accuracy) {
-            let middle = (low * found.0).sqrt();
-            match attempt(middle) {
-                Some(better) => found = better,
-                None => low = middle,
-            }
-        }
+        let middle = |ends: &Bracket| {
+            (ends.good > ends.bad * (1.0 + 1.01 * self.accuracy)).then(|| ends.geometric_middle())
+        };
+        Bracket { good: found.0, bad: low }
+            .split(middle, |value| attempt(value).map(|better| found = better).is_some());
         Some(found)
     }
 }

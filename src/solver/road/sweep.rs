@@ -12,6 +12,7 @@ use super::slices::{Interval, Slices, overlaps};
 use crate::model::corridor::Gate;
 use crate::model::error::PlanError;
 use crate::model::site::Road;
+use crate::numeric::bisection::Bracket;
 
 /// The least speed is found to the square of this ratio, 0.4 %.
 /// Corridors that are as good within it may be mistaken.
@@ -54,14 +55,11 @@ pub(super) fn corridor(
         (*speed, enough) = (enough, (enough * factor).clamp(CRAWL, ANY_SPEED));
         factor = (factor * factor).min(16.0);
     }
-    while enough > (*speed * ACCURACY * ACCURACY).max(CRAWL) {
-        let middle = (*speed * enough).sqrt();
-        if sweep.run(slices, start, middle).is_ok() {
-            enough = middle;
-        } else {
-            *speed = middle;
-        }
-    }
+    let middle = |ends: &Bracket| {
+        (ends.good > (ends.bad * ACCURACY * ACCURACY).max(CRAWL)).then(|| ends.geometric_middle())
+    };
+    Bracket { good: enough, bad: *speed } = Bracket { good: enough, bad: *speed }
+        .split(middle, |speed| sweep.run(slices, start, speed).is_ok());
     sweep.run(slices, start, enough).map_err(|index| refusal(slices, index, start))?;
 
     // Each end of what is reached at last gives a way back. The shortest names the corridor.

@@ -14,6 +14,7 @@ use nalgebra::{Point3, Vector3};
 use crate::formats::reading::ReadError;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
+use crate::numeric::bisection::Bracket;
 
 /// The end of a ramp gets a vertex if the drone would otherwise be misplaced by this many metres.
 const RAMP_END_ERROR: f64 = 0.005;
@@ -26,15 +27,11 @@ const BRIEF: f64 = 1e-3;
 const HALVINGS: usize = 24;
 
 /// The value nearest `wanted` that `fits`, given that `safe` does.
-pub(super) fn nearest_fit(mut safe: f64, mut wanted: f64, fits: impl Fn(f64) -> bool) -> f64 {
+pub(super) fn nearest_fit(safe: f64, wanted: f64, fits: impl Fn(f64) -> bool) -> f64 {
     if fits(wanted) {
         return wanted;
     }
-    for _ in 0..HALVINGS {
-        let middle = safe.midpoint(wanted);
-        if fits(middle) { safe = middle } else { wanted = middle }
-    }
-    safe
+    Bracket { good: safe, bad: wanted }.halved(HALVINGS, fits).good
 }
 
 /// Separate limits on a speed or an acceleration: level, upwards and downwards.

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use nalgebra::{Point2, Point3, Vector2};
 
+use crate::numeric::bisection::Bracket;
 use crate::solver::free::{Free, Moment, PAD};
 
 /// The cells next to one, and those a knight's move away, which keeps a route within 3 % of straight.
@@ -215,16 +216,10 @@ impl<'a> Grid<'a> {
         loop {
             let (room, stride) = self.room_after(place, length);
             if (room >= 0.0) != opened.is_some() {
-                let (mut free, mut blocked) =
-                    if room >= 0.0 { (length, before) } else { (before, length) };
-                while (free - blocked).abs() > self.cell / 8.0 {
-                    let middle = free.midpoint(blocked);
-                    *(if self.room_after(place, middle).0 >= 0.0 {
-                        &mut free
-                    } else {
-                        &mut blocked
-                    }) = middle;
-                }
+                let (good, bad) = if room >= 0.0 { (length, before) } else { (before, length) };
+                let width = self.cell / 8.0;
+                let is_free = |length| self.room_after(place, length).0 >= 0.0;
+                let free = Bracket { good, bad }.narrowed(width, is_free).good;
                 match opened.take() {
                     Some(opened) => intervals.push([opened, self.time_at(free)]),
                     None => {

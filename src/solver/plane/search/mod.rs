@@ -15,6 +15,7 @@ use nalgebra::Point2;
 
 use super::chosen::Stop;
 use crate::model::schedule::Waypoint;
+use crate::numeric::bisection::Bracket;
 pub(super) use grid::Grid;
 
 /// The least speed is found to this ratio, which is finer than the grid's own error.
@@ -59,15 +60,17 @@ pub(super) fn search(grid: &mut Grid, [least, most]: [f64; 2]) -> Result<Vec<Way
         }
         outcome => outcome?,
     };
-    let mut factor = 1.2_f64;
-    while enough > slow * ACCURACY {
-        let speed = (slow * factor).min((slow * enough).sqrt());
-        match run(grid, speed, Order::Earliest) {
-            Ok(found) => (route, enough) = (found, speed),
-            Err(_) => (slow, factor) = (speed, factor * factor),
+    let (mut speeds, mut factor) = (Bracket { good: enough, bad: slow }, 1.2_f64);
+    while speeds.good > speeds.bad * ACCURACY {
+        let speed = (speeds.bad * factor).min(speeds.geometric_middle());
+        let outcome = run(grid, speed, Order::Earliest);
+        speeds.take(speed, outcome.is_ok());
+        match outcome {
+            Ok(found) => route = found,
+            Err(_) => factor *= factor,
         }
     }
-    Ok(run(grid, enough, Order::Shortest).unwrap_or(route))
+    Ok(run(grid, speeds.good, Order::Shortest).unwrap_or(route))
 }
 
 fn run(grid: &mut Grid, speed: f64, order: Order) -> Result<Vec<Waypoint>, DeadEnd> {

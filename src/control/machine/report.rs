@@ -1,0 +1,190 @@
+//! What the machine says of itself.
+
+use super::{Machine, Outcome, Stage};
+use crate::control::status::{Level, Status};
+use crate::control::watch::course::{Course, Coverage, DriveMode, Reason};
+use crate::model::schedule::Schedule;
+use crate::text::counted;
+
+impl Machine {
+    fn has_new_plan(&self) -> bool {
+        self.held.as_ref().is_some_and(|held| held.stage == Stage::Unanswered)
+    }
+
+    /// Whether the plan is refused, and the reason is about to follow.
+    pub fn awaits_reason(&self) -> bool {
+        matches!(self.outcome, Outcome::Failed(_)) && !self.has_new_plan()
+    }
+
+    pub fn status(&self) -> Status {
+        if let Some(status) = self.lifecycle.status() {
+            return status;
+        }
+        let status = match &self.outcome {
+            _ if self.awaits_reason() => {
+                Status::new(Level::Error, "refused", "the flight cannot be followed")
+            }
+            Outcome::Refused(why) if !self.has_new_plan() => {
+                Status::new(Level::Error, "refused", why)
+            }
+            _ if self.now.clock.is_none() => Status::no_clock(),
+            _ if self.awaits_drone() => Status::new(
+                Level::Ok,
+                "idle",
+                "the plan waits for the drone, on uav/odom or uav/pose",
+            ),
+            Outcome::Idle(why) if self.solves.is_answered() => Status::new(Level::Ok, "idle", *why),
+            Outcome::Planned { answer, .. } => {
+                let Schedule { speed, turns, distance, .. } = answer.planned.schedule;
+                let summary =
+                    format!("{speed:.6} m/s, {}, {distance:.2} m", counted(turns, "turn"));
+                let notes = self.held.iter().flat_map(|held| &held.plan.notes).chain(&answer.notes);
+                notes.fold(Status::new(Level::Ok, "planned", summary), |status, note| {
+                    status.warning(note)
+                })
+            }
+            _ => Status::new(Level::Ok, "solving", "solving; there is no schedule yet"),
+        };
+        let status = match self.sources.fault().filter(|_| self.held.is_none()) {
+            Some(why) => Status { level: Level::Error, ..status.warning(why) },
+            None => status,
+        };
+        let status = self.with_the_watch(status);
+        match self.odometry_in_use() {
+            Some(Err(why)) => status.warning(&format!("{why}, so it is not used")),
+            _ => status,
+        }
+    }
+
+    /// The status of the plan, with what the robot does for the watched drone.
+    fn with_the_watch(&self, status: Status) -> Status {
+        let Some(watch) = &self.watch else {
+            return match &self.drone_fault {
+                Some(why) => status.warning(&format!("{why}, so it is not used")),
+                None => status,
+            };
+        };
+        let (level, doing) = match (watch.mode, watch.course().map(|course| &course.coverage)) {
+            (DriveMode::Following, Some(Coverage::Part(_, end))) => {
+                (Level::Warn, format!("driving the part that is possible, until t = {end:.1} s"))
+            }
+            (DriveMode::Following, Some(Coverage::TooFast(_))) => {
+                (Level::Warn, "following the drone as fast as the robot can".into())
+            }
+            (DriveMode::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
+            (DriveMode::OffTerrain, _) => (
+                Level::Error,
+                "standing, since the robot is not on its track or road; bring it within 1 m".into(),
+            ),
+            (DriveMode::Standing, _) => (Level::Ok, "standing".into()),
+            (DriveMode::Escorting(Reason::Landed), _) => (Level::Ok, "the drone has landed".into()),
+            (DriveMode::Escorting(Reason::NoPlan), _) => (Level::Ok, "escorting the drone".into()),
+            (DriveMode::Escorting(Reason::Finished), _) => {
+                (Level::Ok, "escorting the drone, which has finished its plan".into())
+            }
+            (DriveMode::Escorting(Reason::OffPath), _) => {
+                (Level::Warn, "escorting the drone, which is off its path".into())
+            }
+            (DriveMode::Escorting(Reason::NoSchedule), _) => {
+                (Level::Warn, "escorting the drone, with no schedule from here".into())
+            }
+        };
+        if self.drone_is_lost() {
+            let why =
+                self.drone_fault.as_deref().unwrap_or("nothing comes on uav/odom or uav/pose");
+            let robot = match self.settings.drone.uav_obeys {
+                _ if matches!(watch.mode, DriveMode::Standing | DriveMode::OffTerrain) => "stands",
+                true => "stops where the braking drone will be in reach",
+                false => "goes on at its last pace",
+            };
+            return Status::new(
+                Level::Error,
+                "lost",
+                format!("the drone is no longer seen ({why}); the robot {robot}"),
+            );
+        }
+        let escorts =
+            matches!(watch.mode, DriveMode::Escorting(reason) if reason != Reason::Landed);
+        let state =
+            if escorts && status.level != Level::Error { "escorting" } else { status.state };
+        let mut status =
+            Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
+        if watch.holds_for_robot {
+            status = status.warning("the robot is not keeping up, so the drone is told to hold");
+        }
+        if watch.is_overrun {
+            status = Status::new(
+                Level::Error,
+                status.state,
+                format!("{}; the drone is out of the tether's reach", status.message),
+            );
+        }
+        match self.watch_drives() && watch.presumed_robot().is_none() {
+            true => status
+                .warning("the robot's place is unknown, so it cannot escort; publish ugv/odom"),
+            false => status,
+        }
+    }
+
+    fn drone_is_lost(&self) -> bool {
+        self.watch
+            .as_ref()
+            .zip(self.now.clock)
+            .is_some_and(|(watch, now)| watch.is_lost(now, &self.settings))
+    }
+
+    /// What the robot is doing for the watched drone.
+    pub fn mode(&self) -> Option<DriveMode> {
+        self.watch.as_ref().map(|watch| watch.mode)
+    }
+
+    /// The watched drone's flight and progress.
+    pub fn course(&self) -> Option<&Course> {
+        self.watch.as_ref()?.course()
+    }
+
+    /// Why the plan is refused, if it is.
+    pub fn refusal(&self) -> Option<&str> {
+        if let Outcome::Refused(why) = &self.outcome { Some(why) } else { None }
+    }
+
+    /// The values that go with the status. Those of the schedule are zero if there is none.
+    pub fn figures(&self) -> Vec<(&'static str, String)> {
+        let (schedule, solve_time) = match &self.outcome {
+            Outcome::Planned { answer, solve_time } => {
+                (Some(&answer.planned.schedule), *solve_time)
+            }
+            _ => (None, 0.0),
+        };
+        let figure = |pick: fn(&Schedule) -> f64| schedule.map_or(0.0, pick).to_string();
+        let odometry = self
+            .odometry_in_use()
+            .map_or("none", |state| if state.is_ok() { "fresh" } else { "unusable" });
+        let drone = match (&self.watch, &self.drone_fault) {
+            (Some(_), _) if self.drone_is_lost() => "lost",
+            (Some(_), _) => "watched",
+            (None, Some(_)) => "unusable",
+            (None, None) => "none",
+        };
+        vec![
+            ("speed", figure(|schedule| schedule.speed)),
+            ("turns", figure(|schedule| schedule.turns as f64)),
+            ("distance", figure(|schedule| schedule.distance)),
+            ("max_tether", figure(|schedule| schedule.max_tether)),
+            ("solve_time", solve_time.to_string()),
+            ("solves", self.solves.count().to_string()),
+            ("odometry", odometry.into()),
+            ("drone", drone.into()),
+            ("progress", self.course().map_or(0.0, |course| course.progress.pace.t).to_string()),
+        ]
+    }
+
+    /// Whether the odometry can be used, if there is any and it is needed.
+    fn odometry_in_use(&self) -> Option<Result<(), String>> {
+        let now = self
+            .now
+            .clock
+            .filter(|_| self.held.is_some() && !self.awaits_drone() || self.watch.is_some())?;
+        Some(self.odometry(now)?.map(drop))
+    }
+}

@@ -1,0 +1,306 @@
+//! Plans from where the robot is, and tells when that is needed.
+
+use std::borrow::Cow;
+
+use nalgebra::{Point2, Vector2};
+
+use super::obstacles::Obstacles;
+use super::robot::RobotState;
+use crate::model::departure::Departure;
+use crate::model::error::PlanError;
+use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::MAX_START_OFFSET;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Schedule, state_at};
+use crate::model::tether::Tether;
+use crate::model::track::Track;
+use crate::numeric::bisection::Bracket;
+use crate::planning::advice::advise;
+use crate::planning::solve::solve;
+use crate::verifier::examine;
+
+/// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.
+const AT_REST: f64 = 0.05;
+/// Below this speed, in m/s, a robot can still take up a line in any direction.
+pub(super) const CREEPING: f64 = 0.15;
+/// A robot this close to its schedule or its line, in metres, is on it, whatever the margin.
+const ON_COURSE: f64 = 0.1;
+/// About how far, in metres, a good robot gets from its schedule.
+pub(super) const TRACKING_ERROR: f64 = 0.25;
+/// Seconds in which a robot that starts inside the margin must be out of it again.
+const RECOVERY: f64 = 4.0;
+/// How far ahead, in seconds, a robot that is off its schedule is checked for risk.
+const HORIZON: f64 = 30.0;
+
+/// The tether with this `share` of the margin in use.
+pub(super) fn tether_using(options: &Options, share: f64) -> Tether {
+    let margin = options.margin * (1.0 - share);
+    Options { margin, setback: margin, ..options.clone() }.tether()
+}
+
+/// What is known when a plan is made.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Situation {
+    /// The present, on the flight's clock: negative before it starts.
+    pub now: f64,
+    /// From fresh odometry in the flight's frame.
+    pub robot: Option<RobotState>,
+    /// The track of the schedule before.
+    pub track: Option<Track>,
+    /// Whether that schedule was for this same flight.
+    pub same_flight: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Planned {
+    /// When the schedule starts, on the flight's clock.
+    pub begins: f64,
+    pub schedule: Schedule,
+    /// `None` in the plane.
+    pub track: Option<Track>,
+    /// How much of the margin, in metres, the first seconds may use.
+    pub borrowed: f64,
+}
+
+/// One way to pose the problem.
+#[derive(Clone)]
+pub(crate) struct Attempt<'a> {
+    begins: f64,
+    flight: Cow<'a, Flight>,
+    options: Options,
+    departure: Departure,
+}
+
+/// Why there is no schedule. Finding advice takes many solves, so it is a step of its own.
+pub(crate) struct Refusal<'a>(pub(super) PlanError, Attempt<'a>);
+
+impl Refusal<'_> {
+    /// When the flight fails, on its own clock, if it fails at some moment.
+    pub fn time(&self) -> Option<f64> {
+        self.0.time().map(|time| time + self.1.begins)
+    }
+
+    /// The error with its advice, and with its time on the flight's clock.
+    pub fn advised(self) -> PlanError {
+        let Self(error, Attempt { begins, flight, options, departure }) = self;
+        let mut error = advise(error, &flight, &options, &departure);
+        if let Some(time) = error.time_mut() {
+            *time += begins;
+        }
+        error
+    }
+}
+
+pub(crate) fn replan<'a>(
+    flight: &'a Flight,
+    options: &Options,
+    situation: &Situation,
+) -> Result<Planned, Box<Refusal<'a>>> {
+    let mut attempt = Attempt {
+        begins: 0.0,
+        flight: Cow::Borrowed(flight),
+        options: options.clone(),
+        departure: Departure::default(),
+    };
+    let Some(robot) = situation.robot else {
+        return attempt.solve(0.0).map_err(|error| Box::new(Refusal(error, attempt)));
+    };
+    let moving = robot.velocity.norm() >= AT_REST;
+    attempt.options.start = Some(robot.position.into());
+    // A robot that moves needs a schedule from now on, even if the flight has yet to start.
+    if situation.now > 0.0 || moving {
+        attempt.begins = situation.now;
+        attempt.flight = Cow::Owned(cut(flight, situation.now));
+        attempt.departure.velocity = if moving { robot.velocity } else { Vector2::zeros() };
+    }
+
+    let fitted = options.track.is_none() && options.ground == Ground::Line;
+    let offset = |track: &Track| track.beside(robot.position).abs();
+    let kept = situation.track.filter(|track| {
+        fitted && (moving || situation.same_flight) && offset(track) <= MAX_START_OFFSET
+    });
+    if let Some(track) = kept {
+        let mut on_it = attempt.clone();
+        on_it.departure.direction = Some(track.direction);
+        if offset(&track) <= ON_COURSE {
+            on_it.options.start = Some(track.point(track.along(robot.position)).into());
+        }
+        if let Ok(planned) = on_it.solve_with_reserve() {
+            return Ok(planned);
+        }
+    }
+    // A robot that moves cannot be on a line that crosses its path.
+    if fitted && robot.velocity.norm() >= CREEPING {
+        attempt.departure.direction = Some(robot.velocity.normalize());
+    }
+    attempt.solve_with_reserve().map_err(|error| Box::new(Refusal(error, attempt)))
+}
+
+impl Attempt<'_> {
+    /// The margin is length alone, and a real robot can no more ride the edge where the tether is too
+    /// flat, or an obstacle's clearance, than the tether's end. So it keeps back from those too, by as
+    /// much as the flight allows.
+    fn solve_with_reserve(&self) -> Result<Planned, PlanError> {
+        let options = &self.options;
+        let with = |share: f64| {
+            let reserve = TRACKING_ERROR * share;
+            let options = Options {
+                setback: options.margin * share,
+                clearance: options.clearance + reserve,
+                robot_radius: options.robot_radius + reserve,
+                road_width: (options.road_width - 2.0 * reserve).max(options.road_width / 2.0),
+                ..options.clone()
+            };
+            Self { options, ..self.clone() }.solve_with_recovery()
+        };
+        let has_flat_edge = options.margin > 0.0 && !options.tether().is_plain();
+        if !has_flat_edge && options.obstacles().is_none() && options.road().is_none() {
+            return self.solve_with_recovery();
+        }
+        with(1.0).or_else(|_| self.solve_with_recovery().map(|bare| with(0.5).unwrap_or(bare)))
+    }
+
+    /// A schedule touches the walls, so a robot that tracks it is often just inside the margin.
+    /// Refusing then would stop the robot and break the tether, and insisting on the margin at once
+    /// would set a needless top speed. So the first seconds may use some of it.
+    fn solve_with_recovery(&self) -> Result<Planned, PlanError> {
+        let mut best = self.solve(0.0);
+        // A robot that stands has no tracking error to excuse, unless it is in the margin already.
+        let inside = matches!(best, Err(PlanError::OutOfReach { time: 0.0, .. }));
+        let may_borrow =
+            self.options.margin > 0.0 && (inside || self.departure.velocity != Vector2::zeros());
+        for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| may_borrow) {
+            let speed = best.as_ref().map_or(f64::INFINITY, |planned| planned.schedule.speed);
+            if speed <= 1.1 * self.departure.velocity.norm() || (thirds > 2.0 && best.is_ok()) {
+                break;
+            }
+            match self.solve(self.options.margin * thirds / 3.0) {
+                Ok(planned) if planned.schedule.speed < speed / 1.1 => best = Ok(planned),
+                _ if best.is_ok() => break,
+                _ => {}
+            }
+        }
+        best
+    }
+
+    fn solve(&self, borrowed: f64) -> Result<Planned, PlanError> {
+        let Self { begins, flight, options, departure } = self;
+        let track = (options.ground == Ground::Line)
+            .then(|| Track::choose(flight, options, departure.direction));
+        let departure = Departure { direction: track.map(|track| track.direction), ..*departure };
+        let schedule = match options.start_point().filter(|_| borrowed > 0.0) {
+            None => solve(flight, options, &departure)?,
+            Some(start) => {
+                let schedule = solve(
+                    &drawn_in(flight, start, options.anchor_height, borrowed),
+                    options,
+                    &departure,
+                )?;
+                let eased =
+                    Options { margin: (options.margin - borrowed).max(0.0), ..options.clone() };
+                let velocity = schedule.waypoints[0].velocity();
+                let demand = examine(flight, &schedule.waypoints, &eased, velocity)
+                    .map_err(PlanError::Unverified)?;
+                Schedule::new(
+                    schedule.waypoints,
+                    schedule.bottleneck,
+                    demand,
+                    options.tether_length,
+                )
+            }
+        };
+        Ok(Planned { begins: *begins, schedule, track, borrowed })
+    }
+}
+
+/// The flight from `t` on. Before its start the drone is taken to wait at the first vertex.
+pub(super) fn cut(flight: &Flight, t: f64) -> Flight {
+    let first = Vertex { t, position: flight.position_at(t) };
+    // A vertex too close to tell apart in time is where the drone already is.
+    let rest = &flight.vertices()[flight.after(t + 1e-9)..];
+    Flight::from_vertices([first].into_iter().chain(rest.iter().copied()).collect())
+        .unwrap_or_else(|_| flight.clone())
+}
+
+/// The schedule for as much of a refused flight as is possible, and when that part ends. The search
+/// is a bisection, whose first trial is just before the flight `fails`.
+pub(crate) fn possible_part(
+    flight: &Flight,
+    options: &Options,
+    situation: &Situation,
+    fails: Option<f64>,
+) -> Option<(Planned, f64)> {
+    const TRIALS: usize = 6;
+    /// A part is worth neither having, nor lengthening, by less than this many seconds.
+    const WORTHWHILE: f64 = 2.0;
+
+    let (mut ends, mut best) =
+        (Bracket { good: situation.now.max(0.0), bad: flight.duration() }, None);
+    let mut first =
+        fails.map(|time| time - WORTHWHILE / 4.0).filter(|&end| end > ends.good + WORTHWHILE);
+    for _ in 0..TRIALS {
+        if ends.bad - ends.good < 2.0 * WORTHWHILE && first.is_none() {
+            break;
+        }
+        let end = first.take().unwrap_or(ends.middle());
+        let flown = flight.vertices().iter().copied().take_while(|vertex| vertex.t < end);
+        let part = Flight::from_vertices(
+            flown.chain([Vertex { t: end, position: flight.position_at(end) }]).collect(),
+        )
+        .ok()?;
+        let planned = replan(&part, options, situation).ok();
+        ends.take(end, planned.is_some());
+        best = planned.map(|planned| (planned, end)).or(best);
+    }
+    best
+}
+
+/// The flight with its start moved `by` towards the robot's anchor, a shift that fades over
+/// [`RECOVERY`]. A schedule for it exceeds the usable length for the true flight by at most that.
+fn drawn_in(flight: &Flight, robot: Point2<f64>, anchor_height: f64, by: f64) -> Flight {
+    let mut vertices = flight.vertices().to_vec();
+    let shift = (robot.coords.push(anchor_height) - vertices[0].position.coords).cap_magnitude(by);
+    let end = flight.after(RECOVERY);
+    if vertices[end - 1].t < RECOVERY {
+        vertices.insert(end, Vertex { t: RECOVERY, position: flight.position_at(RECOVERY) });
+    }
+    for vertex in &mut vertices[..end] {
+        vertex.position += shift * (1.0 - vertex.t / RECOVERY);
+    }
+    Flight::from_vertices(vertices).unwrap_or_else(|_| flight.clone())
+}
+
+/// Whether the robot is so far off its schedule that, if it stayed as far off, the tether would
+/// soon use over half of the margin, or come too near to an obstacle.
+pub(crate) fn margin_at_risk(
+    flight: &Flight,
+    options: &Options,
+    planned: &Planned,
+    now: f64,
+    robot: &RobotState,
+) -> bool {
+    let scheduled = |t: f64| state_at(&planned.schedule.waypoints, t - planned.begins).position();
+    let mut offset = robot.position - scheduled(now);
+    // A new schedule on a track that the user fixed would start just as far beside the robot.
+    if let (Some(track), Some(_)) = (planned.track, options.track)
+        && track.beside(robot.position).abs() <= MAX_START_OFFSET
+    {
+        offset = track.direction * track.direction.dot(&offset);
+    }
+    if offset.norm() <= ON_COURSE.max(options.margin / 2.0) {
+        return false;
+    }
+    let until = now.max(0.0) + HORIZON;
+    let vertices =
+        flight.vertices()[flight.after(now)..flight.after(until)].iter().map(|vertex| vertex.t);
+    let steps = (0..=120).map(|step| now + (until - now) * f64::from(step) / 120.0);
+    let obstacles = Obstacles::of(options);
+    vertices.chain(steps).any(|t| {
+        let (robot, drone) = (scheduled(t) + offset, flight.position_at(t));
+        let is_too_near = |obstacles: Obstacles| {
+            obstacles.robot_room([robot; 2], 0.0).min(obstacles.tether_room(robot, drone, 0.0))
+                < 0.0
+        };
+        options.room(robot, drone) < -options.margin / 2.0 || obstacles.is_some_and(is_too_near)
+    })
+}

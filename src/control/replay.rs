@@ -1,0 +1,223 @@
+//! Runs the nodes' own decisions and the simulated base against a recorded flight.
+//!
+//! The drone flies as it was recorded, whatever the robot does. The planner is shown each row of the
+//! recording when its time comes, and never sooner.
+
+use std::sync::Arc;
+
+use nalgebra::{Point2, Point3};
+
+use super::machine::Event;
+use super::plan::Plan;
+use super::robot::Chassis;
+use super::settings::PlannerSettings;
+use super::simulation::closed_loop::{ClosedLoop, FRAME, TICK};
+use super::simulation::drone::{Habits, SimulatedDrone};
+use super::simulation::record::Record;
+use super::simulation::world::{ODOMETRY_NOISE, World};
+use super::watch::PLANNED_SHARES;
+use super::watch::course::{DriveMode, Reason};
+use crate::model::departure::Departure;
+use crate::model::error::PlanError;
+use crate::model::flight::Flight;
+use crate::model::options::Options;
+use crate::model::schedule::{Schedule, state_at};
+use crate::planning::solve::solve;
+
+/// The longest recording, in seconds.
+pub(crate) const MAX_DURATION: f64 = 86_400.0;
+/// The trace has a sample every this many ticks.
+const TICKS_A_SAMPLE: usize = 4;
+/// Where rows are farther apart than this, in seconds, the drone is also seen between them, as it
+/// would be in the air.
+const LONGEST_GAP: f64 = 0.3;
+
+pub(crate) struct Replay<'a> {
+    pub plan: &'a Flight,
+    pub flown: &'a Flight,
+    /// When the plan starts, on the recording's clock; `None` is when the drone sets off.
+    pub plan_start: Option<f64>,
+    /// Their limits are replaced by shares of the chassis'.
+    pub options: &'a Options,
+    pub chassis: Chassis,
+    /// Whether the planner sees the drone.
+    pub watched: bool,
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sample {
+    pub t: f64,
+    /// The base's true position.
+    pub robot: Point2<f64>,
+    pub slack: f64,
+}
+
+/// What was going on at some moment. Distances are in metres.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Circumstances {
+    /// The robot kept the clock, and the drone was this far from where the plan had it.
+    ByTheClock {
+        drone_error: f64,
+    },
+    /// The robot kept pace. The drone was this far from its path, and the robot from its place.
+    Following {
+        stray: f64,
+        lag: f64,
+    },
+    Escorting(Reason),
+    NoSchedule,
+}
+
+pub(crate) struct Outcome {
+    pub trace: Vec<Sample>,
+    pub record: Record,
+    /// At the least slack.
+    pub circumstances: Circumstances,
+    /// The base's peak speed, and the length that it drove.
+    pub speed: f64,
+    pub distance: f64,
+    /// The schedule for a drone that flies the plan exactly, if there is one.
+    pub planned: Option<Schedule>,
+    /// The planner's first refusal, and when it came.
+    pub refusal: Option<(f64, String)>,
+}
+
+impl Replay<'_> {
+    /// An error is about the options; a flight that cannot be followed is replayed all the same.
+    pub fn run(&self) -> Result<Outcome, PlanError> {
+        let options = self.planners_options();
+        let planned = match solve(self.plan, &options, &Departure::default()) {
+            Err(error @ PlanError::InvalidOption(_)) => return Err(error),
+            result => result.ok(),
+        };
+        let start = options.start_point().unwrap_or_default();
+        let mut world = World::new(start, self.first_heading(start, planned.as_ref()), self.seed);
+        world.drone = Some(SimulatedDrone::new(
+            Arc::new(self.flown.clone()),
+            0.0,
+            0.0,
+            Habits::default(),
+            self.seed,
+        ));
+        let mut rig = ClosedLoop::new(
+            PlannerSettings::new(options.clone()),
+            world,
+            self.chassis,
+            ODOMETRY_NOISE,
+        );
+        rig.tell(Event::Plan(Ok(Some(Plan::timed(
+            self.plan,
+            FRAME,
+            self.plan_start.map(ClosedLoop::time),
+        )))));
+
+        let (trace, circumstances) = (Vec::new(), Circumstances::NoSchedule);
+        let mut outcome = Outcome {
+            trace,
+            record: Record::default(),
+            circumstances,
+            speed: 0.0,
+            distance: 0.0,
+            planned,
+            refusal: None,
+        };
+        let (mut rows, mut last_seen) = (self.flown.vertices().iter().peekable(), 0.0);
+        rig.world.measure(&options);
+        for tick in 0.. {
+            let Moment { t, robot, drone } = self.moment(&rig);
+            let is_last = t >= self.flown.duration();
+            if tick % TICKS_A_SAMPLE == 0 || is_last {
+                let slack = options.tether_length - rig.world.tether.unwrap_or(0.0);
+                outcome.trace.push(Sample { t, robot, slack });
+            }
+            if is_last {
+                break;
+            }
+            while let Some(row) = rows.next_if(|row| self.watched && row.t <= t) {
+                rig.show_drone(row.t, row.position);
+                last_seen = row.t;
+            }
+            if self.watched && t - last_seen > LONGEST_GAP && tick % TICKS_A_SAMPLE == 0 {
+                rig.show_drone(t, drone);
+            }
+            rig.tick_until(((tick + 1) as f64 * TICK).min(self.flown.duration()), &options);
+            outcome.distance += (rig.world.robot.position - robot).norm();
+            self.take_note(&rig, &mut outcome);
+        }
+        Ok(Outcome { record: rig.world.record, ..outcome })
+    }
+
+    /// The options with the planner's share of the base's limits, and the robot's start.
+    fn planners_options(&self) -> Options {
+        let under_the_drone = self.flown.position_at(0.0).xy();
+        let start = self
+            .options
+            .start
+            .unwrap_or_else(|| super::watch::nearest_place(self.options, under_the_drone).into());
+        Options {
+            max_speed: Some(self.chassis.max_speed * PLANNED_SHARES.0),
+            max_accel: Some(self.chassis.max_accel * PLANNED_SHARES.1),
+            start: Some(start),
+            ..self.options.clone()
+        }
+    }
+
+    /// The direction of the robot's first move, or with no schedule of the plan's.
+    fn first_heading(&self, start: Point2<f64>, planned: Option<&Schedule>) -> f64 {
+        const A_MOVE: f64 = 0.3;
+        let driven = planned
+            .iter()
+            .flat_map(|schedule| &schedule.waypoints)
+            .map(|waypoint| waypoint.position());
+        let from = planned.map_or(start, |schedule| schedule.waypoints[0].position());
+        let mut places =
+            driven.chain(self.plan.vertices().iter().map(|vertex| vertex.position.xy()));
+        places
+            .find_map(|place| (place - from).try_normalize(A_MOVE))
+            .map_or(0.0, |way| way.y.atan2(way.x))
+    }
+
+    fn moment(&self, rig: &ClosedLoop) -> Moment {
+        let t = rig.world.t;
+        Moment { t, robot: rig.world.robot.position, drone: self.flown.position_at(t) }
+    }
+
+    fn take_note(&self, rig: &ClosedLoop, outcome: &mut Outcome) {
+        outcome.speed = outcome.speed.max(rig.world.robot.velocity.norm());
+        if outcome.refusal.is_none() {
+            outcome.refusal = rig.machine.refusal().map(|why| (rig.world.t, why.into()));
+        }
+        if rig.world.record.slack.value < outcome.record.slack.value {
+            (outcome.record, outcome.circumstances) = (rig.world.record, self.circumstances(rig));
+        }
+    }
+
+    fn circumstances(&self, rig: &ClosedLoop) -> Circumstances {
+        let Moment { t, robot, drone } = self.moment(rig);
+        let course = rig.machine.course();
+        match (rig.machine.mode(), course.and_then(|course| Some((course, course.planned()?)))) {
+            _ if rig.schedule.waypoints.is_empty() => Circumstances::NoSchedule,
+            (Some(DriveMode::Escorting(reason)), _) => Circumstances::Escorting(reason),
+            (_, Some((course, planned))) => {
+                let pace = course.progress.pace;
+                let place =
+                    state_at(&planned.schedule.waypoints, pace.t - planned.begins).position();
+                Circumstances::Following {
+                    stray: pace.deviation.norm(),
+                    lag: (robot - place).norm(),
+                }
+            }
+            (_, None) => {
+                let by_the_clock = self.plan.position_at(t - self.plan_start.unwrap_or(0.0));
+                Circumstances::ByTheClock { drone_error: (drone - by_the_clock).norm() }
+            }
+        }
+    }
+}
+
+struct Moment {
+    t: f64,
+    robot: Point2<f64>,
+    drone: Point3<f64>,
+}

@@ -1,0 +1,124 @@
+//! The planner's machine, the follower and the simulated base, wired as the nodes are but in one
+//! thread. Messages and solves take no time.
+
+use nalgebra::Point3;
+
+use super::world::World;
+use crate::control::fix::{DEFAULT_TIMEOUT, Fix};
+use crate::control::follower::Follower;
+use crate::control::machine::{Action, Event, Machine, SiteNews};
+use crate::control::robot::{Chassis, Command};
+use crate::control::settings::PlannerSettings;
+use crate::control::time::{Now, StampedSchedule, later};
+use crate::control::watch::{ScheduleUpdate, Telemetry};
+use crate::model::options::Options;
+
+/// Seconds from one odometry message and command to the next.
+pub(crate) const TICK: f64 = 0.02;
+/// The frame of everything in the loop.
+pub(crate) const FRAME: &str = "map";
+
+pub(crate) struct ClosedLoop {
+    pub machine: Machine,
+    pub world: World,
+    /// Whether the follower's commands reach the base, and the base's odometry the nodes.
+    pub follows: bool,
+    pub reports: bool,
+    /// Whether the planner is held up, so that its events wait.
+    pub stalls: bool,
+    pub telemetry: Telemetry,
+    /// The schedule that stands.
+    pub schedule: StampedSchedule,
+    /// The base's greatest true distance from its schedule.
+    pub tracking_error: f64,
+    pub solves: usize,
+    follower: Follower,
+    chassis: Chassis,
+    noise: f64,
+    inbox: Vec<Event>,
+}
+
+impl ClosedLoop {
+    /// `noise` is that of the base's odometry.
+    pub fn new(settings: PlannerSettings, world: World, chassis: Chassis, noise: f64) -> Self {
+        Self {
+            machine: Machine::new(settings),
+            world,
+            follows: true,
+            reports: true,
+            stalls: false,
+            telemetry: Telemetry::default(),
+            schedule: StampedSchedule::default(),
+            tracking_error: 0.0,
+            solves: 0,
+            follower: Follower::default(),
+            chassis,
+            noise,
+            inbox: Vec::new(),
+        }
+    }
+
+    /// The nodes' time when the world's is `t`. It is never zero, which in a stamp means "now".
+    pub fn time(t: f64) -> i64 {
+        later(0, 1000.0 + t)
+    }
+
+    /// Gives the planner an event at the next tick.
+    pub fn tell(&mut self, event: Event) {
+        self.inbox.push(event);
+    }
+
+    /// Shows the planner where the drone was at the world's time `t`.
+    pub fn show_drone(&mut self, t: f64, position: Point3<f64>) {
+        self.tell(Event::Drone(Fix {
+            frame: FRAME.into(),
+            stamp: Self::time(t),
+            state: Some(position),
+        }));
+    }
+
+    /// Lets the planner and the follower act, and then plays the world on to `t`, a [`TICK`] or less
+    /// away. The true tether and site are those of `options`.
+    pub fn tick_until(&mut self, t: f64, options: &Options) {
+        let stamp = Self::time(self.world.t);
+        let fix = Fix { frame: FRAME.into(), stamp, state: Some(self.world.odometry(self.noise)) };
+        if self.reports {
+            self.follower.robot = Some(fix.clone());
+            self.inbox.insert(0, Event::Robot(fix));
+        }
+        while !self.stalls {
+            let now = Now { clock: Some(stamp), uptime: self.world.t };
+            for action in self.machine.step(self.inbox.drain(..), now) {
+                self.act(action);
+            }
+            if self.inbox.is_empty() {
+                break;
+            }
+        }
+        let task = self.follower.task(Some(stamp), false, DEFAULT_TIMEOUT);
+        let command = self.follower.decide(task, &self.chassis, TICK).command;
+        self.world.command(if self.follows { command } else { Command::default() });
+        if let Some(scheduled) = self.schedule.under_way_at(stamp) {
+            let error = (scheduled.position() - self.world.robot.position).norm();
+            self.tracking_error = self.tracking_error.max(error);
+        }
+        self.world.advance_to(t, &self.chassis, options);
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Solve(job_id, job) => {
+                self.solves += 1;
+                let last = job.run(|finding| self.inbox.push(Event::Found(job_id, finding)));
+                self.inbox.push(Event::Found(job_id, last));
+            }
+            Action::PublishSchedule(ScheduleUpdate { schedule, .. }) => {
+                self.follower.take_schedule(Ok(schedule.clone()));
+                self.schedule = schedule;
+            }
+            Action::BuildSite(job) => self.inbox.push(Event::Site(SiteNews::Built(job.run()))),
+            Action::PublishTelemetry(telemetry) => self.telemetry = telemetry,
+            Action::PublishMarkers(_) | Action::Warn(_) => {}
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Finds what would work when a flight is refused.
+//!
+//! The refusal and the bottleneck already tell how far off the flight is, so the first guess is
+//! nearly always right. A [`trial`] then plans with it, and its own load corrects it if need be
+//! ([`Threshold`]). So each piece of advice costs about one plan, and none is given untried.
+
+use std::cell::Cell;
+
+use crate::model::departure::Departure;
+use crate::model::error::{Part, PlanError};
+use crate::model::flight::Flight;
+use crate::model::limits::TIE;
+use crate::model::options::{Ground, Options};
+use crate::model::schedule::{Bottleneck, Schedule};
+use crate::model::track::Track;
+use crate::numeric::rounding::{nearest_working, round};
+use crate::numeric::threshold::{Kind, Threshold, Trial};
+use crate::planning::open_ground::corridor;
+use crate::planning::retime::slowed;
+use crate::planning::solve::solve;
+use crate::planning::trial::{for_trials, judged, overload, pace_tolerance, trial};
+use crate::solver::plane::Discs;
+
+/// The share by which an advised tether may be longer than the least.
+const TETHER_TOLERANCE: f64 = 0.008;
+/// A search in the plane that finds no way takes long, and after so many there is little hope of one.
+const MAX_FAILED_SEARCHES: u32 = 3;
+
+/// Fills in the advice of an error that [`solve`] gave for the same arguments.
+pub(crate) fn advise(
+    error: PlanError,
+    flight: &Flight,
+    options: &Options,
+    departure: &Departure,
+) -> PlanError {
+    let options = &for_trials(options);
+    let adviser = Adviser { flight, options, departure, failed_searches: Cell::new(0) };
+    let advised = adviser.advise(error);
+    if options.cancel.is_cancelled() { PlanError::Cancelled } else { advised }
+}
+
+struct Adviser<'a> {
+    flight: &'a Flight,
+    options: &'a Options,
+    departure: &'a Departure,
+    failed_searches: Cell<u32>,
+}
+
+impl Adviser<'_> {
+    fn advise(&self, mut error: PlanError) -> PlanError {
+        let (flight, options, refusal) = (self.flight, self.options, error.clone());
+        match &mut error {
+            PlanError::OutOfReach { shortfall, least_tether, for_limits, plane_works, .. } => {
+                let reach = round(*least_tether, f64::ceil);
+                let too_short;
+                (*least_tether, too_short) = self.least_tether(reach);
+                *shortfall = shortfall.max(too_short - options.tether_length);
+                *for_limits = *least_tether > 1.01 * reach.max(too_short);
+                *plane_works = self.works_in_the_plane(None);
+            }
+            PlanError::Blocked { part: Part::Robot | Part::Tether, plane_works, .. } => {
+                *plane_works = self.works_in_the_plane(None);
+            }
+            PlanError::TooFlat { cure, plane_works, .. } => {
+                *cure = self.steeper().unwrap_or_default();
+                *plane_works = self.works_in_the_plane(None);
+            }
+            PlanError::OverLimit { needed, uav_speed, retime_adds, plane_works, .. } => {
+                // What is too fast on open ground is refused with no search among the obstacles.
+                let route = match solve(flight, &options.without_limits(), self.departure) {
+                    Ok(route) => route,
+                    Err(PlanError::OverLimit { .. }) => return refusal,
+                    Err(graver) => return self.advise(graver),
+                };
+                if options.obstacles().is_some() {
+                    *needed = needed.map(|needed| needed.max(route.speed));
+                }
+                let slower = slowed(flight, options, self.departure, &route, &refusal);
+                *retime_adds = slower.map(|slower| slower.duration() - flight.duration());
+                *uav_speed = self.uav_speed(&route, &refusal);
+                *plane_works = self.works_in_the_plane(route.bottleneck);
+            }
+            _ => {}
+        }
+        error
+    }
+
+    fn attempt(&self, flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
+        if self.failed_searches.get() >= MAX_FAILED_SEARCHES {
+            return Err(PlanError::Cancelled);
+        }
+        let outcome = solve(flight, options, self.departure);
+        if options.ground == Ground::Plane && matches!(outcome, Err(PlanError::Blocked { .. })) {
+            self.failed_searches.update(|count| count + 1);
+        }
+        outcome
+    }
+
+    fn trial(&self, flight: &Flight, options: &Options) -> Trial {
+        judged(&self.attempt(flight, options), options)
+    }
+
+    /// The least tether that works, and the longest that was found too short for any robot.
+    ///
+    /// To `reach` the nearest place is not enough for a robot that has limits, or would shuttle, or
+    /// on a site cannot get there.
+    fn least_tether(&self, reach: f64) -> (f64, f64) {
+        let (options, mut too_short) = (self.options, 0.0_f64);
+        let with = |tether_length: f64| {
+            let outcome = self.attempt(self.flight, &Options { tether_length, ..options.clone() });
+            if matches!(outcome, Err(PlanError::OutOfReach { .. } | PlanError::Blocked { .. })) {
+                too_short = too_short.max(tether_length);
+            }
+            judged(&outcome, options)
+        };
+        // Routes on a site keep a little inside the reach.
+        let padded = round(reach * (1.0 + TETHER_TOLERANCE / 2.0), f64::ceil);
+        let threshold =
+            Threshold { kind: Kind::Length, boldest: reach, tolerance: TETHER_TOLERANCE };
+        let least = threshold.find(if options.has_site() { padded } else { reach }, with);
+        least.map_or((reach, 0.0), |least| (least, too_short))
+    }
+
+    /// The one speed for every leg at which the limits suffice. `route` is for a robot without any.
+    fn uav_speed(&self, route: &Schedule, refusal: &PlanError) -> Option<f64> {
+        let (flight, options) = (self.flight, self.options);
+        let boldest = round(flight.peak_speed(), f64::floor);
+        let tolerance = pace_tolerance(options);
+        // The bottleneck must take this many times as long, of which its hovers take what they did.
+        let over_speed = options.max_speed.map_or(0.0, |limit| route.speed / limit);
+        let load =
+            over_speed.max(overload(refusal, options).unwrap_or(1.0)) * (1.0 + tolerance / 2.0);
+        let guess = route.bottleneck.map_or(boldest / load, |Bottleneck { from, to }| {
+            let legs =
+                flight.legs().take(flight.after(to.next_down())).skip(flight.after(from) - 1);
+            let (mut length, mut time) = (0.0, (load - 1.0) * (to - from));
+            for (a, b) in legs.filter(|(a, b)| (b.position - a.position).norm() > TIE) {
+                let flying = b.t.min(to) - a.t.max(from);
+                (length, time) = (length + a.speed_to(b) * flying, time + flying);
+            }
+            if length > 0.0 { length / time } else { boldest }
+        });
+        let at = |speed| {
+            flight.retimed(speed).map_or(false.into(), |slower| self.trial(&slower, options))
+        };
+        Threshold { kind: Kind::Pace, boldest, tolerance }
+            .find(round(guess, f64::floor).min(boldest), at)
+    }
+
+    /// Whether a robot that leaves its line or road can follow. The `bottleneck` there is often too
+    /// fast for the plane as well, which spares a solve.
+    fn works_in_the_plane(&self, bottleneck: Option<Bottleneck>) -> bool {
+        let (flight, options) = (self.flight, self.options);
+        let is_too_fast = |(pair, limit)| Discs::least_speed_over(pair, flight, options) > limit;
+        if options.ground == Ground::Plane
+            || bottleneck.zip(options.max_speed).is_some_and(is_too_fast)
+        {
+            return false;
+        }
+        let plane = Options { ground: Ground::Plane, ..options.clone() };
+        match options.has_limits() || options.obstacles().is_some() {
+            true => trial(flight, &plane, self.departure).works,
+            // Such a robot can stay under the drone, so only reach is in question.
+            false => Discs::new(flight, &plane).is_some(),
+        }
+    }
+
+    /// Options with which a tether that hangs too flat works. Most often it need only reach, which
+    /// is much quicker to tell than whether there is a plan.
+    fn steeper(&self) -> Option<Vec<(&'static str, f64)>> {
+        let (flight, options) = (self.flight, self.options);
+        let works = |options: &Options| self.trial(flight, options).works;
+        let track = Track::choose(flight, options, self.departure.direction);
+        let reaches = |options: &Options| match options.ground {
+            _ if options.check().is_err() => false,
+            Ground::Line => corridor(flight, options, track).is_ok(),
+            Ground::Plane => Discs::new(flight, options).is_some(),
+            Ground::Road => works(options),
+        };
+        let quick = cure(options, reaches)?;
+        let is_enough = options.ground == Ground::Road || works(&quick.options);
+        (if is_enough { Some(quick) } else { cure(options, works) }).map(|cure| cure.changes)
+    }
+}
+
+/// Options that work, and those of them that have changed.
+struct Cure {
+    options: Options,
+    changes: Vec<(&'static str, f64)>,
+}
+
+/// The change of one option that `works`. If none does by itself, the tether is too short as well,
+/// and the least length goes with it.
+fn cure(options: &Options, works: impl Fn(&Options) -> bool) -> Option<Cure> {
+    type Change = fn(&mut Options, f64);
+    let changes: [(&str, Option<f64>, f64, Change); 3] = [
+        ("winch_tension", options.winch_tension, 1.05, |o, to| o.winch_tension = Some(to)),
+        ("min_elevation", Some(options.min_elevation), 0.95, |o, to| o.min_elevation = to),
+        ("dock_radius", Some(options.dock_radius.max(0.1)), 1.05, |o, to| o.dock_radius = to),
+    ];
+    let own = options.tether_length;
+    let cure = |length: f64, &(name, now, factor, change): &(_, Option<f64>, f64, Change)| {
+        let with = |value: f64, tether_length: f64| {
+            let mut options = Options { tether_length, ..options.clone() };
+            change(&mut options, value);
+            options
+        };
+        let safe = if factor > 1.0 { f64::ceil } else { f64::floor };
+        let value = nearest_working(now?, factor, safe, |value| works(&with(value, length)))?;
+        let least = match length > own {
+            true => nearest_working(own, 1.01, f64::ceil, |length| works(&with(value, length)))?,
+            false => own,
+        };
+        let longer = (least > own).then_some(("tether_length", least));
+        let changes = [(name, value)].into_iter().chain(longer).collect();
+        Some(Cure { options: with(value, least), changes })
+    };
+    let mut lengths = [1.0, 4.0, 64.0].into_iter().map(|times| times * own);
+    lengths.find_map(|length| changes.iter().find_map(|change| cure(length, change)))
+}

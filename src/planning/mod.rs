@@ -1,0 +1,13 @@
+//! From a flight and a problem to a verified schedule.
+//!
+//! [`solve`] chooses a solver, for [`open_ground`] or [`on_site`], and has its answer verified. The
+//! most [`slack`], [`retime`] and a refusal's [`advice`] each ask many such questions; where only the
+//! verdict matters, they ask for a [`trial`].
+
+pub(crate) mod advice;
+mod on_site;
+pub(crate) mod open_ground;
+pub(crate) mod retime;
+mod slack;
+pub(crate) mod solve;
+mod trial;
