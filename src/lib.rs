@@ -47,7 +47,13 @@ pub use model::limits::TOLERANCE;
 pub use model::options::{Ground, Objective, OptionError, Options, Profile};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
 pub use model::site::{Obstacle, Road, Site, SiteError};
-pub use verifier::{Violation, verify};
+pub use model::violation::Violation;
+pub use verifier::verify;
+
+use model::problem::Problem;
+use planning::advice::advise;
+use planning::open_ground::corridor;
+use planning::solve::Planner;
 
 /// Plans the robot's schedule for a flight.
 ///
@@ -84,9 +90,9 @@ pub use verifier::{Violation, verify};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
-    let departure = model::departure::Departure::default();
-    planning::solve::solve(flight, options, &departure)
-        .map_err(|error| planning::advice::advise(error, flight, options, &departure))
+    let planner = Planner::default();
+    let outcome = planner.solve(flight, &Problem::new(options)?);
+    outcome.map_err(|error| advise(&planner, error, flight, options))
 }
 
 /// Slows the drone only where the robot cannot keep up, so that the flight can be planned within
@@ -112,9 +118,9 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
 /// # Errors
 /// As [`plan`], for a flight that no slowing helps, such as one that is out of reach.
 pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
-    let departure = model::departure::Departure::default();
-    planning::retime::retime(flight, options, &departure)
-        .map_err(|error| planning::advice::advise(error, flight, options, &departure))
+    let planner = Planner::default();
+    let outcome = planning::retime::retime(&planner, flight, &Problem::new(options)?);
+    outcome.map_err(|error| advise(&planner, error, flight, options))
 }
 
 /// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope
@@ -132,11 +138,9 @@ pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
 /// ```
 pub fn least_speed(flight: &Flight, options: &Options) -> Result<f64, PlanError> {
     options.check()?;
-    let corridor = planning::open_ground::corridor(
-        flight,
-        options,
-        model::track::Track::choose(flight, options, None),
-    )?;
+    // The corridor is that of a track, so a road need not be there.
+    let problem = Problem::new(&Options { ground: Ground::Line, ..options.clone() })?;
+    let corridor = corridor(flight, &problem, problem.track_for(flight, None))?;
     Ok(match solver::min_slope::min_slope(&corridor.gates) {
         solver::min_slope::Least::Still(_) => 0.0,
         solver::min_slope::Least::Speed(speed, _) => speed,

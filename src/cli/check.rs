@@ -10,6 +10,7 @@ use super::read;
 use super::site_flags::SiteFlags;
 use crate::Options;
 use crate::formats::{self, Hints};
+use crate::model::problem::Problem;
 use crate::model::schedule::Effort;
 use crate::report::data;
 use crate::text::counted;
@@ -47,11 +48,12 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let text = formats::read_text(&schedule).map_err(|error| Failure::in_file(&schedule, error))?;
     let waypoints =
         data::read_waypoints(&text).map_err(|error| Failure::in_file(&schedule, error))?;
-    let demand = examine(&flight, &waypoints, &options, Vector2::zeros()).map_err(|violation| {
+    let problem = Problem::new(&options).map_err(Failure::usage)?;
+    let demand = examine(&flight, &waypoints, &problem, Vector2::zeros()).map_err(|violation| {
         Failure::Refused(format!("the schedule fails its check: {}", with_flags(&violation)))
     })?;
     let Effort { speed, distance, turns } = Effort::of(&waypoints);
-    let (turns, usable) = (counted(turns, "turn"), options.reach());
+    let (turns, usable) = (counted(turns, "turn"), problem.rig.tether.length);
     let (longest, reel_speed) = (demand.length, demand.reel_speed);
     let slack = demand.slack(options.tether_length);
     Ok(writeln!(

@@ -7,6 +7,7 @@ use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
 use crate::formats::{Home, Provenance, Reading};
 use crate::model::flight::Flight;
 use crate::model::options::list;
+use crate::model::problem::Problem;
 use crate::{Ground, Options};
 
 #[derive(clap::Args)]
@@ -71,7 +72,7 @@ impl SiteFlags {
         {
             tell("warning", "the robot keeps to the road only with --ground road");
         }
-        options.check_with_site().map_err(Failure::usage)
+        Problem::new(options).map(drop).map_err(Failure::usage)
     }
 }
 

@@ -9,12 +9,14 @@ use super::watch::route::Route;
 use crate::model::error::{Limit, PlanError};
 use crate::model::flight::Flight;
 use crate::model::options::{Ground, Objective, Options};
+use crate::solver::cancel::Cancel;
 
 pub(crate) struct Job {
     pub flight: Arc<Flight>,
     pub flight_start: i64,
     pub frame: String,
     pub options: Options,
+    pub cancel: Cancel,
     /// Its present is by the clock. A watched drone's progress replaces that.
     pub situation: Situation,
     pub drone: Option<WatchedDrone>,
@@ -64,7 +66,7 @@ impl Job {
 
     /// Solves, and returns the last finding. One that comes before it goes to `tell`.
     pub fn run(self, tell: impl FnOnce(Finding)) -> Finding {
-        let cancel = self.options.cancel.clone();
+        let cancel = self.cancel.clone();
         let last = self.solve(|finding| {
             if !cancel.is_cancelled() {
                 tell(finding);
@@ -74,7 +76,8 @@ impl Job {
     }
 
     fn solve(self, tell: impl FnOnce(Finding)) -> Finding {
-        let Self { flight, flight_start, frame, options, mut situation, drone, optional } = self;
+        let Self { flight, flight_start, frame, options, cancel, mut situation, drone, optional } =
+            self;
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {
                 Progress::new(Arc::new(Route::new(&flight)), &sighting, &Tolerances::new(&options))
@@ -88,12 +91,13 @@ impl Job {
                 coverage: Coverage::Nothing,
             }
         });
-        let planned = match replan(&flight, &options, &situation) {
+        let planned = match replan(&flight, &options, &situation, &cancel) {
             Ok(planned) => Arc::new(planned),
             Err(_) if optional => return Finding::NoImprovement,
             Err(refusal) => {
                 tell(Finding::Failed(course.map(|course| {
-                    let coverage = what_is_possible(&flight, &options, &situation, &refusal);
+                    let coverage =
+                        what_is_possible(&flight, &options, &situation, &refusal, &cancel);
                     Box::new(Course { coverage, ..course })
                 })));
                 return Finding::Refused(refusal.advised().to_string());
@@ -121,13 +125,14 @@ fn what_is_possible(
     options: &Options,
     situation: &Situation,
     refusal: &Refusal,
+    cancel: &Cancel,
 ) -> Coverage {
     let any_speed = Options { max_speed: None, objective: Objective::Speed, ..options.clone() };
     if let PlanError::OverLimit { limit: Limit::Speed, .. } = refusal.0
-        && let Ok(planned) = replan(flight, &any_speed, situation)
+        && let Ok(planned) = replan(flight, &any_speed, situation, cancel)
     {
         return Coverage::TooFast(Arc::new(planned));
     }
-    let part = possible_part(flight, options, situation, refusal.time());
+    let part = possible_part(flight, options, situation, refusal.time(), cancel);
     part.map_or(Coverage::Nothing, |(planned, end)| Coverage::Part(Arc::new(planned), end))
 }

@@ -11,13 +11,16 @@ use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::MAX_START_OFFSET;
 use crate::model::options::{Ground, Options};
+use crate::model::problem::Problem;
+use crate::model::rig::Rig;
 use crate::model::schedule::{Schedule, state_at};
 use crate::model::tether::Tether;
 use crate::model::track::Track;
 use crate::numeric::bisection::Bracket;
 use crate::planning::advice::advise;
-use crate::planning::solve::solve;
-use crate::verifier::examine;
+use crate::planning::draft::Draft;
+use crate::planning::solve::Planner;
+use crate::solver::cancel::Cancel;
 
 /// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.
 const AT_REST: f64 = 0.05;
@@ -35,7 +38,7 @@ const HORIZON: f64 = 30.0;
 /// The tether with this `share` of the margin in use.
 pub(super) fn tether_using(options: &Options, share: f64) -> Tether {
     let margin = options.margin * (1.0 - share);
-    Options { margin, setback: margin, ..options.clone() }.tether()
+    options.rig().with_margin(margin).set_back(margin).tether
 }
 
 /// What is known when a plan is made.
@@ -68,7 +71,9 @@ pub(crate) struct Attempt<'a> {
     begins: f64,
     flight: Cow<'a, Flight>,
     options: Options,
-    departure: Departure,
+    /// How far the solvers keep from where the tether is too flat.
+    setback: f64,
+    planner: Planner,
 }
 
 /// Why there is no schedule. Finding advice takes many solves, so it is a step of its own.
@@ -82,8 +87,8 @@ impl Refusal<'_> {
 
     /// The error with its advice, and with its time on the flight's clock.
     pub fn advised(self) -> PlanError {
-        let Self(error, Attempt { begins, flight, options, departure }) = self;
-        let mut error = advise(error, &flight, &options, &departure);
+        let Self(error, Attempt { begins, flight, options, planner, .. }) = self;
+        let mut error = advise(&planner, error, &flight, &options);
         if let Some(time) = error.time_mut() {
             *time += begins;
         }
@@ -95,12 +100,14 @@ pub(crate) fn replan<'a>(
     flight: &'a Flight,
     options: &Options,
     situation: &Situation,
+    cancel: &Cancel,
 ) -> Result<Planned, Box<Refusal<'a>>> {
     let mut attempt = Attempt {
         begins: 0.0,
         flight: Cow::Borrowed(flight),
         options: options.clone(),
-        departure: Departure::default(),
+        setback: 0.0,
+        planner: Planner { cancel: cancel.clone(), ..Planner::default() },
     };
     let Some(robot) = situation.robot else {
         return attempt.solve(0.0).map_err(|error| Box::new(Refusal(error, attempt)));
@@ -111,7 +118,7 @@ pub(crate) fn replan<'a>(
     if situation.now > 0.0 || moving {
         attempt.begins = situation.now;
         attempt.flight = Cow::Owned(cut(flight, situation.now));
-        attempt.departure.velocity = if moving { robot.velocity } else { Vector2::zeros() };
+        attempt.planner.departure.velocity = if moving { robot.velocity } else { Vector2::zeros() };
     }
 
     let fitted = options.track.is_none() && options.ground == Ground::Line;
@@ -121,7 +128,7 @@ pub(crate) fn replan<'a>(
     });
     if let Some(track) = kept {
         let mut on_it = attempt.clone();
-        on_it.departure.direction = Some(track.direction);
+        on_it.planner.departure.direction = Some(track.direction);
         if offset(&track) <= ON_COURSE {
             on_it.options.start = Some(track.point(track.along(robot.position)).into());
         }
@@ -131,7 +138,7 @@ pub(crate) fn replan<'a>(
     }
     // A robot that moves cannot be on a line that crosses its path.
     if fitted && robot.velocity.norm() >= CREEPING {
-        attempt.departure.direction = Some(robot.velocity.normalize());
+        attempt.planner.departure.direction = Some(robot.velocity.normalize());
     }
     attempt.solve_with_reserve().map_err(|error| Box::new(Refusal(error, attempt)))
 }
@@ -145,16 +152,15 @@ impl Attempt<'_> {
         let with = |share: f64| {
             let reserve = TRACKING_ERROR * share;
             let options = Options {
-                setback: options.margin * share,
                 clearance: options.clearance + reserve,
                 robot_radius: options.robot_radius + reserve,
                 road_width: (options.road_width - 2.0 * reserve).max(options.road_width / 2.0),
                 ..options.clone()
             };
-            Self { options, ..self.clone() }.solve_with_recovery()
+            Self { setback: options.margin * share, options, ..self.clone() }.solve_with_recovery()
         };
-        let has_flat_edge = options.margin > 0.0 && !options.tether().is_plain();
-        if !has_flat_edge && options.obstacles().is_none() && options.road().is_none() {
+        let has_flat_edge = options.margin > 0.0 && !options.rig().tether.is_plain();
+        if !has_flat_edge && options.surroundings().is_none() && options.road().is_none() {
             return self.solve_with_recovery();
         }
         with(1.0).or_else(|_| self.solve_with_recovery().map(|bare| with(0.5).unwrap_or(bare)))
@@ -167,11 +173,13 @@ impl Attempt<'_> {
         let mut best = self.solve(0.0);
         // A robot that stands has no tracking error to excuse, unless it is in the margin already.
         let inside = matches!(best, Err(PlanError::OutOfReach { time: 0.0, .. }));
-        let may_borrow =
-            self.options.margin > 0.0 && (inside || self.departure.velocity != Vector2::zeros());
+        let may_borrow = self.options.margin > 0.0
+            && (inside || self.planner.departure.velocity != Vector2::zeros());
         for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| may_borrow) {
             let speed = best.as_ref().map_or(f64::INFINITY, |planned| planned.schedule.speed);
-            if speed <= 1.1 * self.departure.velocity.norm() || (thirds > 2.0 && best.is_ok()) {
+            if speed <= 1.1 * self.planner.departure.velocity.norm()
+                || (thirds > 2.0 && best.is_ok())
+            {
                 break;
             }
             match self.solve(self.options.margin * thirds / 3.0) {
@@ -184,29 +192,21 @@ impl Attempt<'_> {
     }
 
     fn solve(&self, borrowed: f64) -> Result<Planned, PlanError> {
-        let Self { begins, flight, options, departure } = self;
-        let track = (options.ground == Ground::Line)
-            .then(|| Track::choose(flight, options, departure.direction));
-        let departure = Departure { direction: track.map(|track| track.direction), ..*departure };
-        let schedule = match options.start_point().filter(|_| borrowed > 0.0) {
-            None => solve(flight, options, &departure)?,
+        let Self { begins, flight, options, setback, planner } = self;
+        let mut problem = Problem::new(options)?;
+        problem.rig = problem.rig.set_back(*setback);
+        let track = (problem.ground == Ground::Line)
+            .then(|| problem.track_for(flight, planner.departure.direction));
+        let departure =
+            Departure { direction: track.map(|track| track.direction), ..planner.departure };
+        let planner = Planner { departure, ..planner.clone() };
+        let schedule = match problem.start.filter(|_| borrowed > 0.0) {
+            None => planner.solve(flight, &problem)?,
             Some(start) => {
-                let schedule = solve(
-                    &drawn_in(flight, start, options.anchor_height, borrowed),
-                    options,
-                    &departure,
-                )?;
-                let eased =
-                    Options { margin: (options.margin - borrowed).max(0.0), ..options.clone() };
-                let velocity = schedule.waypoints[0].velocity();
-                let demand = examine(flight, &schedule.waypoints, &eased, velocity)
-                    .map_err(PlanError::Unverified)?;
-                Schedule::new(
-                    schedule.waypoints,
-                    schedule.bottleneck,
-                    demand,
-                    options.tether_length,
-                )
+                let schedule =
+                    planner.solve(&drawn_in(flight, start, &problem.rig, borrowed), &problem)?;
+                problem.rig = problem.rig.with_margin((options.margin - borrowed).max(0.0));
+                Draft::from(schedule).verified(flight, &problem)?
             }
         };
         Ok(Planned { begins: *begins, schedule, track, borrowed })
@@ -229,6 +229,7 @@ pub(crate) fn possible_part(
     options: &Options,
     situation: &Situation,
     fails: Option<f64>,
+    cancel: &Cancel,
 ) -> Option<(Planned, f64)> {
     const TRIALS: usize = 6;
     /// A part is worth neither having, nor lengthening, by less than this many seconds.
@@ -248,7 +249,7 @@ pub(crate) fn possible_part(
             flown.chain([Vertex { t: end, position: flight.position_at(end) }]).collect(),
         )
         .ok()?;
-        let planned = replan(&part, options, situation).ok();
+        let planned = replan(&part, options, situation, cancel).ok();
         ends.take(end, planned.is_some());
         best = planned.map(|planned| (planned, end)).or(best);
     }
@@ -257,9 +258,9 @@ pub(crate) fn possible_part(
 
 /// The flight with its start moved `by` towards the robot's anchor, a shift that fades over
 /// [`RECOVERY`]. A schedule for it exceeds the usable length for the true flight by at most that.
-fn drawn_in(flight: &Flight, robot: Point2<f64>, anchor_height: f64, by: f64) -> Flight {
+fn drawn_in(flight: &Flight, robot: Point2<f64>, rig: &Rig, by: f64) -> Flight {
     let mut vertices = flight.vertices().to_vec();
-    let shift = (robot.coords.push(anchor_height) - vertices[0].position.coords).cap_magnitude(by);
+    let shift = (rig.anchor(robot) - vertices[0].position).cap_magnitude(by);
     let end = flight.after(RECOVERY);
     if vertices[end - 1].t < RECOVERY {
         vertices.insert(end, Vertex { t: RECOVERY, position: flight.position_at(RECOVERY) });
@@ -297,10 +298,11 @@ pub(crate) fn margin_at_risk(
     let obstacles = Obstacles::of(options);
     vertices.chain(steps).any(|t| {
         let (robot, drone) = (scheduled(t) + offset, flight.position_at(t));
-        let is_too_near = |obstacles: Obstacles| {
+        let is_too_near = |obstacles: &Obstacles| {
             obstacles.robot_room([robot; 2], 0.0).min(obstacles.tether_room(robot, drone, 0.0))
                 < 0.0
         };
-        options.room(robot, drone) < -options.margin / 2.0 || obstacles.is_some_and(is_too_near)
+        options.rig().room(robot, drone) < -options.margin / 2.0
+            || obstacles.as_ref().is_some_and(is_too_near)
     })
 }

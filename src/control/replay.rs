@@ -17,12 +17,12 @@ use super::simulation::record::Record;
 use super::simulation::world::{ODOMETRY_NOISE, World};
 use super::watch::PLANNED_SHARES;
 use super::watch::course::{DriveMode, Reason};
-use crate::model::departure::Departure;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
+use crate::model::problem::Problem;
 use crate::model::schedule::{Schedule, state_at};
-use crate::planning::solve::solve;
+use crate::planning::solve::Planner;
 
 /// The longest recording, in seconds.
 pub(crate) const MAX_DURATION: f64 = 86_400.0;
@@ -87,11 +87,11 @@ impl Replay<'_> {
     /// An error is about the options; a flight that cannot be followed is replayed all the same.
     pub fn run(&self) -> Result<Outcome, PlanError> {
         let options = self.planners_options();
-        let planned = match solve(self.plan, &options, &Departure::default()) {
+        let planned = match Planner::default().solve(self.plan, &Problem::new(&options)?) {
             Err(error @ PlanError::InvalidOption(_)) => return Err(error),
             result => result.ok(),
         };
-        let start = options.start_point().unwrap_or_default();
+        let start = options.start.map(Point2::from).unwrap_or_default();
         let mut world = World::new(start, self.first_heading(start, planned.as_ref()), self.seed);
         world.drone = Some(SimulatedDrone::new(
             Arc::new(self.flown.clone()),

@@ -15,8 +15,7 @@ use nalgebra::{Point3, Vector3};
 
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
-use crate::model::options::Options;
-use crate::model::tether::Tether;
+use crate::model::rig::Rig;
 use crate::model::track::Track;
 use crate::numeric::compare::{greater, lesser};
 
@@ -33,28 +32,25 @@ pub(crate) struct Corridor<'a> {
     /// One for each vertex of `flight`. A pinned start makes the first a single point.
     pub gates: Vec<Gate>,
     pub start: Option<f64>,
-    pub tether: Tether,
+    pub rig: Rig,
     /// False if the drone leaves the reach of the track or of `start`. No solver takes that.
     pub in_reach: bool,
     /// With a vertex wherever it passes the dock's height.
     pub flight: Cow<'a, Flight>,
-    pub anchor_height: f64,
     track: Track,
     /// If given, the walls run straight from each of these to the next, whatever the drone does.
     straight_walls: Option<Vec<Gate>>,
 }
 
 impl<'a> Corridor<'a> {
-    pub fn new(flight: &'a Flight, track: Track, options: &Options, start: Option<f64>) -> Self {
-        let (tether, anchor_height) = (options.tether(), options.anchor_height);
-        let flight = flight.split_for(options);
+    pub fn new(flight: &'a Flight, track: Track, rig: Rig, start: Option<f64>) -> Self {
+        let (tether, flight) = (rig.tether, flight.split_for(&rig));
         let mut corridor = Self {
             gates: Vec::new(),
             start,
-            tether,
+            rig,
             in_reach: true,
             flight,
-            anchor_height,
             track,
             straight_walls: None,
         };
@@ -90,12 +86,7 @@ impl<'a> Corridor<'a> {
     }
 
     /// The corridor whose walls run straight between these gates, which span the flight.
-    pub fn through(
-        flight: &'a Flight,
-        options: &Options,
-        walls: Vec<Gate>,
-        start: Option<f64>,
-    ) -> Self {
+    pub fn through(flight: &'a Flight, rig: Rig, walls: Vec<Gate>, start: Option<f64>) -> Self {
         let mut gates = walls.clone();
         if let Some(s) = start {
             gates[0] = Gate { t: 0.0, lo: s, hi: s };
@@ -103,10 +94,9 @@ impl<'a> Corridor<'a> {
         Self {
             gates,
             start,
-            tether: options.tether(),
+            rig,
             in_reach: true,
             flight: Cow::Borrowed(flight),
-            anchor_height: options.anchor_height,
             track: Track::X_AXIS,
             straight_walls: Some(walls),
         }
@@ -138,7 +128,7 @@ impl<'a> Corridor<'a> {
         }
         let (place, velocity) = self.drone_on(leg);
         let drone = place + velocity * (t - self.gates[leg].t);
-        self.gate(t, drone, self.tether.reach_squared(drone.z))
+        self.gate(t, drone, self.rig.tether.reach_squared(drone.z))
     }
 
     /// The walls at any time from the start on, whatever the robot's start.
@@ -157,7 +147,7 @@ impl<'a> Corridor<'a> {
     #[inline]
     fn in_track_frame(&self, position: Point3<f64>) -> Vector3<f64> {
         let shadow = position.xy();
-        let height = position.z - self.anchor_height;
+        let height = self.rig.height_of(position);
         Vector3::new(self.track.along(shadow), self.track.beside(shadow), height)
     }
 
@@ -171,6 +161,6 @@ impl<'a> Corridor<'a> {
     }
 
     fn reaches(&self, s: f64, drone: Vector3<f64>) -> bool {
-        self.tether.room((drone.x - s).hypot(drone.y), drone.z) >= -TIE
+        self.rig.tether.room((drone.x - s).hypot(drone.y), drone.z) >= -TIE
     }
 }

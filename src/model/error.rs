@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::model::options::{OptionError, Options};
-use crate::model::site::Gap;
+use crate::model::options::OptionError;
+use crate::model::schedule::Bottleneck;
+use crate::model::site::{Gap, Surroundings};
 use crate::model::violation::Violation;
 
 /// One of the robot's limits.
@@ -59,7 +60,7 @@ pub enum PlanError {
         time: f64,
         /// Where the drone is then.
         position: [f64; 3],
-        /// Options, named as in [`Options`], with values that together work. It is
+        /// Options, named as in [`Options`](crate::Options), with values that together work. It is
         /// empty if none were found.
         cure: Vec<(&'static str, f64)>,
         /// Whether a robot that is free in the plane can follow with the present tether.
@@ -146,15 +147,29 @@ impl PlanError {
         Self::over(Limit::Acceleration, time, None, needed)
     }
 
-    /// The refusal for this `gap`, which is to an obstacle of the site in `options`.
+    /// Refuses a speed over the limit. One that ties with it, to the promised accuracy, passes.
+    pub(crate) fn check_speed(
+        limit: Option<f64>,
+        speed: f64,
+        forced: Bottleneck,
+    ) -> Result<(), Self> {
+        match limit {
+            Some(limit) if speed > limit + 1e-9 * limit.min(1.0) => {
+                Err(Self::over_speed(forced.from, speed))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The refusal for this `gap`, which is to one of the `surroundings`.
     pub(crate) fn blocked(
-        options: &Options,
+        surroundings: Option<&Surroundings>,
         time: f64,
         part: Part,
         gap: &Gap,
         proven: bool,
     ) -> Self {
-        let description = options.site.as_ref().map(|site| site.describe(gap)).unwrap_or_default();
+        let description = surroundings.map(|site| site.describe(gap)).unwrap_or_default();
         Self::Blocked {
             time,
             part,

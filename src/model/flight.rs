@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use nalgebra::Point3;
 
 use crate::model::limits::{MAX_COORDINATE, MAX_DURATION, TIE};
-use crate::model::options::Options;
+use crate::model::rig::Rig;
 
 /// Where the drone is at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -177,9 +177,9 @@ impl Flight {
 
     /// The same flight with a vertex wherever it passes the dock's height, so that the tether's
     /// reach is convex over each leg.
-    pub(crate) fn split_for(&self, options: &Options) -> Cow<'_, Self> {
-        let Some(height) = options.tether().dock_height() else { return Cow::Borrowed(self) };
-        let z = options.anchor_height + height;
+    pub(crate) fn split_for(&self, rig: &Rig) -> Cow<'_, Self> {
+        let Some(height) = rig.tether.dock_height() else { return Cow::Borrowed(self) };
+        let z = rig.anchor(self.vertices[0].position.xy()).z + height;
         let crossing = |(a, b): (&Vertex, &Vertex)| {
             let (before, after) = (a.position.z - z, b.position.z - z);
             let t =

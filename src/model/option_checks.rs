@@ -29,7 +29,7 @@ impl Options {
         check_range("robot_radius", [self.robot_radius], NOT_NEGATIVE)?;
         check_range("robot_height", [self.robot_height], POSITIVE)?;
         check_range("road_width", [self.road_width], NOT_NEGATIVE)?;
-        if self.reach() <= 0.0 {
+        if self.tether_length <= self.margin {
             let cure = format!("keep it below `tether_length`, which is {}", self.tether_length);
             return Err(OptionError::new("margin", self.margin, cure));
         }
@@ -39,16 +39,6 @@ impl Options {
         }
         self.check_ground()?;
         self.check_tether()
-    }
-
-    /// Checks all that a plan needs.
-    pub(crate) fn check_with_site(&self) -> Result<(), OptionError> {
-        self.check()?;
-        if self.ground == Ground::Road && self.road().is_none() {
-            let cure = "give a `road`, or a `site` that has one";
-            return Err(OptionError::new("ground", format_args!("road"), cure.into()));
-        }
-        Ok(())
     }
 
     fn check_ground(&self) -> Result<(), OptionError> {
@@ -92,7 +82,7 @@ impl Options {
             }
             _ => {}
         }
-        if self.min_elevation == 0.0 && !self.tether().sags() {
+        if self.min_elevation == 0.0 && !self.rig().tether.sags() {
             return Ok(());
         }
 
@@ -111,8 +101,7 @@ impl Options {
             return Err(OptionError::new("min_elevation", min_elevation, cure));
         }
         let lifts = |tension: f64| {
-            let tether =
-                Self { winch_tension: Some(tension), setback: 0.0, ..self.clone() }.tether();
+            let tether = Self { winch_tension: Some(tension), ..self.clone() }.rig().tether;
             let height = tether.dock_height().unwrap_or(0.0).min(MAX_COORDINATE);
             tether.in_use(dock_radius, height) <= tether_length
         };

@@ -1,12 +1,11 @@
 //! The one set of options behind the library, the command line and the planner node.
 
-use nalgebra::{Point2, Point3};
 use serde::{Deserialize, Serialize};
 
-use crate::model::cancel::Cancel;
-use crate::model::limits::{LEAST_GAP, MAX_COORDINATE, MAX_START_OFFSET};
-use crate::model::site::{Road, Site};
-use crate::model::tether::{GRAVITY, Tether};
+use crate::model::limits::MAX_COORDINATE;
+use crate::model::rig::{Hanging, Rig};
+use crate::model::site::{Road, Site, Surroundings};
+use crate::model::tether::GRAVITY;
 
 /// How the robot's speed may change along a track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -163,22 +162,6 @@ pub struct Options {
     #[cfg_attr(feature = "cli", arg(default_value_t = road_width()))]
     #[serde(default = "road_width")]
     pub road_width: f64,
-
-    /// How far the solvers keep from where the tether is too flat, which `margin` does not guard.
-    #[cfg_attr(feature = "cli", arg(skip))]
-    #[serde(skip)]
-    pub(crate) setback: f64,
-
-    /// Whether all that matters is if there is a schedule, and its speed. It may then be on a coarse
-    /// grid, longer than it need be, and unchecked.
-    #[cfg_attr(feature = "cli", arg(skip))]
-    #[serde(skip)]
-    pub(crate) is_trial: bool,
-
-    /// Ends a solve with these options, or with any that were cloned from them.
-    #[cfg_attr(feature = "cli", arg(skip))]
-    #[serde(skip)]
-    pub(crate) cancel: Cancel,
 }
 
 fn dock_radius() -> f64 {
@@ -271,81 +254,25 @@ impl Options {
             robot_radius: robot_radius(),
             robot_height: robot_height(),
             road_width: road_width(),
-            setback: 0.0,
-            is_trial: false,
-            cancel: Cancel::default(),
         }
     }
 
-    /// The usable length of the tether, R.
-    pub(crate) fn reach(&self) -> f64 {
-        self.tether_length - self.margin
-    }
-
-    /// The tether with its usable length.
-    pub(crate) fn tether(&self) -> Tether {
+    /// The tether on the robot. It makes sense only for options that have been checked.
+    pub(crate) fn rig(&self) -> Rig {
         let weight = GRAVITY * self.tether_mass.unwrap_or(0.0);
         let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
-        Tether::new(self.reach(), sag, self.min_elevation, self.dock_radius).set_back(self.setback)
+        let hanging =
+            Hanging { sag, min_elevation: self.min_elevation, dock_radius: self.dock_radius };
+        Rig::new(self.tether_length, self.margin, self.anchor_height, hanging)
     }
 
-    pub(crate) fn has_limits(&self) -> bool {
-        self.max_speed.or(self.max_accel).is_some()
-    }
-
-    /// Whether there is a road to keep to, or an obstacle to keep from.
-    pub(crate) fn has_site(&self) -> bool {
-        self.road().is_some() || self.obstacles().is_some()
-    }
-
-    /// The same for a robot that has no limits, and may wait.
-    pub(crate) fn without_limits(&self) -> Self {
-        let (profile, objective) = (Profile::Variable, Objective::Speed);
-        Self { max_speed: None, max_accel: None, profile, objective, ..self.clone() }
-    }
-
-    /// The tether's lower end, on a robot at this place.
-    pub(crate) fn anchor(&self, robot: Point2<f64>) -> Point3<f64> {
-        robot.coords.push(self.anchor_height).into()
-    }
-
-    /// The drone's distance from the anchor along the ground, and its height above it.
-    pub(crate) fn span(&self, robot: Point2<f64>, drone: Point3<f64>) -> (f64, f64) {
-        ((drone.xy() - robot).norm(), drone.z - self.anchor_height)
-    }
-
-    /// The tether's [`room`](Tether::room) between the two.
-    pub(crate) fn room(&self, robot: Point2<f64>, drone: Point3<f64>) -> f64 {
-        let (distance, height) = self.span(robot, drone);
-        self.tether().room(distance, height)
-    }
-
-    /// The site, if it has any obstacle.
-    pub(crate) fn obstacles(&self) -> Option<&Site> {
-        self.site.as_ref().filter(|site| !site.obstacles().is_empty())
+    /// The site's obstacles, if it has any.
+    pub(crate) fn surroundings(&self) -> Option<Surroundings> {
+        self.site.as_ref()?.surroundings(self.robot_height)
     }
 
     /// The road, if the robot must keep to one.
     pub(crate) fn road(&self) -> Option<&Road> {
         self.site.as_ref().filter(|_| self.ground == Ground::Road)?.road()
-    }
-
-    /// How far from the road's middle a start may be, and still be projected onto it.
-    pub(crate) fn most_off_road(&self) -> f64 {
-        MAX_START_OFFSET.max(self.road_width / 2.0)
-    }
-
-    /// The gap that the tether must keep from obstacles.
-    pub(crate) fn tether_clearance(&self) -> f64 {
-        self.clearance.max(LEAST_GAP)
-    }
-
-    /// The gap that the robot's centre must keep from footprints.
-    pub(crate) fn robot_clearance(&self) -> f64 {
-        self.robot_radius.max(LEAST_GAP)
-    }
-
-    pub(crate) fn start_point(&self) -> Option<Point2<f64>> {
-        self.start.map(Point2::from)
     }
 }

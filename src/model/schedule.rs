@@ -103,6 +103,9 @@ pub struct Bottleneck {
     pub to: f64,
 }
 
+/// Waypoints in the flight's frame, and what forces their speed.
+pub(crate) type Motion = (Vec<Waypoint>, Option<Bottleneck>);
+
 /// A verified schedule for the ground robot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -4,7 +4,7 @@ use nalgebra::{Matrix2, Point2, Vector2};
 
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_START_OFFSET, TIE};
-use crate::model::options::{OptionError, Options};
+use crate::model::options::OptionError;
 use crate::model::site::Road;
 
 /// A line with a coordinate s along it, which is zero beside the flight's first vertex so that
@@ -25,23 +25,28 @@ impl Track {
         ends: [f64::NEG_INFINITY, f64::INFINITY],
     };
 
-    /// The track that `options` name, or else one fitted to the flight. `direction` fixes the
-    /// heading of a fitted track.
-    pub fn choose(flight: &Flight, options: &Options, direction: Option<Vector2<f64>>) -> Self {
+    /// The track between these `ends`, or else one fitted to the flight. `start` fixes a point of a
+    /// fitted track, and `direction` its heading.
+    pub fn choose(
+        flight: &Flight,
+        ends: Option<[f64; 4]>,
+        start: Option<Point2<f64>>,
+        direction: Option<Vector2<f64>>,
+    ) -> Self {
         let first = flight.vertices()[0].position.xy();
         let through = |point: Point2<f64>, direction: Vector2<f64>| Self {
             origin: point + direction * direction.dot(&(first - point)),
             direction,
             ends: [f64::NEG_INFINITY, f64::INFINITY],
         };
-        if let Some([x0, y0, x1, y1]) = options.track {
+        if let Some([x0, y0, x1, y1]) = ends {
             let ends = [Point2::new(x0, y0), Point2::new(x1, y1)];
             let line = through(ends[0], (ends[1] - ends[0]).normalize());
             return Self { ends: ends.map(|end| line.along(end)), ..line };
         }
-        let direction = direction.unwrap_or_else(|| main_axis(flight, options.start_point()));
+        let direction = direction.unwrap_or_else(|| main_axis(flight, start));
         let middle = || through(first, direction).middle_of(flight);
-        through(options.start_point().unwrap_or_else(middle), direction)
+        through(start.unwrap_or_else(middle), direction)
     }
 
     /// The s of the point's projection onto the line.

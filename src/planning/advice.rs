@@ -1,60 +1,63 @@
 //! Finds what would work when a flight is refused.
 //!
 //! The refusal and the bottleneck already tell how far off the flight is, so the first guess is
-//! nearly always right. A [`trial`] then plans with it, and its own load corrects it if need be
+//! nearly always right. A trial then plans with it, and its own load corrects it if need be
 //! ([`Threshold`]). So each piece of advice costs about one plan, and none is given untried.
 
 use std::cell::Cell;
 
-use crate::model::departure::Departure;
 use crate::model::error::{Part, PlanError};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::options::{Ground, Options};
-use crate::model::schedule::{Bottleneck, Schedule};
-use crate::model::track::Track;
+use crate::model::problem::{Limits, Problem};
+use crate::model::schedule::Bottleneck;
 use crate::numeric::rounding::{nearest_working, round};
 use crate::numeric::threshold::{Kind, Threshold, Trial};
+use crate::planning::draft::Draft;
+use crate::planning::load::{judged, overload, pace_tolerance};
 use crate::planning::open_ground::corridor;
 use crate::planning::retime::slowed;
-use crate::planning::solve::solve;
-use crate::planning::trial::{for_trials, judged, overload, pace_tolerance, trial};
+use crate::planning::solve::Planner;
 use crate::solver::plane::Discs;
+use crate::solver::work::Purpose;
 
 /// The share by which an advised tether may be longer than the least.
 const TETHER_TOLERANCE: f64 = 0.008;
 /// A search in the plane that finds no way takes long, and after so many there is little hope of one.
 const MAX_FAILED_SEARCHES: u32 = 3;
 
-/// Fills in the advice of an error that [`solve`] gave for the same arguments.
+/// Fills in the advice of an error that the `planner` gave for this flight and these options.
 pub(crate) fn advise(
+    planner: &Planner,
     error: PlanError,
     flight: &Flight,
     options: &Options,
-    departure: &Departure,
 ) -> PlanError {
-    let options = &for_trials(options);
-    let adviser = Adviser { flight, options, departure, failed_searches: Cell::new(0) };
+    let Ok(problem) = &Problem::new(options) else { return error };
+    let adviser = Adviser { planner, flight, options, problem, failed_searches: Cell::new(0) };
     let advised = adviser.advise(error);
-    if options.cancel.is_cancelled() { PlanError::Cancelled } else { advised }
+    if planner.cancel.is_cancelled() { PlanError::Cancelled } else { advised }
 }
 
 struct Adviser<'a> {
+    planner: &'a Planner,
     flight: &'a Flight,
+    /// Advice is a change to these, which is checked as a user's would be.
     options: &'a Options,
-    departure: &'a Departure,
+    problem: &'a Problem,
     failed_searches: Cell<u32>,
 }
 
 impl Adviser<'_> {
     fn advise(&self, mut error: PlanError) -> PlanError {
-        let (flight, options, refusal) = (self.flight, self.options, error.clone());
+        let (flight, problem, refusal) = (self.flight, self.problem, error.clone());
         match &mut error {
             PlanError::OutOfReach { shortfall, least_tether, for_limits, plane_works, .. } => {
                 let reach = round(*least_tether, f64::ceil);
                 let too_short;
                 (*least_tether, too_short) = self.least_tether(reach);
-                *shortfall = shortfall.max(too_short - options.tether_length);
+                *shortfall = shortfall.max(too_short - problem.rig.full_length);
                 *for_limits = *least_tether > 1.01 * reach.max(too_short);
                 *plane_works = self.works_in_the_plane(None);
             }
@@ -67,15 +70,15 @@ impl Adviser<'_> {
             }
             PlanError::OverLimit { needed, uav_speed, retime_adds, plane_works, .. } => {
                 // What is too fast on open ground is refused with no search among the obstacles.
-                let route = match solve(flight, &options.without_limits(), self.departure) {
+                let route = match self.planner.trial(flight, &problem.without_limits()) {
                     Ok(route) => route,
                     Err(PlanError::OverLimit { .. }) => return refusal,
                     Err(graver) => return self.advise(graver),
                 };
-                if options.obstacles().is_some() {
-                    *needed = needed.map(|needed| needed.max(route.speed));
+                if problem.surroundings.is_some() {
+                    *needed = needed.map(|needed| needed.max(route.speed()));
                 }
-                let slower = slowed(flight, options, self.departure, &route, &refusal);
+                let slower = slowed(self.planner, flight, problem, &route, &refusal);
                 *retime_adds = slower.map(|slower| slower.duration() - flight.duration());
                 *uav_speed = self.uav_speed(&route, &refusal);
                 *plane_works = self.works_in_the_plane(route.bottleneck);
@@ -85,11 +88,11 @@ impl Adviser<'_> {
         error
     }
 
-    fn attempt(&self, flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
+    fn attempt(&self, flight: &Flight, options: &Options) -> Result<Draft, PlanError> {
         if self.failed_searches.get() >= MAX_FAILED_SEARCHES {
             return Err(PlanError::Cancelled);
         }
-        let outcome = solve(flight, options, self.departure);
+        let outcome = self.planner.trial(flight, &Problem::new(options)?);
         if options.ground == Ground::Plane && matches!(outcome, Err(PlanError::Blocked { .. })) {
             self.failed_searches.update(|count| count + 1);
         }
@@ -97,7 +100,7 @@ impl Adviser<'_> {
     }
 
     fn trial(&self, flight: &Flight, options: &Options) -> Trial {
-        judged(&self.attempt(flight, options), options)
+        judged(&self.attempt(flight, options), self.problem)
     }
 
     /// The least tether that works, and the longest that was found too short for any robot.
@@ -111,25 +114,25 @@ impl Adviser<'_> {
             if matches!(outcome, Err(PlanError::OutOfReach { .. } | PlanError::Blocked { .. })) {
                 too_short = too_short.max(tether_length);
             }
-            judged(&outcome, options)
+            judged(&outcome, self.problem)
         };
         // Routes on a site keep a little inside the reach.
         let padded = round(reach * (1.0 + TETHER_TOLERANCE / 2.0), f64::ceil);
         let threshold =
             Threshold { kind: Kind::Length, boldest: reach, tolerance: TETHER_TOLERANCE };
-        let least = threshold.find(if options.has_site() { padded } else { reach }, with);
+        let least = threshold.find(if self.problem.has_site() { padded } else { reach }, with);
         least.map_or((reach, 0.0), |least| (least, too_short))
     }
 
     /// The one speed for every leg at which the limits suffice. `route` is for a robot without any.
-    fn uav_speed(&self, route: &Schedule, refusal: &PlanError) -> Option<f64> {
+    fn uav_speed(&self, route: &Draft, refusal: &PlanError) -> Option<f64> {
         let (flight, options) = (self.flight, self.options);
         let boldest = round(flight.peak_speed(), f64::floor);
-        let tolerance = pace_tolerance(options);
+        let tolerance = pace_tolerance(self.problem);
         // The bottleneck must take this many times as long, of which its hovers take what they did.
-        let over_speed = options.max_speed.map_or(0.0, |limit| route.speed / limit);
-        let load =
-            over_speed.max(overload(refusal, options).unwrap_or(1.0)) * (1.0 + tolerance / 2.0);
+        let over_speed = options.max_speed.map_or(0.0, |limit| route.speed() / limit);
+        let load = over_speed.max(overload(refusal, self.problem).unwrap_or(1.0))
+            * (1.0 + tolerance / 2.0);
         let guess = route.bottleneck.map_or(boldest / load, |Bottleneck { from, to }| {
             let legs =
                 flight.legs().take(flight.after(to.next_down())).skip(flight.after(from) - 1);
@@ -150,19 +153,24 @@ impl Adviser<'_> {
     /// Whether a robot that leaves its line or road can follow. The `bottleneck` there is often too
     /// fast for the plane as well, which spares a solve.
     fn works_in_the_plane(&self, bottleneck: Option<Bottleneck>) -> bool {
-        let (flight, options) = (self.flight, self.options);
-        let is_too_fast = |(pair, limit)| Discs::least_speed_over(pair, flight, options) > limit;
-        if options.ground == Ground::Plane
-            || bottleneck.zip(options.max_speed).is_some_and(is_too_fast)
+        let (flight, problem) = (self.flight, self.problem);
+        let is_too_fast = |(pair, limit)| Discs::least_speed_over(pair, flight, problem) > limit;
+        if problem.ground == Ground::Plane
+            || bottleneck.zip(problem.limits.max_speed).is_some_and(is_too_fast)
         {
             return false;
         }
-        let plane = Options { ground: Ground::Plane, ..options.clone() };
-        match options.has_limits() || options.obstacles().is_some() {
-            true => trial(flight, &plane, self.departure).works,
+        let plane = Problem { ground: Ground::Plane, ..problem.clone() };
+        if problem.limits == Limits::default() && problem.surroundings.is_none() {
             // Such a robot can stay under the drone, so only reach is in question.
-            false => Discs::new(flight, &plane).is_some(),
+            return self.reaches_in_the_plane(&plane);
         }
+        self.planner.trial(flight, &plane).is_ok()
+    }
+
+    fn reaches_in_the_plane(&self, problem: &Problem) -> bool {
+        let work = self.planner.work(Purpose::Trial);
+        Discs::new(self.flight, problem.rig, problem.start, work).is_some()
     }
 
     /// Options with which a tether that hangs too flat works. Most often it need only reach, which
@@ -170,12 +178,13 @@ impl Adviser<'_> {
     fn steeper(&self) -> Option<Vec<(&'static str, f64)>> {
         let (flight, options) = (self.flight, self.options);
         let works = |options: &Options| self.trial(flight, options).works;
-        let track = Track::choose(flight, options, self.departure.direction);
-        let reaches = |options: &Options| match options.ground {
-            _ if options.check().is_err() => false,
-            Ground::Line => corridor(flight, options, track).is_ok(),
-            Ground::Plane => Discs::new(flight, options).is_some(),
-            Ground::Road => works(options),
+        let track = self.problem.track_for(flight, self.planner.departure.direction);
+        let reaches = |options: &Options| {
+            Problem::new(options).is_ok_and(|problem| match problem.ground {
+                Ground::Line => corridor(flight, &problem, track).is_ok(),
+                Ground::Plane => self.reaches_in_the_plane(&problem),
+                Ground::Road => works(options),
+            })
         };
         let quick = cure(options, reaches)?;
         let is_enough = options.ground == Ground::Road || works(&quick.options);

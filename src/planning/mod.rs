@@ -2,12 +2,16 @@
 //!
 //! [`solve`] chooses a solver, for [`open_ground`] or [`on_site`], and has its answer verified. The
 //! most [`slack`], [`retime`] and a refusal's [`advice`] each ask many such questions; where only the
-//! verdict matters, they ask for a [`trial`].
+//! verdict matters, they ask for a trial, which gives an unverified [`draft`] and a [`load`].
 
 pub(crate) mod advice;
+pub(crate) mod draft;
+mod load;
 mod on_site;
 pub(crate) mod open_ground;
 pub(crate) mod retime;
 mod slack;
 pub(crate) mod solve;
-mod trial;
+
+#[cfg(test)]
+mod tests;

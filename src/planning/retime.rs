@@ -6,17 +6,17 @@
 //! plane it is a cone program. So it is where a leg crosses the dock's height, since the two parts
 //! of such a leg must be slowed alike.
 
-use crate::model::departure::Departure;
 use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
-use crate::model::options::{Ground, Objective, Options};
-use crate::model::schedule::Schedule;
-use crate::model::track::Track;
+use crate::model::options::{Ground, Objective};
+use crate::model::problem::Problem;
 use crate::numeric::threshold::{Kind, Threshold};
+use crate::planning::draft::Draft;
+use crate::planning::load::{judged, overload, pace_tolerance};
 use crate::planning::open_ground::corridor;
-use crate::planning::solve::{solve, unless_cancelled};
-use crate::planning::trial::{for_trials, overload, pace_tolerance, trial};
+use crate::planning::solve::Planner;
 use crate::solver::plane::{self, Discs};
+use crate::solver::work::Purpose;
 
 /// The most of `max_speed` that the drone is slowed to, which leaves room for rounding.
 const BOLDEST_SHARE: f64 = 0.9999;
@@ -25,20 +25,19 @@ const CLOSE_ENOUGH: f64 = 5e-4;
 
 /// The flight with the same vertices and no leg faster, which can be planned with these options.
 pub(crate) fn retime(
+    planner: &Planner,
     flight: &Flight,
-    options: &Options,
-    departure: &Departure,
+    problem: &Problem,
 ) -> Result<Flight, PlanError> {
-    let options = &Options { objective: Objective::Speed, ..options.clone() };
-    let refusal = match solve(flight, options, departure) {
+    let problem = &Problem { objective: Objective::Speed, ..problem.clone() };
+    let refusal = match planner.solve(flight, problem) {
         Err(error @ PlanError::OverLimit { .. }) => error,
         outcome => return outcome.map(|_| flight.clone()),
     };
-    unless_cancelled(options, || {
-        let trying = &for_trials(options);
-        let route = solve(flight, &trying.without_limits(), departure)?;
-        let slower = slowed(flight, trying, departure, &route, &refusal).ok_or(refusal)?;
-        solve(&slower, options, departure).map(|_| slower)
+    planner.unless_cancelled(|| {
+        let route = planner.trial(flight, &problem.without_limits())?;
+        let slower = slowed(planner, flight, problem, &route, &refusal).ok_or(refusal)?;
+        planner.solve(&slower, problem).map(|_| slower)
     })
 }
 
@@ -46,26 +45,27 @@ pub(crate) fn retime(
 ///
 /// The drone is slowed for a share of the robot's speed, the greatest that leaves it time for its ramps.
 pub(crate) fn slowed(
+    planner: &Planner,
     flight: &Flight,
-    options: &Options,
-    departure: &Departure,
-    route: &Schedule,
+    problem: &Problem,
+    route: &Draft,
     refusal: &PlanError,
 ) -> Option<Flight> {
     // A robot that could stand still was refused for how it moves now, which no slowing changes.
     route.bottleneck?;
-    let top_speed = options.max_speed.map_or(route.speed, |limit| limit.min(route.speed));
-    let tolerance = pace_tolerance(options);
-    let guess = match options.max_accel.and(overload(refusal, options)) {
-        Some(load) => (route.speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
+    let route_speed = route.speed();
+    let top_speed = problem.limits.max_speed.map_or(route_speed, |limit| limit.min(route_speed));
+    let tolerance = pace_tolerance(problem);
+    let guess = match problem.limits.max_accel.and(overload(refusal, problem)) {
+        Some(load) => (route_speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
         None => BOLDEST_SHARE,
     };
     // Each flight that works is quicker than the one before.
     let mut best = None;
     Threshold { kind: Kind::Pace, boldest: BOLDEST_SHARE, tolerance }.find(guess, |share| {
-        let factors = factors(flight, options, departure, route, share * top_speed);
+        let factors = factors(planner, flight, problem, route, share * top_speed);
         let Some(slower) = stretched(flight, &factors) else { return false.into() };
-        let outcome = trial(&slower, options, departure);
+        let outcome = judged(&planner.trial(&slower, problem), problem);
         if outcome.works {
             best = Some(slower);
         }
@@ -77,22 +77,23 @@ pub(crate) fn slowed(
 /// How many times as long each leg must take for a robot of this `speed`. `route` is the schedule
 /// of one that has no limits.
 fn factors(
+    planner: &Planner,
     flight: &Flight,
-    options: &Options,
-    departure: &Departure,
-    route: &Schedule,
+    problem: &Problem,
+    route: &Draft,
     speed: f64,
 ) -> Vec<f64> {
     let (factors, lower_bound) = along(flight, route, speed);
     let duration: f64 = flight.legs().zip(&factors).map(|((a, b), by)| (b.t - a.t) * by).sum();
-    let discs = match options.ground {
+    let work = planner.work(Purpose::Trial);
+    let discs = match problem.ground {
         // The ground is then not convex, and the route that was found is kept.
-        _ if options.obstacles().is_some() => None,
+        _ if problem.surroundings.is_some() => None,
         Ground::Line if duration > lower_bound * (1.0 + CLOSE_ENOUGH) => {
-            let track = Track::choose(flight, options, departure.direction);
-            corridor(flight, options, track).ok().map(|corridor| Discs::along(corridor, options))
+            let track = problem.track_for(flight, planner.departure.direction);
+            corridor(flight, problem, track).ok().map(|corridor| Discs::along(corridor, work))
         }
-        Ground::Plane => Discs::new(flight, options),
+        Ground::Plane => Discs::new(flight, problem.rig, problem.start, work),
         _ => None,
     };
     discs.and_then(|discs| plane::slowing(&discs, flight, speed)).unwrap_or(factors)
@@ -100,7 +101,7 @@ fn factors(
 
 /// The factors at which the robot can drive this route, and the duration if a part of a leg could
 /// be slowed by itself.
-fn along(flight: &Flight, route: &Schedule, speed: f64) -> (Vec<f64>, f64) {
+fn along(flight: &Flight, route: &Draft, speed: f64) -> (Vec<f64>, f64) {
     let (mut factors, mut duration) = (vec![1.0_f64; flight.vertices().len() - 1], 0.0);
     for drive in route.waypoints.windows(2) {
         let factor = (drive[0].velocity().norm() / speed).max(1.0);

@@ -4,7 +4,8 @@
 
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
-use crate::model::options::{Objective, Options};
+use crate::model::options::Objective;
+use crate::model::problem::Problem;
 use crate::model::schedule::Schedule;
 use crate::numeric::bisection::Bracket;
 
@@ -14,16 +15,21 @@ const ACCURACY: f64 = 0.005;
 /// The schedule with the most slack, given a way to `solve` for the least speed.
 pub(crate) fn most_slack(
     flight: &Flight,
-    options: &Options,
-    solve: impl Fn(&Options) -> Result<Schedule, PlanError>,
+    problem: &Problem,
+    solve: impl Fn(&Problem) -> Result<Schedule, PlanError>,
 ) -> Result<Schedule, PlanError> {
-    let keeping =
-        |margin: f64| solve(&Options { margin, objective: Objective::Speed, ..options.clone() });
-    let mut best = keeping(options.margin)?;
+    let keeping = |margin: f64| {
+        solve(&Problem {
+            rig: problem.rig.with_margin(margin),
+            objective: Objective::Speed,
+            ..problem.clone()
+        })
+    };
+    let mut best = keeping(problem.rig.margin)?;
     // Even from straight below, the tether is as long as the drone is high.
-    let heights = flight.vertices().iter().map(|v| (v.position.z - options.anchor_height).abs());
-    let bad = options.tether_length - heights.fold(0.0, f64::max);
-    let mut margins = Bracket { good: options.margin, bad };
+    let heights = flight.vertices().iter().map(|v| problem.rig.height_of(v.position).abs());
+    let bad = problem.rig.full_length - heights.fold(0.0, f64::max);
+    let mut margins = Bracket { good: problem.rig.margin, bad };
     loop {
         // A schedule may keep more than it was asked to.
         margins.good = margins.good.max(best.slack);

@@ -24,7 +24,7 @@ pub(crate) fn write(
     writeln!(out, "{:12}{:>12}{:>20}", "turns", schedule.turns, under.turns)?;
     writeln!(out, "{:12}{:>12.2} m{:>18.2} m", "distance", schedule.distance, under.distance)?;
     writeln!(out, "{:12}{:>12.2} s", "duration", schedule.duration)?;
-    let (longest, usable) = (schedule.max_tether, options.reach());
+    let (longest, usable) = (schedule.max_tether, options.rig().tether.length);
     writeln!(out, "{:12}{longest:>12.2} m at most, of {usable:.2} m usable", "tether")?;
     writeln!(out, "{:12}{:>12.2} m at least", "slack", schedule.slack)?;
     writeln!(out, "{:12}{:>12.3} m/s at most", "reel speed", schedule.reel_speed)?;
@@ -69,7 +69,8 @@ pub(crate) fn write(
 
 /// What it takes to stay at the nearest point to the drone, on the same track or in the plane.
 fn staying_under(flight: &Flight, options: &Options) -> Effort {
-    let track = (options.ground == Ground::Line).then(|| Track::choose(flight, options, None));
+    let track = (options.ground == Ground::Line)
+        .then(|| Track::choose(flight, options.track, options.start.map(Into::into), None));
     let place =
         |shadow: Point2<f64>| track.map_or(shadow, |track| track.point(track.nearest(shadow)));
     let mut waypoints = Vec::with_capacity(flight.vertices().len());

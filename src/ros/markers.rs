@@ -115,9 +115,8 @@ fn tethers(frame: &str, options: &Options, Answer { flight, planned, .. }: &Answ
     const STEPS: u32 = 24;
     let pieces = (0..=STEPS).flat_map(|step| {
         let t = planned.schedule.duration * f64::from(step) / f64::from(STEPS);
-        let anchor = options.anchor(planned.schedule.position_at(t).into());
-        let points =
-            options.tether().curve(anchor, flight.position_at(planned.begins + t)).points();
+        let robot = planned.schedule.position_at(t).into();
+        let points = options.rig().curve(robot, flight.position_at(planned.begins + t)).points();
         points.windows(2).flatten().copied().collect::<Vec<_>>()
     });
     marker(frame, "tether", (LINE_LIST, 0.03), ORANGE, pieces)
@@ -130,7 +129,7 @@ pub(super) fn of_tether(
     drone: Point3<f64>,
     overrun: bool,
 ) -> MarkerArray {
-    let anchor = options.anchor(robot);
+    let anchor = options.rig().anchor(robot);
     MarkerArray {
         markers: vec![
             marker(
@@ -138,7 +137,7 @@ pub(super) fn of_tether(
                 "tether",
                 (LINE_STRIP, 0.05),
                 if overrun { RED } else { ORANGE },
-                options.tether().curve(anchor, drone).points(),
+                options.rig().curve(robot, drone).points(),
             ),
             marker(frame, "drone", (SPHERE_LIST, 0.6), BLUE, [drone]),
             marker(frame, "robot", (SPHERE_LIST, 0.8), GREEN, [anchor]),

@@ -9,12 +9,13 @@
 
 use nalgebra::{Point2, Point3, Vector2};
 
+use super::cancel::Cancel;
 use crate::model::error::{Part, PlanError};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
-use crate::model::options::Options;
+use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
-use crate::model::site::{Gap, Road};
+use crate::model::site::{Accuracy, Gap, Look, Road};
 use crate::model::tether::Tether;
 
 /// What a route keeps over each clearance, in metres. One that keeps half of it is clear.
@@ -72,8 +73,9 @@ pub(super) struct Moment {
 pub(super) struct Free<'a> {
     /// With a vertex wherever it passes the dock's height.
     pub flight: &'a Flight,
-    pub options: &'a Options,
+    pub problem: &'a Problem,
     pub tether: Tether,
+    cancel: &'a Cancel,
     bounds: Bounds<'a>,
     /// Obstacles farther off than this, in metres, are not looked for.
     sight: f64,
@@ -82,10 +84,15 @@ pub(super) struct Free<'a> {
 }
 
 impl<'a> Free<'a> {
-    pub fn new(flight: &'a Flight, options: &'a Options, bounds: Bounds<'a>) -> Self {
-        let tether = options.tether();
+    pub fn new(
+        flight: &'a Flight,
+        problem: &'a Problem,
+        cancel: &'a Cancel,
+        bounds: Bounds<'a>,
+    ) -> Self {
+        let tether = problem.rig.tether;
         let sight = (tether.length / 8.0).max(1.0);
-        Self { flight, options, tether, bounds, sight, first_pad: PAD }
+        Self { flight, problem, tether, cancel, bounds, sight, first_pad: PAD }
     }
 
     /// The same for a robot that must start here.
@@ -96,12 +103,12 @@ impl<'a> Free<'a> {
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.options.cancel.is_cancelled()
+        self.cancel.is_cancelled()
     }
 
     pub fn at(&self, t: f64) -> Moment {
         let drone = self.flight.position_at(t);
-        let reach = self.tether.reach(drone.z - self.options.anchor_height);
+        let reach = self.problem.rig.reach_under(drone);
         Moment { drone, reach, pad: (self.first_pad + PAD * t * t).min(PAD) }
     }
 
@@ -109,10 +116,10 @@ impl<'a> Free<'a> {
     /// so that it cannot be inside an obstacle.
     pub fn room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
         let mut room = self.tether_room(robot, moment, may_be_inside);
-        if let Some(site) = self.options.obstacles() {
-            let needed = self.options.robot_clearance();
+        if let Some(site) = self.problem.surroundings.as_ref() {
+            let needed = self.problem.robot_radius;
             let within = needed + room.stride;
-            let gap = site.robot_gap([robot; 2], self.options.robot_height, within, may_be_inside);
+            let gap = site.robot_gap([robot; 2], Look { within, may_be_inside });
             if let Some(gap) = gap {
                 let (stride, cause) =
                     (stride(gap.distance, needed), Cause { part: Part::Robot, gap });
@@ -127,7 +134,7 @@ impl<'a> Free<'a> {
             }
             Bounds::Verge(road) => {
                 let inwards = road.point(road.nearest(robot)) - robot;
-                let half = self.options.road_width / 2.0;
+                let half = self.problem.road_width / 2.0;
                 let (left, spare) = (half - inwards.norm(), VERGE * half);
                 let value = left - spare * moment.pad / PAD;
                 room.narrow(value, left.abs() + spare / 2.0, inwards, None);
@@ -140,12 +147,14 @@ impl<'a> Free<'a> {
     pub fn tether_room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
         let (away, sight) = (Vector2::zeros(), self.sight);
         let mut room = Room { value: sight, stride: sight, away, cause: None };
-        let Some(site) = self.options.obstacles() else { return room };
-        let needed = self.options.tether_clearance();
-        let curve = self.tether.curve(self.options.anchor(robot), moment.drone);
-        if let Some(gap) =
-            site.tether_gap(&curve, [needed, PAD / 8.0], needed + sight, may_be_inside)
-        {
+        let Some(site) = self.problem.surroundings.as_ref() else { return room };
+        let needed = self.problem.clearance;
+        let curve = self.problem.rig.curve(robot, moment.drone);
+        if let Some(gap) = site.tether_gap(
+            &curve,
+            Accuracy { needed, fineness: PAD / 8.0 },
+            Look { within: needed + sight, may_be_inside },
+        ) {
             // The drone's own gap is checked beforehand, and no move of the robot could pad it.
             let is_drones = (gap.at + gap.away - moment.drone).norm() <= TIE;
             let value = gap.distance - needed - moment.pad;
@@ -214,10 +223,10 @@ impl<'a> Free<'a> {
     /// The first thing that is in the way at `t` of a robot that goes through these places.
     pub fn blame(&self, t: f64, places: impl Iterator<Item = Point2<f64>>) -> Option<Cause> {
         let (moment, unbounded) = (self.at(t), Self { bounds: Bounds::Nothing, ..*self });
-        let site = self.options.obstacles()?;
-        let needed = self.options.robot_clearance() + moment.pad;
+        let site = self.problem.surroundings.as_ref()?;
+        let needed = self.problem.robot_radius + moment.pad;
         let in_the_way = |place: Point2<f64>| {
-            let footprint = site.robot_gap([place; 2], self.options.robot_height, needed, true);
+            let footprint = site.robot_gap([place; 2], Look::within(needed));
             let in_reach = (moment.drone.xy() - place).norm() <= moment.reach;
             let room = in_reach.then(|| unbounded.room(place, &moment, true));
             let tether = room.filter(|room| room.value < 0.0).and_then(|room| room.cause);
@@ -227,7 +236,7 @@ impl<'a> Free<'a> {
     }
 
     pub fn refusal(&self, t: f64, Cause { part, gap }: Cause, proven: bool) -> PlanError {
-        PlanError::blocked(self.options, t, part, &gap, proven)
+        PlanError::blocked(self.problem.surroundings.as_ref(), t, part, &gap, proven)
     }
 }
 

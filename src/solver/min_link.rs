@@ -19,7 +19,7 @@
 
 use nalgebra::Vector3;
 
-use super::Knot;
+use super::knot::Knot;
 use crate::model::corridor::{Corridor, Gate};
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_EXTRA_TURNS, TIE};
@@ -179,7 +179,7 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
     let at_latest = tether_at(latest);
     // How far past the drone the robot is, less the tolerance, must fit the wall's half-width.
     let past = greater(-at_latest.x * 1.0_f64.copysign(link.v) - TIE, 0.0);
-    let room = corridor.tether.reach_squared(at_latest.z) - at_latest.y * at_latest.y;
+    let room = corridor.rig.tether.reach_squared(at_latest.z) - at_latest.y * at_latest.y;
     if latest == from || past * past <= greater(room, 0.0) {
         return latest;
     }
@@ -192,7 +192,7 @@ fn turn_time(corridor: &Corridor, leg: usize, link: &Knot) -> f64 {
 /// anchor to the drone, which starts as `vector`, is in reach.
 #[inline]
 fn exit(corridor: &Corridor, vector: Vector3<f64>, change: Vector3<f64>) -> f64 {
-    let tether = &corridor.tether;
+    let tether = &corridor.rig.tether;
     if !tether.is_plain() {
         return exit_by_search(tether, vector, change);
     }

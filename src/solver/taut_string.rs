@@ -13,7 +13,7 @@
 
 use std::collections::VecDeque;
 
-use super::Knot;
+use super::knot::Knot;
 use crate::model::corridor::Gate;
 use crate::model::limits::TIE;
 use crate::numeric::compare::{greater, lesser};

@@ -18,8 +18,9 @@ use nalgebra::{Point2, Vector2};
 use crate::model::flight::Flight;
 use crate::model::limits::{MAX_COORDINATE, MAX_START_OFFSET, TOLERANCE};
 use crate::model::options::Options;
+use crate::model::problem::Problem;
 use crate::model::schedule::{Demand, Waypoint};
-pub use crate::model::violation::Violation;
+use crate::model::violation::Violation;
 use pieces::{Piece, Pieces};
 use sag::{Catenary, Floor};
 use segment::Segment;
@@ -47,56 +48,46 @@ pub fn verify(
     waypoints: &[Waypoint],
     options: &Options,
 ) -> Result<f64, Violation> {
-    verify_from(flight, waypoints, options, Vector2::zeros())
+    let demand = examine(flight, waypoints, &Problem::new(options)?, Vector2::zeros())?;
+    Ok(demand.length)
 }
 
-/// As [`verify`], for a robot that already moves at `velocity`.
-pub(crate) fn verify_from(
-    flight: &Flight,
-    waypoints: &[Waypoint],
-    options: &Options,
-    velocity: Vector2<f64>,
-) -> Result<f64, Violation> {
-    examine(flight, waypoints, options, velocity).map(|demand| demand.length)
-}
-
-/// As [`verify_from`], with all that the schedule asks of the winch.
+/// As [`verify`] for a robot that already moves at `velocity`, with all that is asked of the winch.
 pub(crate) fn examine(
     flight: &Flight,
     waypoints: &[Waypoint],
-    options: &Options,
+    problem: &Problem,
     velocity: Vector2<f64>,
 ) -> Result<Demand, Violation> {
-    options.check_with_site()?;
-    check_ends(waypoints, options)?;
-    let demand = match Catenary::of(options) {
-        Some(catenary) => measure(flight, waypoints, options, velocity, catenary),
-        None => measure(flight, waypoints, options, velocity, Straight),
+    check_ends(waypoints, problem)?;
+    let demand = match Catenary::of(&problem.rig) {
+        Some(catenary) => measure(flight, waypoints, problem, velocity, catenary),
+        None => measure(flight, waypoints, problem, velocity, Straight),
     }?;
     let Demand { time, length, .. } = demand;
-    let excess = length - (options.tether_length - options.margin);
+    let excess = length - problem.rig.tether.length;
     if excess.is_nan() || excess > TOLERANCE {
         return Err(Violation::Tether { time, length, excess });
     }
-    if let Some(floor) = Floor::of(options) {
-        check_floor(flight, waypoints, options, &floor)?;
+    if let Some(floor) = Floor::of(&problem.rig) {
+        check_floor(flight, waypoints, problem, &floor)?;
     }
-    check_site(flight, waypoints, options)?;
+    check_site(flight, waypoints, problem)?;
     Ok(demand)
 }
 
-fn check_site(flight: &Flight, waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
-    if let Some(road) = options.road() {
+fn check_site(flight: &Flight, waypoints: &[Waypoint], problem: &Problem) -> Result<(), Violation> {
+    if let Some(road) = problem.road() {
         for (index, from) in waypoints.iter().enumerate() {
             let times = [from.t, waypoints.get(index + 1).map_or(from.t, |next| next.t)];
-            if let Some(offset) = road::strays(road, options.road_width / 2.0, from, times) {
+            if let Some(offset) = road::strays(road, problem.road_width / 2.0, from, times) {
                 return Err(Violation::OffRoad { index, offset });
             }
         }
     }
-    let Some(mut gaps) = Gaps::of(options) else { return Ok(()) };
+    let Some(mut gaps) = Gaps::of(problem) else { return Ok(()) };
     let check = |piece: &Piece, is_first: bool| gaps.follow(piece, is_first).err();
-    first_fault(flight, waypoints, options, check).map_or(Ok(()), Err)
+    first_fault(flight, waypoints, problem, check).map_or(Ok(()), Err)
 }
 
 /// Checks the robot's own motion, and in the same pass follows the tether's length.
@@ -104,13 +95,13 @@ fn check_site(flight: &Flight, waypoints: &[Waypoint], options: &Options) -> Res
 fn measure(
     flight: &Flight,
     waypoints: &[Waypoint],
-    options: &Options,
+    problem: &Problem,
     velocity: Vector2<f64>,
     shape: impl Shape,
 ) -> Result<Demand, Violation> {
-    let (mut winch, segment, mut arrival) = (Winch::new(shape), Segment::of(options), velocity);
-    let mut pieces = Pieces::new(flight, options.anchor_height);
-    if let Some(start) = standing_start(options) {
+    let (mut winch, segment, mut arrival) = (Winch::new(shape), Segment::of(problem), velocity);
+    let mut pieces = Pieces::new(flight, problem.rig);
+    if let Some(start) = standing_start(problem) {
         pieces.follow(
             &start,
             0.0,
@@ -120,8 +111,8 @@ fn measure(
     }
     for (index, (from, to)) in waypoints.iter().zip(&waypoints[1..]).enumerate() {
         check_form(index + 1, from, to)?;
-        check_change(index, from, arrival, options)?;
-        check_drive(index, from, to, options)?;
+        check_change(index, from, arrival, problem)?;
+        check_drive(index, from, to, problem)?;
         check_track(index, from, to.t, segment)?;
         pieces.follow(
             from,
@@ -132,7 +123,7 @@ fn measure(
         arrival = from.advanced_to(to.t).velocity();
     }
     let (index, last) = (waypoints.len() - 1, &waypoints[waypoints.len() - 1]);
-    check_change(index, last, arrival, options)?;
+    check_change(index, last, arrival, problem)?;
     check_track(index, last, last.t, segment)?;
     pieces.finish(
         last,
@@ -143,24 +134,24 @@ fn measure(
 }
 
 /// A robot that stands beside its track or road is held to every rule from there too.
-fn standing_start(options: &Options) -> Option<Waypoint> {
-    options.start_point().map(|start| Waypoint::still(0.0, start))
+fn standing_start(problem: &Problem) -> Option<Waypoint> {
+    problem.start.map(|start| Waypoint::still(0.0, start))
 }
 
 /// The first fault that `check` finds in the pieces of a motion that is known to be well formed.
 fn first_fault<T>(
     flight: &Flight,
     waypoints: &[Waypoint],
-    options: &Options,
+    problem: &Problem,
     mut check: impl FnMut(&Piece, bool) -> Option<T>,
 ) -> Option<T> {
-    let (mut pieces, mut fault) = (Pieces::new(flight, options.anchor_height), None);
+    let (mut pieces, mut fault) = (Pieces::new(flight, problem.rig), None);
     let mut visit = |piece: &Piece, is_first: bool| {
         if fault.is_none() {
             fault = check(piece, is_first);
         }
     };
-    let start = standing_start(options);
+    let start = standing_start(problem);
     let drives = waypoints.windows(2).map(|drive| (&drive[0], drive[1].t));
     for (from, until) in start.iter().map(|start| (start, 0.0)).chain(drives) {
         pieces.follow(from, until, &mut visit);
@@ -172,11 +163,11 @@ fn first_fault<T>(
 fn check_floor(
     flight: &Flight,
     waypoints: &[Waypoint],
-    options: &Options,
+    problem: &Problem,
     floor: &Floor,
 ) -> Result<(), Violation> {
-    let breach = first_fault(flight, waypoints, options, |piece, _| floor.breach(piece));
-    let fault = match options.min_elevation {
+    let breach = first_fault(flight, waypoints, problem, |piece, _| floor.breach(piece));
+    let fault = match problem.rig.hanging.min_elevation {
         0.0 => "sags below the anchor, towards the ground",
         _ => "leaves the anchor below `min_elevation`",
     };
@@ -185,7 +176,7 @@ fn check_floor(
     })
 }
 
-fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation> {
+fn check_ends(waypoints: &[Waypoint], problem: &Problem) -> Result<(), Violation> {
     let malformed = |index, fault| Err(Violation::Malformed { index, fault });
     let (Some(first), Some(last)) = (waypoints.first(), waypoints.last()) else {
         return malformed(0, "is missing; a schedule needs at least one");
@@ -197,14 +188,14 @@ fn check_ends(waypoints: &[Waypoint], options: &Options) -> Result<(), Violation
     if last.velocity().norm().max(last.acceleration().norm()) > TOLERANCE {
         return malformed(waypoints.len() - 1, "is the last, and does not stand still");
     }
-    let Some(start) = options.start_point() else { return Ok(()) };
+    let Some(start) = problem.start else { return Ok(()) };
     // A robot joins a track at its nearest point. It may join a road there, or set off as it stands.
     let is_near = |joined: &Point2<f64>, most: f64| (joined - start).norm() <= most + TOLERANCE;
-    let on_track = Segment::of(options).map(|segment| segment.nearest(start));
-    let on_road = options.road().map(|road| road::nearest(road, start));
+    let on_track = Segment::of(problem).map(|segment| segment.nearest(start));
+    let on_road = problem.road().map(|road| road::nearest(road, start));
     let joined = on_track.filter(|joined| is_near(joined, MAX_START_OFFSET)).unwrap_or(start);
     let offset = |place: Point2<f64>| (place - first.position()).norm();
-    let on_road = on_road.filter(|joined| is_near(joined, options.most_off_road()));
+    let on_road = on_road.filter(|joined| is_near(joined, problem.most_off_road()));
     match on_road.map_or(f64::INFINITY, offset).min(offset(joined)) {
         offset if offset > TOLERANCE => Err(Violation::Start { offset }),
         _ => Ok(()),
@@ -237,9 +228,9 @@ fn check_change(
     index: usize,
     w: &Waypoint,
     arrival: Vector2<f64>,
-    options: &Options,
+    problem: &Problem,
 ) -> Result<(), Violation> {
-    let Some(limit) = options.max_accel else { return Ok(()) };
+    let Some(limit) = problem.limits.max_accel else { return Ok(()) };
     if let Some(jump) = over(w.velocity() - arrival, 0.0) {
         return Err(Violation::VelocityJump { index, jump });
     }
@@ -266,13 +257,14 @@ fn check_drive(
     index: usize,
     from: &Waypoint,
     to: &Waypoint,
-    options: &Options,
+    problem: &Problem,
 ) -> Result<(), Violation> {
     let end = from.advanced_to(to.t);
     if let Some(gap) = over(end.position() - to.position(), 0.0) {
         return Err(Violation::Jump { index: index + 1, gap });
     }
-    let speed = options
+    let speed = problem
+        .limits
         .max_speed
         .and_then(|limit| over(from.velocity(), limit).or(over(end.velocity(), limit)));
     speed.map_or(Ok(()), |speed| Err(Violation::Speed { index, speed }))

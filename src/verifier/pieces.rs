@@ -4,6 +4,7 @@
 use nalgebra::{Point3, Vector3};
 
 use crate::model::flight::{Flight, Vertex};
+use crate::model::rig::Rig;
 use crate::model::schedule::Waypoint;
 
 /// A time, and the tether's vector then.
@@ -64,16 +65,16 @@ impl Piece<'_> {
 /// Goes through the flight once, a waypoint at a time.
 pub(super) struct Pieces<'a> {
     vertices: &'a [Vertex],
-    anchor_height: f64,
+    rig: Rig,
     /// The first vertex later than the time reached, and where the drone is at that time.
     next: usize,
     drone: Point3<f64>,
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(flight: &'a Flight, anchor_height: f64) -> Self {
+    pub fn new(flight: &'a Flight, rig: Rig) -> Self {
         let vertices = flight.vertices();
-        Self { vertices, anchor_height, next: 1, drone: vertices[0].position }
+        Self { vertices, rig, next: 1, drone: vertices[0].position }
     }
 
     /// Visits the pieces from a waypoint, which is at the time reached, until a time that is no
@@ -82,7 +83,7 @@ impl<'a> Pieces<'a> {
     #[inline(always)]
     pub fn follow(&mut self, robot: &Waypoint, until: f64, mut visit: impl FnMut(&Piece, bool)) {
         let moment = |t: f64, drone: Point3<f64>| {
-            let (tau, height) = (t - robot.t, drone.z - self.anchor_height);
+            let (tau, height) = (t - robot.t, self.rig.height_of(drone));
             let x = drone.x - robot.x - (robot.vx + robot.ax * 0.5 * tau) * tau;
             (
                 t,

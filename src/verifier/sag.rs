@@ -12,12 +12,7 @@ use nalgebra::Vector3;
 use super::pieces::{Moment, Piece};
 use super::winch::{Reading, Shape, Straight};
 use crate::model::limits::TOLERANCE;
-use crate::model::options::Options;
-
-/// w / T₀, the weight of a metre over the winch's tension; zero for a tether that weighs nothing.
-fn weight_over_tension(options: &Options) -> f64 {
-    options.tether_mass.zip(options.winch_tension).map_or(0.0, |(mass, pull)| 9.80665 * mass / pull)
-}
+use crate::model::rig::Rig;
 
 #[derive(Clone, Copy)]
 pub(super) struct Catenary {
@@ -27,8 +22,8 @@ pub(super) struct Catenary {
 }
 
 impl Catenary {
-    pub fn of(options: &Options) -> Option<Self> {
-        let k = weight_over_tension(options);
+    pub fn of(rig: &Rig) -> Option<Self> {
+        let k = rig.hanging.sag;
         (k > 0.0).then(|| Self { k, last: Default::default() })
     }
 
@@ -133,10 +128,9 @@ pub(super) struct Floor {
 }
 
 impl Floor {
-    pub fn of(options: &Options) -> Option<Self> {
-        let (k, (sin, cos)) =
-            (weight_over_tension(options), options.min_elevation.to_radians().sin_cos());
-        let (dock_radius, far) = (options.dock_radius, options.tether_length);
+    pub fn of(rig: &Rig) -> Option<Self> {
+        let (k, (sin, cos)) = (rig.hanging.sag, rig.hanging.min_elevation.to_radians().sin_cos());
+        let (dock_radius, far) = (rig.hanging.dock_radius, rig.full_length);
         let floor = Self { k, sin, cos, dock_radius, crease: 0.0, chord: (0.0, 0.0) };
         (k > 0.0 || sin > 0.0).then(|| {
             let chord = (far * far, (floor.height(far) / far).powi(2));

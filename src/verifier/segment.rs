@@ -2,7 +2,8 @@
 
 use nalgebra::{Point2, Vector2};
 
-use crate::model::options::{Ground, Options};
+use crate::model::options::Ground;
+use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
 
 #[derive(Clone, Copy)]
@@ -13,8 +14,8 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    pub fn of(options: &Options) -> Option<Self> {
-        let [x0, y0, x1, y1] = options.track.filter(|_| options.ground == Ground::Line)?;
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let [x0, y0, x1, y1] = problem.track.filter(|_| problem.ground == Ground::Line)?;
         let span = Vector2::new(x1 - x0, y1 - y0);
         Some(Self { end: Point2::new(x0, y0), direction: span.normalize(), length: span.norm() })
     }

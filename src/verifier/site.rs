@@ -11,19 +11,19 @@
 
 use nalgebra::{Point2, Point3};
 
-use super::Violation;
 use super::pieces::{Moment, Piece};
 use crate::model::limits::TOLERANCE;
-use crate::model::options::Options;
-use crate::model::site::{Gap, Site};
+use crate::model::problem::Problem;
+use crate::model::site::{Accuracy, Gap, Look, Surroundings};
+use crate::model::violation::Violation;
 
 /// The most halvings in one schedule. Only a sagging tether that slides along an obstacle for metres,
 /// within micrometres of its clearance, needs so many.
 const MAX_HALVINGS: usize = 20_000_000;
 
 pub(super) struct Gaps<'a> {
-    site: &'a Site,
-    options: &'a Options,
+    site: &'a Surroundings,
+    problem: &'a Problem,
     /// The tether's gap is at least this where the last piece ended.
     last: f64,
     halvings: usize,
@@ -39,8 +39,8 @@ fn bulge(piece: &Piece) -> f64 {
 }
 
 impl<'a> Gaps<'a> {
-    pub fn of(options: &'a Options) -> Option<Self> {
-        Some(Self { site: options.obstacles()?, options, last: 0.0, halvings: 0 })
+    pub fn of(problem: &'a Problem) -> Option<Self> {
+        Some(Self { site: problem.surroundings.as_ref()?, problem, last: 0.0, halvings: 0 })
     }
 
     /// Checks a piece, which goes on from the last one unless it `is_first` of its waypoint's.
@@ -52,9 +52,9 @@ impl<'a> Gaps<'a> {
     }
 
     fn check_robot(&mut self, piece: &Piece) -> Result<(), Violation> {
-        let (needed, bulge) = (self.options.robot_clearance() - TOLERANCE, bulge(piece));
+        let (needed, bulge) = (self.problem.robot_radius - TOLERANCE, bulge(piece));
         let chord = [piece.from.0, piece.to.0].map(|t| robot_at(piece, t));
-        let near = self.site.robot_gap(chord, self.options.robot_height, needed + bulge, true);
+        let near = self.site.robot_gap(chord, Look::within(needed + bulge));
         let Some(gap) = near else { return Ok(()) };
         // Halving goes on until it is plain that the robot is too close, and when.
         let is_plain = gap.distance + bulge < needed && piece.duration() < 1e-3;
@@ -100,7 +100,7 @@ impl<'a> Gaps<'a> {
     fn motion(&self, piece: &Piece) -> f64 {
         let robot = robot_at(piece, piece.to.0) - robot_at(piece, piece.from.0);
         let relative = piece.to.1 - piece.from.1;
-        match self.options.tether().sags() {
+        match self.problem.rig.tether.sags() {
             // A parabola is no longer than the two sides of its control triangle.
             true => robot.norm() + relative.norm() + 8.0 * bulge(piece),
             false => robot.norm().max((relative + robot.push(0.0)).norm()),
@@ -108,8 +108,8 @@ impl<'a> Gaps<'a> {
     }
 
     fn stays_clear(&self, piece: &Piece, gaps: [f64; 2]) -> bool {
-        let needed = self.options.tether_clearance() - TOLERANCE;
-        if self.options.tether().sags() {
+        let needed = self.problem.clearance - TOLERANCE;
+        if self.problem.rig.tether.sags() {
             return gaps[0] + gaps[1] - 2.0 * needed >= self.motion(piece);
         }
         let needed = needed + bulge(piece);
@@ -119,11 +119,15 @@ impl<'a> Gaps<'a> {
 
     /// A lower bound on the tether's gap at a moment of the piece, if it is clear then.
     fn tether_gap(&self, piece: &Piece, (time, vector): Moment) -> Result<f64, Violation> {
-        let needed = self.options.tether_clearance();
-        let anchor: Point3<f64> = self.options.anchor(robot_at(piece, time));
-        let curve = self.options.tether().curve(anchor, anchor + vector);
+        let needed = self.problem.clearance;
+        let anchor: Point3<f64> = self.problem.rig.anchor(robot_at(piece, time));
+        let curve = self.problem.rig.tether.curve(anchor, anchor + vector);
         let within = needed + self.motion(piece) + bulge(piece) + 0.1;
-        match self.site.tether_gap(&curve, [needed, TOLERANCE / 10.0], within, true) {
+        match self.site.tether_gap(
+            &curve,
+            Accuracy { needed, fineness: TOLERANCE / 10.0 },
+            Look::within(within),
+        ) {
             Some(gap @ Gap { distance, .. }) if distance < needed - TOLERANCE / 2.0 => {
                 Err(Violation::Clearance {
                     time,

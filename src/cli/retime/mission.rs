@@ -12,12 +12,12 @@ use std::collections::BTreeMap;
 use crate::control::plan::from_setting_off;
 use crate::formats::ReadError;
 use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
-use crate::model::departure::Departure;
 use crate::model::flight::Flight;
+use crate::model::problem::Problem;
 use crate::numeric::bisection::Bracket;
 use crate::numeric::rounding::{nearest_working, round};
 use crate::planning::retime::retime;
-use crate::planning::solve::solve;
+use crate::planning::solve::Planner;
 use crate::{Objective, Options, PlanError};
 
 /// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
@@ -72,7 +72,8 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
         let lower = search.lowered(&caps, &targets)?;
         failed = std::mem::replace(&mut caps, lower);
         draft = search.draft(&caps)?;
-        slower = retime(&draft.flight, options, &Departure::default()).map_err(Stop::Unplanned)?;
+        let problem = Problem::new(options).map_err(|error| Stop::Unplanned(error.into()))?;
+        slower = retime(&Planner::default(), &draft.flight, &problem).map_err(Stop::Unplanned)?;
     }
     let crawl = search.crawl(&draft)?;
     let draft = search.draft(&crawl)?;
@@ -96,7 +97,7 @@ impl Search<'_> {
     }
 
     fn solve(&self, flight: &Flight) -> Result<(), PlanError> {
-        solve(&from_setting_off(flight), self.options, &Departure::default()).map(drop)
+        Planner::default().solve(&from_setting_off(flight), &Problem::new(self.options)?).map(drop)
     }
 
     fn speed(&self, caps: &SpeedCaps, item: ItemSpeed) -> f64 {

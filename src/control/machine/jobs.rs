@@ -7,8 +7,7 @@ use super::{Action, DISCOVERY, Machine, Outcome, Stage};
 use crate::control::job::{Finding, Job, WatchedDrone};
 use crate::control::replan::Situation;
 use crate::control::time::seconds_between;
-use crate::model::cancel::Cancel;
-use crate::model::options::Options;
+use crate::solver::cancel::Cancel;
 
 /// Odometry, or a refused plan sent again, causes at most one solve in this time, in seconds.
 const RETRY: f64 = 1.0;
@@ -37,7 +36,7 @@ impl Machine {
         match self.job(now) {
             Ok(job) => {
                 self.last_solve = now;
-                let job_id = self.solves.start(self.now.uptime, job.options.cancel.clone());
+                let job_id = self.solves.start(self.now.uptime, job.cancel.clone());
                 self.actions.push(Action::Solve(job_id, Box::new(job)));
             }
             Err(why) => {
@@ -62,7 +61,7 @@ impl Machine {
         self.sources.fault().map_or(Ok(()), |why| Err(why.to_owned()))?;
         let flight = self.flight(now)?;
         let frame = self.frame().to_owned();
-        let options = Options { cancel: Cancel::default(), ..self.settings.options.clone() };
+        let (options, cancel) = (self.settings.options.clone(), Cancel::default());
         let robot = self
             .robot(now)
             .or_else(|| self.watch.as_ref().filter(|watch| watch.engaged)?.presumed_robot());
@@ -83,7 +82,7 @@ impl Machine {
             same_flight: held.stage == Stage::Planned,
         };
         let optional = self.solves.need() == Some(Need::Improvement);
-        Ok(Job { flight, flight_start, frame, options, situation, drone, optional })
+        Ok(Job { flight, flight_start, frame, options, cancel, situation, drone, optional })
     }
 
     pub(super) fn take_finding(&mut self, job_id: JobId, finding: Finding) {

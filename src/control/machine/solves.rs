@@ -8,7 +8,7 @@
 //! A new solve cancels those before it, so it never waits for one. Only when problems keep coming
 //! faster than they can be solved is one old solve spared, and its answer taken in place of none.
 
-use crate::model::cancel::Cancel;
+use crate::solver::cancel::Cancel;
 
 /// The most solves at once. All but two are cancelled ones, which are about to end.
 const MAX_JOBS: usize = 4;

@@ -60,7 +60,7 @@ impl Record {
         robot: Point2<f64>,
         drone: Point3<f64>,
     ) -> f64 {
-        let (tether, (distance, height)) = (options.tether(), options.span(robot, drone));
+        let (tether, (distance, height)) = (options.rig().tether, options.rig().span(robot, drone));
         let length = tether.in_use(distance, height);
         self.longest = self.longest.max(length);
         self.slack.offer(t, options.tether_length - length);

@@ -114,7 +114,9 @@ fn trial(seed: u64, options: &Options, width: f64) -> Option<Trial> {
     let perfect = |flight: &Flight, options: &Options, situation: Situation| {
         let options =
             Options { max_speed: options.max_speed.map(|speed| speed * 0.95), ..options.clone() };
-        replan(flight, &options, &situation).ok().filter(|planned| planned.borrowed == 0.0)
+        replan(flight, &options, &situation, &Default::default())
+            .ok()
+            .filter(|planned| planned.borrowed == 0.0)
     };
     let start =
         Situation { now: -COUNTDOWN, robot: Some(RobotState::default()), ..Situation::default() };

@@ -53,7 +53,7 @@ impl Bench {
     }
 
     fn cancelled(&self) -> Vec<bool> {
-        self.jobs.iter().map(|(_, job)| job.options.cancel.is_cancelled()).collect()
+        self.jobs.iter().map(|(_, job)| job.cancel.is_cancelled()).collect()
     }
 }
 

@@ -6,9 +6,18 @@ use rand::{RngExt, SeedableRng};
 
 use super::by_clock::extend;
 use super::husky;
-use crate::control::replan::{Situation, replan};
+use crate::control::replan::{Planned, Refusal, Situation};
 use crate::control::robot::RobotState;
+use crate::solver::cancel::Cancel;
 use crate::{Flight, Ground, Options, Profile};
+
+fn replan<'a>(
+    flight: &'a Flight,
+    options: &Options,
+    situation: &Situation,
+) -> Result<Planned, Box<Refusal<'a>>> {
+    crate::control::replan::replan(flight, options, situation, &Cancel::default())
+}
 
 fn out_and_back() -> Flight {
     Flight::new([[0.0, 0.0, 0.0, 4.0], [20.0, 12.0, 0.0, 4.0], [40.0, 0.0, 0.0, 4.0]]).unwrap()

@@ -92,7 +92,7 @@ fn every_schedule_that_is_sent_keeps_the_robots_limits() {
             let checked = crate::verifier::examine(
                 &flight(&[[0.0; 4]]),
                 waypoints,
-                &endless,
+                &crate::model::problem::Problem::new(&endless).unwrap(),
                 waypoints[0].velocity(),
             );
             assert!(checked.is_ok(), "{:?} in {waypoints:#?}", checked.err());

@@ -44,7 +44,7 @@ impl Watch {
 
     /// On a site, the progress up to which the robot has now driven the schedule.
     pub(super) fn keep_up(&self, options: &Options, forecast: &Forecast) -> Option<f64> {
-        let on_site = options.obstacles().is_some() || options.road().is_some();
+        let on_site = options.surroundings().is_some() || options.road().is_some();
         let planned = self.course.as_ref()?.planned().filter(|_| on_site)?;
         let terrain = Terrain::new(options, self.track);
         let robot = self.robot.kept_near_robot(self.robot.reference?, &terrain).position;
@@ -80,7 +80,7 @@ impl Watch {
         let by_plan = planned.map(|planned| {
             state_at(&planned.schedule.waypoints, forecast.pace.t - planned.begins).position()
         });
-        self.robot.assume(by_plan.or(options.start_point()));
+        self.robot.assume(by_plan.or(options.start.map(Into::into)));
         let Some(mut reference) = self.robot.reference.filter(|_| self.mode != DriveMode::Standing)
         else {
             self.robot.stand();

@@ -25,7 +25,7 @@ pub(super) fn is_at_ground_level(drone: Point3<f64>, options: &Options) -> bool 
 
 /// Whether the drone rests on the ground, where the robot need do nothing for it.
 pub(super) fn has_landed(drone: &Motion, robot: Point2<f64>, options: &Options) -> bool {
-    let (distance, height) = options.span(robot, drone.position);
+    let (distance, height) = options.rig().span(robot, drone.position);
     is_at_ground_level(drone.position, options)
         && drone.velocity.norm() < DRIFTING
         && tether_using(options, 0.05).room(distance, height) >= 0.0

@@ -72,7 +72,7 @@ impl<'a> Escort<'a> {
     ) -> Self {
         let escort =
             Self { options, terrain, tether: tether_using(options, 0.0), drone, goal: None };
-        let on_site = options.obstacles().is_some() || matches!(terrain, Terrain::Road(..));
+        let on_site = options.surroundings().is_some() || matches!(terrain, Terrain::Road(..));
         let goal = drone.filter(|_| on_site).map(|drone| escort.search(robot, &drone, limits));
         Self { goal, ..escort }
     }
@@ -122,10 +122,11 @@ impl<'a> Escort<'a> {
             ((place - outlook.reach.centre).norm() - outlook.share * outlook.reach.radius).max(0.0)
         };
         let tether_room = |place, drone| {
-            obstacles.map_or(TETHER_ROOM, |o| o.tether_room(place, drone, TETHER_ROOM))
+            obstacles.as_ref().map_or(TETHER_ROOM, |o| o.tether_room(place, drone, TETHER_ROOM))
         };
-        let robot_room =
-            |drive| obstacles.map_or(TRACKING_ERROR, |o| o.robot_room(drive, TRACKING_ERROR));
+        let robot_room = |drive| {
+            obstacles.as_ref().map_or(TRACKING_ERROR, |o| o.robot_room(drive, TRACKING_ERROR))
+        };
         let cramped = |place, now: f64| {
             TETHER_WEIGHT * (2.0 * TETHER_ROOM - now - tether_room(place, outlook.drone))
         };

@@ -49,7 +49,7 @@ impl Tolerances {
         Self {
             arrived: (margin / 2.0).clamp(0.5, 2.0),
             near: (margin / 2.0).max(0.9),
-            far: margin.max(0.2 * options.reach()).max(1.5),
+            far: margin.max(0.2 * options.rig().tether.length).max(1.5),
         }
     }
 }

@@ -141,7 +141,7 @@ impl SpeedLimit<'_> {
     /// A drone that gets far ahead of the robot may take the tether round the wrong side of an obstacle,
     /// where the robot cannot follow. So there it is slowed as the robot falls behind.
     fn in_step(&self, route: &Route, pace: Pace) -> f64 {
-        if self.robot_behind <= BEHIND || self.options.obstacles().is_none() {
+        if self.robot_behind <= BEHIND || self.options.surroundings().is_none() {
             return f64::INFINITY;
         }
         let planned = route.legs_from(pace.t).next().map_or(0.0, |leg| leg.velocity().norm());
@@ -155,7 +155,7 @@ impl SpeedLimit<'_> {
             MARGIN_SHARE_HOLDING + (MARGIN_SHARE_FOLLOWED - MARGIN_SHARE_HOLDING) * followed;
         let tether = tether_using(self.options, share);
         let room = |(robot, drone)| {
-            let (distance, height) = self.options.span(robot, drone);
+            let (distance, height) = self.options.rig().span(robot, drone);
             tether.room(distance, height)
         };
         let room_now = room((self.robot.position, self.drone.position));

@@ -59,6 +59,6 @@ impl Watch {
 
 /// The length that the winch pays out for a robot and a drone at these places.
 pub(crate) fn in_use(options: &Options, robot: Point2<f64>, drone: Point3<f64>) -> f64 {
-    let (distance, height) = options.span(robot, drone);
-    options.tether().in_use(distance, height)
+    let (distance, height) = options.rig().span(robot, drone);
+    options.rig().tether.in_use(distance, height)
 }

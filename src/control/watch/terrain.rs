@@ -35,15 +35,11 @@ pub(super) fn escort_track(options: &Options, robot: Point2<f64>, drone: &Motion
     let hover = Flight::at_speed([drone.position.into()], 1.0)
         .ok()
         .filter(|_| options.ground == Ground::Line)?;
-    let reach = options.tether().reach(drone.position.z - options.anchor_height);
+    let reach = options.rig().reach_under(drone.position);
     let passes_near =
         |way: &Vector2<f64>| way.perp(&(drone.position.xy() - robot)).abs() < reach / 2.0;
     let direction = drone.velocity.xy().try_normalize(DRIFTING).filter(passes_near);
-    Some(Track::choose(
-        &hover,
-        &Options { start: Some(robot.into()), ..options.clone() },
-        direction,
-    ))
+    Some(Track::choose(&hover, options.track, Some(robot), direction))
 }
 
 /// The nearest place to `point` where the options let the robot be.
@@ -51,7 +47,7 @@ pub(crate) fn nearest_place(options: &Options, point: Point2<f64>) -> Point2<f64
     match options.road() {
         Some(road) => road.point(road.nearest(point)),
         None => {
-            let drone = Motion { position: options.anchor(point), ..Motion::default() };
+            let drone = Motion { position: options.rig().anchor(point), ..Motion::default() };
             Terrain::new(options, escort_track(options, point, &drone)).project(point)
         }
     }

@@ -1,22 +1,23 @@
 //! The site: the obstacles that the robot and the tether must clear, and perhaps a road.
 
-mod gaps;
+mod error;
 mod obstacle;
+mod prisms;
 mod road;
+mod surroundings;
 
 use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::limits::{MAX_COORDINATE, MAX_SITE_CORNERS};
-pub(crate) use gaps::Gap;
-use gaps::Index;
+pub use error::SiteError;
+use error::{VERSION, check_size};
 pub use obstacle::Obstacle;
+pub(crate) use prisms::Gap;
+use prisms::Prisms;
 pub use road::Road;
-
-/// The version of the JSON form. Added fields do not change it.
-const VERSION: u32 = 1;
+pub(crate) use surroundings::{Accuracy, Look, Surroundings};
 
 /// Obstacles and perhaps a road, in the flight's frame. A clone shares them, and costs nothing.
 ///
@@ -36,41 +37,8 @@ const VERSION: u32 = 1;
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Site {
-    index: Arc<Index>,
+    prisms: Arc<Prisms>,
     road: Option<Road>,
-}
-
-/// Why some points are not an obstacle, a road or a site. Indices count from zero.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message describes its variant's fields")]
-pub enum SiteError {
-    #[error(
-        "point {index} has the coordinate {value:?}; give a finite number of metres within \
-         ±{MAX_COORDINATE:e}"
-    )]
-    #[non_exhaustive]
-    Coordinate { index: usize, value: f64 },
-    #[error("the outline has {count} different corners; give at least 3")]
-    #[non_exhaustive]
-    TooFewCorners { count: usize },
-    #[error(
-        "the bottom is {bottom:?} and the top {top:?}; give heights within ±{MAX_COORDINATE:e} m, \
-         with the top above the bottom"
-    )]
-    #[non_exhaustive]
-    Heights { bottom: f64, top: f64 },
-    #[error("the road has no length; give at least 2 different points")]
-    ShortRoad,
-    #[error(
-        "there are {corners} corners, and a site takes at most {MAX_SITE_CORNERS}; cut it to the \
-         flight's surroundings"
-    )]
-    #[non_exhaustive]
-    TooLarge { corners: usize },
-    #[error("the site is of version {version}, and this program reads {VERSION}; update it")]
-    #[non_exhaustive]
-    Version { version: u32 },
 }
 
 impl Site {
@@ -78,7 +46,7 @@ impl Site {
     pub fn new(obstacles: impl IntoIterator<Item = Obstacle>) -> Result<Self, SiteError> {
         let obstacles: Vec<Obstacle> = obstacles.into_iter().collect();
         check_size(obstacles.iter().flat_map(Obstacle::rings).map(<[_]>::len).sum())?;
-        Ok(Self { index: Arc::new(Index::new(obstacles)), road: None })
+        Ok(Self { prisms: Arc::new(Prisms::new(obstacles)), road: None })
     }
 
     /// The same obstacles with this road.
@@ -89,18 +57,23 @@ impl Site {
 
     /// The obstacles, in the order in which they were given.
     pub fn obstacles(&self) -> &[Obstacle] {
-        &self.index.obstacles
+        &self.prisms.obstacles
     }
 
     /// The road, if there is one.
     pub fn road(&self) -> Option<&Road> {
         self.road.as_ref()
     }
+
+    /// What a robot of this height and its tether must keep from; `None` if there is nothing.
+    pub(crate) fn surroundings(&self, robot_height: f64) -> Option<Surroundings> {
+        (!self.obstacles().is_empty()).then(|| Surroundings::new(self.prisms.clone(), robot_height))
+    }
 }
 
 impl PartialEq for Site {
     fn eq(&self, other: &Self) -> bool {
-        let shared = Arc::ptr_eq(&self.index, &other.index);
+        let shared = Arc::ptr_eq(&self.prisms, &other.prisms);
         self.road == other.road && (shared || self.obstacles() == other.obstacles())
     }
 }
@@ -110,22 +83,6 @@ impl fmt::Debug for Site {
         let mut site = f.debug_struct("Site");
         site.field("obstacles", &self.obstacles()).field("road", &self.road).finish()
     }
-}
-
-fn check_size(corners: usize) -> Result<(), SiteError> {
-    if corners > MAX_SITE_CORNERS { Err(SiteError::TooLarge { corners }) } else { Ok(()) }
-}
-
-/// The points without repeats, if all are finite and near enough to compute with.
-fn checked(points: impl IntoIterator<Item = [f64; 2]>) -> Result<Vec<[f64; 2]>, SiteError> {
-    let mut points: Vec<[f64; 2]> = points.into_iter().collect();
-    for (index, point) in points.iter().enumerate() {
-        if let Some(&value) = point.iter().find(|v| v.is_nan() || v.abs() > MAX_COORDINATE) {
-            return Err(SiteError::Coordinate { index, value });
-        }
-    }
-    points.dedup();
-    Ok(points)
 }
 
 /// The JSON form. A misspelt `obstacles` must not give an empty site, so no other key is taken.

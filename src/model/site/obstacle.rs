@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{SiteError, checked};
+use super::error::{SiteError, checked};
 use crate::model::limits::MAX_COORDINATE;
 
 /// An upright prism: a footprint, perhaps with holes, from a bottom to a top.

@@ -8,7 +8,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 use serde::{Deserialize, Serialize};
 
-use super::{SiteError, check_size, checked};
+use super::error::{SiteError, check_size, checked};
 use crate::model::limits::TIE;
 
 /// A polyline on which the robot drives. If its ends are equal it is a ring, and the robot may go

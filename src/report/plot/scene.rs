@@ -70,7 +70,8 @@ impl<'a> Scene<'a> {
             options,
             schedule: outcome.ok(),
             failure: outcome.err().and_then(PlanError::time).into_iter().collect(),
-            track: (options.ground == Ground::Line).then(|| Track::choose(flight, options, None)),
+            track: (options.ground == Ground::Line)
+                .then(|| Track::choose(flight, options.track, options.start.map(Into::into), None)),
             times,
             turns: if turns.len() <= MAX_DOTS { turns } else { Vec::new() },
         }
@@ -79,7 +80,7 @@ impl<'a> Scene<'a> {
     /// The corridor on a line; elsewhere, the two speeds.
     pub fn motion(&self) -> Panel {
         let Some(track) = self.track else { return self.speeds() };
-        let corridor = Corridor::new(self.flight, track, self.options, None);
+        let corridor = Corridor::new(self.flight, track, self.options.rig(), None);
         let gate = |t: f64| corridor.walls(t);
         // Distances count from the start of a track that has one.
         let zero = Some(track.ends[0]).filter(|end| end.is_finite()).unwrap_or(0.0);
@@ -125,7 +126,7 @@ impl<'a> Scene<'a> {
         let track = self.track.map(|track| {
             let along = flown.iter().map(|&(x, y)| track.nearest(Point2::new(x, y)));
             let (lo, hi) = along.fold((f64::MAX, f64::MIN), |(lo, hi), s| (lo.min(s), hi.max(s)));
-            let beyond = self.options.reach().min((hi - lo) / 10.0 + 1.0);
+            let beyond = self.options.rig().tether.length.min((hi - lo) / 10.0 + 1.0);
             [(lo - beyond).max(track.ends[0]), (hi + beyond).min(track.ends[1])]
                 .map(|s| flat(track.point(s)))
         });

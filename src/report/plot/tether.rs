@@ -5,6 +5,8 @@ use nalgebra::{Point2, Point3, Vector2};
 use super::panel::{Mark, Panel, Point};
 use super::scene::{DRONE, FAULT, GREY, ROBOT, Scene, TETHER, layer};
 use super::site;
+use crate::model::limits::LEAST_GAP;
+use crate::model::site::{Accuracy, Look};
 
 /// Moments with no more room than this over the least, in metres, are as bad as the worst.
 const AS_BAD: f64 = 0.02;
@@ -14,8 +16,11 @@ impl Scene<'_> {
     pub fn winch(&self) -> Panel {
         let length = |t: f64| (t, self.in_use(t));
         let level = |length: f64| vec![(0.0, length), (self.end(), length)];
-        let usable =
-            if self.options.margin > 0.0 { level(self.options.reach()) } else { Vec::new() };
+        let usable = if self.options.margin > 0.0 {
+            level(self.options.rig().tether.length)
+        } else {
+            Vec::new()
+        };
         let label = if self.schedule.is_some() { "length" } else { "least needed" };
         let layers = vec![
             layer("", Mark::Line(1), GREY, level(0.0)),
@@ -35,7 +40,7 @@ impl Scene<'_> {
     pub fn side(&self) -> Panel {
         let t = self.worst_moment();
         let (robot, drone) = (self.robot(t), self.flight.position_at(t));
-        let (tether, anchor) = (self.options.tether(), self.options.anchor(robot));
+        let (tether, anchor) = (self.options.rig().tether, self.options.rig().anchor(robot));
         let upright = |point: Point3<f64>| ((point.xy() - robot).norm(), point.z);
         let reach = self.reach_outline();
         let right = reach.iter().map(|point| point.0).fold(upright(drone).0, f64::max);
@@ -55,7 +60,7 @@ impl Scene<'_> {
 
     /// Where the drone may be, from the ground up. The points crowd where the edge turns fastest.
     fn reach_outline(&self) -> Vec<Point> {
-        let (tether, anchor) = (self.options.tether(), self.options.anchor_height);
+        let (tether, anchor) = (self.options.rig().tether, self.options.anchor_height);
         let even = (0..=120).map(|step| (f64::from(step) * 1.5).to_radians().cos());
         let mut heights: Vec<f64> = even.map(|cos| tether.length * (1.0 - cos) / 2.0).collect();
         heights.extend(tether.dock_height().into_iter().chain([-anchor.min(tether.length)]));
@@ -77,23 +82,26 @@ impl Scene<'_> {
     /// The room within the reach, or over the clearance if that is less.
     fn room(&self, t: f64) -> f64 {
         let (options, robot, drone) = (self.options, self.robot(t), self.flight.position_at(t));
-        let (room, needed) = (options.room(robot, drone), options.tether_clearance());
-        let gap = options.obstacles().and_then(|site| {
-            let curve = options.tether().curve(options.anchor(robot), drone);
-            site.tether_gap(&curve, [needed, AS_BAD / 2.0], (needed + room).max(0.0), true)
+        let (room, needed) = (options.rig().room(robot, drone), options.clearance.max(LEAST_GAP));
+        let gap = options.surroundings().and_then(|site| {
+            let curve = options.rig().curve(robot, drone);
+            site.tether_gap(
+                &curve,
+                Accuracy { needed, fineness: AS_BAD / 2.0 },
+                Look::within((needed + room).max(0.0)),
+            )
         });
         gap.map_or(room, |gap| gap.distance - needed)
     }
 
     fn in_use(&self, t: f64) -> f64 {
-        let (distance, height) = self.options.span(self.robot(t), self.flight.position_at(t));
-        self.options.tether().in_use(distance, height)
+        self.options.rig().in_use(self.robot(t), self.flight.position_at(t))
     }
 
     /// Where the robot is; without a schedule, as near to the drone as it could be.
     pub fn robot(&self, t: f64) -> Point2<f64> {
         let shadow = self.flight.position_at(t).xy();
-        match (self.schedule, self.options.start_point(), self.track) {
+        match (self.schedule, self.options.start.map(Point2::from), self.track) {
             (Some(schedule), ..) => schedule.position_at(t).into(),
             (None, Some(start), _) if t == 0.0 => start,
             (None, _, Some(track)) => track.point(track.nearest(shadow)),

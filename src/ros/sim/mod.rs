@@ -201,7 +201,7 @@ impl Sim {
             self.length.send(&Float64 { data: length });
             if run.ticks.is_multiple_of(5) {
                 let (options, robot) = (settings.options(), run.world.robot.position);
-                let overrun = options.room(robot, drone.position()) < 0.0;
+                let overrun = options.rig().room(robot, drone.position()) < 0.0;
                 self.markers.send(&markers::of_tether(
                     &scene.frame_id,
                     &options,

@@ -14,7 +14,7 @@ use nalgebra::SVector;
 use super::affine::Term;
 use super::band::{BORDER, Band};
 use super::constraints::{Constraint, Linear, Norm, Scaling};
-use crate::model::cancel::Cancel;
+use crate::solver::cancel::Cancel;
 
 const MAX_ITERATIONS: usize = 150;
 /// A step goes this share of the way to the nearest cone's edge.

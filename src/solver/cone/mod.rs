@@ -16,7 +16,7 @@ mod interior;
 
 use nalgebra::Vector2;
 
-use crate::model::cancel::Cancel;
+use crate::solver::cancel::Cancel;
 pub(super) use affine::Affine;
 use affine::Term;
 use band::BORDER;

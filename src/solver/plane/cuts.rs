@@ -59,7 +59,7 @@ impl<'a> Cuts<'a> {
         }
         // A route that has crossed an obstacle is clear on its far side, and must be fetched back.
         let mut times: Vec<f64> = route.iter().map(|waypoint| waypoint.t).chain(misses).collect();
-        times.retain(|&t| t > 0.0 || self.free.options.start.is_none());
+        times.retain(|&t| t > 0.0 || self.free.problem.start.is_none());
         let count = self.all.len();
         for t in times {
             let place = state_at(route, t).position();

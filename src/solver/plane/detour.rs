@@ -6,7 +6,6 @@
 
 use nalgebra::Point2;
 
-use super::Motion;
 use super::chosen::Stop;
 use super::cuts::shifted;
 use super::discs::Discs;
@@ -14,7 +13,9 @@ use super::polish::{Detour, polish};
 use super::search::{DeadEnd, Grid, search};
 use crate::model::error::{Part, PlanError};
 use crate::model::limits::MAX_SEARCHED_LENGTH;
+use crate::model::schedule::Motion;
 use crate::model::schedule::{Effort, Waypoint};
+use crate::model::site::Look;
 use crate::solver::free::{Cause, Free, PAD};
 
 /// The first grid has this many cells across the reach, and each next one twice as many.
@@ -111,8 +112,9 @@ fn refusal(free: &Free, DeadEnd { t, place }: DeadEnd) -> PlanError {
     };
     let later = [0.0, 0.1, 0.3, 1.0, 3.0].map(|later| t + later);
     let nearest = |place: Point2<f64>| {
-        let ends = [free.options.anchor(place), free.at(t).drone];
-        let gap = free.options.obstacles()?.segment_gap(ends, f64::INFINITY, true)?;
+        let ends = [free.problem.rig.anchor(place), free.at(t).drone];
+        let gap =
+            free.problem.surroundings.as_ref()?.segment_gap(ends, Look::within(f64::INFINITY))?;
         Some(Cause { part: Part::Tether, gap })
     };
     let cause = later.into_iter().find_map(|t| free.blame(t, way(t))).or_else(|| nearest(place));

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use nalgebra::{Point2, Point3};
 
-use crate::model::cancel::Cancel;
 use crate::model::corridor::{Corridor, Gate};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
-use crate::model::options::Options;
+use crate::model::problem::Problem;
+use crate::model::rig::Rig;
 use crate::model::schedule::Bottleneck;
-use crate::model::tether::Tether;
 use crate::solver::cone::{Affine, Bound, Program};
+use crate::solver::work::Work;
 
 /// How far outside a disc, in metres, the optimiser's error may leave a route that just touches it.
 pub(super) const SLACK: f64 = 4.0 * TIE;
@@ -48,9 +48,8 @@ pub(crate) struct Discs<'a> {
     pub(super) origin: Point2<f64>,
     pub(super) reach: f64,
     pub(super) flight: Cow<'a, Flight>,
-    pub(super) cancel: Cancel,
-    tether: Tether,
-    anchor_height: f64,
+    pub(super) work: Work<'a>,
+    rig: Rig,
     is_pinned: bool,
     /// What is added to each radius.
     rim: f64,
@@ -58,31 +57,22 @@ pub(crate) struct Discs<'a> {
 
 impl<'a> Discs<'a> {
     /// The discs, or `None` if the drone is ever too high, or starts out of the robot's reach.
-    pub fn new(flight: &'a Flight, options: &Options) -> Option<Self> {
+    pub fn new(
+        flight: &'a Flight,
+        rig: Rig,
+        start: Option<Point2<f64>>,
+        work: Work<'a>,
+    ) -> Option<Self> {
         let first = flight.vertices()[0].position;
-        let (tether, anchor_height) = (options.tether(), options.anchor_height);
-        let (flight, origin, reach) = (flight.split_for(options), first.xy(), tether.length);
-        let (cancel, is_pinned) = (options.cancel.clone(), options.start.is_some());
-        let mut discs = Self {
-            all: Vec::new(),
-            origin,
-            reach,
-            flight,
-            cancel,
-            tether,
-            anchor_height,
-            is_pinned,
-            rim: 0.0,
-        };
+        let (flight, origin, reach) = (flight.split_for(&rig), first.xy(), rig.tether.length);
+        let is_pinned = start.is_some();
+        let mut discs =
+            Self { all: Vec::new(), origin, reach, flight, work, rig, is_pinned, rim: 0.0 };
         let vertices = discs.flight.vertices();
         discs.all = vertices.iter().map(|v| discs.under(v.t, v.position)).collect();
-        let reaches = |robot: Point2<f64>, drone: Point3<f64>| {
-            tether.room((drone.xy() - robot).norm(), drone.z - anchor_height) >= -TIE
-        };
-        let mut in_reach =
-            vertices.iter().all(|v| (v.position.z - anchor_height).abs() <= reach + TIE);
-        if let Some(start) = options.start_point() {
-            in_reach &= reaches(start, first);
+        let mut in_reach = vertices.iter().all(|v| rig.height_of(v.position).abs() <= reach + TIE);
+        if let Some(start) = start {
+            in_reach &= rig.room(start, first) >= -TIE;
             discs.all[0] = Disc { t: 0.0, centre: (start - discs.origin).into(), radius: 0.0 };
         }
         in_reach.then_some(discs)
@@ -91,34 +81,24 @@ impl<'a> Discs<'a> {
     /// The discs that have a corridor's gates for their diameters. A best route through them keeps
     /// to the line of their centres, so the programs of the plane serve the corridor too. Only the
     /// gates count: there is no disc [`at`](Self::at) any other time.
-    pub fn along(corridor: Corridor<'a>, options: &Options) -> Self {
+    pub fn along(corridor: Corridor<'a>, work: Work<'a>) -> Self {
         let disc = |&Gate { t, lo, hi }: &Gate| Disc {
             t,
             centre: Point2::new(lo.midpoint(hi), 0.0),
             radius: (hi - lo) / 2.0,
         };
         let all = corridor.gates.iter().map(disc).collect();
-        let Corridor { flight, tether, anchor_height, .. } = corridor;
-        let (origin, cancel) = (Point2::origin(), options.cancel.clone());
-        Self {
-            all,
-            origin,
-            reach: tether.length,
-            flight,
-            cancel,
-            tether,
-            anchor_height,
-            is_pinned: options.start.is_some(),
-            rim: 0.0,
-        }
+        let Corridor { flight, rig, start, .. } = corridor;
+        let (origin, reach, is_pinned) = (Point2::origin(), rig.tether.length, start.is_some());
+        Self { all, origin, reach, flight, work, rig, is_pinned, rim: 0.0 }
     }
 
     /// A lower bound on the speed in the plane: that of the drive between the discs of two moments.
-    pub fn least_speed_over(pair: Bottleneck, flight: &Flight, options: &Options) -> f64 {
+    pub fn least_speed_over(pair: Bottleneck, flight: &Flight, problem: &Problem) -> f64 {
         let [(first, first_radius), (last, last_radius)] = [pair.from, pair.to].map(|t| {
             let drone = flight.position_at(t);
-            let disc = (drone.xy(), options.tether().reach(drone.z - options.anchor_height));
-            options.start_point().filter(|_| t == 0.0).map_or(disc, |start| (start, 0.0))
+            let disc = (drone.xy(), problem.rig.reach_under(drone));
+            problem.start.filter(|_| t == 0.0).map_or(disc, |start| (start, 0.0))
         });
         ((last - first).norm() - first_radius - last_radius - SLACK) / (pair.to - pair.from)
     }
@@ -126,9 +106,9 @@ impl<'a> Discs<'a> {
     /// The same discs with part of the verifier's tolerance in use. At full stretch that turns a
     /// point, through which no ramp could pass, into a disc of a millimetre or more.
     pub(super) fn eased(&self) -> Discs<'_> {
-        let (flight, cancel) = (Cow::Borrowed(&*self.flight), self.cancel.clone());
-        let mut eased = Discs { all: Vec::new(), flight, cancel, rim: 2.0 * TIE, ..*self };
-        eased.tether.length += 3.0 * TIE;
+        let flight = Cow::Borrowed(&*self.flight);
+        let mut eased = Discs { all: Vec::new(), flight, rim: 2.0 * TIE, ..*self };
+        eased.rig.tether.length += 3.0 * TIE;
         eased.all = self.flight.vertices().iter().map(|v| eased.under(v.t, v.position)).collect();
         if self.is_pinned {
             eased.all[0] = self.all[0];
@@ -158,7 +138,7 @@ impl<'a> Discs<'a> {
     }
 
     fn under(&self, t: f64, drone: Point3<f64>) -> Disc {
-        let radius = self.tether.reach(drone.z - self.anchor_height) + self.rim;
+        let radius = self.rig.reach_under(drone) + self.rim;
         Disc { t, centre: (drone.xy() - self.origin).into(), radius }
     }
 }

@@ -22,91 +22,82 @@ mod straight;
 
 use nalgebra::Vector2;
 
-use super::check_speed;
 use super::free::{Bounds, Free};
 use crate::model::error::PlanError;
-use crate::model::flight::Flight;
-use crate::model::options::Options;
-use crate::model::schedule::{Bottleneck, Effort, Waypoint};
+use crate::model::problem::{Limits, Problem};
+use crate::model::schedule::{Bottleneck, Effort, Motion, Waypoint};
 use crate::model::site::Road;
 use chosen::Stop;
 use cuts::{Cuts, shifted};
 pub(crate) use discs::Discs;
 pub(crate) use slowing::slowing;
 
-/// The cost of the mean speed beside the peak's, where one program minimises both. It gives up at
-/// most 0.1 % of speed for distance.
-const DISTANCE_WEIGHT: f64 = 1e-3;
-
-/// Waypoints in the flight's frame, and what forces their speed.
-pub(crate) type Motion = (Vec<Waypoint>, Option<Bottleneck>);
-
 /// The route on open ground for a robot that moves at `velocity`.
 pub(crate) fn solve(
     discs: &Discs,
-    options: &Options,
+    problem: &Problem,
     velocity: Vector2<f64>,
 ) -> Result<Motion, PlanError> {
-    let route = straight::solve(discs, options)?;
+    let route = straight::solve(discs, problem)?;
     let sharp = prune::waypoints(discs, route.stops, |_, _| true);
-    finish(discs, options, (sharp, route.bottleneck), velocity, None)
+    finish(discs, problem, (sharp, route.bottleneck), velocity, None)
 }
 
 /// The same among obstacles. A route that is `known` to be clear is bettered or kept.
 pub(crate) fn solve_among_obstacles(
     discs: &Discs,
-    options: &Options,
+    problem: &Problem,
     velocity: Vector2<f64>,
     known: Option<Motion>,
 ) -> Result<Motion, PlanError> {
-    let open = straight::solve(discs, &Options { max_speed: None, ..options.clone() });
+    let open = straight::solve(
+        discs,
+        &Problem { limits: Limits { max_speed: None, ..problem.limits }, ..problem.clone() },
+    );
     let least = open.map_or(0.0, |route| Effort::of(&Stop::route(&route.stops)).speed);
-    let free =
-        Free::new(&discs.flight, options, Bounds::Nothing).starting_at(options.start_point());
+    let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
+        .starting_at(problem.start);
     let found = detour::solve(discs, free, least, known)?;
     if let Some(pair) = found.bottleneck {
-        check_speed(options, found.speed, pair)?;
+        PlanError::check_speed(problem.limits.max_speed, found.speed, pair)?;
     }
     let cuts = Cuts::new(free, discs.origin, found.waypoints.clone());
-    finish(discs, options, (found.waypoints, found.bottleneck), velocity, Some(cuts))
+    finish(discs, problem, (found.waypoints, found.bottleneck), velocity, Some(cuts))
 }
 
 /// A route along a road with its `sharp` corners rounded for `max_accel`. The `guide` keeps to the
 /// road's middle too, at about the times that the robot will.
 pub(super) fn round_corners(
-    flight: &Flight,
-    options: &Options,
+    discs: &Discs,
+    problem: &Problem,
     road: &Road,
     [sharp, guide]: [&[Waypoint]; 2],
     bottleneck: Option<Bottleneck>,
     velocity: Vector2<f64>,
 ) -> Result<Vec<Waypoint>, PlanError> {
-    let (Some(discs), Some(accel)) = (Discs::new(flight, options), options.max_accel) else {
+    let Some(accel) = problem.limits.max_accel else {
         return Ok(sharp.to_vec());
     };
-    let free =
-        Free::new(&discs.flight, options, Bounds::Verge(road)).starting_at(options.start_point());
+    let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Verge(road))
+        .starting_at(problem.start);
     let [sharp, guide] = [sharp, guide].map(|route| shifted(route, -discs.origin.coords));
-    let robot = smooth::Robot::new(options, accel, velocity);
+    let robot = smooth::Robot::new(problem.limits, accel, velocity, discs.work);
     let cuts = Cuts::new(free, discs.origin, guide);
-    Ok(shifted(
-        &smooth::solve(&discs, &sharp, bottleneck, &robot, Some(cuts))?,
-        discs.origin.coords,
-    ))
+    Ok(shifted(&smooth::solve(discs, &sharp, bottleneck, &robot, Some(cuts))?, discs.origin.coords))
 }
 
 /// Bounds the acceleration of a route from the discs' origin, if asked, and puts it on the map.
 fn finish(
     discs: &Discs,
-    options: &Options,
+    problem: &Problem,
     (mut waypoints, bottleneck): Motion,
     velocity: Vector2<f64>,
     cuts: Option<Cuts>,
 ) -> Result<Motion, PlanError> {
-    if let Some(accel) = options.max_accel
+    if let Some(accel) = problem.limits.max_accel
         && (bottleneck.is_some() || velocity != Vector2::zeros())
     {
-        let robot = smooth::Robot::new(options, accel, velocity);
+        let robot = smooth::Robot::new(problem.limits, accel, velocity, discs.work);
         waypoints = smooth::solve(discs, &waypoints, bottleneck, &robot, cuts)?;
     }
     Ok((shifted(&waypoints, discs.origin.coords), bottleneck))

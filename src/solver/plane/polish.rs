@@ -8,8 +8,9 @@
 use super::chosen::{Chosen, Stop};
 use super::cuts::{Cuts, shifted};
 use super::discs::{Disc, Discs, SLACK};
+use super::prune;
+use super::straight::DISTANCE_WEIGHT;
 use super::straight::bottleneck;
-use super::{DISTANCE_WEIGHT, prune};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
 use crate::solver::cone::{Affine, Bound, Program};
@@ -145,7 +146,7 @@ impl Polisher<'_> {
         }
         self.cuts.constrain(&mut program, reach, position);
 
-        let solution = program.solve(ACCURACY, &self.discs.cancel)?;
+        let solution = program.solve(ACCURACY, self.discs.work.cancel)?;
         let stop =
             |(&t, place): (&f64, &Affine)| Stop { t, position: solution.vector(place).into() };
         let dual_values: Vec<f64> =

@@ -45,7 +45,7 @@ pub(crate) fn slowing(discs: &Discs, flight: &Flight, speed: f64) -> Option<Vec<
             program.limit(ends[1] - ends[0], bound, speed * (to - from));
             unknowns.push(unknown);
         }
-        let solution = program.solve(ACCURACY, &discs.cancel)?;
+        let solution = program.solve(ACCURACY, discs.work.cancel)?;
         let stops = chosen.stops(places.iter().map(|place| solution.vector(place)));
         let starts: Vec<f64> = chosen.legs().map(|(from, _)| from).collect();
         if !chosen.add_missed(&stops, SLACK.max(inset), inset) {

@@ -21,10 +21,13 @@ use super::chosen::{Chosen, Stop};
 use super::discs::{Disc, Discs, SLACK};
 use crate::model::error::PlanError;
 use crate::model::limits::{TIE, TOLERANCE};
-use crate::model::options::Options;
+use crate::model::problem::Problem;
 use crate::model::schedule::Bottleneck;
-use crate::solver::check_speed;
 use crate::solver::cone::{Bound, Program, Row};
+
+/// The cost of the mean speed beside the peak's, where one program minimises both. It gives up at
+/// most 0.1 % of speed for distance.
+pub(super) const DISTANCE_WEIGHT: f64 = 1e-3;
 
 /// The share by which the route may be faster than the least speed, to be shorter.
 const ALLOWANCE: f64 = 1e-3;
@@ -41,20 +44,21 @@ pub(super) struct Route {
     pub bottleneck: Option<Bottleneck>,
 }
 
-pub(super) fn solve(discs: &Discs, options: &Options) -> Result<Route, PlanError> {
+pub(super) fn solve(discs: &Discs, problem: &Problem) -> Result<Route, PlanError> {
     let mut chosen = Chosen::outline(discs);
-    let limit = options.max_speed.unwrap_or(f64::INFINITY);
+    let limit = problem.limits.max_speed.unwrap_or(f64::INFINITY);
     let mut given_up = GIVEN_UP;
     loop {
         let slowest = chosen.least_speed(given_up).ok_or(PlanError::Cancelled)?;
         let Some(bottleneck) = slowest.bottleneck else { return Ok(slowest) };
         let speed = Stop::peak_speed(&slowest.stops);
-        check_speed(options, speed * (1.0 - SAME_SPEED), bottleneck)?;
+        PlanError::check_speed(problem.limits.max_speed, speed * (1.0 - SAME_SPEED), bottleneck)?;
         let length = speed * (bottleneck.to - bottleneck.from);
         // A bottleneck of micrometres is no longer than the ties are wide, and gets more room.
         let allowed = (speed * (1.0 + ALLOWANCE.max(10.0 * TIE / length))).min(limit);
         // A spline's knots and a way round obstacles depend on the route. Other trials need none.
-        let needs_route = !options.is_trial || options.max_accel.is_some() || options.has_site();
+        let needs_route =
+            !discs.work.is_trial() || problem.limits.max_accel.is_some() || problem.has_site();
         if !needs_route && allowed < limit {
             return Ok(slowest);
         }
@@ -98,7 +102,7 @@ impl Chosen<'_> {
                     program.limit(ends[1] - ends[0], bound, unit * (to - from))
                 })
                 .collect();
-            let solution = program.solve(ACCURACY, &self.discs.cancel)?;
+            let solution = program.solve(ACCURACY, self.discs.work.cancel)?;
             let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
             let nearest = stops.partition_point(|stop| stop.t < smallest.t).min(stops.len() - 1);
             if let Some(route) = standing(stops[nearest].position) {
@@ -130,7 +134,7 @@ impl Chosen<'_> {
                 program.limit(ends[1] - ends[0], Bound::Unknown(length, unit), unit);
                 program.cap(length, longest / unit);
             }
-            let solution = program.solve(ACCURACY, &self.discs.cancel)?;
+            let solution = program.solve(ACCURACY, self.discs.work.cancel)?;
             let mut stops = self.stops(places.iter().map(|place| solution.vector(place)));
             if !self.absorb_rounding(&mut stops, speed) {
                 return None;

@@ -2,8 +2,8 @@
 
 use std::ops::Range as Indices;
 
-use super::Robot;
 use super::grid::{self, Range, Step};
+use super::robot::Robot;
 use super::states::{POSITION, State, States, VELOCITY, extent, section};
 use crate::model::corridor::Corridor;
 

@@ -6,7 +6,7 @@
 use super::course::Course;
 use super::grid::Step;
 use super::states::{POSITION, State, section};
-use crate::solver::Knot;
+use crate::solver::knot::Knot;
 
 /// The pass keeps the polygons of this many steps at a time, and computes the rest again.
 const BLOCK: usize = 4096;

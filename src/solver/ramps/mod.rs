@@ -14,48 +14,26 @@
 mod course;
 mod drive;
 mod grid;
+mod robot;
 mod search;
 mod states;
 mod sweep;
 
 use std::convert::identity;
 
-use super::Knot;
+use super::knot::Knot;
 use super::min_link::min_link;
 use super::taut_string::taut_string;
-use crate::model::cancel::Cancel;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
-use crate::model::options::{Options, Profile};
+use crate::model::options::Profile;
 use course::Course;
 use drive::{Guide, drive};
+pub(super) use robot::Robot;
 use search::Search;
 
 /// The share by which the robot may drive faster, so as to reverse no more than it must.
 const FOR_FEWER_REVERSALS: f64 = 0.003;
-
-#[derive(Clone, Debug)]
-pub(super) struct Robot {
-    accel: f64,
-    max_speed: f64,
-    /// The velocity at the start.
-    velocity: f64,
-    is_trial: bool,
-    cancel: Cancel,
-}
-
-impl Robot {
-    pub fn new(options: &Options, accel: f64, velocity: f64) -> Self {
-        let max_speed = options.max_speed.unwrap_or(f64::INFINITY);
-        Self {
-            accel,
-            max_speed,
-            velocity,
-            is_trial: options.is_trial,
-            cancel: options.cancel.clone(),
-        }
-    }
-}
 
 /// The motion from the robot's velocity to rest, where `unlimited` is β*, forced from `forced_at`.
 pub(super) fn solve(

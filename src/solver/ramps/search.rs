@@ -1,8 +1,8 @@
 //! Finds the least peak speed, and a grid that is fine enough to allow it.
 
-use super::Robot;
 use super::course::Course;
 use super::grid::{self, Step};
+use super::robot::Robot;
 use super::sweep::{LimitSearch, Need};
 use crate::model::corridor::Corridor;
 use crate::solver::graded::Grading;
@@ -37,7 +37,7 @@ impl<'a> Search<'a> {
     pub fn new(corridor: &'a Corridor<'a>, robot: &'a Robot, unlimited: f64) -> Self {
         let lowest = corridor.gates.iter().map(|gate| gate.lo).fold(f64::INFINITY, f64::min);
         let highest = corridor.gates.iter().map(|gate| gate.hi).fold(lowest, f64::max);
-        let span = highest - lowest + 2.0 * corridor.tether.length;
+        let span = highest - lowest + 2.0 * corridor.rig.tether.length;
         let floor = unlimited.max(robot.velocity.abs() / 100.0);
         Self {
             corridor,
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
     fn grading(&self, level: i32) -> Grading {
         let Robot { accel, velocity, .. } = *self.robot;
         let ramp = (self.floor.max(velocity.abs()) / accel)
-            .min((self.corridor.tether.length / accel).sqrt());
+            .min((self.corridor.rig.tether.length / accel).sqrt());
         // Steps far shorter than a millisecond gain nothing, and drown in rounding.
         let scale = 0.5_f64.powi(level);
         Grading { first: ramp.max(1e-3) * scale, growth: 2.0 * scale }

@@ -16,6 +16,7 @@
 //! ```
 
 mod proof;
+mod refusal;
 mod slices;
 mod sweep;
 
@@ -24,13 +25,18 @@ use std::convert::identity;
 use nalgebra::Vector2;
 
 use super::free::{Bounds, Free};
-use super::{Knot, check_speed, on_line, plane};
+use super::knot::Knot;
+use super::line::on_line;
+use super::plane::{self, Discs};
+use super::work::Work;
 use crate::model::corridor::{Corridor, Gate};
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
-use crate::model::options::{Ground, Options, Profile};
+use crate::model::options::{Ground, Profile};
+use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::{Bottleneck, Effort, Waypoint};
 use crate::model::site::Road;
+pub(crate) use refusal::Refusal;
 use slices::Slices;
 
 /// The search gives up after this many rounds, or when it has added this many slices.
@@ -38,19 +44,6 @@ const MAX_ROUNDS: usize = 80;
 const MAX_ADDED: usize = 100_000;
 /// The route that guides the rounding of corners follows a ramp in steps of this many seconds.
 const GUIDE_STEP: f64 = 0.25;
-
-/// Why there is no route.
-pub(crate) enum Refusal {
-    /// At this time the robot cannot get to where the drone is in reach, and no obstacle is why.
-    OutOfReach(f64),
-    Other(PlanError),
-}
-
-impl From<PlanError> for Refusal {
-    fn from(error: PlanError) -> Self {
-        Self::Other(error)
-    }
-}
 
 /// A route that keeps to the middle of the road.
 pub(crate) struct Route {
@@ -64,19 +57,21 @@ pub(crate) struct Route {
 /// With `ground: road` it has sharp corners, whatever `max_accel` is, and needs [`Route::rounded`].
 pub(crate) fn solve(
     flight: &Flight,
-    options: &Options,
+    problem: &Problem,
     road: &Road,
     start: Option<f64>,
     velocity: f64,
+    work: Work,
 ) -> Result<Route, Refusal> {
-    let flight = &*flight.split_for(options);
-    let free = Free::new(flight, options, Bounds::Reach).starting_at(start.map(|s| road.point(s)));
-    let mut driving = options.clone();
-    if options.ground != Ground::Line {
-        (driving.profile, driving.max_accel) = (Profile::Variable, None);
-    }
+    let flight = &*flight.split_for(&problem.rig);
+    let free = Free::new(flight, problem, work.cancel, Bounds::Reach)
+        .starting_at(start.map(|s| road.point(s)));
+    let (profile, max_accel) = match problem.ground {
+        Ground::Line => (problem.profile, problem.limits.max_accel),
+        _ => (Profile::Variable, None),
+    };
     // The speed that a refusal names must be the last round's.
-    driving.max_speed = driving.max_speed.filter(|_| driving.max_accel.is_some());
+    let limits = Limits { max_speed: max_accel.and(problem.limits.max_speed), max_accel };
 
     let mut slices = Slices::new(free, road, start)?;
     if let Some(index) = slices.all.iter().position(|slice| slice.intervals.is_empty()) {
@@ -85,14 +80,18 @@ pub(crate) fn solve(
     let (mut speed, most) = (0.0, 2 * slices.all.len() + MAX_ADDED);
     for _ in 0..MAX_ROUNDS {
         let gates = sweep::corridor(&slices, start, &mut speed)?;
-        let corridor = Corridor::through(flight, options, gates.clone(), start);
-        let (knots, bottleneck) = on_line(corridor, &driving, velocity, identity)?;
+        let corridor = Corridor::through(flight, problem.rig, gates.clone(), start);
+        let (knots, bottleneck) = on_line(corridor, limits, profile, velocity, work, identity)?;
         let waypoints = on_road(road, &knots);
         let misses = free.misses(&waypoints);
         if misses.is_empty() {
             // Rounding the corners may make it a little slower.
-            if let Some(pair) = bottleneck.filter(|_| options.max_accel.is_none()) {
-                check_speed(options, Effort::of(&waypoints).speed, pair)?;
+            if let Some(pair) = bottleneck.filter(|_| problem.limits.max_accel.is_none()) {
+                PlanError::check_speed(
+                    problem.limits.max_speed,
+                    Effort::of(&waypoints).speed,
+                    pair,
+                )?;
             }
             return Ok(Route { waypoints, bottleneck, gates, start });
         }
@@ -108,33 +107,31 @@ pub(crate) fn solve(
 
 impl Route {
     /// The route with its corners rounded within the road's width, for `max_accel`. The robot sets
-    /// off from `options.start`, which may be beside the road's middle, at `velocity`.
+    /// off from `problem.start`, which may be beside the road's middle, at `velocity`.
     pub fn rounded(
         &self,
         flight: &Flight,
-        options: &Options,
+        problem: &Problem,
         road: &Road,
         velocity: Vector2<f64>,
+        work: Work,
     ) -> Result<Vec<Waypoint>, PlanError> {
         if self.bottleneck.is_none() && velocity == Vector2::zeros() {
             return Ok(self.waypoints.clone());
         }
         // The best guide has the timing of a robot that must speed up and slow down.
         let along = self.start.map_or(0.0, |s| road.direction(s).dot(&velocity));
-        let ramped = Options { profile: Profile::Variable, max_speed: None, ..options.clone() };
-        let corridor = Corridor::through(flight, options, self.gates.clone(), self.start);
-        let guide = match on_line(corridor, &ramped, along, identity) {
+        let ramped = Limits { max_speed: None, ..problem.limits };
+        let corridor = Corridor::through(flight, problem.rig, self.gates.clone(), self.start);
+        let guide = match on_line(corridor, ramped, Profile::Variable, along, work, identity) {
             Ok((knots, _)) => on_road(road, &without_ramps(&knots)),
             Err(_) => self.waypoints.clone(),
         };
-        plane::round_corners(
-            flight,
-            options,
-            road,
-            [&self.waypoints, &guide],
-            self.bottleneck,
-            velocity,
-        )
+        let Some(discs) = Discs::new(flight, problem.rig, problem.start, work) else {
+            return Ok(self.waypoints.clone());
+        };
+        let routes = [&self.waypoints[..], &guide];
+        plane::round_corners(&discs, problem, road, routes, self.bottleneck, velocity)
     }
 }
 

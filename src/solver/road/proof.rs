@@ -1,9 +1,10 @@
 //! Says what ended the search along a road, and tries to prove that no search could do better.
 
-use super::Refusal;
+use super::refusal::Refusal;
 use super::slices::{Interval, Slices};
 use crate::model::error::PlanError;
 use crate::model::limits::TOLERANCE;
+use crate::model::site::Look;
 use crate::solver::free::{Moment, PAD};
 
 /// The way from the robot to the drone is looked at this far apart, in metres, for what blocks it.
@@ -40,19 +41,19 @@ pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> Refu
 /// The stretch of road that the robot cannot leave: from the footprint before all that it may start
 /// from, to the one after.
 fn within_footprints(slices: &Slices, start: Option<f64>) -> Interval {
-    let (road, options, first) = (slices.road, slices.free.options, slices.free.at(0.0));
+    let (road, problem, first) = (slices.road, slices.free.problem, slices.free.at(0.0));
     let whole = [0.0, road.length()];
-    let Some(site) = options.obstacles() else { return whole };
+    let Some(site) = problem.surroundings.as_ref() else { return whole };
     let beyond_reach = |s: f64| (road.point(s) - first.drone.xy()).norm() - first.reach - TOLERANCE;
     let starts = start
         .map_or([0, 1].map(|end| advance(whole[end], whole[1 - end], beyond_reach)), |s| [s; 2]);
 
-    let needed = options.robot_clearance() - TOLERANCE;
+    let needed = problem.robot_radius - TOLERANCE;
     let ends = if road.is_ring() { [starts[1] - whole[1], starts[0] + whole[1]] } else { whole };
     [0, 1].map(|end| {
         let (mut s, way) = (starts[end], (ends[end] - starts[end]).signum());
         while (ends[end] - s) * way > 0.0 {
-            match site.robot_gap([road.point(s); 2], options.robot_height, needed + 10.0, false) {
+            match site.robot_gap([road.point(s); 2], Look::from_outside(needed + 10.0)) {
                 Some(gap) if gap.distance < needed => return s,
                 gap => s += way * gap.map_or(10.0, |gap| gap.distance - needed).max(LOOK),
             }

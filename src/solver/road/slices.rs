@@ -57,8 +57,8 @@ impl<'a> Slices<'a> {
         let mut slices = Self { all: Vec::new(), free, road };
         let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
         let mut last = slices.cut(0.0, &[seeds]);
-        let longest = match free.options.obstacles() {
-            Some(_) => (2.0 * free.options.tether_clearance()).clamp(STEPS[0], STEPS[1]),
+        let longest = match free.problem.surroundings.as_ref() {
+            Some(_) => (2.0 * free.problem.clearance).clamp(STEPS[0], STEPS[1]),
             None => STEPS[1],
         };
         while !last.intervals.is_empty() && last.t < free.flight.duration() {

@@ -6,8 +6,8 @@
 //! speed at which some place is left at the end. The way back from there names one interval of each
 //! slice, and those are the corridor's gates.
 
-use super::Refusal;
 use super::proof::refusal;
+use super::refusal::Refusal;
 use super::slices::{Interval, Slices, overlaps};
 use crate::model::corridor::Gate;
 use crate::model::error::PlanError;

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use nalgebra::{Point2, Point3, Vector2};
 
+use crate::model::site::Look;
 use crate::numeric::bisection::Bracket;
 use crate::solver::free::{Free, Moment, PAD};
 
@@ -52,7 +53,7 @@ impl<'a> Grid<'a> {
         for (a, b) in free.flight.legs() {
             flown.push(flown[flown.len() - 1] + (b.position - a.position).norm());
         }
-        let origin = free.options.start_point().unwrap_or(free.at(0.0).drone.xy());
+        let origin = free.problem.start.unwrap_or(free.at(0.0).drone.xy());
         let mut narrows = HashMap::new();
         for moment in free.flight.vertices().iter().map(|vertex| free.at(vertex.t)) {
             let (shadow, reach) = (moment.drone.xy(), moment.reach);
@@ -91,7 +92,7 @@ impl<'a> Grid<'a> {
     /// The nodes at which the robot may stand as the flight starts.
     pub fn starts(&mut self) -> Vec<usize> {
         let first = self.free.at(0.0);
-        let pinned = self.free.options.start.is_some();
+        let pinned = self.free.problem.start.is_some();
         let cells = if pinned { 0 } else { (first.reach / self.cell) as i64 };
         let mut starts = Vec::new();
         // Rings from the middle out, so that a budget that runs out has been spent on the likeliest.
@@ -116,16 +117,14 @@ impl<'a> Grid<'a> {
     /// Works out a node's [`neighbours`](Self::neighbours).
     pub fn link(&mut self, node: usize) {
         let Node { cell: [i, j], place, neighbours: None, .. } = self.nodes[node] else { return };
-        let (options, mut neighbours) = (self.free.options, Vec::new());
+        let (problem, mut neighbours) = (self.free.problem, Vec::new());
         for [di, dj] in MOVES.into_iter().flat_map(|[di, dj]| [[di, dj], [-di, -dj]]) {
             let Some(other) = self.node([i + di, j + dj]) else { continue };
             let ends = [place, self.nodes[other].place];
             // Places that have moved out hug a corner, and the drive between them cuts it a little.
-            let needed = 0.75 * options.robot_clearance();
-            let site = options.obstacles();
-            if site.is_none_or(|site| {
-                site.robot_gap(ends, options.robot_height, needed, false).is_none()
-            }) {
+            let needed = 0.75 * problem.robot_radius;
+            let site = problem.surroundings.as_ref();
+            if site.is_none_or(|site| site.robot_gap(ends, Look::from_outside(needed)).is_none()) {
                 neighbours.push((other, (ends[1] - ends[0]).norm()));
             }
         }
@@ -159,8 +158,8 @@ impl<'a> Grid<'a> {
 
     /// The room that the tether leaves, and how far the drone or the robot may go until the next look.
     fn room(&mut self, place: Point2<f64>, drone: Point3<f64>) -> (f64, f64) {
-        let least = self.free.options.tether_clearance().max(LEAST_STRIDE * self.cell);
-        let (distance, height) = self.free.options.span(place, drone);
+        let least = self.free.problem.clearance.max(LEAST_STRIDE * self.cell);
+        let (distance, height) = self.free.problem.rig.span(place, drone);
         let reach = self.free.tether.room(distance, height) + PAD / 100.0;
         self.work += 1;
         if reach < 0.0 {
@@ -188,20 +187,20 @@ impl<'a> Grid<'a> {
     }
 
     fn place_in(&mut self, [i, j]: Cell) -> Option<Point2<f64>> {
-        let options = self.free.options;
-        if [i, j] == [0; 2] && options.start.is_some() {
+        let problem = self.free.problem;
+        if [i, j] == [0; 2] && problem.start.is_some() {
             return Some(self.origin);
         }
         let middle = self.origin + Vector2::new(i as f64, j as f64) * self.cell;
         let mut place = self.narrows.get(&[i, j]).map_or(middle, |&(shadow, _)| shadow);
-        let Some(site) = options.obstacles() else { return Some(place) };
-        let needed = options.robot_clearance();
+        let Some(site) = problem.surroundings.as_ref() else { return Some(place) };
+        let needed = problem.robot_radius;
         for _ in 0..4 {
             self.work += 4;
-            let Some(gap) = site.robot_gap([place; 2], options.robot_height, needed, true) else {
+            let Some(gap) = site.robot_gap([place; 2], Look::within(needed)) else {
                 // An obstacle that the robot passes under may still be too low for the anchor.
-                let anchor = [options.anchor(place); 2];
-                return site.segment_gap(anchor, PAD, true).is_none().then_some(place);
+                let anchor = [problem.rig.anchor(place); 2];
+                return site.segment_gap(anchor, Look::within(PAD)).is_none().then_some(place);
             };
             place += gap.away.xy().try_normalize(0.0)? * (needed + 4.0 * PAD - gap.distance);
         }

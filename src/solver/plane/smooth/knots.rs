@@ -8,7 +8,7 @@
 
 use nalgebra::Vector2;
 
-use super::Robot;
+use super::robot::Robot;
 use crate::model::schedule::Waypoint;
 use crate::solver::plane::discs::Discs;
 

@@ -11,26 +11,24 @@
 
 mod bound;
 mod knots;
+mod robot;
 mod spline;
-
-use nalgebra::Vector2;
 
 use super::chosen::Chosen;
 use super::cuts::Cuts;
 use super::discs::Discs;
 use crate::model::error::PlanError;
 use crate::model::limits::TIE;
-use crate::model::options::Options;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint};
 use knots::Corners;
+use robot::HOPELESS;
+pub(super) use robot::Robot;
 use spline::{Fit, Spline};
 
 /// The scales of the knots, in the order in which they are tried.
 const SCALES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
 /// A route within this ratio of the least speed is as good as any.
 const GOOD_ENOUGH: f64 = 1.01;
-/// A flight that needs this many times `max_accel` gets no program.
-const HOPELESS: f64 = 4.0;
 /// The share of the bottleneck's length by which a dense flight's discs are shrunk.
 const INSET: f64 = 5e-4;
 /// On a site, the most times that a route guides the next, and the least ratio that it must gain.
@@ -40,21 +38,6 @@ const GUIDES_GAIN: f64 = 1.005;
 const SAME_ACCEL: f64 = 0.01;
 /// The ratio by which the route may be faster, so as to have fewer waypoints.
 const FOR_FEWER_WAYPOINTS: f64 = 1.002;
-
-pub(super) struct Robot {
-    accel: f64,
-    max_speed: f64,
-    /// The velocity at the start.
-    velocity: Vector2<f64>,
-    is_trial: bool,
-}
-
-impl Robot {
-    pub fn new(options: &Options, accel: f64, velocity: Vector2<f64>) -> Self {
-        let max_speed = options.max_speed.unwrap_or(f64::INFINITY);
-        Self { accel, max_speed, velocity, is_trial: options.is_trial }
-    }
-}
 
 /// The route from the robot's velocity to rest, given the `sharp` one without the bound.
 pub(super) fn solve<'a>(

@@ -19,14 +19,14 @@
 
 use nalgebra::Vector2;
 
-use super::{HOPELESS, Robot};
+use super::robot::{HOPELESS, Robot};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Effort, Waypoint, state_at};
 use crate::solver::cone::{Affine, Bound, Program};
-use crate::solver::plane::DISTANCE_WEIGHT;
 use crate::solver::plane::chosen::Chosen;
 use crate::solver::plane::cuts::Cuts;
 use crate::solver::plane::discs::Disc;
+use crate::solver::plane::straight::DISTANCE_WEIGHT;
 
 /// The share of the acceleration limit left unused, to absorb rounding.
 const SPARE: f64 = 1e-3;
@@ -146,7 +146,7 @@ impl Spline<'_> {
             cuts.constrain(&mut program, discs.reach, |t| curve.position(t));
         }
 
-        let solution = program.solve(ACCURACY, &discs.cancel)?;
+        let solution = program.solve(ACCURACY, discs.work.cancel)?;
         let waypoint = |step: usize| {
             let [from, to] = [step, step + 1].map(|knot| solution.vector(&curve.velocities[knot]));
             let place = solution.vector(&curve.controls[step]) - from * curve.half(step);

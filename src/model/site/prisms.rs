@@ -1,4 +1,4 @@
-//! The distance from a point, a segment or the tether to the nearest obstacle.
+//! The distance from a segment to the nearest of many upright prisms.
 //!
 //! A prism is bounded by its sides, which are upright rectangles, and by its top and underside. An
 //! R-tree holds the sides, so the cost does not grow with what is far away. A segment that is
@@ -10,10 +10,8 @@ use nalgebra::{Point2, Point3, Vector2, Vector3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, ParentNode, RTree, RTreeNode, RTreeObject};
 
-use super::{Obstacle, Site};
-use crate::model::tether::Curve;
+use super::obstacle::Obstacle;
 use crate::numeric::compare::{greater, lesser};
-use crate::text::quoted;
 
 /// A footprint with more corners than this is searched through the tree, not side by side.
 const FEW_CORNERS: usize = 64;
@@ -32,7 +30,7 @@ pub(crate) struct Gap {
 }
 
 #[derive(Default)]
-pub(super) struct Index {
+pub(super) struct Prisms {
     pub obstacles: Vec<Obstacle>,
     sides: RTree<Side>,
     /// Each footprint's bounding box, with the obstacle's index.
@@ -59,7 +57,7 @@ fn sides_of(ring: &[[f64; 2]]) -> impl Iterator<Item = [[f64; 2]; 2]> {
     ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
 }
 
-impl Index {
+impl Prisms {
     pub fn new(obstacles: Vec<Obstacle>) -> Self {
         let (mut sides, mut boxes) = (Vec::new(), Vec::new());
         for (index, obstacle) in obstacles.iter().enumerate() {
@@ -103,7 +101,7 @@ impl Index {
 
 /// The search for the obstacle nearest to one segment.
 struct Probe<'a> {
-    index: &'a Index,
+    index: &'a Prisms,
     from: Point3<f64>,
     step: Vector3<f64>,
     /// The reciprocal of each part of `step`.
@@ -116,10 +114,10 @@ struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    fn new(site: &'a Site, from: Point3<f64>, to: Point3<f64>, within: f64) -> Self {
+    fn new(index: &'a Prisms, from: Point3<f64>, to: Point3<f64>, within: f64) -> Self {
         let step = to - from;
         let pace = step.map(|part| if part == 0.0 { f64::MAX } else { part.recip() });
-        Self { index: &site.index, from, step, pace, robot_height: None, within, nearest: None }
+        Self { index, from, step, pace, robot_height: None, within, nearest: None }
     }
 
     /// The heights that an obstacle fills, or `None` if it does not count.
@@ -245,72 +243,17 @@ fn nearest_to_box(
     (share, offset(share))
 }
 
-/// Each query gives the nearest obstacle that is closer than `within`, which may be infinite. A
-/// small one is quicker. So is a start that is not `may_be_inside`: one that is known to be outside
-/// every obstacle, as when it was reached from outside with a gap all the way.
-impl Site {
-    /// From the robot's centre, as it drives straight between two points, to the footprints that a
-    /// robot of this height cannot pass under.
-    pub(crate) fn robot_gap(
-        &self,
-        [from, to]: [Point2<f64>; 2],
-        robot_height: f64,
-        within: f64,
-        may_be_inside: bool,
-    ) -> Option<Gap> {
-        let probe =
-            Probe::new(self, from.coords.push(0.0).into(), to.coords.push(0.0).into(), within);
-        Probe { robot_height: Some(robot_height), ..probe }.run(may_be_inside)
-    }
-
-    /// From a segment in space, or a point, to the obstacles.
-    pub(crate) fn segment_gap(
+impl Prisms {
+    /// The nearest prism to a segment, if one is closer than `within`. With a `robot_height`, only
+    /// the footprints that stop such a robot count, at every height.
+    #[inline]
+    pub fn nearest(
         &self,
         [from, to]: [Point3<f64>; 2],
+        robot_height: Option<f64>,
         within: f64,
         may_be_inside: bool,
     ) -> Option<Gap> {
-        Probe::new(self, from, to, within).run(may_be_inside)
-    }
-
-    /// From the tether to the obstacles. For one that sags, the distance may be too small by a
-    /// `fineness` in metres, and by a tenth of what it has over `needed`. It is never too large.
-    pub(crate) fn tether_gap(
-        &self,
-        curve: &Curve,
-        [needed, fineness]: [f64; 2],
-        within: f64,
-        may_be_inside: bool,
-    ) -> Option<Gap> {
-        let ends = [curve.point(0.0), curve.point(1.0)];
-        if curve.bulge(1.0) == 0.0 {
-            return self.segment_gap(ends, within, may_be_inside);
-        }
-        // Halve the curve wherever a chord is too rough to tell, from the anchor up.
-        let (mut nearest, mut within) = (None, within);
-        let (mut share, mut from) = (0.0, ends[0]);
-        let mut pending = vec![(1.0, ends[1])];
-        while let Some(&(end, to)) = pending.last().filter(|_| within > 0.0) {
-            let bulge = curve.bulge(end - share);
-            let chord = self.segment_gap([from, to], within + bulge, may_be_inside && share == 0.0);
-            if let Some(gap) = chord {
-                let least = (gap.distance - bulge).max(0.0);
-                if 2.0 * bulge > fineness + (least - needed).abs() / 10.0 {
-                    pending.push((share.midpoint(end), curve.point(share.midpoint(end))));
-                    continue;
-                }
-                (nearest, within) = (Some(Gap { distance: least, ..gap }), least);
-            }
-            (share, from) = (end, to);
-            pending.pop();
-        }
-        nearest
-    }
-
-    /// What to call the obstacle in a message: by its name or its index, and by its place.
-    pub(crate) fn describe(&self, gap: &Gap) -> String {
-        let name = self.obstacles()[gap.obstacle].name();
-        let name = name.map_or(format!("obstacle {}", gap.obstacle), quoted);
-        format!("{} at ({:.2}, {:.2})", name.replace('`', "'"), gap.at.x, gap.at.y)
+        Probe { robot_height, ..Probe::new(self, from, to, within) }.run(may_be_inside)
     }
 }

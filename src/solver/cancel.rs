@@ -1,8 +1,8 @@
 //! Lets one thread end the solve that another is running.
 //!
-//! The token travels in the options, which reach every solver. A long loop that finds it cancelled
-//! gives up in whatever way it can, and the planner then reports the cancellation in place of that
-//! outcome. Passes that are linear in the flight's size, and the verifier, run to their end.
+//! A long loop that finds the token cancelled gives up in whatever way it can, and the planner then
+//! reports the cancellation in place of that outcome. Passes that are linear in the flight's size, and
+//! the verifier, run to their end.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,12 +20,5 @@ impl Cancel {
     #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
-    }
-}
-
-/// Options that differ only in their token ask for the same plan.
-impl PartialEq for Cancel {
-    fn eq(&self, _: &Self) -> bool {
-        true
     }
 }
