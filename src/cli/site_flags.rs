@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
 use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
-use crate::formats::{Home, Provenance, Reading};
+use crate::formats::{Provenance, Reading};
 use crate::model::flight::Flight;
+use crate::model::home::Home;
 use crate::model::options::list;
 use crate::{Ground, Options};
 

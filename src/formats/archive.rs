@@ -9,8 +9,9 @@ use std::io::{self, BufReader, Read};
 use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::reading::{ReadError, Warnings, fail};
 use super::source::{OnDisk, Source};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 /// The most that a file in a zip archive, or one message or chunk of a bag, may unpack to.

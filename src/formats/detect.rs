@@ -2,16 +2,17 @@
 
 use std::path::Path;
 
-use super::geography::Home;
+use super::found::{Found, Provenance};
+use super::hints::{Flag, Hints};
+use super::limits::{KNOWN, tree};
 use super::logs::{dataflash, tlog, ulog};
-use super::reading::{Flag, Found, Hints, Provenance, ReadError, Warnings, fail};
 use super::source::Source;
 use super::tracks::{gpx, kml, kmz, wpml};
 use super::{archive, bag, dump, mission, table};
 use crate::model::flight::Flight;
-
-/// The largest JSON or YAML file, whose tree takes many times its size in memory.
-const MAX_TREE_BYTES: usize = 64 << 20;
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 type Outcome = Result<Found, ReadError>;
 
@@ -69,7 +70,7 @@ pub(super) fn read(
             return Ok((read(&text, hints, warnings)?, name));
         }
     }
-    fail!("no flight was found in it; give {}", super::KNOWN)
+    fail!("no flight was found in it; give {KNOWN}")
 }
 
 /// The only format that comes as a folder is a bag.
@@ -116,12 +117,4 @@ fn read_plan_file(text: &str, hints: &Hints, warnings: &mut Warnings) -> Outcome
 fn mavlink_mission((flight, home): (Flight, Option<Home>)) -> Found {
     let took = vec![Flag::Firmware, Flag::HomeAltitude, Flag::RelativeAltitudes];
     Found { took, ..Found::new(flight, home, Provenance::Mission) }
-}
-
-/// Text that is small enough to be loaded as JSON or YAML.
-pub(super) fn tree(text: &str) -> Result<&str, ReadError> {
-    if text.len() > MAX_TREE_BYTES {
-        fail!(too_large: "JSON and YAML are limited to {} MiB; use a table or a bag", MAX_TREE_BYTES >> 20);
-    }
-    Ok(text)
 }

@@ -2,11 +2,14 @@
 
 use serde_json::Value;
 
+use super::found::{Found, Frame};
+use super::hints::Hints;
 use super::messages::{Header, Pose};
 use super::poses::{Kind, Poses, share_frame};
-use super::reading::{Found, Hints, ReadError, Warnings, fail};
-use super::samples::{Author, Datum, Epoch, Frame, Samples};
+use super::samples::{Author, Datum, Epoch, Samples};
 use super::yaml::{documents, typed};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 const KEYS: [&str; 6] =
     ["header", "poses", "points", "joint_names", "marsupial_uav", "marsupial_ugv"];

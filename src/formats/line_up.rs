@@ -6,8 +6,12 @@
 
 use std::path::Path;
 
-use super::{Hints, Provenance, ReadError, Reading, read_path};
+use super::found::Provenance;
+use super::hints::Hints;
+use super::load::read_path;
+use super::reading::Reading;
 use crate::model::flight::Flight;
+use crate::model::read_error::ReadError;
 use crate::text::quoted;
 
 /// A drone has lifted off at this height, in metres.

@@ -2,12 +2,14 @@
 
 use nalgebra::Point3;
 
+use super::found::{Found, Provenance};
 use super::messages::{Header, Path, Trajectory, from_cdr};
-use super::reading::{Found, Provenance, ReadError, Warnings, fail};
-use super::route::NO_TIMES;
 use super::stamps::{DELAYED, MAX_STEP, settle};
 use crate::model::flight::{Flight, FlightError, Vertex, check_position};
 use crate::model::limits::{MAX_DRONE_SPEED, MAX_DURATION, TIE};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::untimed_route::NO_TIMES;
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

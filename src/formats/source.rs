@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::progress::Progress;
-use super::reading::{ReadError, fail};
 use super::unicode;
+use crate::model::read_error::{ReadError, fail};
 
 /// The largest file that is read as text.
 pub(super) const MAX_TEXT_BYTES: u64 = 1 << 30;
@@ -141,6 +141,12 @@ impl<'a> Source<'a> {
         unicode::decode(bytes)
     }
 
+    /// The same as a stream of UTF-8, for a text that is too long to hold.
+    pub fn into_utf8(mut self) -> Result<impl Read, ReadError> {
+        let marked = unicode::marked(self.head()?);
+        Ok(unicode::stream(self, marked))
+    }
+
     /// The file itself, or a temporary copy of a stream. Nothing may have been consumed.
     pub fn into_file(mut self) -> Result<OnDisk, ReadError> {
         if let Some(path) = self.path {
@@ -150,6 +156,11 @@ impl<'a> Source<'a> {
         io::copy(&mut self, &mut copy)?;
         Ok(OnDisk::Temporary(copy.into_temp_path()))
     }
+}
+
+/// The text of a file, or of standard input for `-`.
+pub(crate) fn read_text(path: &Path) -> Result<String, ReadError> {
+    Source::open(path)?.into_text()
 }
 
 /// A file's length without the zeros that a power loss leaves where its last bytes should be. They

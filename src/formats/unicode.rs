@@ -5,11 +5,11 @@ use std::io::Read;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::reading::{ReadError, fail};
-use super::source::Source;
+use super::limits::KNOWN;
+use crate::model::read_error::{ReadError, fail};
 
 /// The encoding that a file's first bytes give away.
-fn marked(head: &[u8]) -> Option<&'static Encoding> {
+pub(super) fn marked(head: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_bom(head).map(|(encoding, _)| encoding).or(match head {
         [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
         [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
@@ -23,9 +23,9 @@ pub(super) fn glimpse(head: &[u8]) -> String {
 }
 
 /// A long text as a stream of UTF-8. Letters of a legacy code page are lost, and no number is.
-pub(super) fn stream(mut source: Source) -> Result<impl Read, ReadError> {
-    let encoding = marked(source.head()?).unwrap_or(UTF_8);
-    Ok(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source))
+pub(super) fn stream(bytes: impl Read, marked: Option<&'static Encoding>) -> impl Read {
+    let encoding = marked.unwrap_or(UTF_8);
+    DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes)
 }
 
 /// Bytes that are not Unicode are read as Windows-1252. That guess cannot change a flight: every
@@ -45,7 +45,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
         && text.matches(|c: char| c.is_control() && !c.is_whitespace()).count()
             > 1 + text.len() / 50
     {
-        fail!("this is neither text nor a known log; give {}", super::KNOWN);
+        fail!("this is neither text nor a known log; give {KNOWN}");
     }
     if !text.is_ascii() && text.contains('\u{feff}') {
         text = text.replace('\u{feff}', "");

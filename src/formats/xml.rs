@@ -8,9 +8,9 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Error, Reader};
 
-use super::reading::{ReadError, fail};
 use super::source::{MAX_TEXT_BYTES, Source, check_text_size};
 use super::unicode;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 const MAX_DEPTH: usize = 64;
@@ -118,7 +118,7 @@ pub(super) fn walk(
     wanted: &[&str],
     visit: impl FnMut(Element, &[Element]) -> Result<(), ReadError>,
 ) -> Result<Ending, ReadError> {
-    let text = unicode::stream(source)?.take(MAX_TEXT_BYTES + 1);
+    let text = source.into_utf8()?.take(MAX_TEXT_BYTES + 1);
     let mut reader = Reader::from_reader(BufReader::new(text));
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;

@@ -6,7 +6,7 @@ use serde_json::Value;
 use yaml_rust2::parser::Parser;
 use yaml_rust2::{Event, Yaml, YamlLoader};
 
-use super::reading::{ReadError, fail};
+use crate::model::read_error::{ReadError, fail};
 
 pub(crate) const MAX_DEPTH: usize = 64;
 /// The most values in a file, each alias counted as what it stands for.

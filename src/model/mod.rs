@@ -5,11 +5,19 @@ pub(crate) mod corridor;
 pub(crate) mod departure;
 pub(crate) mod error;
 pub(crate) mod flight;
+#[cfg(feature = "files")]
+pub(crate) mod home;
 pub(crate) mod limits;
 mod option_checks;
 pub(crate) mod options;
+#[cfg(feature = "files")]
+pub(crate) mod read_error;
 pub(crate) mod schedule;
 pub(crate) mod site;
 pub(crate) mod tether;
 pub(crate) mod track;
+#[cfg(feature = "files")]
+pub(crate) mod untimed_route;
 pub(crate) mod violation;
+#[cfg(feature = "files")]
+pub(crate) mod warnings;

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::Home;
 use crate::model::flight::Flight;
+use crate::model::home::Home;
 use crate::model::schedule::{Bottleneck, Schedule, Waypoint};
 
 /// The version of the JSON format. Added fields do not change it.

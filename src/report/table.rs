@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use nalgebra::{Point2, Vector2};
 
-use crate::formats::Home;
 use crate::model::flight::{Flight, Vertex};
+use crate::model::home::Home;
 use crate::model::limits::TIE;
 use crate::model::options::{Ground, Options};
 use crate::model::schedule::{Effort, Schedule, Waypoint};

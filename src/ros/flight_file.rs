@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::shell::parameters::Kind::{Choice, Flag, Number, Text};
 use super::shell::parameters::Spec;
 use crate::formats::mission::{Autopilot, FirmwareHints};
-use crate::formats::{Hints, ReadError, Reading};
+use crate::formats::{Hints, Reading};
 use crate::model::options::ANY;
+use crate::model::read_error::ReadError;
 use crate::text::printable;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

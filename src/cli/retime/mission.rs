@@ -10,10 +10,10 @@
 use std::collections::BTreeMap;
 
 use crate::control::plan::from_setting_off;
-use crate::formats::ReadError;
 use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
 use crate::model::departure::Departure;
 use crate::model::flight::Flight;
+use crate::model::read_error::ReadError;
 use crate::numeric::bisection::Bracket;
 use crate::numeric::rounding::{nearest_working, round};
 use crate::planning::retime::retime;

@@ -5,11 +5,11 @@ use std::io::{Cursor, Read};
 use byteorder::{LittleEndian, ReadBytesExt};
 
 use crate::formats::archive;
+use crate::formats::limits::MAX_VERTICES;
 use crate::formats::messages::{
     Header, Path, Pose, PoseStamped, Time, Trajectory, TrajectoryPoint, Xyz, from_cdr,
 };
 use crate::formats::poses::{Kind, Poses};
-use crate::formats::reading::MAX_VERTICES;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Encoding {

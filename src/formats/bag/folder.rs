@@ -4,8 +4,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::formats::reading::{ReadError, Warnings, fail};
-use crate::formats::{detect, read_text, yaml};
+use crate::formats::limits::tree;
+use crate::formats::source::read_text;
+use crate::formats::yaml;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 const METADATA: &str = "metadata.yaml";
@@ -21,7 +24,7 @@ pub(in crate::formats) fn folder_of(path: &Path) -> Option<&Path> {
 
 /// How many files a bag's metadata lists.
 fn listed(metadata: &Path) -> Option<usize> {
-    let documents = yaml::documents(detect::tree(&read_text(metadata).ok()?).ok()?).ok()?;
+    let documents = yaml::documents(tree(&read_text(metadata).ok()?).ok()?).ok()?;
     let files = documents.first()?.pointer("/rosbag2_bagfile_information/relative_file_paths")?;
     Some(files.as_array()?.len())
 }

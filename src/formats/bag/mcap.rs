@@ -11,8 +11,9 @@ use mcap::{MAGIC, McapError};
 use super::decode::Encoding;
 use super::topics::Topics;
 use crate::formats::archive::MAX_UNPACKED_BYTES;
-use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 /// The most that is handed to the reader at once.
 const READ_BYTES: usize = 1 << 16;

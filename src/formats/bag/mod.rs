@@ -13,8 +13,11 @@ mod topics;
 use std::path::Path;
 
 use super::archive;
-use super::reading::{Found, Hints, ReadError, Warnings, fail};
+use super::found::Found;
+use super::hints::Hints;
 use super::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 pub(super) use folder::folder_of;
 use topics::Topics;

@@ -5,8 +5,9 @@
 
 use nalgebra::{Point2, Vector2};
 
-use crate::formats::geography::Home;
-use crate::formats::samples::{Frame, Samples};
+use crate::formats::found::Frame;
+use crate::formats::samples::Samples;
+use crate::model::home::Home;
 
 /// The most fixes that are compared.
 const COMPARED: usize = 200;

@@ -10,8 +10,9 @@ use std::io::{self, BufRead, Read};
 use super::decode::Encoding;
 use super::topics::{Channel, Topics};
 use crate::formats::archive::{self, MAX_UNPACKED_BYTES};
-use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 pub(super) const MAGIC: &[u8] = b"#ROSBAG V";

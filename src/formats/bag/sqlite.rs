@@ -12,8 +12,9 @@ use super::decode::Encoding;
 use super::topics::{Channel, Topics};
 use crate::formats::archive::MAX_UNPACKED_BYTES;
 use crate::formats::progress::Progress;
-use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 pub(super) const MAGIC: &[u8] = b"SQLite format 3\0";
 

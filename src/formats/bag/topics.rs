@@ -6,9 +6,13 @@ use super::decode::{self, Encoding};
 use super::origin;
 use super::px4::Px4;
 use crate::formats::archive::ZSTD;
+use crate::formats::found::{Found, Frame};
+use crate::formats::hints::{Flag, Hints};
 use crate::formats::poses::{Kind, Poses, share_frame};
-use crate::formats::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
-use crate::formats::samples::{Author, Datum, Epoch, Frame, Samples};
+use crate::formats::samples::order::sort_by_arrival;
+use crate::formats::samples::{Author, Datum, Epoch, Samples};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 /// How a message type holds a flight.
@@ -248,7 +252,7 @@ impl<'a> Topics<'a> {
             }
             return plan.map_err(ReadError::invalid)?.saved(self.hints.uav_speed, warnings);
         }
-        samples.sort_by_arrival();
+        sort_by_arrival(&mut samples);
         let turned_later = samples.frame == Frame::Local && self.hints.ned;
         if samples.frame != Frame::Geographic && samples.origin.is_none() && !turned_later {
             let others = self.topics.iter().filter_map(|other| other.samples.as_ref().ok());

@@ -10,9 +10,12 @@ use std::io::{BufRead, BufReader, Read};
 use super::Damage;
 use super::field::{Field, Scalar};
 use super::positions::{ARDUPILOT, Collector, Wanted};
-use crate::formats::reading::{Found, Hints, ReadError, Warnings};
+use crate::formats::found::Found;
+use crate::formats::hints::Hints;
 use crate::formats::source::Source;
 use crate::formats::unicode;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 
 /// Two bytes start each message, and a third is its type.
 const START: [u8; 2] = [0xa3, 0x95];
@@ -136,7 +139,7 @@ pub(in crate::formats) fn read_text(
     warnings: &mut Warnings,
 ) -> Result<Found, ReadError> {
     let line_end = if source.head()?.contains(&b'\n') { b'\n' } else { b'\r' };
-    let mut text = BufReader::new(unicode::stream(source)?);
+    let mut text = BufReader::new(source.into_utf8()?);
     let mut collector = Collector::new(ARDUPILOT, hints);
     // Each with its count of fields.
     let mut wanted: HashMap<String, (Wanted<usize>, usize)> = HashMap::new();

@@ -9,8 +9,8 @@ pub(super) mod ulog;
 
 use std::io::BufRead;
 
-use super::reading::Warnings;
 use super::source::Source;
+use crate::model::warnings::Warnings;
 
 /// The bytes of a log that belong to no whole message.
 #[derive(Default)]

@@ -4,8 +4,11 @@
 //! Names and units are those of PX4's message definitions, of the FMT messages in ArduPilot's logs,
 //! and of MAVLink's common message set. Where a field has several names, the first one found counts.
 
-use crate::formats::reading::{Flag, Found, Hints, ReadError, TimeUnit, Warnings, fail};
-use crate::formats::samples::{Author, Datum, Epoch, Frame, Samples};
+use crate::formats::found::{Found, Frame};
+use crate::formats::hints::{Flag, Hints, TimeUnit};
+use crate::formats::samples::{Author, Datum, Epoch, Samples};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 pub(in crate::formats) struct Message {
     pub name: &'static str,

@@ -11,9 +11,12 @@ use super::Damage;
 use super::field::Field;
 use super::field::Scalar::{self, F32, Signed, Unsigned};
 use super::positions::{Collector, MAVLINK};
-use crate::formats::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
+use crate::formats::found::Found;
+use crate::formats::hints::{Flag, Hints};
 use crate::formats::samples::Epoch;
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 const STAMP: usize = 8;
 /// A stamp, and a signed frame of MAVLink 2 with the longest payload.

@@ -10,8 +10,11 @@ use std::ops::RangeInclusive;
 use super::Damage;
 use super::field::{Field, Scalar};
 use super::positions::{Collector, PX4, Wanted};
-use crate::formats::reading::{Found, Hints, ReadError, Warnings, fail};
+use crate::formats::found::Found;
+use crate::formats::hints::Hints;
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 const MAGIC: &[u8] = b"ULog\x01\x12\x35";
 const FILE_HEADER: usize = 16;

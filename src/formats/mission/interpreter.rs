@@ -8,9 +8,11 @@ use nalgebra::{Point2, Point3};
 use super::Autopilot;
 use super::commands::{Action, Item, Mission, SpeedKind, describe};
 use super::pilot::{Condition, Firmware, LEFT_OUT, Pilot, Remark};
-use crate::formats::geography::Home;
-use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use crate::formats::hints::Hints;
 use crate::model::flight::{Flight, check_position};
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 /// The most commands that a mission may run, every lap of a jump counted.
 const MAX_STEPS: usize = 1_000_000;

@@ -19,12 +19,14 @@ mod waypoint_file;
 use std::fmt;
 use std::path::PathBuf;
 
-use super::geography::Home;
-use super::reading::{Hints, ReadError, Warnings};
+use super::hints::Hints;
 use crate::model::flight::Flight;
+use crate::model::home::Home;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 use commands::Mission;
 use pilot::Firmware;
-pub(crate) use slowing::{Draft, ItemSpeed, MissionFile, SpeedCaps, read_as_file};
+pub(crate) use slowing::{Draft, ItemSpeed, MissionFile, SpeedCaps};
 pub(super) use waypoint_file::is_header as is_waypoint_header;
 
 /// Who flies a mission.

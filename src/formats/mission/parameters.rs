@@ -11,8 +11,8 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::Autopilot;
-use crate::formats::read_text;
-use crate::formats::reading::{ReadError, fail};
+use crate::formats::source::read_text;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// A hundred times the whole list of either autopilot.

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::Autopilot;
 use super::commands::{Airframe, Item, Mission, location};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
-use crate::formats::reading::{ReadError, fail};
 use crate::formats::yaml::typed;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// MAVLink's numbers for kinds of autopilot and of vehicle.

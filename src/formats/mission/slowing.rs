@@ -11,10 +11,11 @@ use super::edits::{Commands, edits};
 use super::interpreter::{Stage, fly};
 use super::pilot::Firmware;
 use super::{Autopilot, plan_file, waypoint_file};
-use crate::formats::reading::{Hints, ReadError, Reading, Warnings};
-use crate::formats::source::Source;
+use crate::formats::hints::Hints;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 
 /// One speed of one item. An item that a jump repeats has the same cap on every lap.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -317,9 +318,4 @@ impl MissionFile {
         }
         cautions
     }
-}
-
-/// Reads a mission's text as any file is read.
-pub(crate) fn read_as_file(text: &str, hints: &Hints) -> Result<Reading, ReadError> {
-    crate::formats::read_source(Source::new(text.as_bytes(), 0), hints)
 }

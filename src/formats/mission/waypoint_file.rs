@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::commands::{Action, Airframe, Item, Mission};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
-use crate::formats::reading::{ReadError, fail};
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// Sixteen times what MAVLink can number.

@@ -2,12 +2,15 @@
 
 use nalgebra::Point3;
 
-use super::{Author, Datum, Frame, Samples, from_ned, glitches, heights, order};
-use crate::formats::geography::Home;
-use crate::formats::reading::{Flag, Found, Hints, Provenance, ReadError, Warnings, fail};
-use crate::formats::route::Route;
+use super::{Author, Datum, Samples, from_ned, glitches, heights, order};
+use crate::formats::found::{Found, Frame, Provenance};
+use crate::formats::hints::{Flag, Hints};
 use crate::formats::stamps::{DELAYED, settle};
 use crate::model::flight::{Flight, FlightError};
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::untimed_route::Route;
+use crate::model::warnings::Warnings;
 
 impl Samples {
     pub fn into_flight(

@@ -1,8 +1,9 @@
 //! Where a recording does not show what the drone did: wild positions, jumps and gaps.
 
-use super::{Author, Frame, Samples, usual_step};
-use crate::formats::reading::Warnings;
+use super::{Author, Samples, usual_step};
+use crate::formats::found::Frame;
 use crate::model::flight::Vertex;
+use crate::model::warnings::Warnings;
 
 /// A move of more than this many metres, at more than this many m/s, was not flown.
 const JUMP: f64 = 5.0;

@@ -2,9 +2,12 @@
 
 use nalgebra::Point3;
 
-use super::{Author, Datum, Frame, Samples, from_ned};
-use crate::formats::reading::{Found, Hints, Provenance, ReadError, Warnings, fail};
+use super::{Author, Datum, Samples, from_ned};
+use crate::formats::found::{Found, Frame, Provenance};
+use crate::formats::hints::Hints;
 use crate::model::flight::{Flight, Vertex};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::counted;
 
 /// A log that never comes this low, in metres, or a route that never comes this low, may well have

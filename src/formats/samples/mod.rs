@@ -11,29 +11,20 @@
 
 mod flight;
 mod glitches;
-mod heights;
-mod order;
+pub(super) mod heights;
+pub(super) mod order;
 
 use nalgebra::Point3;
 
-use super::reading::{MAX_VERTICES, ReadError, Warnings, fail};
+use super::found::Frame;
+use super::limits::MAX_VERTICES;
 use crate::model::flight::Vertex;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::counted;
-pub(super) use heights::stand_on_ground;
 
 /// Near enough to compare distances by.
 pub(super) const METRES_PER_DEGREE: f64 = 111_200.0;
-
-/// What a sample's three numbers are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Frame {
-    /// Metres, with z up unless the user says otherwise.
-    Local,
-    /// Metres north, east and down.
-    Ned,
-    /// Latitude and longitude in degrees, and metres up.
-    Geographic,
-}
 
 /// What heights are measured from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -197,11 +188,6 @@ impl Samples {
             0 => self.numbers.len(),
             last => self.numbers.len() - self.numbers.partition_point(|&number| number <= last),
         }
-    }
-
-    /// For a bag, which need not be stored in the order in which it was recorded.
-    pub fn sort_by_arrival(&mut self) {
-        order::sort_by_arrival(self);
     }
 
     /// Counts a sample that holds no position.

@@ -11,9 +11,10 @@ use std::num::NonZeroUsize;
 use nalgebra::Point3;
 
 use super::{Author, Samples, indices, usual_step};
-use crate::formats::reading::{ReadError, Warnings, fail};
 use crate::formats::stamps::MAX_STEP;
 use crate::model::flight::{FlightError, Vertex};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::counted;
 
 /// Strays are few if they are at most one sample in this many.
@@ -31,8 +32,9 @@ fn is_sorted(vertices: &[Vertex]) -> bool {
     vertices.is_sorted_by(|a, b| a.t <= b.t)
 }
 
-/// Sorts samples by when they were received, unless their own stamps are in order already.
-pub(super) fn sort_by_arrival(samples: &mut Samples) {
+/// Sorts samples by when they were received, unless their own stamps are in order already. A bag
+/// need not be stored in the order in which it was recorded.
+pub(in crate::formats) fn sort_by_arrival(samples: &mut Samples) {
     /// If the recorder's clock restarted, sorting shuffles two runs into a zigzag this much longer.
     const ZIGZAG: f64 = 5.0;
     let Samples { vertices, arrivals, .. } = &*samples;

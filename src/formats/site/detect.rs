@@ -11,11 +11,13 @@ use super::fences::Fences;
 use super::map::Map;
 use super::{geojson, xml_files};
 use crate::Site;
-use crate::formats::archive::{self, Zip};
-use crate::formats::reading::{ReadError, Warnings, fail};
+use crate::formats::archive::Zip;
+use crate::formats::limits::tree;
 use crate::formats::source::Source;
 use crate::formats::tracks::{gpx, kml};
-use crate::formats::{detect, unicode};
+use crate::formats::{archive, unicode};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 /// The largest site file. A town of 50,000 buildings exports to about 50 MB.
 const MAX_BYTES: u64 = 256 << 20;
@@ -70,7 +72,7 @@ pub(super) fn read_source(mut source: Source) -> Result<Content, ReadError> {
     if first.is_some_and(|line| line.starts_with('{')) {
         read_json(&text)
     } else if Map::is_one(&text) {
-        Map::parse(detect::tree(&text)?).map(Content::Map)
+        Map::parse(tree(&text)?).map(Content::Map)
     } else {
         Ok(Content::Other(text))
     }
@@ -95,7 +97,7 @@ fn read_json(text: &str) -> Result<Content, ReadError> {
     } else if keys.mission.is_some() || keys.geo_fence.is_some() {
         Fences::parse(text).map(Content::Fences)
     } else if keys.image.is_some() {
-        Map::parse(detect::tree(text)?).map(Content::Map)
+        Map::parse(tree(text)?).map(Content::Map)
     } else if keys.elements.is_some() {
         fail!("this is Overpass's own JSON; export it as GeoJSON")
     } else {

@@ -4,9 +4,9 @@ use nalgebra::Point2;
 
 use super::bounds;
 use super::tags::Tags;
-use crate::formats::geography::Home;
-use crate::formats::reading::{ReadError, fail};
+use crate::model::home::Home;
 use crate::model::limits::MAX_SITE_CORNERS;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::counted;
 
 /// Latitudes and longitudes as they are read, and metres east and north once laid out.

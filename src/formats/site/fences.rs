@@ -9,8 +9,8 @@ use serde::Deserialize;
 use super::detect::{self, Content, from_json};
 use super::{SiteFiles, assumed_top, outside_of};
 use crate::Obstacle;
-use crate::formats::geography::Home;
-use crate::formats::reading::{ReadError, fail};
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::counted;
 
 /// The sides of the polygon that stands for a circle. It is within 0.03 % of the radius.

@@ -5,7 +5,7 @@ use geojson::{GeoJson, Geometry, GeometryValue, JsonObject, JsonValue, Position}
 use super::detect::invalid;
 use super::features::{Feature, Features, Points, Shape};
 use super::tags::Tags;
-use crate::formats::reading::{ReadError, fail};
+use crate::model::read_error::{ReadError, fail};
 
 /// What may stand before each object of a sequence.
 pub(super) fn is_separator(letter: char) -> bool {

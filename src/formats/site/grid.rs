@@ -9,8 +9,8 @@ use nalgebra::{Rotation2, Vector2};
 
 use super::outside_of;
 use crate::Obstacle;
-use crate::formats::reading::{ReadError, fail};
 use crate::model::limits::MAX_SITE_CORNERS;
+use crate::model::read_error::{ReadError, fail};
 
 /// The only value of a cell that is free.
 pub(crate) const FREE: i8 = 0;

@@ -10,8 +10,8 @@ use serde_json::Value;
 use super::assumed_top;
 use super::grid::{self, FREE, Grid};
 use crate::Obstacle;
-use crate::formats::reading::{ReadError, fail};
 use crate::formats::yaml::{documents, typed};
+use crate::model::read_error::{ReadError, fail};
 use crate::text::{counted, quoted};
 
 /// The grey with which map savers mark what is unknown.

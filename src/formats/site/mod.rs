@@ -22,11 +22,12 @@ use std::path::{Path, PathBuf};
 
 use geo::{BoundingRect, Distance, Euclidean, LineString, Rect};
 
-use super::geography::Home;
-use super::reading::{ReadError, Warnings, fail};
 use super::table::{self, GroundPoints};
 use crate::model::flight::Flight;
+use crate::model::home::Home;
 use crate::model::options::{OptionError, POSITIVE, check_range};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::{Obstacle, Road, Site, SiteError};
 use detect::Content;
 use features::{Feature, Features, Shape};
@@ -295,12 +296,6 @@ fn assumed_top(top: Option<f64>) -> String {
     match top {
         Some(top) => format!("taken as {top} m high"),
         None => "taken as endlessly high; give a height with --obstacle-height".into(),
-    }
-}
-
-impl From<SiteError> for ReadError {
-    fn from(error: SiteError) -> Self {
-        Self::invalid(error.to_string())
     }
 }
 

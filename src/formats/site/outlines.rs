@@ -8,7 +8,7 @@ use geo::{Buffer, LineString};
 use super::assumed_top;
 use super::features::{Feature, Features, Points, Shape};
 use super::tags::{ABSOLUTE, STOREY, Solid};
-use crate::formats::reading::ReadError;
+use crate::model::read_error::ReadError;
 use crate::text::{counted, quoted};
 use crate::{Obstacle, SiteError};
 

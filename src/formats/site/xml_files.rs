@@ -2,10 +2,10 @@
 
 use super::features::{Feature, Features, Points, Shape};
 use super::tags::{ABSOLUTE, Tags};
-use crate::formats::reading::{ReadError, fail};
 use crate::formats::source::Source;
 use crate::formats::tracks::{Fix, gpx, kml};
 use crate::formats::xml::{self, Element, Ending};
+use crate::model::read_error::{ReadError, fail};
 
 /// Reads each of the `wanted` elements as some features.
 fn read(

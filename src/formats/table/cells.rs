@@ -2,7 +2,7 @@
 
 use super::header::Column;
 use super::layout::Row;
-use crate::formats::reading::{ReadError, fail};
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// Whether the cell says that it has no value, as NumPy, C, R or a database says it.

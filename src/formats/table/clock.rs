@@ -4,8 +4,10 @@ use super::cells::Numbers;
 use super::header::Column;
 use super::layout::Row;
 use crate::formats::dates;
-use crate::formats::reading::{ReadError, TimeUnit, Warnings, fail};
+use crate::formats::hints::TimeUnit;
 use crate::model::flight::Flight;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 const DAY: i128 = 86_400;

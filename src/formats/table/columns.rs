@@ -3,7 +3,7 @@
 use super::header::{Column, Header, Heading};
 use super::names;
 use super::position::Position;
-use crate::formats::reading::TimeUnit;
+use crate::formats::hints::TimeUnit;
 use crate::text::quoted;
 
 /// What the caller wants of a table.

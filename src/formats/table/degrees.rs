@@ -2,9 +2,10 @@
 //! flight of a millimetre.
 
 use super::position::Position;
-use crate::formats::reading::Warnings;
-use crate::formats::samples::{Datum, Frame, METRES_PER_DEGREE, Samples};
+use crate::formats::found::Frame;
+use crate::formats::samples::{Datum, METRES_PER_DEGREE, Samples};
 use crate::model::limits::MAX_DRONE_SPEED;
+use crate::model::warnings::Warnings;
 
 /// The widest flight that is taken for degrees: with times, which bear the guess out, and without.
 const WIDEST: [f64; 2] = [2.0, 0.1];

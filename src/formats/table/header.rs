@@ -1,7 +1,7 @@
 //! A table's header: its headings, and the units written beside them.
 
 use super::names;
-use crate::formats::reading::TimeUnit;
+use crate::formats::hints::TimeUnit;
 use crate::text::quoted;
 
 #[derive(Clone, Debug)]

@@ -4,8 +4,9 @@ use super::cells::{is_missing, is_value};
 use super::columns::{Columns, Request};
 use super::header::Column;
 use super::names;
+use crate::formats::limits::KNOWN;
 use crate::formats::progress::Progress;
-use crate::formats::reading::{ReadError, fail};
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// How many lines may stand above the first row.
@@ -193,7 +194,7 @@ impl<'a> Layout<'a> {
         match (header, fault) {
             (Some(layout), _) => Ok(layout),
             (None, Some(fault)) => Err(fault),
-            (None, None) => fail!("no flight was found in it; give {}", crate::formats::KNOWN),
+            (None, None) => fail!("no flight was found in it; give {}", KNOWN),
         }
     }
 

@@ -12,9 +12,11 @@ mod position;
 
 use std::collections::BTreeSet;
 
-use super::error::ReadErrorKind;
-use super::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
-use super::samples::{Author, Frame, Pace, Samples};
+use super::found::{Found, Frame};
+use super::hints::{Flag, Hints};
+use super::samples::{Author, Pace, Samples};
+use crate::model::read_error::{ReadError, ReadErrorKind, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 use cells::{Numbers, is_missing};
 use clock::Clock;

@@ -2,7 +2,7 @@
 //!
 //! Names are in lower case, with everything but letters and digits left out. Earlier ones win.
 
-use crate::formats::reading::TimeUnit;
+use crate::formats::hints::TimeUnit;
 
 #[rustfmt::skip]
 pub(super) const TIME: &[&str] = &[

@@ -3,9 +3,10 @@
 use super::columns::Request;
 use super::header::{Column, Header, plain};
 use super::names;
+use crate::formats::found::Frame;
+use crate::formats::hints::TimeUnit;
 use crate::formats::logs::positions::{self, Checks, Fields, Message};
-use crate::formats::reading::TimeUnit;
-use crate::formats::samples::{Datum, Frame};
+use crate::formats::samples::Datum;
 use crate::text::quoted;
 
 pub(super) struct Position {

@@ -4,9 +4,10 @@
 use super::mutations::assert_survives;
 use super::writers::*;
 use super::*;
+use crate::formats::found::Provenance;
 use crate::formats::poses::{Kind, Poses, Timing};
 use crate::formats::table::{GroundPoints, ground_points};
-use crate::formats::{Provenance, Warnings};
+use crate::model::warnings::Warnings;
 
 #[track_caller]
 fn assert_home(file: impl AsRef<[u8]>, hints: &Hints, expected: Option<[f64; 2]>) {

@@ -1,5 +1,6 @@
 use super::*;
-use crate::formats::mission::{Autopilot, FirmwareHints, MissionFile, SpeedCaps, read_as_file};
+use crate::formats::load::read_as_file;
+use crate::formats::mission::{Autopilot, FirmwareHints, MissionFile, SpeedCaps};
 use mutations::damaged;
 
 /// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its

@@ -9,8 +9,11 @@ mod tables;
 #[path = "../../../tests/logs/writers.rs"]
 mod writers;
 
+use super::hints::Hints;
+use super::load::read_source;
+use super::reading::Reading;
 use super::source::Source;
-use super::{Hints, ReadError, Reading, read_source};
+use crate::model::read_error::ReadError;
 
 /// Reads bytes that claim to be `size` long, or of unknown length if that is zero.
 fn read(file: &[u8], size: u64, hints: &Hints) -> Result<Reading, ReadError> {

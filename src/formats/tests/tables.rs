@@ -1,5 +1,5 @@
 use super::*;
-use crate::formats::reading::TimeUnit;
+use crate::formats::hints::TimeUnit;
 
 #[test]
 fn names_order_units_stamps_and_layouts_all_give_the_same_flight() {

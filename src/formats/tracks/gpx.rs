@@ -2,10 +2,13 @@
 //! Mission Planner writes as a second copy of the track. Elevations are above sea level.
 
 use super::{Fix, Part};
-use crate::formats::reading::{Found, Hints, ReadError, Warnings, fail};
+use crate::formats::found::Found;
+use crate::formats::hints::Hints;
 use crate::formats::samples::Datum;
 use crate::formats::source::Source;
 use crate::formats::xml::{self, Element, Ending};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 /// Each kind of point, the best first, with the element that holds a line of them and its name.
 const KINDS: [(&str, &str, &str); 3] =

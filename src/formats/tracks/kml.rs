@@ -4,10 +4,13 @@
 //! Writers get `altitudeMode` wrong both ways, or leave it out, so it is only a first guess.
 
 use super::{Fix, Part};
-use crate::formats::reading::{Found, Hints, ReadError, Warnings, fail};
+use crate::formats::found::Found;
+use crate::formats::hints::Hints;
 use crate::formats::samples::Datum;
 use crate::formats::source::Source;
 use crate::formats::xml::{self, Element, Ending};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 pub(in crate::formats) fn is_one(head: &[u8]) -> bool {

@@ -2,8 +2,11 @@
 
 use super::{kml, wpml};
 use crate::formats::archive::Zip;
-use crate::formats::reading::{Found, Hints, ReadError, Warnings, fail};
+use crate::formats::found::Found;
+use crate::formats::hints::Hints;
 use crate::formats::source::Source;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 pub(in crate::formats) fn read(
     source: Source,

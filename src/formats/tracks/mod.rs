@@ -10,9 +10,12 @@ use std::ops::Range;
 use jiff::Timestamp;
 
 use super::dates;
-use super::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
-use super::samples::{Author, Datum, Epoch, Frame, Pace, Samples};
+use super::found::{Found, Frame};
+use super::hints::{Flag, Hints};
+use super::samples::{Author, Datum, Epoch, Pace, Samples};
 use super::xml::Element;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 use crate::text::{counted, quoted};
 
 /// A point of a track.

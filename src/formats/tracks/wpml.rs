@@ -7,12 +7,15 @@
 use nalgebra::Point3;
 
 use super::kml;
-use crate::formats::geography::Home;
-use crate::formats::reading::{Flag, Found, Hints, Provenance, ReadError, Warnings, fail};
-use crate::formats::route::Route;
+use crate::formats::found::{Found, Provenance};
+use crate::formats::hints::{Flag, Hints};
 use crate::formats::source::Source;
 use crate::formats::unicode;
 use crate::formats::xml::{self, Element, Ending};
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::untimed_route::Route;
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
 /// Latitude, longitude, and perhaps the height above the WGS 84 ellipsoid.

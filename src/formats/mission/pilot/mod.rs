@@ -11,8 +11,10 @@ use nalgebra::{Point2, Point3};
 use super::commands::{Airframe, Mission, SpeedKind};
 use super::parameters::Parameters;
 use super::{Autopilot, FirmwareHints};
-use crate::formats::reading::{Hints, ReadError, Warnings};
+use crate::formats::hints::Hints;
 use crate::model::flight::Flight;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 
 /// What the crew should know about how a command was flown.
 pub(super) type Remark = Option<String>;

@@ -11,9 +11,9 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::formats::reading::ReadError;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
+use crate::model::read_error::ReadError;
 use crate::numeric::bisection::Bracket;
 
 /// The end of a ramp gets a vertex if the drone would otherwise be misplaced by this many metres.

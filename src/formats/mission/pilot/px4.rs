@@ -19,9 +19,10 @@ use super::motion::{Limits, Profile, Ramp, Trace, nearest_fit};
 use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
 use crate::formats::mission::commands::SpeedKind;
 use crate::formats::mission::parameters::{ACCEL, ANY, HEIGHT, SPEED, Values};
-use crate::formats::reading::{ReadError, Warnings};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 
 /// The parameters that govern timing, in metres and seconds.
 pub(super) struct Settings {

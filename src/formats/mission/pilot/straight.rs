@@ -5,9 +5,10 @@ use nalgebra::{Point2, Point3};
 
 use super::{Condition, Pilot, Remark, at_height};
 use crate::formats::mission::commands::{Airframe, Mission, SpeedKind};
-use crate::formats::reading::{ReadError, Warnings};
-use crate::formats::route::{Route, Speeds};
 use crate::model::flight::Flight;
+use crate::model::read_error::ReadError;
+use crate::model::untimed_route::{Route, Speeds};
+use crate::model::warnings::Warnings;
 
 /// Below this height, in metres, a return to launch is likely to climb first.
 const USUAL_RETURN_HEIGHT: f64 = 30.0;

@@ -15,9 +15,10 @@ use super::motion::{Limits, Trace, nearest_fit};
 use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
 use crate::formats::mission::commands::SpeedKind;
 use crate::formats::mission::parameters::{ACCEL, ANY, HEIGHT, SPEED, SPEED_OR_ZERO, Values};
-use crate::formats::reading::{ReadError, Warnings};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
+use crate::model::read_error::ReadError;
+use crate::model::warnings::Warnings;
 use s_curve::{Corner, Leg};
 
 /// `WPNAV_WP_SPEED_MIN`, in m/s: a command for a lower level speed is ignored.

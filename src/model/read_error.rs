@@ -1,8 +1,9 @@
-//! Why a file cannot be read.
+//! Why a file cannot be read, or the mission in it flown.
 
 use std::{fmt, io};
 
-use crate::model::options::OptionError;
+use super::options::OptionError;
+use super::site::SiteError;
 
 /// Why a file cannot be read. Its message names the place, the value and the cure, and spells each
 /// option as its flag: `--uav-speed` for `uav_speed`.
@@ -33,16 +34,16 @@ pub enum ReadErrorKind {
 /// follows `needs "option":` or `too_large:`.
 macro_rules! fail {
     (needs $option:literal: $($message:tt)*) => {
-        return Err($crate::formats::ReadError::needs($option, format!($($message)*)))
+        return Err($crate::model::read_error::ReadError::needs($option, format!($($message)*)))
     };
     (too_large: $($message:tt)*) => {
-        return Err($crate::formats::ReadError::too_large(format!($($message)*)))
+        return Err($crate::model::read_error::ReadError::too_large(format!($($message)*)))
     };
     ($($message:tt)*) => {
-        return Err($crate::formats::ReadError::invalid(format!($($message)*)))
+        return Err($crate::model::read_error::ReadError::invalid(format!($($message)*)))
     };
 }
-pub(super) use fail;
+pub(crate) use fail;
 
 impl ReadError {
     /// What kind of fault it is.
@@ -86,5 +87,11 @@ impl From<io::Error> for ReadError {
 impl From<OptionError> for ReadError {
     fn from(error: OptionError) -> Self {
         Self { kind: ReadErrorKind::InvalidOption(error.name), message: error.to_string() }
+    }
+}
+
+impl From<SiteError> for ReadError {
+    fn from(error: SiteError) -> Self {
+        Self::invalid(error.to_string())
     }
 }

@@ -2,13 +2,14 @@
 
 use nalgebra::Point3;
 
-use super::reading::{ReadError, Warnings, fail};
-use crate::model::flight::{Flight, Vertex, check_position};
-use crate::model::limits::TIE;
+use super::flight::{Flight, Vertex, check_position};
+use super::limits::TIE;
+use super::read_error::{ReadError, fail};
+use super::warnings::Warnings;
 
 /// The speeds in force, in m/s.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Speeds {
+pub(crate) struct Speeds {
     pub cruise: Option<f64>,
     pub climb: Option<f64>,
     pub descent: Option<f64>,
@@ -19,7 +20,7 @@ enum Step {
     Wait(f64),
 }
 
-pub(super) struct Route {
+pub(crate) struct Route {
     start: Point3<f64>,
     steps: Vec<Step>,
     /// Where the drone is after the steps so far.
@@ -28,7 +29,7 @@ pub(super) struct Route {
     pub speeds: Speeds,
 }
 
-pub(super) const NO_TIMES: &str =
+pub(crate) const NO_TIMES: &str =
     "the flight has no times and no speed; give the drone's speed with --uav-speed";
 
 impl Route {
