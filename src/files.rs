@@ -5,9 +5,9 @@
 
 use std::path::Path;
 
-pub use crate::formats::mission::{Autopilot, FirmwareHints};
+pub use crate::autopilot::kind::Autopilot;
 pub use crate::formats::site::{SiteFiles, SiteReading};
-pub use crate::formats::{Hints, Reading, TimeUnit};
+pub use crate::formats::{FirmwareHints, Hints, Reading, TimeUnit};
 pub use crate::model::read_error::{ReadError, ReadErrorKind};
 
 /// Reads a flight from a mission, a log, a track, a table, YAML, or a bag's file or folder. The path

@@ -18,6 +18,8 @@
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses more than the API"))]
 
+#[cfg(feature = "files")]
+mod autopilot;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

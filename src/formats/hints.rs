@@ -1,8 +1,9 @@
 //! What the user says of a file, where it does not speak for itself.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
-use super::mission::FirmwareHints;
+use crate::autopilot::kind::Autopilot;
 use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
 /// The unit of a table's times.
@@ -137,6 +138,32 @@ impl Hints {
             Flag::GroundZ => "--ground-z",
             Flag::Firmware => self.firmware.given().unwrap_or_default(),
         }
+    }
+}
+
+/// Which autopilot flies a mission, and with which parameters.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[non_exhaustive]
+pub struct FirmwareHints {
+    /// Who flies a mission; a .plan names its own. With it, --uav-speed is only the cruising speed
+    #[cfg_attr(feature = "cli", arg(long, value_enum, ignore_case = true))]
+    pub autopilot: Option<Autopilot>,
+
+    /// The drone's parameters, as Mission Planner or QGroundControl saves them; implies --autopilot
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub uav_params: Option<PathBuf>,
+
+    /// The latitude and longitude where the drone really took off, in place of the planned home.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) home: Option<[f64; 2]>,
+}
+
+impl FirmwareHints {
+    /// The first of these flags that was given. With one, `--uav-speed` is only the cruising speed.
+    pub(crate) fn given(&self) -> Option<&'static str> {
+        let autopilot = self.autopilot.map(|_| "--autopilot");
+        autopilot.or(self.uav_params.as_ref().map(|_| "--uav-params"))
     }
 }
 

@@ -30,7 +30,7 @@ mod xml;
 pub(crate) mod yaml;
 
 pub(crate) use found::Provenance;
-pub use hints::{Hints, TimeUnit};
+pub use hints::{FirmwareHints, Hints, TimeUnit};
 pub(crate) use load::{read_as_file, read_path};
 pub use reading::Reading;
 pub(crate) use source::read_text;

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::shell::parameters::Kind::{Choice, Flag, Number, Text};
 use super::shell::parameters::Spec;
-use crate::formats::mission::{Autopilot, FirmwareHints};
-use crate::formats::{Hints, Reading};
+use crate::autopilot::kind::Autopilot;
+use crate::formats::{FirmwareHints, Hints, Reading};
 use crate::model::options::ANY;
 use crate::model::read_error::ReadError;
 use crate::text::printable;

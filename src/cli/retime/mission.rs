@@ -9,8 +9,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::autopilot::slowing::{ItemSpeed, SpeedCaps};
 use crate::control::plan::from_setting_off;
-use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
+use crate::formats::mission::{Draft, MissionFile};
 use crate::model::departure::Departure;
 use crate::model::flight::Flight;
 use crate::model::read_error::ReadError;

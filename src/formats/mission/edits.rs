@@ -1,15 +1,11 @@
 //! What adding speed commands does to a mission's numbers, whichever file holds it.
 
-use std::collections::BTreeMap;
-
-use super::commands::{Action, Item, SpeedKind};
+use crate::autopilot::commands::{Action, Item, SpeedKind};
+use crate::autopilot::slowing::Commands;
 
 pub(super) const CHANGE_SPEED: u32 = 178;
 /// `MAV_FRAME_MISSION`, the only frame in which PX4 takes a command that has no position.
 pub(super) const MISSION_FRAME: u32 = 2;
-
-/// The speed to command just before an item, by the item's index and the speed's kind.
-pub(super) type Commands = BTreeMap<(usize, SpeedKind), f64>;
 
 pub(super) struct AddedCommand {
     pub id: Option<u32>,

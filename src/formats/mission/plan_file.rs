@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::ser::PrettyFormatter;
 use serde_json::{Value, json};
 
-use super::Autopilot;
-use super::commands::{Airframe, Item, Mission, location};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
+use crate::autopilot::commands::{Airframe, Item, Mission, location};
+use crate::autopilot::kind::Autopilot;
 use crate::formats::yaml::typed;
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::commands::{Action, Airframe, Item, Mission};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
+use crate::autopilot::commands::{Action, Airframe, Item, Mission};
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 

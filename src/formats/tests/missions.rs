@@ -1,6 +1,9 @@
 use super::*;
+use crate::autopilot::kind::Autopilot;
+use crate::autopilot::slowing::SpeedCaps;
+use crate::formats::FirmwareHints;
 use crate::formats::load::read_as_file;
-use crate::formats::mission::{Autopilot, FirmwareHints, MissionFile, SpeedCaps};
+use crate::formats::mission::MissionFile;
 use mutations::damaged;
 
 /// A waypoint file with home at 45° north and sea level. Each item is a frame, a command and its

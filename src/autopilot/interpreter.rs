@@ -5,10 +5,11 @@ use std::collections::HashMap;
 
 use nalgebra::{Point2, Point3};
 
-use super::Autopilot;
 use super::commands::{Action, Item, Mission, SpeedKind, describe};
-use super::pilot::{Condition, Firmware, LEFT_OUT, Pilot, Remark};
-use crate::formats::hints::Hints;
+use super::firmware::Firmware;
+use super::kind::Autopilot;
+use super::pilot::{Condition, LEFT_OUT, Pilot, Remark};
+use super::setup::Setup;
 use crate::model::flight::{Flight, check_position};
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
@@ -19,10 +20,10 @@ const MAX_STEPS: usize = 1_000_000;
 /// `MAV_VTOL_STATE_MC`: the transition that ends in a hover.
 const TO_HOVER: f64 = 3.0;
 
-pub(super) struct Flown {
+pub(crate) struct Flown {
     pub flight: Flight,
     pub home: Home,
-    pub stages: Vec<Stage>,
+    pub(super) stages: Vec<Stage>,
 }
 
 /// One run of an item that moves the drone.
@@ -36,25 +37,34 @@ pub(super) struct Stage {
     pub after_speed_command: bool,
 }
 
-pub(super) fn fly(
+/// Flies a mission with the autopilot that the setup, or else the mission itself, names.
+pub(crate) fn fly(
+    mission: &Mission,
+    setup: &Setup,
+    warnings: &mut Warnings,
+) -> Result<Flown, ReadError> {
+    fly_with(mission, &Firmware::choose(mission, setup, warnings), setup, warnings)
+}
+
+pub(super) fn fly_with(
     mission: &Mission,
     firmware: &Firmware,
-    hints: &Hints,
+    setup: &Setup,
     warnings: &mut Warnings,
 ) -> Result<Flown, ReadError> {
     let items = &mission.items;
     let positioned = || items.iter().filter(|item| item.action().has_position());
-    let home = hints.firmware.home.or(mission.home);
+    let home = setup.home.or(mission.home);
     let Some(origin) = home.or_else(|| positioned().find_map(Item::location)) else {
         fail!("the mission has no home and no position; add a waypoint");
     };
-    let home_altitude = hints.home_altitude.or(mission.home_altitude);
+    let home_altitude = setup.home_altitude.or(mission.home_altitude);
     let home = Home::new(origin, home_altitude.unwrap_or(0.0))
         .map_err(|why| ReadError::at("home", why))?;
     let named = Some(firmware.autopilot).filter(|&autopilot| autopilot != Autopilot::None);
     let mut interpreter = Interpreter {
         mission,
-        hints,
+        setup,
         home,
         home_altitude,
         zero_keeps_height: named.or(mission.autopilot) != Some(Autopilot::Px4),
@@ -109,7 +119,7 @@ enum Next {
 
 struct Interpreter<'a> {
     mission: &'a Mission,
-    hints: &'a Hints,
+    setup: &'a Setup,
     home: Home,
     home_altitude: Option<f64>,
     /// Whether an altitude of 0 means the present height, as it does to ArduPilot.
@@ -239,7 +249,7 @@ impl Interpreter<'_> {
             Action::Jump | Action::JumpToTag => return self.jump(item),
             Action::ChangeSpeed => {
                 let kind = SpeedKind::of(first);
-                let given = self.hints.uav_speed.filter(|_| self.hints.firmware.given().is_some());
+                let given = self.setup.uav_speed.filter(|_| self.setup.names_firmware());
                 if kind == SpeedKind::Level && second > 0.0 && given.is_some_and(|v| v != second) {
                     self.warn(
                         "overrides",
@@ -348,7 +358,7 @@ impl Interpreter<'_> {
         }
         match (frame, self.home_altitude) {
             (3 | 6, _) => Ok(altitude),
-            (0 | 5 | 10 | 11, _) if self.hints.relative_altitudes => Ok(altitude),
+            (0 | 5 | 10 | 11, _) if self.setup.relative_altitudes => Ok(altitude),
             (10 | 11, _) => {
                 self.warn("terrain", item, "a height above terrain is taken as above home");
                 Ok(altitude)

@@ -1,8 +1,8 @@
-//! A mission as a file states it, and what each MAVLink command does to the drone's path.
+//! A mission as a file or a drone states it, and what each MAVLink command does to the drone's path.
 
-use super::Autopilot;
+use super::kind::Autopilot;
 
-pub(super) struct Item {
+pub(crate) struct Item {
     /// Where it stands in the file, for messages.
     pub place: String,
     /// The number by which a jump names it.
@@ -26,11 +26,11 @@ impl Item {
 }
 
 /// A latitude and longitude, unless they are the zeros or NaN that mean "here".
-pub(super) fn location(degrees: [f64; 2]) -> Option<[f64; 2]> {
+pub(crate) fn location(degrees: [f64; 2]) -> Option<[f64; 2]> {
     degrees.iter().any(|angle| angle.abs() > 0.0).then_some(degrees)
 }
 
-pub(super) struct Mission {
+pub(crate) struct Mission {
     pub items: Vec<Item>,
     pub home: Option<[f64; 2]>,
     /// Above sea level.
@@ -44,7 +44,7 @@ pub(super) struct Mission {
 
 /// The kind of drone, with the speeds that the ground station assumes for it.
 #[derive(Clone, Copy)]
-pub(super) enum Airframe {
+pub(crate) enum Airframe {
     Multicopter { hover_speed: Option<f64> },
     FixedWing { cruise_speed: Option<f64> },
     Vtol { cruise_speed: Option<f64>, hover_speed: Option<f64> },
@@ -63,7 +63,7 @@ impl Airframe {
 
 /// Which speed command 178 sets, by its first parameter.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum SpeedKind {
+pub(crate) enum SpeedKind {
     Level = 1,
     Climb = 2,
     Descent = 3,
@@ -83,7 +83,7 @@ impl SpeedKind {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Action {
+pub(crate) enum Action {
     /// Flies to the position, and waits for parameter 1.
     Waypoint,
     Spline,

@@ -4,7 +4,7 @@
 use nalgebra::{Point2, Point3};
 
 use super::{Condition, Pilot, Remark, at_height};
-use crate::formats::mission::commands::{Airframe, Mission, SpeedKind};
+use crate::autopilot::commands::{Airframe, Mission, SpeedKind};
 use crate::model::flight::Flight;
 use crate::model::read_error::ReadError;
 use crate::model::untimed_route::{Route, Speeds};
@@ -13,7 +13,7 @@ use crate::model::warnings::Warnings;
 /// Below this height, in metres, a return to launch is likely to climb first.
 const USUAL_RETURN_HEIGHT: f64 = 30.0;
 
-pub(super) struct Straight {
+pub(in crate::autopilot) struct Straight {
     route: Route,
     /// The speeds until a command changes them.
     defaults: Speeds,

@@ -17,15 +17,15 @@ use nalgebra::{Point2, Point3, Vector3};
 
 use super::motion::{Limits, Profile, Ramp, Trace, nearest_fit};
 use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
-use crate::formats::mission::commands::SpeedKind;
-use crate::formats::mission::parameters::{ACCEL, ANY, HEIGHT, SPEED, Values};
+use crate::autopilot::commands::SpeedKind;
+use crate::autopilot::parameters::{ACCEL, ANY, HEIGHT, SPEED, Values};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
 use crate::model::warnings::Warnings;
 
 /// The parameters that govern timing, in metres and seconds.
-pub(super) struct Settings {
+pub(in crate::autopilot) struct Settings {
     pub speeds: Limits,
     top_speed: f64,
     accels: Limits,
@@ -157,7 +157,7 @@ impl Leg {
     }
 }
 
-pub(super) struct Px4 {
+pub(in crate::autopilot) struct Px4 {
     settings: Settings,
     trace: Trace,
     speeds: Limits,

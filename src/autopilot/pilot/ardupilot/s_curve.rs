@@ -7,8 +7,8 @@
 
 use nalgebra::{Point3, Vector3};
 
-use super::Settings;
-use crate::formats::mission::pilot::motion::{Limits, Profile, Ramp, nearest_fit};
+use super::settings::Settings;
+use crate::autopilot::pilot::motion::{Limits, Profile, Ramp, nearest_fit};
 use crate::model::limits::TIE;
 
 /// How many starts of the next leg are tried at a corner, before the best is refined.

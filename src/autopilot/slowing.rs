@@ -1,17 +1,15 @@
-//! A crew's mission, written again with some of its items slowed.
+//! Which speed commands slow some of a mission's items, and what governs each leg afterwards.
 //!
 //! The caller puts caps on [`ItemSpeed`]s. Each capped item gets a speed command before it, and the
-//! next one gets the mission's own speed back. The new text is then read and flown like any other,
-//! so a [`Draft`]'s flight is what that file gives.
+//! next one gets the mission's own speed back.
 
 use std::collections::BTreeMap;
 
 use super::commands::{Action, Item, Mission, SpeedKind};
-use super::edits::{Commands, edits};
-use super::interpreter::{Stage, fly};
-use super::pilot::Firmware;
-use super::{Autopilot, plan_file, waypoint_file};
-use crate::formats::hints::Hints;
+use super::firmware::Firmware;
+use super::interpreter::{Stage, fly, fly_with};
+use super::kind::Autopilot;
+use super::setup::Setup;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
@@ -27,16 +25,10 @@ pub(crate) struct ItemSpeed {
 /// The most that each slowed speed may be, in m/s.
 pub(crate) type SpeedCaps = BTreeMap<ItemSpeed, f64>;
 
-/// A mission with some caps applied.
-pub(crate) struct Draft {
-    pub text: String,
-    pub flight: Flight,
-    /// One for each leg of the flight.
-    pub legs: Vec<DraftLeg>,
-    /// How many commands were added.
-    pub added: usize,
-}
+/// The speed to command just before an item, by the item's index and the speed's kind.
+pub(crate) type Commands = BTreeMap<(usize, SpeedKind), f64>;
 
+/// A leg of the flight of a mission that has some caps applied.
 #[derive(Clone, Copy)]
 pub(crate) struct DraftLeg {
     /// Which run of which item it belongs to. Every draft of a mission counts these alike.
@@ -47,54 +39,52 @@ pub(crate) struct DraftLeg {
     pub overshoots: bool,
 }
 
-pub(crate) struct MissionFile {
-    text: String,
+/// A mission that is to be slowed.
+pub(crate) struct Slowing {
     mission: Mission,
     /// The stages of the mission as it came.
     stages: Vec<Stage>,
-    /// How a draft is read.
-    hints: Hints,
+    /// How a draft is flown.
+    setup: Setup,
     firmware: Firmware,
-    /// `--uav-speed` by itself: the level speed of every item, which is written into the file.
+    /// `--uav-speed` by itself: the level speed of every item, which is written into the mission.
     every_speed: Option<f64>,
-    /// The speed of the legs that come before the file states one.
+    /// The speed of the legs that come before the mission states one.
     first_speed: Option<f64>,
 }
 
-fn is_waypoint_file(text: &str) -> bool {
-    !text.trim_start().starts_with('{') && text.lines().any(waypoint_file::is_header)
-}
-
-fn parse(text: &str) -> Result<Mission, ReadError> {
-    if is_waypoint_file(text) { waypoint_file::parse(text) } else { plan_file::parse(text) }
-}
-
-impl MissionFile {
-    /// `None` if the text is neither a `.plan` nor a waypoint file.
-    pub fn new(text: String, hints: &Hints) -> Result<Option<Self>, ReadError> {
-        if !is_waypoint_file(&text) && !plan_file::is_plan(&text) {
-            return Ok(None);
-        }
-        let mission = parse(&text)?;
-        let every_speed = hints.uav_speed.filter(|_| hints.firmware.given().is_none());
+impl Slowing {
+    pub fn new(mission: Mission, setup: Setup) -> Result<Self, ReadError> {
+        let every_speed = setup.uav_speed.filter(|_| !setup.names_firmware());
         let unheard = &mut Warnings::default();
-        let mut own = hints.clone();
+        let mut own = setup.clone();
         if every_speed.is_some() {
-            own.firmware.autopilot = mission.autopilot.or(Some(Autopilot::None));
+            own.autopilot = mission.autopilot.or(Some(Autopilot::None));
         }
-        let stages =
-            fly(&mission, &Firmware::choose(&mission, &own, unheard)?, &own, unheard)?.stages;
+        let stages = fly(&mission, &own, unheard)?.stages;
 
-        let hints =
-            Hints { uav_speed: hints.uav_speed.filter(|_| every_speed.is_none()), ..hints.clone() };
-        let firmware = Firmware::choose(&mission, &hints, unheard)?;
+        let setup = Setup { uav_speed: setup.uav_speed.filter(|_| every_speed.is_none()), ..setup };
+        let firmware = Firmware::choose(&mission, &setup, unheard);
         let first_speed = stages.iter().find_map(|stage| stage.speeds[0][0]);
-        Ok(Some(Self { text, mission, stages, hints, firmware, every_speed, first_speed }))
+        Ok(Self { mission, stages, setup, firmware, every_speed, first_speed })
     }
 
-    /// The hints with which a draft must be read.
-    pub fn hints(&self) -> &Hints {
-        &self.hints
+    /// The items of the mission as it came.
+    pub fn items(&self) -> &[Item] {
+        &self.mission.items
+    }
+
+    /// The speed with which a draft must be flown: none, if it is written into the draft.
+    pub fn uav_speed(&self) -> Option<f64> {
+        self.setup.uav_speed
+    }
+
+    /// Flies a draft, which is the mission with its [`commands`](Self::commands) added.
+    /// `return_speed` is tried in place of the speed at which the drone returns to launch.
+    pub fn fly(&self, draft: &Mission, return_speed: Option<f64>) -> Result<Flight, ReadError> {
+        let mut firmware = self.firmware.clone();
+        firmware.return_speed = return_speed;
+        Ok(fly_with(draft, &firmware, &self.setup, &mut Warnings::default())?.flight)
     }
 
     /// The lowest cap that the autopilot obeys.
@@ -114,30 +104,6 @@ impl MissionFile {
             }
         }
         speeds
-    }
-
-    pub fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
-        self.draft_flown_by(caps, &self.firmware)
-    }
-
-    /// The draft as it would be flown if the drone returned to launch at `speed`.
-    pub fn draft_returning_at(&self, caps: &SpeedCaps, speed: f64) -> Result<Draft, ReadError> {
-        let mut firmware = self.firmware.clone();
-        firmware.return_speed = Some(speed);
-        self.draft_flown_by(caps, &firmware)
-    }
-
-    fn draft_flown_by(&self, caps: &SpeedCaps, firmware: &Firmware) -> Result<Draft, ReadError> {
-        let commands = self.commands(caps);
-        let edits = edits(&self.mission.items, &commands);
-        let text = match is_waypoint_file(&self.text) {
-            true => waypoint_file::rewrite(&self.text, &edits),
-            false => plan_file::rewrite(&self.text, &edits)?,
-        };
-        let mission = parse(&text)?;
-        let flight = fly(&mission, firmware, &self.hints, &mut Warnings::default())?.flight;
-        let legs = self.legs(&flight, caps);
-        Ok(Draft { text, flight, legs, added: commands.len() })
     }
 
     fn item(&self, stage: usize) -> &Item {
@@ -162,7 +128,7 @@ impl MissionFile {
     }
 
     /// The commands that give each item its cap, or else its own speed.
-    fn commands(&self, caps: &SpeedCaps) -> Commands {
+    pub fn commands(&self, caps: &SpeedCaps) -> Commands {
         // A command that one lap needs runs on the others too, and may make more of them necessary.
         let mut commands = Commands::new();
         loop {
@@ -232,7 +198,7 @@ impl MissionFile {
     }
 
     /// Matches a draft's legs to the stages, which end at the same places as in the original.
-    fn legs(&self, flight: &Flight, caps: &SpeedCaps) -> Vec<DraftLeg> {
+    pub fn legs(&self, flight: &Flight, caps: &SpeedCaps) -> Vec<DraftLeg> {
         let mut index = 0;
         let leg = |(from, to): (&Vertex, &Vertex)| {
             while index + 1 < self.stages.len()

@@ -36,7 +36,7 @@ pub(super) fn nearest_fit(safe: f64, wanted: f64, fits: impl Fn(f64) -> bool) ->
 
 /// Separate limits on a speed or an acceleration: level, upwards and downwards.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(in crate::autopilot) struct Limits {
     pub level: f64,
     pub up: f64,
     pub down: f64,

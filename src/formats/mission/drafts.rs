@@ -1,0 +1,98 @@
+//! A crew's mission file, written again with the speed commands that [`Slowing`] asks for.
+//!
+//! The new text is read and flown like any other, so a [`Draft`]'s flight is what that file gives.
+
+use super::edits::edits;
+use super::{plan_file, setup, waypoint_file};
+use crate::autopilot::commands::Mission;
+use crate::autopilot::slowing::{DraftLeg, ItemSpeed, Slowing, SpeedCaps};
+use crate::formats::hints::Hints;
+use crate::model::flight::Flight;
+use crate::model::read_error::ReadError;
+
+/// A mission with some caps applied.
+pub(crate) struct Draft {
+    pub text: String,
+    pub flight: Flight,
+    /// One for each leg of the flight.
+    pub legs: Vec<DraftLeg>,
+    /// How many commands were added.
+    pub added: usize,
+}
+
+pub(crate) struct MissionFile {
+    text: String,
+    slowing: Slowing,
+    /// How a draft is read.
+    hints: Hints,
+}
+
+fn is_waypoint_file(text: &str) -> bool {
+    !text.trim_start().starts_with('{') && text.lines().any(waypoint_file::is_header)
+}
+
+fn parse(text: &str) -> Result<Mission, ReadError> {
+    if is_waypoint_file(text) { waypoint_file::parse(text) } else { plan_file::parse(text) }
+}
+
+impl MissionFile {
+    /// `None` if the text is neither a `.plan` nor a waypoint file.
+    pub fn new(text: String, hints: &Hints) -> Result<Option<Self>, ReadError> {
+        if !is_waypoint_file(&text) && !plan_file::is_plan(&text) {
+            return Ok(None);
+        }
+        let slowing = Slowing::new(parse(&text)?, setup::read(hints)?)?;
+        let hints = Hints { uav_speed: slowing.uav_speed(), ..hints.clone() };
+        Ok(Some(Self { text, slowing, hints }))
+    }
+
+    /// The hints with which a draft must be read.
+    pub fn hints(&self) -> &Hints {
+        &self.hints
+    }
+
+    pub fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
+        self.write_and_fly(caps, None)
+    }
+
+    /// The draft as it would be flown if the drone returned to launch at `speed`.
+    pub fn draft_returning_at(&self, caps: &SpeedCaps, speed: f64) -> Result<Draft, ReadError> {
+        self.write_and_fly(caps, Some(speed))
+    }
+
+    fn write_and_fly(
+        &self,
+        caps: &SpeedCaps,
+        return_speed: Option<f64>,
+    ) -> Result<Draft, ReadError> {
+        let commands = self.slowing.commands(caps);
+        let edits = edits(self.slowing.items(), &commands);
+        let text = match is_waypoint_file(&self.text) {
+            true => waypoint_file::rewrite(&self.text, &edits),
+            false => plan_file::rewrite(&self.text, &edits)?,
+        };
+        let flight = self.slowing.fly(&parse(&text)?, return_speed)?;
+        let legs = self.slowing.legs(&flight, caps);
+        Ok(Draft { text, flight, legs, added: commands.len() })
+    }
+
+    /// See [`Slowing::least`].
+    pub fn least(&self, item_speed: ItemSpeed) -> f64 {
+        self.slowing.least(item_speed)
+    }
+
+    /// See [`Slowing::own_speeds`].
+    pub fn own_speeds(&self) -> SpeedCaps {
+        self.slowing.own_speeds()
+    }
+
+    /// See [`Slowing::why_not_slower`].
+    pub fn why_not_slower(&self, leg: DraftLeg, return_speed: Option<f64>) -> String {
+        self.slowing.why_not_slower(leg, return_speed)
+    }
+
+    /// See [`Slowing::cautions`].
+    pub fn cautions(&self, caps: &SpeedCaps) -> Vec<String> {
+        self.slowing.cautions(caps)
+    }
+}
