@@ -8,15 +8,16 @@ use serde::de::IgnoredAny;
 
 use super::features::Features;
 use super::fences::Fences;
+use super::json::{from_json, invalid};
 use super::map::Map;
 use super::{geojson, xml_files};
-use crate::Site;
 use crate::formats::archive::Zip;
 use crate::formats::limits::tree;
 use crate::formats::source::Source;
 use crate::formats::tracks::{gpx, kml};
 use crate::formats::{archive, unicode};
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Site;
 use crate::model::warnings::Warnings;
 
 /// The largest site file. A town of 50,000 buildings exports to about 50 MB.
@@ -102,29 +103,5 @@ fn read_json(text: &str) -> Result<Content, ReadError> {
         fail!("this is Overpass's own JSON; export it as GeoJSON")
     } else {
         from_json(text).map(Content::Ours)
-    }
-}
-
-/// Parses a whole file, with the path to the field at fault in any error.
-pub(super) fn from_json<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, ReadError> {
-    let mut parser = serde_json::Deserializer::from_str(text);
-    let value = serde_path_to_error::deserialize(&mut parser).map_err(|error| {
-        let path = error.path().to_string();
-        let error = invalid(error.into_inner());
-        if path == "." {
-            error
-        } else {
-            ReadError::at(path.chars().take(200).collect::<String>(), error)
-        }
-    })?;
-    parser.end().map_err(invalid)?;
-    Ok(value)
-}
-
-pub(super) fn invalid(error: serde_json::Error) -> ReadError {
-    let cause: String = error.to_string().chars().take(300).collect();
-    match error.is_data() {
-        true => ReadError::invalid(format!("{cause}; correct it there")),
-        false => ReadError::invalid(format!("this is not valid JSON: {cause}; correct it there")),
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::Point2;
 
-use super::bounds;
+use super::footprints::bounds;
 use super::tags::Tags;
 use crate::model::home::Home;
 use crate::model::limits::MAX_SITE_CORNERS;

@@ -2,15 +2,14 @@
 //! heights. An exclusion fence is an obstacle, and so is all that lies outside an inclusion fence.
 
 use std::f64::consts::{PI, TAU};
-use std::path::Path;
 
 use serde::Deserialize;
 
-use super::detect::{self, Content, from_json};
-use super::{SiteFiles, assumed_top, outside_of};
-use crate::Obstacle;
+use super::footprints::{assumed_top, outside_of};
+use super::json::from_json;
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Obstacle;
 use crate::text::counted;
 
 /// The sides of the polygon that stands for a circle. It is within 0.03 % of the radius.
@@ -76,7 +75,7 @@ impl Fences {
         }
     }
 
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.geo_fence.polygons.len() + self.geo_fence.circles.len()
     }
 
@@ -147,19 +146,4 @@ impl Circle {
             .map(|(sin, cos)| [x + radius * cos, y + radius * sin])
             .collect())
     }
-}
-
-/// A warning, if a mission's file is a `.plan` that has fences and is not also the site.
-pub(crate) fn unused_fences(mission: &Path, files: &SiteFiles) -> Option<String> {
-    // A pipe cannot be read twice.
-    let file = mission.canonicalize().ok().filter(|file| file.is_file())?;
-    if files.site.as_ref().is_some_and(|site| site.canonicalize().is_ok_and(|site| site == file)) {
-        return None;
-    }
-    let Ok(Content::Fences(fences)) = detect::read(&file) else { return None };
-    Some(format!(
-        "the plan has {}, which the robot and the tether obey only with --site {}",
-        counted(fences.count(), "fence"),
-        mission.display()
-    ))
 }

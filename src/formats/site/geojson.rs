@@ -2,8 +2,8 @@
 
 use geojson::{GeoJson, Geometry, GeometryValue, JsonObject, JsonValue, Position};
 
-use super::detect::invalid;
 use super::features::{Feature, Features, Points, Shape};
+use super::json::invalid;
 use super::tags::Tags;
 use crate::model::read_error::{ReadError, fail};
 

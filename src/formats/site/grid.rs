@@ -7,10 +7,10 @@
 
 use nalgebra::{Rotation2, Vector2};
 
-use super::outside_of;
-use crate::Obstacle;
+use super::footprints::outside_of;
 use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Obstacle;
 
 /// The only value of a cell that is free.
 pub(crate) const FREE: i8 = 0;

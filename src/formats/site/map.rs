@@ -7,11 +7,11 @@ use image::{GenericImageView, ImageReader, Rgba};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::assumed_top;
+use super::footprints::assumed_top;
 use super::grid::{self, FREE, Grid};
-use crate::Obstacle;
 use crate::formats::yaml::{documents, typed};
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Obstacle;
 use crate::text::{counted, quoted};
 
 /// The grey with which map savers mark what is unknown.

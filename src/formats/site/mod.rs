@@ -10,8 +10,10 @@
 mod detect;
 mod features;
 mod fences;
+mod footprints;
 mod geojson;
 pub(crate) mod grid;
+mod json;
 mod map;
 mod outlines;
 mod roads;
@@ -20,18 +22,19 @@ mod xml_files;
 
 use std::path::{Path, PathBuf};
 
-use geo::{BoundingRect, Distance, Euclidean, LineString, Rect};
+use geo::{Distance, Euclidean};
 
 use super::table::{self, GroundPoints};
 use crate::model::flight::Flight;
 use crate::model::home::Home;
 use crate::model::options::{OptionError, POSITIVE, check_range};
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::{Obstacle, Road, Site};
 use crate::model::warnings::Warnings;
-use crate::{Obstacle, Road, Site, SiteError};
+use crate::text::counted;
 use detect::Content;
 use features::{Feature, Features, Shape};
-pub(crate) use fences::unused_fences;
+use footprints::{OUTSIDE, bounds};
 use tags::Tags;
 
 /// An origin within this many metres of the flight's own home is the same place.
@@ -39,9 +42,6 @@ const SAME_PLACE: f64 = 1.0;
 /// A site whose nearest obstacle is further from the flight than the first, in metres, is warned
 /// of. Past the second, it is another place's.
 const FAR: [f64; 2] = [1000.0, 20_000.0];
-/// How far "everywhere outside" reaches beyond a map or a fence, in metres. A flight that is not
-/// within it is past [`FAR`].
-const OUTSIDE: f64 = 100_000.0;
 
 /// The files of a site, and what they may not say for themselves.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -275,28 +275,23 @@ impl Loader {
     }
 }
 
+/// A warning, if a mission's file is a `.plan` that has fences and is not also the site.
+pub(crate) fn unused_fences(mission: &Path, files: &SiteFiles) -> Option<String> {
+    // A pipe cannot be read twice.
+    let file = mission.canonicalize().ok().filter(|file| file.is_file())?;
+    if files.site.as_ref().is_some_and(|site| site.canonicalize().is_ok_and(|site| site == file)) {
+        return None;
+    }
+    let Ok(Content::Fences(fences)) = detect::read(&file) else { return None };
+    Some(format!(
+        "the plan has {}, which the robot and the tether obey only with --site {}",
+        counted(fences.count(), "fence"),
+        mission.display()
+    ))
+}
+
 fn name_of(path: &Path) -> &Path {
     if path == Path::new("-") { Path::new("standard input") } else { path }
-}
-
-fn bounds(points: impl IntoIterator<Item = [f64; 2]>) -> Option<Rect> {
-    points.into_iter().collect::<LineString>().bounding_rect()
-}
-
-/// An obstacle that is everywhere but inside a ring.
-fn outside_of(ring: Vec<[f64; 2]>) -> Result<Obstacle, SiteError> {
-    let inner = bounds(ring.iter().copied()).unwrap_or(Rect::new([0.0; 2], [0.0; 2]));
-    let [x0, y0] = [inner.min().x, inner.min().y].map(|least| least - OUTSIDE);
-    let [x1, y1] = [inner.max().x, inner.max().y].map(|most| most + OUTSIDE);
-    Obstacle::new([[x0, y0], [x1, y0], [x1, y1], [x0, y1]])?.with_hole(ring)
-}
-
-/// What is assumed of obstacles that state no height, to follow their name in a warning.
-fn assumed_top(top: Option<f64>) -> String {
-    match top {
-        Some(top) => format!("taken as {top} m high"),
-        None => "taken as endlessly high; give a height with --obstacle-height".into(),
-    }
 }
 
 #[cfg(test)]

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use geo::buffer::{BufferStyle, LineCap, LineJoin};
 use geo::{Buffer, LineString};
 
-use super::assumed_top;
 use super::features::{Feature, Features, Points, Shape};
+use super::footprints::assumed_top;
 use super::tags::{ABSOLUTE, STOREY, Solid};
 use crate::model::read_error::ReadError;
+use crate::model::site::{Obstacle, SiteError};
 use crate::text::{counted, quoted};
-use crate::{Obstacle, SiteError};
 
 /// The thickness of a wall or a fence that states none, in metres.
 const WALL_WIDTH: f64 = 0.2;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::features::{Feature, Features, Points, Shape};
-use crate::Road;
 use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Road;
 use crate::text::quoted;
 
 /// A step longer than this, in metres and in times the road's middling step, is a gap in a

@@ -1,7 +1,7 @@
 //! Numbers as people write them: with decimal commas, grouped digits or a typeset minus.
 
 use super::header::Column;
-use super::layout::Row;
+use super::row::Row;
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 

@@ -2,7 +2,7 @@
 
 use super::cells::Numbers;
 use super::header::Column;
-use super::layout::Row;
+use super::row::Row;
 use crate::formats::dates;
 use crate::formats::hints::TimeUnit;
 use crate::model::flight::Flight;

@@ -3,18 +3,9 @@
 use super::header::{Column, Header, Heading};
 use super::names;
 use super::position::Position;
+use super::request::Request;
 use crate::formats::hints::TimeUnit;
 use crate::text::quoted;
-
-/// What the caller wants of a table.
-#[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
-    pub needs_height: bool,
-    /// Part of the name of the position to read, if there are several.
-    pub topic: Option<&'a str>,
-    /// Whether a column may be taken as the time by a word in its name.
-    pub guesses_time: bool,
-}
 
 pub(super) struct Time {
     pub column: Column,

@@ -1,9 +1,10 @@
 //! Finds a table's delimiter, its header and its first row, and then splits the rows.
 
 use super::cells::{is_missing, is_value};
-use super::columns::{Columns, Request};
-use super::header::Column;
+use super::columns::Columns;
 use super::names;
+use super::request::Request;
+use super::row::Row;
 use crate::formats::limits::KNOWN;
 use crate::formats::progress::Progress;
 use crate::model::read_error::{ReadError, fail};
@@ -25,28 +26,6 @@ pub(super) struct Layout<'a> {
     pub first: Vec<String>,
     body: &'a str,
     lines_before: usize,
-}
-
-pub(super) struct Row<'a> {
-    pub line: usize,
-    /// Whether the file ends within this row, so that its last cell may be half of a number.
-    pub is_cut: bool,
-    cells: &'a csv::StringRecord,
-}
-
-impl Row<'_> {
-    /// The cell's text, which is empty if the row ends before it.
-    pub fn text(&self, column: &Column) -> &str {
-        self.cells.get(column.index).map_or("", str::trim)
-    }
-
-    /// The cell's text, which is not empty.
-    pub fn cell(&self, column: &Column) -> Result<&str, String> {
-        match self.text(column) {
-            "" => Err(format!("{} has no value; fill it in or delete the row", column.name)),
-            cell => Ok(cell),
-        }
-    }
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

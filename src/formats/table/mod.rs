@@ -9,6 +9,8 @@ mod header;
 mod layout;
 mod names;
 mod position;
+mod request;
+mod row;
 
 use std::collections::BTreeSet;
 
@@ -20,9 +22,11 @@ use crate::model::warnings::Warnings;
 use crate::text::quoted;
 use cells::{Numbers, is_missing};
 use clock::Clock;
-use columns::{Columns, Request};
+use columns::Columns;
 use header::Column;
-use layout::{Layout, Row};
+use layout::Layout;
+use request::Request;
+use row::Row;
 
 pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
     let (needs_height, topic) = (hints.height.is_none(), hints.topic.as_deref());

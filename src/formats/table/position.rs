@@ -1,8 +1,8 @@
 //! Which of a table's columns are the drone's position, and what they measure.
 
-use super::columns::Request;
 use super::header::{Column, Header, plain};
 use super::names;
+use super::request::Request;
 use crate::formats::found::Frame;
 use crate::formats::hints::TimeUnit;
 use crate::formats::logs::positions::{self, Checks, Fields, Message};
