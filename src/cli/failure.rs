@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::PlanError;
+use crate::model::error::PlanError;
 use crate::text::printable;
 
 /// A message, by the exit status that goes with it.

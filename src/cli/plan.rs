@@ -8,8 +8,9 @@ use super::output::{self, Format};
 use super::read;
 use super::site_flags::SiteFlags;
 use crate::formats::{Hints, Reading};
+use crate::model::error::PlanError;
+use crate::model::options::Options;
 use crate::report::{data, plot, table};
-use crate::{Options, PlanError};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, tell, with_flags};
 use super::output::{self, Format};
 use super::site_flags::SiteFlags;
-use crate::Options;
 use crate::control::replay::{MAX_DURATION, Replay};
 use crate::control::robot::{Chassis, LAG_RANGE};
 use crate::formats::line_up::line_up;
 use crate::formats::{Hints, Provenance};
-use crate::model::options::{POSITIVE, check_range};
+use crate::model::options::{Options, POSITIVE, check_range};
 use crate::report::{plot, replay as report};
 
 const EXAMPLES: &str = "\

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::failure::{Failure, tell};
 use super::site_flags::{SiteDetails, load};
-use crate::Site;
 use crate::formats::{self, Hints};
+use crate::model::site::Site;
 use crate::text::counted;
 
 const EXAMPLES: &str = "\

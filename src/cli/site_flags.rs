@@ -7,8 +7,7 @@ use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
 use crate::formats::{Provenance, Reading};
 use crate::model::flight::Flight;
 use crate::model::home::Home;
-use crate::model::options::list;
-use crate::{Ground, Options};
+use crate::model::options::{Ground, Options, list};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The site")]

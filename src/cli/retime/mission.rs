@@ -13,13 +13,14 @@ use crate::autopilot::slowing::{ItemSpeed, SpeedCaps};
 use crate::control::plan::from_setting_off;
 use crate::formats::mission::{Draft, MissionFile};
 use crate::model::departure::Departure;
+use crate::model::error::PlanError;
 use crate::model::flight::Flight;
+use crate::model::options::{Objective, Options};
 use crate::model::read_error::ReadError;
 use crate::numeric::bisection::Bracket;
 use crate::numeric::rounding::{nearest_working, round};
 use crate::planning::retime::retime;
 use crate::planning::solve::solve;
-use crate::{Objective, Options, PlanError};
 
 /// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
 /// much as the one before, so that the search ends.

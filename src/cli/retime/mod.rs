@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, tell};
 use super::site_flags::SiteFlags;
 use super::{output, read};
-use crate::Options;
 use crate::formats;
 use crate::formats::mission::MissionFile;
 use crate::formats::{Hints, read_as_file};
 use crate::model::flight::Flight;
+use crate::model::options::Options;
 use crate::report::data;
 use crate::text::counted;
 

@@ -2,6 +2,7 @@
 //! and the winch.
 
 mod page;
+mod palette;
 mod panel;
 pub(crate) mod replay;
 mod scene;

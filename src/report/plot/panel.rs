@@ -33,6 +33,15 @@ pub(super) struct Layer {
     pub points: Vec<Point>,
 }
 
+pub(super) fn layer(
+    label: &'static str,
+    mark: Mark,
+    colour: RGBColor,
+    points: Vec<Point>,
+) -> Layer {
+    Layer { label, mark, colour, points }
+}
+
 pub(super) struct Panel {
     pub title: String,
     pub axes: [&'static str; 2],

@@ -4,8 +4,8 @@ use nalgebra::Point2;
 use plotters::style::RGBColor;
 
 use super::page::{self, Drawn, px};
-use super::panel::{Mark, Panel, Point};
-use super::scene::{DRONE, FAULT, GREY, ROBOT, TETHER, layer};
+use super::palette::{DRONE, FAULT, GREY, ROBOT, TETHER};
+use super::panel::{Mark, Panel, Point, layer};
 use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
 use crate::report::replay::verdict;

@@ -1,9 +1,9 @@
 //! What the charts show, thinned to what a page can.
 
 use nalgebra::Point2;
-use plotters::style::RGBColor;
 
-use super::panel::{Layer, Mark, Panel, Point};
+use super::palette::{BOTTLENECK, DRONE, FAULT, GREY, ROBOT, TETHER};
+use super::panel::{Layer, Mark, Panel, Point, layer};
 use super::site;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
@@ -11,14 +11,6 @@ use crate::model::flight::Flight;
 use crate::model::options::{Ground, Options};
 use crate::model::schedule::{Schedule, state_at, turn_times};
 use crate::model::track::Track;
-
-// From Okabe and Ito's palette, which people with colour blindness can tell apart.
-pub(super) const DRONE: RGBColor = RGBColor(0, 114, 178);
-pub(super) const ROBOT: RGBColor = RGBColor(0, 158, 115);
-pub(super) const TETHER: RGBColor = RGBColor(204, 121, 167);
-const BOTTLENECK: RGBColor = RGBColor(230, 159, 0);
-pub(super) const FAULT: RGBColor = RGBColor(213, 94, 0);
-pub(super) const GREY: RGBColor = RGBColor(110, 110, 110);
 
 /// A curve keeps its extremes in each of this many equal spans of time.
 const SPANS: usize = 500;
@@ -39,15 +31,6 @@ pub(super) struct Scene<'a> {
     /// Every vertex and waypoint, and even steps between for the curves.
     pub times: Vec<f64>,
     turns: Vec<f64>,
-}
-
-pub(super) fn layer(
-    label: &'static str,
-    mark: Mark,
-    colour: RGBColor,
-    points: Vec<Point>,
-) -> Layer {
-    Layer { label, mark, colour, points }
 }
 
 impl<'a> Scene<'a> {

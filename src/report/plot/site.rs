@@ -3,8 +3,8 @@
 use nalgebra::{Point2, Vector2};
 use plotters::style::RGBColor;
 
-use super::panel::{Layer, Mark, Point};
-use super::scene::{GREY, layer};
+use super::palette::GREY;
+use super::panel::{Layer, Mark, Point, layer};
 use crate::model::options::Options;
 use crate::model::site::Obstacle;
 

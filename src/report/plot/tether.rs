@@ -2,8 +2,9 @@
 
 use nalgebra::{Point2, Point3, Vector2};
 
-use super::panel::{Mark, Panel, Point};
-use super::scene::{DRONE, FAULT, GREY, ROBOT, Scene, TETHER, layer};
+use super::palette::{DRONE, FAULT, GREY, ROBOT, TETHER};
+use super::panel::{Mark, Panel, Point, layer};
+use super::scene::Scene;
 use super::site;
 
 /// Moments with no more room than this over the least, in metres, are as bad as the worst.

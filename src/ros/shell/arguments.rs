@@ -2,7 +2,7 @@
 
 use std::os::unix::process::CommandExt;
 
-use super::StartError;
+use super::start_error::StartError;
 use crate::text::quoted;
 
 /// The other flags of rcl, which itself passes over one that it does not know.

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use tokio::sync::watch;
 
-use super::Endpoints;
+use super::endpoints::Endpoints;
 use crate::ros::convert::nanoseconds;
 
 /// A simulated clock that has not advanced for this long is paused.

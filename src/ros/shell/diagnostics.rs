@@ -6,7 +6,7 @@ use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use tokio::time::Instant;
 
-use super::{Endpoints, LoggedPublisher};
+use super::endpoints::{Endpoints, LoggedPublisher};
 use crate::control::status::{Level, Status};
 use crate::ros::convert::header;
 

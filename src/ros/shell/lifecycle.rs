@@ -14,7 +14,7 @@ use r2r::lifecycle_msgs::srv::{
 };
 
 use super::clock::Clock;
-use super::{Endpoints, LoggedPublisher};
+use super::endpoints::{Endpoints, LoggedPublisher};
 use crate::control::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
 use crate::text::quoted;
 

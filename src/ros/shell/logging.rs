@@ -14,7 +14,8 @@ use tracing_subscriber::{Layer, fmt};
 
 use super::arguments::Arguments;
 use super::clock::wall_time;
-use super::{Endpoints, StartError};
+use super::endpoints::Endpoints;
+use super::start_error::StartError;
 use crate::ros::convert::stamp;
 
 pub(super) fn start(endpoints: &mut Endpoints, arguments: &Arguments) -> Result<(), StartError> {

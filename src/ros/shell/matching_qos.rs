@@ -15,29 +15,7 @@ use futures::{FutureExt, StreamExt};
 use r2r::QosProfile;
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
 
-use super::Endpoints;
 use super::copies::{Copies, DEPTH};
-
-impl Endpoints {
-    /// Calls `handle` with each serialized message, in order, so that the last sent comes last.
-    pub fn every_message(
-        &mut self,
-        topic: &str,
-        type_name: &str,
-        handle: impl FnMut(&[u8]) + Send + 'static,
-    ) -> r2r::Result<()> {
-        self.topics.push(Topic {
-            name: topic.into(),
-            full_name: self.names.resolve(topic),
-            type_name: type_name.into(),
-            readers: Vec::new(),
-            copies: Copies::default(),
-            looked_at: Instant::now(),
-            handle: Box::new(handle),
-        });
-        Ok(())
-    }
-}
 
 /// The parts of a publisher's QoS that a subscription must match to get all that it offers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,6 +53,19 @@ pub(super) struct Topic {
 }
 
 impl Topic {
+    /// A topic with no reader yet. `full_name` is `name` as the node resolves it.
+    pub fn new(name: &str, full_name: String, type_name: &str, handle: Handler) -> Self {
+        Self {
+            name: name.into(),
+            full_name,
+            type_name: type_name.into(),
+            readers: Vec::new(),
+            copies: Copies::default(),
+            looked_at: Instant::now(),
+            handle,
+        }
+    }
+
     /// Opens a reader for each new kind of offer. A failure is logged, and the next call tries again.
     pub fn match_offers(&mut self, node: &mut r2r::Node) {
         if let Err(error) = self.open_readers(node) {

@@ -5,6 +5,7 @@ mod arguments;
 pub(super) mod clock;
 mod copies;
 mod diagnostics;
+mod endpoints;
 pub(super) mod lifecycle;
 mod logging;
 mod matching_qos;
@@ -14,15 +15,14 @@ mod panics;
 mod parameter_services;
 pub(super) mod parameters;
 mod rcl_yaml;
+mod start_error;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use futures::{FutureExt, Stream, StreamExt};
-use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::watch;
 
@@ -30,128 +30,12 @@ use crate::text::printable;
 use arguments::Arguments;
 use clock::Clock;
 use diagnostics::Diagnostics;
-use matching_qos::Topic;
-use names::Names;
+pub(super) use endpoints::{Endpoints, LATCHED, LoggedPublisher};
 use parameters::{Settings, Store};
-
-/// Why a node cannot start.
-pub(super) type StartError = Box<dyn std::error::Error>;
-
-/// Reliable and transient-local with depth 1, so that a late subscriber gets the last message.
-pub(super) const LATCHED: QosProfile =
-    QosProfile::default().keep_last(1).reliable().transient_local();
-
-/// The longest that the spinning thread waits for a message, and so for the order to end.
-const SPIN_TIMEOUT: Duration = Duration::from_millis(100);
-
-/// The least time between two looks at what the publishers offer.
-const GRAPH_POLL_PERIOD: Duration = Duration::from_millis(50);
+use start_error::StartError;
 
 /// The longest that ROS is given to close the node.
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(600);
-
-/// The r2r node while its topics are being set up.
-pub(super) struct Endpoints {
-    node: r2r::Node,
-    /// Each empties one of r2r's queues, which would otherwise drop the newest message when full.
-    drains: Vec<Box<dyn FnMut() + Send>>,
-    names: Names,
-    /// Those that are subscribed to as their publishers offer.
-    topics: Vec<Topic>,
-}
-
-impl Endpoints {
-    fn new(name: &str, remaps: Vec<String>) -> Result<Self, StartError> {
-        let node = r2r::Node::create(context()?, name, "")?;
-        let names = Names { node: node.name()?, namespace: node.namespace()?, remaps };
-        Ok(Self { node, drains: Vec::new(), names, topics: Vec::new() })
-    }
-
-    fn spin_until(mut self, ended: &AtomicBool) {
-        let mut next_poll = Instant::now();
-        while !ended.load(Ordering::Relaxed) {
-            if Instant::now() >= next_poll {
-                next_poll = Instant::now() + GRAPH_POLL_PERIOD;
-                self.topics.iter_mut().for_each(|topic| topic.match_offers(&mut self.node));
-            }
-            self.node.spin_once(SPIN_TIMEOUT);
-            self.topics.iter_mut().for_each(Topic::drain);
-            self.drains.iter_mut().for_each(|drain| drain());
-        }
-    }
-
-    /// Calls `handle` on the spinning thread for each item of a subscription or a service.
-    fn on<T>(
-        &mut self,
-        mut stream: impl Stream<Item = T> + Unpin + Send + 'static,
-        mut handle: impl FnMut(T) + Send + 'static,
-    ) {
-        self.drains.push(Box::new(move || {
-            while let Some(Some(item)) = stream.next().now_or_never() {
-                handle(item);
-            }
-        }));
-    }
-
-    /// Subscribes to a stream of samples, of which one may be lost. It matches every publisher.
-    pub fn samples<T: WrappedTypesupport + Send + 'static>(
-        &mut self,
-        topic: &str,
-        handle: impl FnMut(T) + Send + 'static,
-    ) -> r2r::Result<()> {
-        self.subscribe(topic, QosProfile::sensor_data(), handle)
-    }
-
-    pub fn subscribe<T: WrappedTypesupport + Send + 'static>(
-        &mut self,
-        topic: &str,
-        qos: QosProfile,
-        handle: impl FnMut(T) + Send + 'static,
-    ) -> r2r::Result<()> {
-        let stream = self.node.subscribe(topic, qos)?;
-        self.on(stream, handle);
-        Ok(())
-    }
-
-    /// Answers one of the node's own services, from a `server` that several may share.
-    fn serve<S: Send + 'static, T: WrappedServiceTypeSupport + 'static>(
-        &mut self,
-        server: &Arc<Mutex<S>>,
-        name: &'static str,
-        reply: fn(&mut S, &T::Request) -> T::Response,
-    ) -> r2r::Result<()> {
-        let requests =
-            self.node.create_service::<T>(&format!("~/{name}"), QosProfile::parameters())?;
-        let server = server.clone();
-        self.on(requests, move |request| {
-            let response =
-                reply(&mut server.lock().unwrap_or_else(PoisonError::into_inner), &request.message);
-            if let Err(error) = request.respond(response) {
-                tracing::warn!("cannot answer {name}: {error}");
-            }
-        });
-        Ok(())
-    }
-
-    pub fn publisher<T: WrappedTypesupport>(
-        &mut self,
-        topic: &str,
-        qos: QosProfile,
-    ) -> r2r::Result<LoggedPublisher<T>> {
-        self.node.create_publisher(topic, qos).map(LoggedPublisher)
-    }
-}
-
-/// A publisher whose failures are logged, since a node can do no more about them.
-pub(super) struct LoggedPublisher<T: WrappedTypesupport>(Publisher<T>);
-
-impl<T: WrappedTypesupport + 'static> LoggedPublisher<T> {
-    pub fn send(&self, message: &T) {
-        if let Err(error) = self.0.publish(message) {
-            tracing::error!("cannot publish a {}: {error}", std::any::type_name::<T>());
-        }
-    }
-}
 
 /// What a running node has, beside its own topics.
 pub(super) struct Shell<S> {
@@ -228,13 +112,4 @@ fn start<S: Settings, F: Future<Output = u8>>(
         signal_hook::low_level::exit(status.into());
     }
     Ok(status)
-}
-
-/// r2r panics on arguments that ROS refuses; this makes that an error.
-fn context() -> Result<r2r::Context, StartError> {
-    let context = panics::catch(r2r::Context::create).map_err(|message| {
-        let cause = message.split(", at ").next().unwrap_or_default();
-        format!("ROS cannot start: {cause}; check --ros-args")
-    });
-    Ok(context??)
 }

@@ -15,8 +15,8 @@ use r2r::rcl_interfaces::srv::{
 use serde_json::Value;
 
 use super::clock::Clock;
+use super::endpoints::{Endpoints, LoggedPublisher};
 use super::parameters::{Kind, Settings, Spec, Store, specs};
-use super::{Endpoints, LoggedPublisher};
 use crate::ros::convert::stamp;
 
 // The constants of rcl_interfaces/ParameterType.
