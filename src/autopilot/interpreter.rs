@@ -24,6 +24,8 @@ pub(crate) struct Flown {
     pub flight: Flight,
     pub home: Home,
     pub(super) stages: Vec<Stage>,
+    /// The index of each item that ran, in order, and once for each lap.
+    pub(super) order: Vec<usize>,
 }
 
 /// One run of an item that moves the drone.
@@ -72,14 +74,16 @@ pub(super) fn fly_with(
         warnings,
         targets: jump_targets(items),
         runs: vec![Runs::default(); items.len()],
+        order: Vec::new(),
         index: 0,
     };
     let stages = interpreter.run_all()?;
-    let flight = interpreter.pilot.finish(warnings)?;
+    let Interpreter { pilot, order, .. } = interpreter;
+    let flight = pilot.finish(warnings)?;
     if positioned().next().is_none() {
         fail!("the mission has no take-off and no waypoint; add one");
     }
-    Ok(Flown { flight, home, stages })
+    Ok(Flown { flight, home, stages, order })
 }
 
 /// Where a jump may go.
@@ -128,6 +132,7 @@ struct Interpreter<'a> {
     warnings: &'a mut Warnings,
     targets: HashMap<Target, usize>,
     runs: Vec<Runs>,
+    order: Vec<usize>,
     /// The item that is running.
     index: usize,
 }
@@ -141,6 +146,7 @@ impl Interpreter<'_> {
             let before = self.speeds();
             let next = self.run(item).map_err(|why| ReadError::at(&item.place, why))?;
             self.runs[self.index].has_run = true;
+            self.order.push(self.index);
             let action = item.action();
             after_speed_command |= matches!(action, Action::ChangeSpeed | Action::Transition);
             if action.has_position() || action == Action::Return {

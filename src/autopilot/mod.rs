@@ -5,12 +5,15 @@
 //! parameters → setup → firmware ↗
 //! ```
 //!
-//! [`slowing`] goes the other way: it finds the speed commands that keep a mission under some caps.
+//! [`on_board::time`] is the door for a mission that comes from the drone itself. [`slowing`] goes
+//! the other way: it finds the speed commands that keep a mission under some caps.
 
 pub(crate) mod commands;
 mod firmware;
 pub(crate) mod interpreter;
 pub(crate) mod kind;
+#[allow(dead_code, reason = "no node speaks MAVLink yet")]
+pub(crate) mod on_board;
 pub(crate) mod parameters;
 mod pilot;
 pub(crate) mod setup;
