@@ -18,6 +18,8 @@
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command uses more than the API"))]
 
+#[cfg(feature = "files")]
+mod autopilot;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -51,9 +53,7 @@ pub use model::violation::Violation;
 pub use verifier::verify;
 
 use model::problem::Problem;
-use planning::advice::advise;
 use planning::open_ground::corridor;
-use planning::solve::Planner;
 
 /// Plans the robot's schedule for a flight.
 ///
@@ -90,9 +90,7 @@ use planning::solve::Planner;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
-    let planner = Planner::default();
-    let outcome = planner.solve(flight, &Problem::new(options)?);
-    outcome.map_err(|error| advise(&planner, error, flight, options))
+    planning::advised::plan(flight, options)
 }
 
 /// Slows the drone only where the robot cannot keep up, so that the flight can be planned within
@@ -118,9 +116,7 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
 /// # Errors
 /// As [`plan`], for a flight that no slowing helps, such as one that is out of reach.
 pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
-    let planner = Planner::default();
-    let outcome = planning::retime::retime(&planner, flight, &Problem::new(options)?);
-    outcome.map_err(|error| advise(&planner, error, flight, options))
+    planning::advised::retime(flight, options)
 }
 
 /// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope

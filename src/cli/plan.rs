@@ -8,8 +8,10 @@ use super::output::{self, Format};
 use super::read;
 use super::site_flags::SiteFlags;
 use crate::formats::{Hints, Reading};
+use crate::model::error::PlanError;
+use crate::model::options::Options;
+use crate::planning::advised;
 use crate::report::{data, plot, table};
-use crate::{Options, PlanError};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,7 +51,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let mut reading = read::flight(&file, &hints)?;
     site.apply(&mut options, &file, &mut reading)?;
     let Reading { flight, home, .. } = reading;
-    let mut outcome = crate::plan(&flight, &options);
+    let mut outcome = advised::plan(&flight, &options);
     match &mut outcome {
         Err(PlanError::InvalidOption(error)) => return Err(Failure::usage(error)),
         // With an autopilot, --uav-speed is only the cruising speed, and might not suffice.

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
 use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
-use crate::formats::{Home, Provenance, Reading};
+use crate::formats::{Provenance, Reading};
 use crate::model::flight::Flight;
-use crate::model::options::list;
+use crate::model::home::Home;
+use crate::model::options::{Ground, Options, list};
 use crate::model::problem::Problem;
-use crate::{Ground, Options};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The site")]

@@ -6,7 +6,7 @@ use nalgebra::{Isometry3, Vector3};
 
 use crate::formats::poses::Poses;
 use crate::formats::site::grid::{self, Grid};
-use crate::model::site::{Road, Site};
+use crate::model::site::{Obstacle, Road, Site};
 
 /// An occupancy grid, as `nav_msgs/OccupancyGrid` has it.
 #[derive(Debug, PartialEq)]
@@ -53,7 +53,7 @@ fn obstacles_of(
     map: &Map,
     origin: Isometry3<f64>,
     top: Option<f64>,
-) -> Result<Vec<crate::Obstacle>, String> {
+) -> Result<Vec<Obstacle>, String> {
     /// The cosine of the greatest tilt at which a map still lies on the ground: about 8°.
     const LEVEL: f64 = 0.99;
     if (origin * Vector3::z()).z < LEVEL {

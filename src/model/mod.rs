@@ -4,13 +4,21 @@ pub(crate) mod corridor;
 pub(crate) mod departure;
 pub(crate) mod error;
 pub(crate) mod flight;
+#[cfg(feature = "files")]
+pub(crate) mod home;
 pub(crate) mod limits;
 mod option_checks;
 pub(crate) mod options;
 pub(crate) mod problem;
+#[cfg(feature = "files")]
+pub(crate) mod read_error;
 pub(crate) mod rig;
 pub(crate) mod schedule;
 pub(crate) mod site;
 pub(crate) mod tether;
 pub(crate) mod track;
+#[cfg(feature = "files")]
+pub(crate) mod untimed_route;
 pub(crate) mod violation;
+#[cfg(feature = "files")]
+pub(crate) mod warnings;

@@ -5,6 +5,7 @@
 //! verdict matters, they ask for a trial, which gives an unverified [`draft`] and a [`load`].
 
 pub(crate) mod advice;
+pub(crate) mod advised;
 pub(crate) mod draft;
 mod load;
 mod on_site;

@@ -9,16 +9,19 @@
 
 use std::collections::BTreeMap;
 
+use crate::autopilot::slowing::{ItemSpeed, SpeedCaps};
 use crate::control::plan::from_setting_off;
-use crate::formats::ReadError;
-use crate::formats::mission::{Draft, ItemSpeed, MissionFile, SpeedCaps};
+use crate::formats::mission::{Draft, MissionFile};
+use crate::model::error::PlanError;
 use crate::model::flight::Flight;
+use crate::model::options::{Objective, Options};
 use crate::model::problem::Problem;
+use crate::model::read_error::ReadError;
 use crate::numeric::bisection::Bracket;
 use crate::numeric::rounding::{nearest_working, round};
+use crate::planning::advised;
 use crate::planning::retime::retime;
 use crate::planning::solve::Planner;
-use crate::{Objective, Options, PlanError};
 
 /// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
 /// much as the one before, so that the search ends.
@@ -55,7 +58,7 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
     let mut draft = search.draft(&caps)?;
-    let mut slower = crate::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
+    let mut slower = advised::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
     if slower == draft.flight {
         return Ok((caps, draft));
     }

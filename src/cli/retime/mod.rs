@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, tell};
 use super::site_flags::SiteFlags;
 use super::{output, read};
-use crate::Options;
-use crate::formats::mission::{MissionFile, read_as_file};
-use crate::formats::{self, Hints};
+use crate::formats::mission::MissionFile;
+use crate::formats::{self, Hints, read_as_file};
 use crate::model::flight::Flight;
+use crate::model::options::Options;
+use crate::planning::advised;
 use crate::report::data;
 use crate::text::counted;
 
@@ -48,7 +49,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
             let mut reading = read::flight(&file, &hints)?;
             site.apply(&mut options, &file, &mut reading)?;
             let flight = reading.flight;
-            let slower = crate::retime(&flight, &options).map_err(Failure::unplanned)?;
+            let slower = advised::retime(&flight, &options).map_err(Failure::unplanned)?;
             tell("note", &summary(flight.duration(), slower.duration()));
             slower
         }
@@ -84,7 +85,7 @@ fn retime_mission(
     })?;
     // What is written has been read as any file is, and planned.
     let again = read_as_file(&draft.text, mission.hints()).map_err(unreadable)?;
-    crate::plan(&again.flight, options).map_err(Failure::unplanned)?;
+    advised::plan(&again.flight, options).map_err(Failure::unplanned)?;
     output::save("--mission", target, Ok(draft.text))?;
 
     mission.cautions(&caps).iter().for_each(|caution| tell("warning", caution));

@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::ser::PrettyFormatter;
 use serde_json::{Value, json};
 
-use super::Autopilot;
-use super::commands::{Airframe, Item, Mission, location};
 use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
-use crate::formats::reading::{ReadError, fail};
+use crate::autopilot::commands::{Airframe, Item, Mission, location};
+use crate::autopilot::kind::Autopilot;
 use crate::formats::yaml::typed;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// MAVLink's numbers for kinds of autopilot and of vehicle.

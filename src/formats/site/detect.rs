@@ -8,14 +8,17 @@ use serde::de::IgnoredAny;
 
 use super::features::Features;
 use super::fences::Fences;
+use super::json::{from_json, invalid};
 use super::map::Map;
 use super::{geojson, xml_files};
-use crate::Site;
-use crate::formats::archive::{self, Zip};
-use crate::formats::reading::{ReadError, Warnings, fail};
+use crate::formats::archive::Zip;
+use crate::formats::limits::tree;
 use crate::formats::source::Source;
 use crate::formats::tracks::{gpx, kml};
-use crate::formats::{detect, unicode};
+use crate::formats::{archive, unicode};
+use crate::model::read_error::{ReadError, fail};
+use crate::model::site::Site;
+use crate::model::warnings::Warnings;
 
 /// The largest site file. A town of 50,000 buildings exports to about 50 MB.
 const MAX_BYTES: u64 = 256 << 20;
@@ -70,7 +73,7 @@ pub(super) fn read_source(mut source: Source) -> Result<Content, ReadError> {
     if first.is_some_and(|line| line.starts_with('{')) {
         read_json(&text)
     } else if Map::is_one(&text) {
-        Map::parse(detect::tree(&text)?).map(Content::Map)
+        Map::parse(tree(&text)?).map(Content::Map)
     } else {
         Ok(Content::Other(text))
     }
@@ -95,34 +98,10 @@ fn read_json(text: &str) -> Result<Content, ReadError> {
     } else if keys.mission.is_some() || keys.geo_fence.is_some() {
         Fences::parse(text).map(Content::Fences)
     } else if keys.image.is_some() {
-        Map::parse(detect::tree(text)?).map(Content::Map)
+        Map::parse(tree(text)?).map(Content::Map)
     } else if keys.elements.is_some() {
         fail!("this is Overpass's own JSON; export it as GeoJSON")
     } else {
         from_json(text).map(Content::Ours)
-    }
-}
-
-/// Parses a whole file, with the path to the field at fault in any error.
-pub(super) fn from_json<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, ReadError> {
-    let mut parser = serde_json::Deserializer::from_str(text);
-    let value = serde_path_to_error::deserialize(&mut parser).map_err(|error| {
-        let path = error.path().to_string();
-        let error = invalid(error.into_inner());
-        if path == "." {
-            error
-        } else {
-            ReadError::at(path.chars().take(200).collect::<String>(), error)
-        }
-    })?;
-    parser.end().map_err(invalid)?;
-    Ok(value)
-}
-
-pub(super) fn invalid(error: serde_json::Error) -> ReadError {
-    let cause: String = error.to_string().chars().take(300).collect();
-    match error.is_data() {
-        true => ReadError::invalid(format!("{cause}; correct it there")),
-        false => ReadError::invalid(format!("this is not valid JSON: {cause}; correct it there")),
     }
 }

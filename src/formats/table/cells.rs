@@ -1,8 +1,8 @@
 //! Numbers as people write them: with decimal commas, grouped digits or a typeset minus.
 
 use super::header::Column;
-use super::layout::Row;
-use crate::formats::reading::{ReadError, fail};
+use super::row::Row;
+use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
 /// Whether the cell says that it has no value, as NumPy, C, R or a database says it.

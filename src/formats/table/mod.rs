@@ -9,18 +9,24 @@ mod header;
 mod layout;
 mod names;
 mod position;
+mod request;
+mod row;
 
 use std::collections::BTreeSet;
 
-use super::error::ReadErrorKind;
-use super::reading::{Flag, Found, Hints, ReadError, Warnings, fail};
-use super::samples::{Author, Frame, Pace, Samples};
+use super::found::{Found, Frame};
+use super::hints::{Flag, Hints};
+use super::samples::{Author, Pace, Samples};
+use crate::model::read_error::{ReadError, ReadErrorKind, fail};
+use crate::model::warnings::Warnings;
 use crate::text::quoted;
 use cells::{Numbers, is_missing};
 use clock::Clock;
-use columns::{Columns, Request};
+use columns::Columns;
 use header::Column;
-use layout::{Layout, Row};
+use layout::Layout;
+use request::Request;
+use row::Row;
 
 pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
     let (needs_height, topic) = (hints.height.is_none(), hints.topic.as_deref());

@@ -5,22 +5,27 @@ use std::collections::HashMap;
 
 use nalgebra::{Point2, Point3};
 
-use super::Autopilot;
 use super::commands::{Action, Item, Mission, SpeedKind, describe};
-use super::pilot::{Condition, Firmware, LEFT_OUT, Pilot, Remark};
-use crate::formats::geography::Home;
-use crate::formats::reading::{Hints, ReadError, Warnings, fail};
+use super::firmware::Firmware;
+use super::kind::Autopilot;
+use super::pilot::{Condition, LEFT_OUT, Pilot, Remark};
+use super::setup::Setup;
 use crate::model::flight::{Flight, check_position};
+use crate::model::home::Home;
+use crate::model::read_error::{ReadError, fail};
+use crate::model::warnings::Warnings;
 
 /// The most commands that a mission may run, every lap of a jump counted.
 const MAX_STEPS: usize = 1_000_000;
 /// `MAV_VTOL_STATE_MC`: the transition that ends in a hover.
 const TO_HOVER: f64 = 3.0;
 
-pub(super) struct Flown {
+pub(crate) struct Flown {
     pub flight: Flight,
     pub home: Home,
-    pub stages: Vec<Stage>,
+    pub(super) stages: Vec<Stage>,
+    /// The index of each item that ran, in order, and once for each lap.
+    pub(super) order: Vec<usize>,
 }
 
 /// One run of an item that moves the drone.
@@ -34,25 +39,34 @@ pub(super) struct Stage {
     pub after_speed_command: bool,
 }
 
-pub(super) fn fly(
+/// Flies a mission with the autopilot that the setup, or else the mission itself, names.
+pub(crate) fn fly(
+    mission: &Mission,
+    setup: &Setup,
+    warnings: &mut Warnings,
+) -> Result<Flown, ReadError> {
+    fly_with(mission, &Firmware::choose(mission, setup, warnings), setup, warnings)
+}
+
+pub(super) fn fly_with(
     mission: &Mission,
     firmware: &Firmware,
-    hints: &Hints,
+    setup: &Setup,
     warnings: &mut Warnings,
 ) -> Result<Flown, ReadError> {
     let items = &mission.items;
     let positioned = || items.iter().filter(|item| item.action().has_position());
-    let home = hints.firmware.home.or(mission.home);
+    let home = setup.home.or(mission.home);
     let Some(origin) = home.or_else(|| positioned().find_map(Item::location)) else {
         fail!("the mission has no home and no position; add a waypoint");
     };
-    let home_altitude = hints.home_altitude.or(mission.home_altitude);
+    let home_altitude = setup.home_altitude.or(mission.home_altitude);
     let home = Home::new(origin, home_altitude.unwrap_or(0.0))
         .map_err(|why| ReadError::at("home", why))?;
     let named = Some(firmware.autopilot).filter(|&autopilot| autopilot != Autopilot::None);
     let mut interpreter = Interpreter {
         mission,
-        hints,
+        setup,
         home,
         home_altitude,
         zero_keeps_height: named.or(mission.autopilot) != Some(Autopilot::Px4),
@@ -60,14 +74,16 @@ pub(super) fn fly(
         warnings,
         targets: jump_targets(items),
         runs: vec![Runs::default(); items.len()],
+        order: Vec::new(),
         index: 0,
     };
     let stages = interpreter.run_all()?;
-    let flight = interpreter.pilot.finish(warnings)?;
+    let Interpreter { pilot, order, .. } = interpreter;
+    let flight = pilot.finish(warnings)?;
     if positioned().next().is_none() {
         fail!("the mission has no take-off and no waypoint; add one");
     }
-    Ok(Flown { flight, home, stages })
+    Ok(Flown { flight, home, stages, order })
 }
 
 /// Where a jump may go.
@@ -107,7 +123,7 @@ enum Next {
 
 struct Interpreter<'a> {
     mission: &'a Mission,
-    hints: &'a Hints,
+    setup: &'a Setup,
     home: Home,
     home_altitude: Option<f64>,
     /// Whether an altitude of 0 means the present height, as it does to ArduPilot.
@@ -116,6 +132,7 @@ struct Interpreter<'a> {
     warnings: &'a mut Warnings,
     targets: HashMap<Target, usize>,
     runs: Vec<Runs>,
+    order: Vec<usize>,
     /// The item that is running.
     index: usize,
 }
@@ -129,6 +146,7 @@ impl Interpreter<'_> {
             let before = self.speeds();
             let next = self.run(item).map_err(|why| ReadError::at(&item.place, why))?;
             self.runs[self.index].has_run = true;
+            self.order.push(self.index);
             let action = item.action();
             after_speed_command |= matches!(action, Action::ChangeSpeed | Action::Transition);
             if action.has_position() || action == Action::Return {
@@ -237,7 +255,7 @@ impl Interpreter<'_> {
             Action::Jump | Action::JumpToTag => return self.jump(item),
             Action::ChangeSpeed => {
                 let kind = SpeedKind::of(first);
-                let given = self.hints.uav_speed.filter(|_| self.hints.firmware.given().is_some());
+                let given = self.setup.uav_speed.filter(|_| self.setup.names_firmware());
                 if kind == SpeedKind::Level && second > 0.0 && given.is_some_and(|v| v != second) {
                     self.warn(
                         "overrides",
@@ -346,7 +364,7 @@ impl Interpreter<'_> {
         }
         match (frame, self.home_altitude) {
             (3 | 6, _) => Ok(altitude),
-            (0 | 5 | 10 | 11, _) if self.hints.relative_altitudes => Ok(altitude),
+            (0 | 5 | 10 | 11, _) if self.setup.relative_altitudes => Ok(altitude),
             (10 | 11, _) => {
                 self.warn("terrain", item, "a height above terrain is taken as above home");
                 Ok(altitude)
