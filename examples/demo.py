@@ -16,9 +16,9 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
-from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Float64
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float64, Header
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -47,9 +47,7 @@ def show(schedule: MultiDOFJointTrajectory) -> None:
 
 class Observer:
     def __init__(self) -> None:
-        self.node = rclpy.create_node(
-            "demo", parameter_overrides=[Parameter("use_sim_time", value=True)]
-        )
+        self.node = rclpy.create_node("demo")
         self.schedules: list[MultiDOFJointTrajectory] = []
         self.statuses: dict[str, DiagnosticStatus] = {}
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -61,6 +59,15 @@ class Observer:
         topics = {"uav/odom": Odometry, "ugv/odom": Odometry, "tether/slack": Float64}
         for topic, kind in topics.items():
             self.node.create_subscription(kind, topic, partial(self.latest.__setitem__, topic), 1)
+        # The clock waits for this node too, and stands until the node has seen the whole schedule.
+        self.now, self.is_ready = 0.0, False
+        self.answers = self.node.create_publisher(Header, "lockstep", 10)
+        self.node.create_subscription(Clock, "/clock", self.tick, 1)
+
+    def tick(self, message: Clock) -> None:
+        self.now = message.clock.sec + message.clock.nanosec / 1e9
+        if self.is_ready:
+            self.answers.publish(Header(stamp=message.clock, frame_id="/demo"))
 
     def take(self, message: DiagnosticArray) -> None:
         self.statuses.update({status.name: status for status in message.status})
@@ -69,14 +76,11 @@ class Observer:
         pairs = self.statuses[node].values if node in self.statuses else []
         return next((str(pair.value) for pair in pairs if pair.key == key), "")
 
-    def now(self) -> float:
-        return float(self.node.get_clock().now().nanoseconds) / 1e9
-
     def has_reached(self, t: float) -> bool:
-        return self.now() >= t and len(self.latest) == 3
+        return self.now >= t and len(self.latest) == 3
 
     def wait(self, what: str, done: Callable[[], object]) -> None:
-        deadline = time.monotonic() + 45
+        deadline = time.monotonic() + 120
         while not done():
             if time.monotonic() > deadline:
                 sys.exit(f"demo: gave up waiting for {what}")
@@ -92,12 +96,13 @@ class Observer:
 
     def watch(self) -> bool:
         print(f"A drone flies examples/inspection.csv on a tether of {TETHER:g} m.")
-        print(f"The simulation runs at {TIME_SCALE:g} times real time.\n")
+        print(f"The simulation runs at up to {TIME_SCALE:g} times real time.\n")
         self.wait(
             "a schedule", lambda: self.schedules and self.value("/planner", "state") == "planned"
         )
         print(f"The schedule for a drone that is on time: {self.statuses['/planner'].message}")
         show(self.schedules[0])
+        self.is_ready = True
 
         print(f"\nBut it takes off {DELAY:g} s late, sways in gusts, and pauses for {PAUSE:g} s.")
         print("    t (s)  progress (s)  drone x (m)  robot x (m)  slack (m)")
@@ -117,13 +122,14 @@ def main() -> int:
     rclpy.init()
     observer = Observer()
     nodes = [
-        start("planner", tether_length=TETHER, margin=MARGIN, use_sim_time="true"),
-        start("follower", use_sim_time="true"),
+        start("planner", tether_length=TETHER, margin=MARGIN, use_sim_time="true", lockstep="true"),
+        start("follower", use_sim_time="true", lockstep="true"),
         start(
             "sim",
             tether_length=TETHER,
             flight="examples/inspection.csv",
             time_scale=TIME_SCALE,
+            wait_for=3,
             uav_delay=DELAY,
             uav_pause=[PAUSE_AT, PAUSE],
             gust=0.1,

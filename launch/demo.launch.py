@@ -9,6 +9,7 @@ from launch_ros.substitutions import FindPackageShare
 from launch import LaunchDescription
 
 PACKAGE = "tethered_pursuer"
+LOCKSTEP = ["use_sim_time:=true", "lockstep:=true"]
 
 
 def shared(*path: str) -> PathJoinSubstitution:
@@ -43,12 +44,12 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *(DeclareLaunchArgument(n, default_value=v, description=d) for n, v, d in arguments),
-            node("planner", ["tether_length", "ground"], ["use_sim_time:=true"]),
-            node("follower", [], ["use_sim_time:=true"]),
+            node("planner", ["tether_length", "ground"], LOCKSTEP),
+            node("follower", [], LOCKSTEP),
             node(
                 "sim",
                 ["flight", "uav_speed", "tether_length", "time_scale", "uav_delay", "uav_log"],
-                ["exit_when_done:=true"],
+                ["exit_when_done:=true", "wait_for:=2"],
             ),
             Node(
                 package="rviz2",

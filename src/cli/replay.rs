@@ -8,6 +8,7 @@ use super::output::{self, Format};
 use super::site_flags::SiteFlags;
 use crate::control::replay::{MAX_DURATION, Replay};
 use crate::control::robot::{Chassis, LAG_RANGE};
+use crate::control::settings::{DroneSettings, UAV_LAG_RANGE};
 use crate::formats::line_up::line_up;
 use crate::formats::{Hints, Provenance};
 use crate::model::options::{Options, POSITIVE, check_range};
@@ -37,6 +38,15 @@ pub(super) struct Arguments {
     /// Leave the drone unwatched, so that the robot keeps the plan's clock
     #[arg(long)]
     by_clock: bool,
+    /// Slow the recorded drone along its own path, as the planner's speed limit says
+    #[arg(long, conflicts_with = "by_clock")]
+    obeys: bool,
+    /// With --obeys, the time from a limit to the drone's acting on it
+    #[arg(long, value_name = "SECONDS", allow_hyphen_values = true, requires = "obeys", default_value_t = DroneSettings::DEFAULT.uav_lag)]
+    uav_lag: f64,
+    /// With --obeys, how hard the drone brakes and speeds up
+    #[arg(long, value_name = "M/S²", allow_hyphen_values = true, requires = "obeys", default_value_t = DroneSettings::DEFAULT.uav_accel)]
+    uav_accel: f64,
     /// The base's fastest turn
     #[arg(long, value_name = "RAD/S", allow_hyphen_values = true, default_value_t = Chassis::default().max_turn_rate)]
     max_turn_rate: f64,
@@ -59,6 +69,13 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
+    fn drone(&self) -> Result<DroneSettings, Failure> {
+        let Self { obeys, uav_lag, uav_accel, .. } = *self;
+        check_range("uav_lag", [uav_lag], UAV_LAG_RANGE).map_err(Failure::usage)?;
+        check_range("uav_accel", [uav_accel], POSITIVE).map_err(Failure::usage)?;
+        Ok(DroneSettings { uav_obeys: obeys, uav_lag, uav_accel, ..DroneSettings::DEFAULT })
+    }
+
     fn chassis(&self) -> Result<Chassis, Failure> {
         let (Some(max_speed), Some(max_accel)) = (self.options.max_speed, self.options.max_accel)
         else {
@@ -75,7 +92,7 @@ impl Arguments {
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let Arguments { plan, flown, options, by_clock, seed, plot, hints, site, .. } = &arguments;
     options.check().map_err(Failure::usage)?;
-    let chassis = arguments.chassis()?;
+    let (chassis, drone) = (arguments.chassis()?, arguments.drone()?);
     if plan == flown && plan == Path::new("-") {
         return Err(Failure::Usage("only one of the two files can be standard input".into()));
     }
@@ -115,6 +132,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         options,
         chassis,
         watched: !by_clock,
+        drone,
         seed: *seed,
     };
     let outcome = replay.run().map_err(Failure::usage)?;
@@ -124,6 +142,14 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
             &format!(
                 "at {t:.1} s the planner, with its share of the base's limits, refused the plan: {}",
                 with_flags(why)
+            ),
+        );
+    }
+    if let Some(at) = outcome.obedience.and_then(|obedience| obedience.stopped_at) {
+        tell(
+            "warning",
+            &format!(
+                "the drone was held for good at {at:.1} s of the recording, so the rest was not flown"
             ),
         );
     }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use super::course::{Course, Coverage};
+use super::estimate::progress::{Progress, Sighting, Tolerances};
+use super::path::Path;
 use super::replan::{Planned, Refusal, Situation, possible_part, replan};
-use super::watch::course::{Course, Coverage};
-use super::watch::progress::{Progress, Sighting, Tolerances};
-use super::watch::route::Route;
 use crate::model::error::{Limit, PlanError};
 use crate::model::flight::Flight;
-use crate::model::options::{Ground, Objective, Options};
+use crate::model::options::{Ground, Objective, Options, Profile};
 use crate::solver::cancel::Cancel;
 
 pub(crate) struct Job {
@@ -80,10 +80,14 @@ impl Job {
             self;
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {
-                Progress::new(Arc::new(Route::new(&flight)), &sighting, &Tolerances::new(&options))
+                Progress::new(
+                    Arc::new(Path::new(&flight)),
+                    &sighting,
+                    &Tolerances::new(&options.rig()),
+                )
             };
             let progress = progress.unwrap_or_else(find);
-            situation.now = progress.pace.t;
+            situation.now = progress.pace().t;
             Course {
                 flight: flight.clone(),
                 flight_start: sighting.flight_start,
@@ -127,7 +131,12 @@ fn what_is_possible(
     refusal: &Refusal,
     cancel: &Cancel,
 ) -> Coverage {
-    let any_speed = Options { max_speed: None, objective: Objective::Speed, ..options.clone() };
+    let any_speed = Options {
+        max_speed: None,
+        objective: Objective::Speed,
+        profile: Profile::Variable,
+        ..options.clone()
+    };
     if let PlanError::OverLimit { limit: Limit::Speed, .. } = refusal.0
         && let Ok(planned) = replan(flight, &any_speed, situation, cancel)
     {

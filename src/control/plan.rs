@@ -17,6 +17,8 @@ pub(crate) struct Plan {
     timed: Option<Arc<Flight>>,
     /// Whether it has no clock, and starts when the watched drone sets off.
     pub awaits_take_off: bool,
+    /// The seconds of waiting that were cut from its start.
+    pub skipped: f64,
     /// Choices made in reading it, which its sender should know of.
     pub notes: Vec<String>,
 }
@@ -35,12 +37,14 @@ impl Plan {
             notes: poses.note.iter().cloned().chain(note).collect(),
             timed,
             awaits_take_off: false,
+            skipped: 0.0,
             poses,
         }))
     }
 
     /// The plan that flies `flight` from `start`, or with `None` from when the drone sets off.
     pub fn timed(flight: &Flight, frame: &str, start: Option<i64>) -> Self {
+        let whole = flight.duration();
         let flight = if start.is_none() { from_setting_off(flight) } else { flight.clone() };
         let vertices = flight.vertices();
         let poses = Poses {
@@ -53,6 +57,7 @@ impl Plan {
         };
         Self {
             poses,
+            skipped: whole - flight.duration(),
             timed: Some(Arc::new(flight)),
             awaits_take_off: start.is_none(),
             notes: Vec::new(),

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use nalgebra::{Point2, Vector2};
 
-use super::obstacles::Obstacles;
 use super::robot::RobotState;
+use super::tuning::{
+    AT_REST, CREEPING, HORIZON, MEMORY, PATIENCE, TRACKING_ERROR, WORTH_BORROWING,
+};
 use crate::model::departure::Departure;
 use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
@@ -13,33 +15,13 @@ use crate::model::limits::MAX_START_OFFSET;
 use crate::model::options::{Ground, Options};
 use crate::model::problem::Problem;
 use crate::model::rig::Rig;
-use crate::model::schedule::{Schedule, state_at};
-use crate::model::tether::Tether;
+use crate::model::schedule::{Schedule, Waypoint, state_at};
 use crate::model::track::Track;
 use crate::numeric::bisection::Bracket;
 use crate::planning::advice::advise;
 use crate::planning::draft::Draft;
 use crate::planning::solve::Planner;
 use crate::solver::cancel::Cancel;
-
-/// Below this speed, in m/s, a robot is taken to stand: odometry's noise is about as large.
-const AT_REST: f64 = 0.05;
-/// Below this speed, in m/s, a robot can still take up a line in any direction.
-pub(super) const CREEPING: f64 = 0.15;
-/// A robot this close to its schedule or its line, in metres, is on it, whatever the margin.
-const ON_COURSE: f64 = 0.1;
-/// About how far, in metres, a good robot gets from its schedule.
-pub(super) const TRACKING_ERROR: f64 = 0.25;
-/// Seconds in which a robot that starts inside the margin must be out of it again.
-const RECOVERY: f64 = 4.0;
-/// How far ahead, in seconds, a robot that is off its schedule is checked for risk.
-const HORIZON: f64 = 30.0;
-
-/// The tether with this `share` of the margin in use.
-pub(super) fn tether_using(options: &Options, share: f64) -> Tether {
-    let margin = options.margin * (1.0 - share);
-    options.rig().with_margin(margin).set_back(margin).tether
-}
 
 /// What is known when a plan is made.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,6 +45,15 @@ pub(crate) struct Planned {
     pub track: Option<Track>,
     /// How much of the margin, in metres, the first seconds may use.
     pub borrowed: f64,
+    /// How much more than `clearance` and `robot_radius` it keeps, for the robot's tracking.
+    pub reserve: f64,
+}
+
+impl Planned {
+    /// The robot's state at a time of the flight. Its own time is the schedule's.
+    pub fn state_at(&self, t: f64) -> Waypoint {
+        state_at(&self.schedule.waypoints, t - self.begins)
+    }
 }
 
 /// One way to pose the problem.
@@ -129,7 +120,7 @@ pub(crate) fn replan<'a>(
     if let Some(track) = kept {
         let mut on_it = attempt.clone();
         on_it.planner.departure.direction = Some(track.direction);
-        if offset(&track) <= ON_COURSE {
+        if offset(&track) <= TRACKING_ERROR / 2.0 {
             on_it.options.start = Some(track.point(track.along(robot.position)).into());
         }
         if let Ok(planned) = on_it.solve_with_reserve() {
@@ -149,7 +140,7 @@ impl Attempt<'_> {
     /// much as the flight allows.
     fn solve_with_reserve(&self) -> Result<Planned, PlanError> {
         let options = &self.options;
-        let with = |share: f64| {
+        let with = |share: f64| -> Result<Planned, PlanError> {
             let reserve = TRACKING_ERROR * share;
             let options = Options {
                 clearance: options.clearance + reserve,
@@ -157,7 +148,9 @@ impl Attempt<'_> {
                 road_width: (options.road_width - 2.0 * reserve).max(options.road_width / 2.0),
                 ..options.clone()
             };
-            Self { setback: options.margin * share, options, ..self.clone() }.solve_with_recovery()
+            let planned = Self { setback: options.margin * share, options, ..self.clone() }
+                .solve_with_recovery()?;
+            Ok(Planned { reserve, ..planned })
         };
         let has_flat_edge = options.margin > 0.0 && !options.rig().tether.is_plain();
         if !has_flat_edge && options.surroundings().is_none() && options.road().is_none() {
@@ -177,13 +170,15 @@ impl Attempt<'_> {
             && (inside || self.planner.departure.velocity != Vector2::zeros());
         for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| may_borrow) {
             let speed = best.as_ref().map_or(f64::INFINITY, |planned| planned.schedule.speed);
-            if speed <= 1.1 * self.planner.departure.velocity.norm()
+            if speed <= WORTH_BORROWING * self.planner.departure.velocity.norm()
                 || (thirds > 2.0 && best.is_ok())
             {
                 break;
             }
             match self.solve(self.options.margin * thirds / 3.0) {
-                Ok(planned) if planned.schedule.speed < speed / 1.1 => best = Ok(planned),
+                Ok(planned) if planned.schedule.speed < speed / WORTH_BORROWING => {
+                    best = Ok(planned)
+                }
                 _ if best.is_ok() => break,
                 _ => {}
             }
@@ -209,7 +204,7 @@ impl Attempt<'_> {
                 Draft::from(schedule).verified(flight, &problem)?
             }
         };
-        Ok(Planned { begins: *begins, schedule, track, borrowed })
+        Ok(Planned { begins: *begins, schedule, track, borrowed, reserve: 0.0 })
     }
 }
 
@@ -232,15 +227,13 @@ pub(crate) fn possible_part(
     cancel: &Cancel,
 ) -> Option<(Planned, f64)> {
     const TRIALS: usize = 6;
-    /// A part is worth neither having, nor lengthening, by less than this many seconds.
-    const WORTHWHILE: f64 = 2.0;
 
     let (mut ends, mut best) =
         (Bracket { good: situation.now.max(0.0), bad: flight.duration() }, None);
     let mut first =
-        fails.map(|time| time - WORTHWHILE / 4.0).filter(|&end| end > ends.good + WORTHWHILE);
+        fails.map(|time| time - PATIENCE / 4.0).filter(|&end| end > ends.good + PATIENCE);
     for _ in 0..TRIALS {
-        if ends.bad - ends.good < 2.0 * WORTHWHILE && first.is_none() {
+        if ends.bad - ends.good < 2.0 * PATIENCE && first.is_none() {
             break;
         }
         let end = first.take().unwrap_or(ends.middle());
@@ -257,16 +250,16 @@ pub(crate) fn possible_part(
 }
 
 /// The flight with its start moved `by` towards the robot's anchor, a shift that fades over
-/// [`RECOVERY`]. A schedule for it exceeds the usable length for the true flight by at most that.
+/// [`HORIZON`]. A schedule for it exceeds the usable length for the true flight by at most that.
 fn drawn_in(flight: &Flight, robot: Point2<f64>, rig: &Rig, by: f64) -> Flight {
     let mut vertices = flight.vertices().to_vec();
     let shift = (rig.anchor(robot) - vertices[0].position).cap_magnitude(by);
-    let end = flight.after(RECOVERY);
-    if vertices[end - 1].t < RECOVERY {
-        vertices.insert(end, Vertex { t: RECOVERY, position: flight.position_at(RECOVERY) });
+    let end = flight.after(HORIZON);
+    if vertices[end - 1].t < HORIZON {
+        vertices.insert(end, Vertex { t: HORIZON, position: flight.position_at(HORIZON) });
     }
     for vertex in &mut vertices[..end] {
-        vertex.position += shift * (1.0 - vertex.t / RECOVERY);
+        vertex.position += shift * (1.0 - vertex.t / HORIZON);
     }
     Flight::from_vertices(vertices).unwrap_or_else(|_| flight.clone())
 }
@@ -280,7 +273,7 @@ pub(crate) fn margin_at_risk(
     now: f64,
     robot: &RobotState,
 ) -> bool {
-    let scheduled = |t: f64| state_at(&planned.schedule.waypoints, t - planned.begins).position();
+    let scheduled = |t: f64| planned.state_at(t).position();
     let mut offset = robot.position - scheduled(now);
     // A new schedule on a track that the user fixed would start just as far beside the robot.
     if let (Some(track), Some(_)) = (planned.track, options.track)
@@ -288,21 +281,19 @@ pub(crate) fn margin_at_risk(
     {
         offset = track.direction * track.direction.dot(&offset);
     }
-    if offset.norm() <= ON_COURSE.max(options.margin / 2.0) {
+    if offset.norm() <= TRACKING_ERROR.max(options.margin) / 2.0 {
         return false;
     }
-    let until = now.max(0.0) + HORIZON;
+    let until = now.max(0.0) + 3.0 * MEMORY;
     let vertices =
         flight.vertices()[flight.after(now)..flight.after(until)].iter().map(|vertex| vertex.t);
     let steps = (0..=120).map(|step| now + (until - now) * f64::from(step) / 120.0);
-    let obstacles = Obstacles::of(options);
+    let Ok(problem) = &Problem::new(options) else { return false };
+    let &Problem { rig, clearance, robot_radius, .. } = problem;
     vertices.chain(steps).any(|t| {
         let (robot, drone) = (scheduled(t) + offset, flight.position_at(t));
-        let is_too_near = |obstacles: &Obstacles| {
-            obstacles.robot_room([robot; 2], 0.0).min(obstacles.tether_room(robot, drone, 0.0))
-                < 0.0
-        };
-        options.rig().room(robot, drone) < -options.margin / 2.0
-            || obstacles.as_ref().is_some_and(is_too_near)
+        rig.room(robot, drone) < -rig.margin / 2.0
+            || problem.near_robot([robot; 2], robot_radius).is_some()
+            || problem.near_tether(robot, drone, clearance).is_some()
     })
 }

@@ -1,31 +1,34 @@
 //! Runs the nodes' own decisions and the simulated base against a recorded flight.
 //!
-//! The drone flies as it was recorded, whatever the robot does. The planner is shown each row of the
-//! recording when its time comes, and never sooner.
+//! The drone flies as it was recorded, whatever the robot does; or, if it obeys, along its recorded path
+//! and no faster than the limit. The planner is shown each row when the drone gets there, and never sooner.
 
 use std::sync::Arc;
 
 use nalgebra::{Point2, Point3};
 
+use super::course::{DriveMode, Reason};
+use super::guidance::area::{DrivableArea, escort_track};
 use super::machine::Event;
 use super::plan::Plan;
 use super::robot::Chassis;
-use super::settings::PlannerSettings;
+use super::settings::{DroneSettings, PlannerSettings};
 use super::simulation::closed_loop::{ClosedLoop, FRAME, TICK};
 use super::simulation::drone::{Habits, SimulatedDrone};
 use super::simulation::record::Record;
 use super::simulation::world::{ODOMETRY_NOISE, World};
-use super::watch::PLANNED_SHARES;
-use super::watch::course::{DriveMode, Reason};
+use super::tuning::{ACCEL_SHARE, SPEED_SHARE};
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
-use crate::model::schedule::{Schedule, state_at};
+use crate::model::schedule::Schedule;
 use crate::planning::solve::Planner;
 
 /// The longest recording, in seconds.
 pub(crate) const MAX_DURATION: f64 = 86_400.0;
+/// A drone that has been held for this many seconds will not be released, and the replay ends.
+const HELD_FOR_GOOD: f64 = 60.0;
 /// The trace has a sample every this many ticks.
 const TICKS_A_SAMPLE: usize = 4;
 /// Where rows are farther apart than this, in seconds, the drone is also seen between them, as it
@@ -42,6 +45,8 @@ pub(crate) struct Replay<'a> {
     pub chassis: Chassis,
     /// Whether the planner sees the drone.
     pub watched: bool,
+    /// Whether the drone obeys the speed limit, and how.
+    pub drone: DroneSettings,
     pub seed: u64,
 }
 
@@ -81,12 +86,23 @@ pub(crate) struct Outcome {
     pub planned: Option<Schedule>,
     /// The planner's first refusal, and when it came.
     pub refusal: Option<(f64, String)>,
+    /// If the drone obeys, what that did to it.
+    pub obedience: Option<Obedience>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Obedience {
+    /// How many times it was told to hold, and for how many seconds in all.
+    pub holds: usize,
+    pub held: f64,
+    /// The time in the recording at which it was held for good, if it was.
+    pub stopped_at: Option<f64>,
 }
 
 impl Replay<'_> {
     /// An error is about the options; a flight that cannot be followed is replayed all the same.
     pub fn run(&self) -> Result<Outcome, PlanError> {
-        let options = self.planners_options();
+        let options = self.planners_options()?;
         let planned = match Planner::default().solve(self.plan, &Problem::new(&options)?) {
             Err(error @ PlanError::InvalidOption(_)) => return Err(error),
             result => result.ok(),
@@ -97,11 +113,15 @@ impl Replay<'_> {
             Arc::new(self.flown.clone()),
             0.0,
             0.0,
-            Habits::default(),
+            Habits {
+                uav_lag: self.drone.uav_lag,
+                uav_accel: self.drone.uav_accel,
+                ..Habits::default()
+            },
             self.seed,
         ));
         let mut rig = ClosedLoop::new(
-            PlannerSettings::new(options.clone()),
+            PlannerSettings { drone: self.drone.clone(), ..PlannerSettings::new(options.clone()) },
             world,
             self.chassis,
             ODOMETRY_NOISE,
@@ -121,27 +141,37 @@ impl Replay<'_> {
             distance: 0.0,
             planned,
             refusal: None,
+            obedience: None,
         };
         let (mut rows, mut last_seen) = (self.flown.vertices().iter().peekable(), 0.0);
         rig.world.measure(&options);
         for tick in 0.. {
-            let Moment { t, robot, drone } = self.moment(&rig);
-            let is_last = t >= self.flown.duration();
+            let Moment { t, progress, robot, drone } = self.moment(&rig);
+            let is_stopped = rig.obeys
+                && matches!(rig.holds.last(), Some(&(since, None)) if t - since >= HELD_FOR_GOOD);
+            let is_last = progress >= self.flown.duration() || is_stopped || t >= MAX_DURATION;
             if tick % TICKS_A_SAMPLE == 0 || is_last {
                 let slack = options.tether_length - rig.world.tether.unwrap_or(0.0);
                 outcome.trace.push(Sample { t, robot, slack });
             }
             if is_last {
+                let held = rig.holds.iter().map(|&(since, until)| until.unwrap_or(t) - since).sum();
+                let stopped_at = Some(progress).filter(|&at| at < self.flown.duration());
+                outcome.obedience =
+                    rig.obeys.then_some(Obedience { holds: rig.holds.len(), held, stopped_at });
                 break;
             }
-            while let Some(row) = rows.next_if(|row| self.watched && row.t <= t) {
-                rig.show_drone(row.t, row.position);
-                last_seen = row.t;
+            while let Some(row) = rows.next_if(|row| self.watched && row.t <= progress) {
+                // A drone that has been slowed passes a row at another time than its own.
+                let (stamp, position) = if rig.obeys { (t, drone) } else { (row.t, row.position) };
+                rig.show_drone(stamp, position);
+                last_seen = stamp;
             }
             if self.watched && t - last_seen > LONGEST_GAP && tick % TICKS_A_SAMPLE == 0 {
                 rig.show_drone(t, drone);
             }
-            rig.tick_until(((tick + 1) as f64 * TICK).min(self.flown.duration()), &options);
+            let end = if rig.obeys { f64::INFINITY } else { self.flown.duration() };
+            rig.tick_until(((tick + 1) as f64 * TICK).min(end), &options);
             outcome.distance += (rig.world.robot.position - robot).norm();
             self.take_note(&rig, &mut outcome);
         }
@@ -149,18 +179,19 @@ impl Replay<'_> {
     }
 
     /// The options with the planner's share of the base's limits, and the robot's start.
-    fn planners_options(&self) -> Options {
-        let under_the_drone = self.flown.position_at(0.0).xy();
-        let start = self
-            .options
-            .start
-            .unwrap_or_else(|| super::watch::nearest_place(self.options, under_the_drone).into());
-        Options {
-            max_speed: Some(self.chassis.max_speed * PLANNED_SHARES.0),
-            max_accel: Some(self.chassis.max_accel * PLANNED_SHARES.1),
-            start: Some(start),
+    fn planners_options(&self) -> Result<Options, PlanError> {
+        let (problem, drone) = (Problem::new(self.options)?, self.flown.position_at(0.0));
+        let track = escort_track(&problem, drone.xy(), drone);
+        let nearest = match problem.road() {
+            Some(road) => road.point(road.nearest(drone.xy())),
+            None => DrivableArea::new(&problem, track).nearest(drone.xy()),
+        };
+        Ok(Options {
+            max_speed: Some(self.chassis.max_speed * SPEED_SHARE),
+            max_accel: Some(self.chassis.max_accel * ACCEL_SHARE),
+            start: self.options.start.or(Some(nearest.into())),
             ..self.options.clone()
-        }
+        })
     }
 
     /// The direction of the robot's first move, or with no schedule of the plan's.
@@ -180,7 +211,14 @@ impl Replay<'_> {
 
     fn moment(&self, rig: &ClosedLoop) -> Moment {
         let t = rig.world.t;
-        Moment { t, robot: rig.world.robot.position, drone: self.flown.position_at(t) }
+        let progress =
+            rig.world.drone.as_ref().filter(|_| rig.obeys).map_or(t, SimulatedDrone::progress);
+        Moment {
+            t,
+            progress,
+            robot: rig.world.robot.position,
+            drone: self.flown.position_at(progress),
+        }
     }
 
     fn take_note(&self, rig: &ClosedLoop, outcome: &mut Outcome) {
@@ -194,15 +232,14 @@ impl Replay<'_> {
     }
 
     fn circumstances(&self, rig: &ClosedLoop) -> Circumstances {
-        let Moment { t, robot, drone } = self.moment(rig);
+        let Moment { t, robot, drone, .. } = self.moment(rig);
         let course = rig.machine.course();
         match (rig.machine.mode(), course.and_then(|course| Some((course, course.planned()?)))) {
             _ if rig.schedule.waypoints.is_empty() => Circumstances::NoSchedule,
             (Some(DriveMode::Escorting(reason)), _) => Circumstances::Escorting(reason),
             (_, Some((course, planned))) => {
-                let pace = course.progress.pace;
-                let place =
-                    state_at(&planned.schedule.waypoints, pace.t - planned.begins).position();
+                let pace = course.progress.pace();
+                let place = planned.state_at(pace.t).position();
                 Circumstances::Following {
                     stray: pace.deviation.norm(),
                     lag: (robot - place).norm(),
@@ -218,6 +255,8 @@ impl Replay<'_> {
 
 struct Moment {
     t: f64,
+    /// The time that the drone has reached in the recording.
+    progress: f64,
     robot: Point2<f64>,
     drone: Point3<f64>,
 }

@@ -7,6 +7,8 @@ use crate::control::frames::DEFAULT_TRANSFORM_TIMEOUT;
 use crate::model::options::Options;
 
 pub(crate) const DEFAULT_MAX_POSES: usize = 1_000_000;
+/// The seconds that a drone may take to act on a limit.
+pub(crate) const UAV_LAG_RANGE: (f64, f64) = (0.0, 60.0);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlannerSettings {

@@ -194,6 +194,30 @@ impl Flight {
         Cow::Owned(Self { vertices: [self.vertices[0]].into_iter().chain(rest).collect() })
     }
 
+    /// A drone that stays at one place, which must be finite.
+    pub(crate) fn hover(position: Point3<f64>) -> Self {
+        Self { vertices: vec![Vertex { t: 0.0, position }] }
+    }
+
+    /// The flight with fewer vertices. It is cut into runs of `span` vertices, and a run is cut again
+    /// at the inner vertex that `needed` names, until it names none.
+    pub(crate) fn thinned(&self, span: usize, needed: impl Fn(&[Vertex]) -> Option<usize>) -> Self {
+        let (all, mut first) = (&self.vertices, 0);
+        let (mut vertices, mut pending) =
+            (vec![all[0]], Vec::from_iter((1..all.len()).rev().step_by(span)));
+        while let Some(&last) = pending.last() {
+            match needed(&all[first..=last]).filter(|&index| 0 < index && first + index < last) {
+                Some(index) => pending.push(first + index),
+                None => {
+                    vertices.push(all[last]);
+                    first = last;
+                    pending.pop();
+                }
+            }
+        }
+        Self { vertices }
+    }
+
     pub(crate) fn vertices(&self) -> &[Vertex] {
         &self.vertices
     }

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::control::replay::{Circumstances, Outcome, Sample};
+use crate::control::course::Reason;
+use crate::control::replay::{Circumstances, Obedience, Outcome, Sample};
 use crate::control::simulation::record::Least;
-use crate::control::watch::course::Reason;
 use crate::model::options::Options;
+use crate::text::counted;
 
 /// The version of the JSON format. Added fields do not change it.
 const VERSION: u32 = 1;
@@ -36,6 +37,9 @@ fn cause(circumstances: Circumstances) -> String {
         }
         Circumstances::Escorting(Reason::OffPath) => {
             "the robot was escorting a drone that had left its path".into()
+        }
+        Circumstances::Escorting(Reason::BackingUp) => {
+            "the robot was escorting a drone that had backed up".into()
         }
         Circumstances::Escorting(Reason::Finished) => {
             "the robot was escorting a drone that had finished its plan".into()
@@ -101,6 +105,9 @@ pub(crate) fn write_table(
         "distance",
         beside(planned.map(|s| format!("{:.1} m", s.distance)))
     )?;
+    if let Some(Obedience { holds, held, .. }) = outcome.obedience {
+        writeln!(out, "{:12}{}, of {held:.1} s in all", "drone", counted(holds, "hold"))?;
+    }
     let duration = outcome.trace.last().map_or(0.0, |last| last.t);
     writeln!(
         out,
@@ -125,6 +132,12 @@ struct Document {
     speed: f64,
     distance: f64,
     planned_distance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holds: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    held: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stopped_at: Option<f64>,
     trace: Vec<Place>,
 }
 
@@ -149,6 +162,9 @@ pub(crate) fn write_json(out: &mut impl Write, outcome: &Outcome) -> io::Result<
         speed: outcome.speed,
         distance: outcome.distance,
         planned_distance: outcome.planned.as_ref().map(|schedule| schedule.distance),
+        holds: outcome.obedience.map(|obedience| obedience.holds),
+        held: outcome.obedience.map(|obedience| obedience.held),
+        stopped_at: outcome.obedience.and_then(|obedience| obedience.stopped_at),
         trace: outcome
             .trace
             .iter()

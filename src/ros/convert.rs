@@ -56,7 +56,8 @@ pub(super) fn path(start: i64, frame: &str, poses: impl Iterator<Item = (f64, Po
 
 impl StampedSchedule {
     /// The schedule's two messages. On a track the heading is its `direction`, since the robot
-    /// backs up at a turn; in the plane it is the direction of the next motion.
+    /// backs up at a turn; in the plane it is the direction of the next motion. A turn on the spot is two
+    /// points at one place, with different headings.
     pub(super) fn messages(
         &self,
         direction: Option<Vector2<f64>>,
@@ -72,12 +73,16 @@ impl StampedSchedule {
             }
         }
         let mut heading = 0.0;
-        let poses: Vec<(&Waypoint, Pose)> = (poses.into_iter().rev())
+        let mut poses: Vec<(&Waypoint, Pose)> = (poses.into_iter().rev())
             .map(|(w, way)| {
                 heading = way.map_or(heading, |way| way.y.atan2(way.x));
                 (w, pose(on_ground(w.position()), heading))
             })
             .collect();
+
+        if let (Some(turn), [first, last]) = (self.turn, &mut poses[..]) {
+            [first.1, last.1] = turn.map(|heading| pose(on_ground(first.0.position()), heading));
+        }
 
         let trajectory_point = |(w, pose): &(&Waypoint, Pose)| {
             let Time { sec, nanosec } = stamp(later(0, w.t));
@@ -130,6 +135,15 @@ impl StampedSchedule {
         }
         waypoints.reverse();
         let frame = frame_name(&message.header.frame_id).into();
-        Ok(Self { frame, start: nanoseconds(&message.header.stamp), waypoints })
+        let heading = |point: &MultiDOFJointTrajectoryPoint| {
+            let Quaternion { z, w, .. } = point.transforms[0].rotation;
+            2.0 * z.atan2(w)
+        };
+        let stands = waypoints.iter().all(|w| *w == Waypoint::still(w.t, waypoints[0].position()));
+        let ends = message.points.first().zip(message.points.last()).filter(|_| stands);
+        let turn = ends
+            .map(|(first, last)| [first, last].map(heading))
+            .filter(|[from, to]| (to - from).abs() > 0.0);
+        Ok(Self { frame, start: nanoseconds(&message.header.stamp), waypoints, turn })
     }
 }

@@ -3,6 +3,7 @@
 use super::shell::parameters::Kind::{Flag, Number};
 use super::shell::parameters::Spec;
 use crate::control::robot::LAG_RANGE;
+use crate::control::settings::UAV_LAG_RANGE;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
 
 pub(super) const TETHER_LENGTH: Spec =
@@ -30,7 +31,7 @@ pub(super) const UAV_ACCEL: Spec =
     Spec::new("uav_accel", Number(POSITIVE), "How hard the drone brakes, in m/s².");
 pub(super) const UAV_LAG: Spec = Spec::new(
     "uav_lag",
-    Number((0.0, 60.0)),
+    Number(UAV_LAG_RANGE),
     "The time from a new speed limit to the drone's acting on it, in s.",
 );
 

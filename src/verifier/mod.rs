@@ -1,11 +1,14 @@
-//! Checks a schedule against a flight in continuous time. It shares no code with the solvers, and
-//! knows nothing of tracks' coordinates, corridors or discs.
+//! Checks a schedule against a flight in continuous time. It imports nothing from the solvers, and
+//! knows nothing of tracks' coordinates, corridors or discs. On open ground it shares only the model's
+//! types with them. On a site it also shares the distances to obstacles, a sagging tether's curve and
+//! the search for a road's nearest piece, which the tests check against methods of their own.
 //!
 //! The motion is cut at every vertex and waypoint ([`pieces`]). Over one piece the tether's vector
 //! follows a line or a parabola, and convexity bounds its length there by a few points ([`winch`],
 //! [`sag`]). Gaps to obstacles are bounded between measurements ([`site`]). Wherever a bound does not
 //! settle the matter, the piece is halved, so nothing rests on a sample.
 
+mod driving;
 mod pieces;
 mod road;
 mod sag;
@@ -13,18 +16,19 @@ mod segment;
 mod site;
 mod winch;
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::Vector2;
 
 use crate::model::flight::Flight;
-use crate::model::limits::{MAX_COORDINATE, MAX_START_OFFSET, TOLERANCE};
+use crate::model::limits::TOLERANCE;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::schedule::{Demand, Waypoint};
 use crate::model::violation::Violation;
+use driving::{check_change, check_drive, check_ends, check_form, check_road, check_track};
 use pieces::{Piece, Pieces};
 use sag::{Catenary, Floor};
 use segment::Segment;
-use site::Gaps;
+use site::{Gaps, MAX_HALVINGS};
 use winch::{Shape, Straight, Winch};
 
 /// Checks anyone's waypoints against a flight, and returns the tether's greatest length.
@@ -59,6 +63,51 @@ pub(crate) fn examine(
     problem: &Problem,
     velocity: Vector2<f64>,
 ) -> Result<Demand, Violation> {
+    let demand = check_reach(flight, waypoints, problem, velocity)?;
+    check_road(waypoints, problem)?;
+    let Some(mut gaps) = Gaps::of(problem, MAX_HALVINGS) else { return Ok(demand) };
+    let check = |piece: &Piece, is_first| {
+        gaps.check_robot(piece).and_then(|()| gaps.follow_tether(piece, is_first)).err()
+    };
+    first_fault(flight, waypoints, problem, check).map_or(Ok(demand), Err)
+}
+
+/// The part of [`verify`] that is about the robot alone, for one that already moves as its first
+/// waypoint says: its limits, its track or road, and its own gap.
+pub(crate) fn check_driving(waypoints: &[Waypoint], problem: &Problem) -> Result<(), Violation> {
+    check_ends(waypoints, problem)?;
+    let flight = &Flight::hover(problem.rig.anchor(waypoints[0].position()));
+    measure(flight, waypoints, problem, waypoints[0].velocity(), Straight)?;
+    check_road(waypoints, problem)?;
+    let Some(mut gaps) = Gaps::of(problem, 0) else { return Ok(()) };
+    first_fault(flight, waypoints, problem, |piece, _| gaps.check_robot(piece).err())
+        .map_or(Ok(()), Err)
+}
+
+/// The part of [`verify`] that is about the tether, wherever and however fast the robot drives. A gap
+/// that takes more than `max_halvings` to prove is a fault, so the time is bounded.
+pub(crate) fn check_tether(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    problem: &Problem,
+    max_halvings: usize,
+) -> Result<(), Violation> {
+    let problem = &Problem { track: None, start: None, ..problem.without_limits() };
+    check_reach(flight, waypoints, problem, Vector2::zeros())?;
+    let Some(mut gaps) = Gaps::of(problem, max_halvings) else { return Ok(()) };
+    first_fault(flight, waypoints, problem, |piece, is_first| {
+        gaps.follow_tether(piece, is_first).err()
+    })
+    .map_or(Ok(()), Err)
+}
+
+/// Checks all but the site.
+fn check_reach(
+    flight: &Flight,
+    waypoints: &[Waypoint],
+    problem: &Problem,
+    velocity: Vector2<f64>,
+) -> Result<Demand, Violation> {
     check_ends(waypoints, problem)?;
     let demand = match Catenary::of(&problem.rig) {
         Some(catenary) => measure(flight, waypoints, problem, velocity, catenary),
@@ -72,22 +121,7 @@ pub(crate) fn examine(
     if let Some(floor) = Floor::of(&problem.rig) {
         check_floor(flight, waypoints, problem, &floor)?;
     }
-    check_site(flight, waypoints, problem)?;
     Ok(demand)
-}
-
-fn check_site(flight: &Flight, waypoints: &[Waypoint], problem: &Problem) -> Result<(), Violation> {
-    if let Some(road) = problem.road() {
-        for (index, from) in waypoints.iter().enumerate() {
-            let times = [from.t, waypoints.get(index + 1).map_or(from.t, |next| next.t)];
-            if let Some(offset) = road::strays(road, problem.road_width / 2.0, from, times) {
-                return Err(Violation::OffRoad { index, offset });
-            }
-        }
-    }
-    let Some(mut gaps) = Gaps::of(problem) else { return Ok(()) };
-    let check = |piece: &Piece, is_first: bool| gaps.follow(piece, is_first).err();
-    first_fault(flight, waypoints, problem, check).map_or(Ok(()), Err)
 }
 
 /// Checks the robot's own motion, and in the same pass follows the tether's length.
@@ -174,98 +208,4 @@ fn check_floor(
     breach.map_or(Ok(()), |(time, vector)| {
         Err(Violation::TooFlat { time, distance: vector.xy().norm(), height: vector.z, fault })
     })
-}
-
-fn check_ends(waypoints: &[Waypoint], problem: &Problem) -> Result<(), Violation> {
-    let malformed = |index, fault| Err(Violation::Malformed { index, fault });
-    let (Some(first), Some(last)) = (waypoints.first(), waypoints.last()) else {
-        return malformed(0, "is missing; a schedule needs at least one");
-    };
-    check_form(0, &Waypoint { t: f64::NEG_INFINITY, ..*first }, first)?;
-    if first.t != 0.0 {
-        return malformed(0, "is not at t = 0; times count from the flight's first vertex");
-    }
-    if last.velocity().norm().max(last.acceleration().norm()) > TOLERANCE {
-        return malformed(waypoints.len() - 1, "is the last, and does not stand still");
-    }
-    let Some(start) = problem.start else { return Ok(()) };
-    // A robot joins a track at its nearest point. It may join a road there, or set off as it stands.
-    let is_near = |joined: &Point2<f64>, most: f64| (joined - start).norm() <= most + TOLERANCE;
-    let on_track = Segment::of(problem).map(|segment| segment.nearest(start));
-    let on_road = problem.road().map(|road| road::nearest(road, start));
-    let joined = on_track.filter(|joined| is_near(joined, MAX_START_OFFSET)).unwrap_or(start);
-    let offset = |place: Point2<f64>| (place - first.position()).norm();
-    let on_road = on_road.filter(|joined| is_near(joined, problem.most_off_road()));
-    match on_road.map_or(f64::INFINITY, offset).min(offset(joined)) {
-        offset if offset > TOLERANCE => Err(Violation::Start { offset }),
-        _ => Ok(()),
-    }
-}
-
-#[inline]
-fn check_form(index: usize, before: &Waypoint, w: &Waypoint) -> Result<(), Violation> {
-    let size =
-        w.t.abs() + w.x.abs() + w.y.abs() + (w.vx.abs() + w.vy.abs()) + (w.ax.abs() + w.ay.abs());
-    let fault = if size.is_nan() || size > MAX_COORDINATE * MAX_COORDINATE {
-        "has a number that is not finite, or is absurdly large"
-    } else if w.t <= before.t {
-        "is no later than the one before; times must rise"
-    } else {
-        return Ok(());
-    };
-    Err(Violation::Malformed { index, fault })
-}
-
-/// The vector's length, if that is over the limit.
-#[inline]
-fn over(vector: Vector2<f64>, limit: f64) -> Option<f64> {
-    (vector.norm_squared() > (limit + TOLERANCE) * (limit + TOLERANCE)).then(|| vector.norm())
-}
-
-/// Checks the change of velocity at and after a waypoint that is reached at `arrival`.
-#[inline]
-fn check_change(
-    index: usize,
-    w: &Waypoint,
-    arrival: Vector2<f64>,
-    problem: &Problem,
-) -> Result<(), Violation> {
-    let Some(limit) = problem.limits.max_accel else { return Ok(()) };
-    if let Some(jump) = over(w.velocity() - arrival, 0.0) {
-        return Err(Violation::VelocityJump { index, jump });
-    }
-    over(w.acceleration(), limit)
-        .map_or(Ok(()), |accel| Err(Violation::Acceleration { index, accel }))
-}
-
-#[inline(always)]
-fn check_track(
-    index: usize,
-    from: &Waypoint,
-    until: f64,
-    segment: Option<Segment>,
-) -> Result<(), Violation> {
-    let Some(segment) = segment else { return Ok(()) };
-    match segment.farthest(from, until) {
-        squared if squared <= TOLERANCE * TOLERANCE => Ok(()),
-        squared => Err(Violation::OffTrack { index, offset: squared.sqrt() }),
-    }
-}
-
-#[inline]
-fn check_drive(
-    index: usize,
-    from: &Waypoint,
-    to: &Waypoint,
-    problem: &Problem,
-) -> Result<(), Violation> {
-    let end = from.advanced_to(to.t);
-    if let Some(gap) = over(end.position() - to.position(), 0.0) {
-        return Err(Violation::Jump { index: index + 1, gap });
-    }
-    let speed = problem
-        .limits
-        .max_speed
-        .and_then(|limit| over(from.velocity(), limit).or(over(end.velocity(), limit)));
-    speed.map_or(Ok(()), |speed| Err(Violation::Speed { index, speed }))
 }

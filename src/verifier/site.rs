@@ -19,14 +19,14 @@ use crate::model::violation::Violation;
 
 /// The most halvings in one schedule. Only a sagging tether that slides along an obstacle for metres,
 /// within micrometres of its clearance, needs so many.
-const MAX_HALVINGS: usize = 20_000_000;
+pub(super) const MAX_HALVINGS: usize = 20_000_000;
 
 pub(super) struct Gaps<'a> {
     site: &'a Surroundings,
     problem: &'a Problem,
     /// The tether's gap is at least this where the last piece ended.
     last: f64,
-    halvings: usize,
+    halvings_left: usize,
 }
 
 fn robot_at(piece: &Piece, t: f64) -> Point2<f64> {
@@ -39,19 +39,24 @@ fn bulge(piece: &Piece) -> f64 {
 }
 
 impl<'a> Gaps<'a> {
-    pub fn of(problem: &'a Problem) -> Option<Self> {
-        Some(Self { site: problem.surroundings.as_ref()?, problem, last: 0.0, halvings: 0 })
+    pub fn of(problem: &'a Problem, max_halvings: usize) -> Option<Self> {
+        Some(Self {
+            site: problem.surroundings.as_ref()?,
+            problem,
+            last: 0.0,
+            halvings_left: max_halvings,
+        })
     }
 
-    /// Checks a piece, which goes on from the last one unless it `is_first` of its waypoint's.
-    pub fn follow(&mut self, piece: &Piece, is_first: bool) -> Result<(), Violation> {
-        self.check_robot(piece)?;
+    /// Checks the tether over a piece, which goes on from the last one unless it `is_first` of its
+    /// waypoint's.
+    pub fn follow_tether(&mut self, piece: &Piece, is_first: bool) -> Result<(), Violation> {
         let from = if is_first { self.tether_gap(piece, piece.from)? } else { self.last };
         self.last = self.check_tether(piece, from, None)?;
         Ok(())
     }
 
-    fn check_robot(&mut self, piece: &Piece) -> Result<(), Violation> {
+    pub fn check_robot(&mut self, piece: &Piece) -> Result<(), Violation> {
         let (needed, bulge) = (self.problem.robot_radius - TOLERANCE, bulge(piece));
         let chord = [piece.from.0, piece.to.0].map(|t| robot_at(piece, t));
         let near = self.site.robot_gap(chord, Look::within(needed + bulge));
@@ -86,8 +91,8 @@ impl<'a> Gaps<'a> {
         if let Some(to) = to.filter(|&to| self.stays_clear(piece, [from, to])) {
             return Ok(to);
         }
-        self.halvings += 1;
-        match piece.halves().filter(|_| self.halvings < MAX_HALVINGS) {
+        self.halvings_left = self.halvings_left.saturating_sub(1);
+        match piece.halves().filter(|_| self.halvings_left > 0) {
             Some([early, late]) => {
                 let middle = self.check_tether(&early, from, None)?;
                 self.check_tether(&late, middle, to)

@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[2]
 RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+LOCKSTEP = {"use_sim_time": "true", "lockstep": "true"}
 OK, WARN, ERROR = range(3)
 # Each node, and the parameters that it cannot start without.
 NODES = {"planner": {"tether_length": 5}, "follower": {}, "sim": {"tether_length": 5}}
@@ -134,6 +135,7 @@ class Client:
                 name=status.name,
                 level=ord(status.level),
                 message=status.message,
+                stamp=message.header.stamp,
                 at=time.monotonic(),
             )
             self.reports.append(report)

@@ -14,14 +14,14 @@ def test_the_robot_waits_for_a_late_drone_and_the_drone_and_the_winch_are_told(r
     field = Field(ros, Drone(SHUTTLE, delay=15)).plan(SHUTTLE).until(15)
     assert math.hypot(field.base.x, field.base.y) < 0.1
     field.until(35).planner.status("keeping pace", level=OK, state="planned", drone="watched")
-    assert float(field.planner.status()["progress"]) == approx(20, abs=9)
+    assert float(field.status()["progress"]) == approx(20, abs=0.1)
     assert field.slacks[-1].data == approx(field.slack(), abs=0.1)
     assert field.lengths[-1].data == approx(TETHER - field.slack(), abs=0.1)
     field.finish()
     assert all(schedule.points for schedule in field.schedules)
-    assert min(map(len, (field.limits, field.slacks, field.lengths))) >= 10 * (69 + COUNTDOWN)
+    assert min(map(len, (field.limits, field.slacks, field.lengths))) >= 20 * (69 + COUNTDOWN)
     # The robot follows, so the drone at 1 m/s is never held back.
-    assert min(limit.data for limit in field.limits[: round(len(field.limits) * 0.95)]) > 1
+    assert min(field.flown_limits) > 1
 
 
 def test_the_tether_holds_for_a_drone_that_waits_at_the_far_end(ros):
@@ -52,6 +52,7 @@ def test_the_drone_is_held_while_the_robot_is_stuck(ros):
     field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(14)
     field.base.stuck = True
     assert field.until(24).limits[-1].data == 0
+    assert field.status()["level"] == WARN and "told to hold" in field.status()["message"]
     field.base.stuck = False
     field.finish()
 
@@ -74,6 +75,38 @@ def test_a_plan_file_is_flown_from_when_the_drone_sets_off(ros, tmp_path):
     assert "missing.plan" in result.reason and not result.successful
     field.until(8).planner.status("keeping pace", level=OK, progress="0")
     assert field.finish().least_slack > 1
+
+
+def test_a_wild_pose_is_counted_and_named_at_once(ros):
+    field = Field(ros, Drone(SHUTTLE)).plan(SHUTTLE).until(10)
+    assert (field.status()["level"], field.status()["rejected_poses"]) == (OK, "0")
+    field.drone.error = 8
+    field.step()
+    field.drone.error = 0
+    field.planner.status("jumped", level=WARN, rejected_poses="1")
+    assert field.until(13).status()["level"] == OK and "jumped" in field.status()["last_rejection"]
+    assert min(field.flown_limits) > 1
+
+
+def test_the_autopilots_target_settles_the_lap(ros):
+    twice = [*SHUTTLE, (76, 24, 0, 4), (100, 0, 0, 4)]
+    field = Field(ros, Drone(SHUTTLE)).plan(twice).until(14)
+    targets = ros.publisher(Float64, "uav/target", LATCHED)
+    assert float(field.status()["progress"]) == approx(14, abs=0.1)
+    targets.publish(Float64(data=76.0))
+    field.planner.discover()
+    assert float(field.until(15).status()["progress"]) == approx(63, abs=0.1)
+    targets.publish(Float64(data=math.nan))
+    field.planner.discover()
+    assert "off its path" in field.until(16).status()["message"]
+
+
+def test_a_waiting_robot_turns_to_face_its_way_with_no_long_wait_in_the_schedule(ros):
+    field = Field(ros, Drone(SHUTTLE, delay=20), uav_obeys="true")
+    field.base.heading = 1.2
+    field.plan(SHUTTLE).until(5)
+    assert abs(math.sin(field.base.heading)) < 0.2 and math.hypot(field.base.x, field.base.y) < 0.01
+    assert max(sent.points[-1].time_from_start.sec for sent in field.schedules) < 10
 
 
 def test_an_unwatched_drone_gets_no_limit_and_its_winch_keeps_the_clock(ros):

@@ -4,16 +4,14 @@ import bisect
 import math
 from collections import deque
 
-from client import BEST_EFFORT, LATCHED
+from client import BEST_EFFORT, LATCHED, LOCKSTEP
 from geometry_msgs.msg import PoseStamped, TwistStamped
-from messages import Trajectory, clock, odometry, path, put, seconds, stamp
+from messages import Trajectory, clock, odometry, path, put, stamp
 from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, Header
 
 STEP = 0.04
-# Simulated seconds to a real one, at most.
-TIME_SCALE = 8
 BEGINNING, COUNTDOWN = 100.0, 3.0
 TETHER = 9.5
 PLANNING = {"tether_length": TETHER, "margin": 1.5, "max_speed": 0.9, "max_accel": 0.8}
@@ -33,6 +31,8 @@ class Drone:
 
     def __init__(self, rows, delay=0, pace=1, obeys=False):
         self.rows, self.pace, self.obeys = rows, pace, obeys
+        # How far to the north its localiser is wrong.
+        self.error = 0
         self.progress, self.rate, self.seen = -COUNTDOWN - delay, pace, True
         self.limits = deque([math.inf] * round(0.5 / STEP), maxlen=round(0.5 / STEP))
 
@@ -69,27 +69,36 @@ class Field:
     def __init__(self, ros, drone, topic="uav/odom", **planning):
         self.ros, self.drone, self.base, self.now = ros, drone, Base(), BEGINNING
         planning = {**PLANNING, "profile": "variable", **planning}
-        self.planner = ros.start("planner", use_sim_time="true", **planning)
-        self.follower = ros.start(
-            "follower", use_sim_time="true", max_speed=1, max_accel=1, rate=30
-        )
+        self.planner = ros.start("planner", **LOCKSTEP, **planning)
+        self.follower = ros.start("follower", **LOCKSTEP, max_speed=1, max_accel=1, rate=30)
         self.commands = ros.listen(TwistStamped, "ugv/cmd_vel")
         self.schedules = ros.listen(Trajectory, "ugv/schedule", LATCHED)
         self.limits, self.slacks, self.lengths = (
             ros.listen(Float64, name)
             for name in ("uav/speed_limit", "tether/slack", "winch/length")
         )
+        self.answers = ros.listen(Header, "lockstep")
         self.plans = ros.publisher(Path, "uav/plan", LATCHED)
         self.clock = ros.publisher(Clock, "clock", readers=2)
         self.odometry = ros.publisher(Odometry, "ugv/odom", readers=2)
         self.kind = Odometry if topic == "uav/odom" else PoseStamped
         self.poses = ros.publisher(self.kind, topic, BEST_EFFORT)
-        self.least_slack = math.inf
+        self.least_slack, self.flown_limits = math.inf, []
         self.until(-COUNTDOWN + 0.5)
+        # The follower subscribes only once it has seen the planner, and the clock must wait for that.
+        ros.wait(lambda: ros.node.count_subscribers("ugv/schedule") >= 2, 60)
+        self.planner.discover()
 
     def plan(self, rows):
+        """Sends a plan, and holds the clock until the planner has taken it."""
+        solves = int(self.status()["solves"])
         self.plans.publish(path(rows, BEGINNING + COUNTDOWN))
+        self.ros.wait(lambda: int(self.planner.status()["solves"]) > solves, 60)
         return self
+
+    def status(self):
+        """The planner's status at the present of the clock."""
+        return self.planner.status(stamp=stamp(self.now), timeout=60)
 
     def slack(self):
         return TETHER - math.dist(self.drone.position(), (self.base.x, self.base.y, 0))
@@ -103,24 +112,32 @@ class Field:
         self.now += STEP
         self.drone.step(self.limits[-1].data if self.limits else math.inf)
         self.base.step(self.commands[-1].twist if self.commands else TwistStamped().twist)
+        if self.limits and 0 <= self.drone.progress < self.drone.rows[-1][0]:
+            self.flown_limits.append(self.limits[-1].data)
         self.least_slack = min(self.least_slack, self.slack())
         self.report_robot()
         if self.drone.seen:
             message = self.kind()
             message.header.frame_id, message.header.stamp = "map", stamp(self.now)
-            put(getattr(message.pose, "pose", message.pose).position, *self.drone.position())
+            x, y, z = self.drone.position()
+            put(getattr(message.pose, "pose", message.pose).position, x, y + self.drone.error, z)
             self.poses.publish(message)
-        told, deadline = len(self.limits), self.ros.now() + 0.25
-        self.clock.publish(clock(self.now))
-        soonest = self.ros.now() + STEP / TIME_SCALE
+        self.answers.clear()
+        self.tick(stamp(self.now))
+
+    def tick(self, now):
+        """Sends the time, again if need be, until both nodes have done all that it asks of them."""
 
         def have_answered():
-            driving = self.commands and self.commands[-1].twist != TwistStamped().twist
-            commanded = not driving or seconds(self.commands[-1].header.stamp) > self.now - STEP / 2
-            return self.ros.now() > (soonest if commanded and len(self.limits) > told else deadline)
+            return len({answer.frame_id for answer in self.answers if answer.stamp == now}) == 2
 
-        while not have_answered():
-            self.ros.executor.spin_once(timeout_sec=0.001)
+        for _ in range(600):
+            self.clock.publish(clock(self.now))
+            again = self.ros.now() + 0.2
+            self.ros.wait(lambda t=again: have_answered() or self.ros.now() > t)
+            if have_answered():
+                return
+        raise AssertionError(f"a node does not answer\n{self.planner.log()}")
 
     def until(self, t):
         """Plays on until `t` seconds after the plan's start."""

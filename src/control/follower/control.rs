@@ -9,25 +9,17 @@
 use nalgebra::Vector2;
 
 use crate::control::robot::{Chassis, Command, RobotState};
+use crate::control::time::{StampedSchedule, low_pass};
+use crate::control::tuning::{
+    ASKEW, AT_REST, CREEPING, HEADING_GAIN, NOISE, POSITION_GAIN, REACTION, TRACKING_ERROR,
+};
 use crate::model::schedule::{Waypoint, state_at};
 
-/// How fast an error of position, and one of heading, is closed, per second.
-const POSITION_GAIN: f64 = 1.5;
-const HEADING_GAIN: f64 = 4.0;
-/// The most lag, in seconds, at which those gains are well damped. With more they shrink.
-const DESIGN_LAG: f64 = 0.1;
-/// Below about this speed, in m/s, steering fades out, since it no longer moves the robot across.
-const STEERING_SPEED: f64 = 0.3;
-/// A robot that should stand still ignores an error this small, in metres: it is mostly noise.
-const DEAD_BAND: f64 = 0.05;
-/// Below this speed, in m/s, the direction of travel is taken from where the robot goes next.
-const CRAWL: f64 = 0.1;
-/// How far away, in metres, that next place must be.
-const LOOK_AHEAD: f64 = 0.15;
-/// A robot that stands turns on the spot from the first error of heading, in radians, until it is
-/// down to the second. One that drives only slows down, since stopping would lose more ground.
-const ASKEW: f64 = 0.35;
-const ALIGNED: f64 = 0.25;
+/// Below this speed the direction of travel is taken from where the robot goes next, which must be
+/// this far away. An error within the band is mostly noise.
+const CRAWL: f64 = 2.0 * AT_REST;
+const LOOK_AHEAD: f64 = TRACKING_ERROR / 2.0;
+const NOISE_BAND: f64 = 2.5 * NOISE;
 
 #[derive(Debug, Default)]
 pub(crate) struct Controller {
@@ -35,6 +27,8 @@ pub(crate) struct Controller {
     /// The line of travel, kept while the schedule offers none.
     axis: Option<Vector2<f64>>,
     turning_on_the_spot: bool,
+    /// The part of the error that is within the band of noise, after each of two low-pass filters.
+    calmed: [Vector2<f64>; 2],
 }
 
 impl Controller {
@@ -49,12 +43,12 @@ impl Controller {
     pub fn command(
         &mut self,
         chassis: &Chassis,
-        waypoints: &[Waypoint],
+        schedule: &StampedSchedule,
         t: f64,
         robot: &RobotState,
         elapsed: f64,
     ) -> Command {
-        let wanted = self.wanted(chassis, waypoints, t, robot);
+        let wanted = self.wanted(chassis, schedule, t, robot, elapsed);
         if !(wanted.speed.is_finite() && wanted.turn_rate.is_finite()) {
             return self.stop();
         }
@@ -62,16 +56,28 @@ impl Controller {
         self.last
     }
 
+    /// The error to act on. Noise would shake the base, so a small error acts through the filters, and
+    /// at half its size to allow for their delay. A robot that should stand ignores it.
+    fn calm(&mut self, error: Vector2<f64>, should_move: bool, elapsed: f64) -> Vector2<f64> {
+        let small = error.cap_magnitude(NOISE_BAND);
+        self.calmed[0] += (small - self.calmed[0]) * low_pass(elapsed, REACTION);
+        self.calmed[1] += (self.calmed[0] - self.calmed[1]) * low_pass(elapsed, REACTION);
+        error - small + if should_move { self.calmed[1] / 2.0 } else { Vector2::zeros() }
+    }
+
     fn wanted(
         &mut self,
         chassis: &Chassis,
-        waypoints: &[Waypoint],
+        schedule: &StampedSchedule,
         t: f64,
         robot: &RobotState,
+        elapsed: f64,
     ) -> Command {
+        let waypoints = &schedule.waypoints;
         let error = rounded(chassis, waypoints, t).position() - robot.position;
         let ahead = rounded(chassis, waypoints, t + chassis.lag);
         let velocity = ahead.velocity();
+        let error = self.calm(error, velocity.norm() >= 1e-3, elapsed);
         let next_place = || {
             let later = &waypoints[waypoints.partition_point(|waypoint| waypoint.t <= ahead.t)..];
             later
@@ -80,6 +86,7 @@ impl Controller {
                 .find_map(|w| (w.position() - ahead.position()).try_normalize(LOOK_AHEAD))
         };
         self.axis = (velocity.try_normalize(CRAWL).or_else(next_place))
+            .or(schedule.turn.map(|[_, to]| Vector2::new(to.cos(), to.sin())))
             .or(self.axis)
             .or(velocity.try_normalize(1e-3))
             .or(error.try_normalize(LOOK_AHEAD));
@@ -87,24 +94,22 @@ impl Controller {
         // Forwards or backwards, whichever needs less turning.
         let axis = axis * 1.0_f64.copysign(axis.dot(&robot.forward()));
 
-        let damping = (DESIGN_LAG / chassis.lag).min(1.0);
+        let damping = (Chassis::default().lag / chassis.lag).min(1.0);
         let (position_gain, heading_gain) =
             (POSITION_GAIN * damping.sqrt(), HEADING_GAIN * damping);
 
-        let mut behind = error.dot(&axis);
-        if velocity.norm() < 1e-3 {
-            behind -= behind.clamp(-DEAD_BAND, DEAD_BAND);
-        }
+        let behind = error.dot(&axis);
         // No faster than the robot can shed again by the time that it has caught up.
         let catch_up =
             (position_gain * behind.abs()).min((chassis.max_accel * behind.abs()).sqrt());
         let along = velocity.dot(&axis) + catch_up.copysign(behind);
-        let sideways = position_gain * axis.perp(&error) * along
-            / (along * along + STEERING_SPEED * STEERING_SPEED);
+        // Steering fades out at a creep, where it no longer moves the robot across.
+        let sideways =
+            position_gain * axis.perp(&error) * along / (along * along + (2.0 * CREEPING).powi(2));
         let steering = sideways.clamp(-1.0, 1.0).atan();
         let askew = robot.forward().perp(&axis).clamp(-1.0, 1.0).asin();
 
-        let tolerated = if self.turning_on_the_spot { ALIGNED } else { ASKEW };
+        let tolerated = if self.turning_on_the_spot { ASKEW * 2.0 / 3.0 } else { ASKEW };
         self.turning_on_the_spot = self.last.speed == 0.0 && askew.abs() > tolerated;
         if self.turning_on_the_spot {
             return Command { speed: 0.0, turn_rate: heading_gain * askew };

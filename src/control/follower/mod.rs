@@ -113,7 +113,7 @@ impl Follower {
                 .warning("it is faster than `max_speed`; give the planner this robot's limits");
         }
         Decision {
-            command: self.controller.command(chassis, waypoints, t, &robot, elapsed),
+            command: self.controller.command(chassis, &self.schedule, t, &robot, elapsed),
             status,
             tracking_error: (state_at(waypoints, t).position() - robot.position).norm(),
         }

@@ -21,17 +21,17 @@ impl Machine {
     /// `frame_id`; or else the plan's frame, unless the robot already drives for a drone in another.
     /// It is empty while nothing names one.
     pub(super) fn frame(&self) -> &str {
-        let of_watch = self.watch.as_ref().map(|watch| watch.frame.as_str());
-        self.frame_id().or(of_watch).or(self.plan_frame()).unwrap_or_default()
+        let of_pursuit = self.pursuit.as_ref().map(|pursuit| pursuit.frame.as_str());
+        self.frame_id().or(of_pursuit).or(self.plan_frame()).unwrap_or_default()
     }
 
-    /// Ends a watch that is in another frame than the machine now wants. The next pose starts a new one.
+    /// Ends a pursuit that is in another frame than the machine now wants. The next pose starts a new one.
     pub(super) fn follow_frame(&mut self) {
-        let wanted = self.frame_id().or(self.plan_frame().filter(|_| !self.watch_drives()));
-        if wanted
-            .is_some_and(|wanted| self.watch.as_ref().is_some_and(|watch| watch.frame != wanted))
-        {
-            self.was_engaged = self.watch.take().is_some_and(|watch| watch.engaged);
+        let wanted = self.frame_id().or(self.plan_frame().filter(|_| !self.pursuit_drives()));
+        if wanted.is_some_and(|wanted| {
+            self.pursuit.as_ref().is_some_and(|pursuit| pursuit.frame != wanted)
+        }) {
+            self.was_engaged = self.pursuit.take().is_some_and(|pursuit| pursuit.engaged);
             self.track = None;
         }
     }

@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use super::solves::{JobId, Need, Subject};
-use super::{Action, DISCOVERY, Machine, Outcome, Stage};
+use super::{Action, Machine, Outcome, Stage};
 use crate::control::job::{Finding, Job, WatchedDrone};
 use crate::control::replan::Situation;
 use crate::control::time::seconds_between;
+use crate::control::tuning::{DISCOVERY, PATIENCE};
 use crate::solver::cancel::Cancel;
-
-/// Odometry, or a refused plan sent again, causes at most one solve in this time, in seconds.
-const RETRY: f64 = 1.0;
 
 impl Machine {
     pub(super) fn request_solve(&mut self, need: Need) {
@@ -20,7 +18,7 @@ impl Machine {
     }
 
     pub(super) fn may_retry(&self, now: i64) -> bool {
-        self.solves.is_answered() && seconds_between(self.last_solve, now) >= RETRY
+        self.solves.is_answered() && seconds_between(self.last_solve, now) >= PATIENCE / 2.0
     }
 
     pub(super) fn start_job(&mut self) {
@@ -53,7 +51,7 @@ impl Machine {
 
     /// Whether the plan cannot be driven by the clock, and the drone has yet to be seen.
     pub(super) fn awaits_drone(&self) -> bool {
-        self.watch.is_none()
+        self.pursuit.is_none()
             && self.held.as_ref().is_some_and(|held| held.plan.awaits_take_off || self.was_engaged)
     }
 
@@ -64,14 +62,14 @@ impl Machine {
         let (options, cancel) = (self.settings.options.clone(), Cancel::default());
         let robot = self
             .robot(now)
-            .or_else(|| self.watch.as_ref().filter(|watch| watch.engaged)?.presumed_robot());
+            .or_else(|| self.pursuit.as_ref().filter(|pursuit| pursuit.engaged)?.presumed_robot());
         let held = self.held.as_mut().ok_or("there is no plan")?;
         let flight_start = *held.start.get_or_insert_with(|| held.plan.start(now));
-        let drone = self.watch.as_ref().map(|watch| {
-            let course = watch.course().filter(|course| Arc::ptr_eq(&course.flight, &flight));
+        let drone = self.pursuit.as_ref().map(|pursuit| {
+            let course = pursuit.course().filter(|course| Arc::ptr_eq(&course.flight, &flight));
             let clock = Some(flight_start).filter(|_| !held.plan.awaits_take_off);
             WatchedDrone {
-                sighting: watch.sighting(now, clock, &self.settings),
+                sighting: pursuit.sighting(clock),
                 progress: course.map(|course| course.progress.clone()),
             }
         });
@@ -86,6 +84,14 @@ impl Machine {
     }
 
     pub(super) fn take_finding(&mut self, job_id: JobId, finding: Finding) {
+        if let Finding::NoImprovement = finding {
+            let started = self.solves.started(job_id).unwrap_or(self.now.uptime);
+            if self.solves.dismiss(job_id) {
+                self.solve_time = self.now.uptime - started;
+                self.failed_improvements += 1;
+            }
+            return;
+        }
         let ended = !matches!(finding, Finding::Failed(_));
         let Some(accepted) = self.solves.accept(job_id, ended, self.now.uptime) else {
             // The schedule has been withdrawn already, and this is why.
@@ -107,8 +113,7 @@ impl Machine {
             }
             Finding::Failed(course) => self.conclude(Outcome::Failed(job_id), course),
             Finding::Refused(why) => self.conclude(Outcome::Refused(why), None),
-            Finding::NoImprovement => self.failed_improvements += 1,
-            Finding::Cancelled => {}
+            Finding::NoImprovement | Finding::Cancelled => {}
         }
     }
 }

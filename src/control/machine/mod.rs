@@ -5,39 +5,39 @@
 
 mod framing;
 mod jobs;
+mod rejections;
 mod report;
 mod site;
 mod solves;
+mod sources;
 mod watching;
 
 use std::sync::Arc;
 
 use nalgebra::Point3;
 
+use super::course::Course;
 use super::fix::Fix;
 use super::frames::{Frames, Link};
 use super::job::{Answer, Finding, Job};
+use super::outputs::{ScheduleUpdate, Telemetry};
 use super::plan::Plan;
+use super::pursuit::Pursuit;
 use super::replan::margin_at_risk;
 use super::robot::RobotState;
 use super::settings::PlannerSettings;
 use super::site_job::SiteJob;
 use super::status::Lifecycle;
 use super::time::{Now, StampedSchedule, later, seconds_between};
-use super::watch::course::Course;
-use super::watch::{ScheduleUpdate, Telemetry, Watch};
+use super::tuning::{DISCOVERY, PATIENCE, PERIOD};
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::track::Track;
-pub(crate) use site::SiteNews;
-use site::Sources;
+use rejections::Rejections;
 pub(crate) use solves::JobId;
-use solves::{Need, Solves, WITHDRAW_AFTER};
-
-/// While there is telemetry to send, the machine steps at least this often, in seconds.
-const HEARTBEAT: f64 = 0.05;
-/// A latched plan can arrive before the first odometry does, so planning waits this long for it.
-const DISCOVERY: f64 = 0.4;
+use solves::{Need, Solves};
+pub(crate) use sources::SiteNews;
+use sources::Sources;
 
 pub(crate) enum Event {
     /// A plan, `None` for a cancellation, or why a message is neither.
@@ -45,6 +45,8 @@ pub(crate) enum Event {
     Settings(Box<PlannerSettings>),
     Robot(Fix<RobotState>),
     Drone(Fix<Point3<f64>>),
+    /// The plan's time at the item that the drone is flying to; NaN if it is not flying the plan.
+    Target(f64),
     Transforms(Vec<Link>),
     Site(SiteNews),
     Lifecycle(Lifecycle),
@@ -136,11 +138,10 @@ pub(crate) struct Machine {
     last_check: i64,
     failed_improvements: u32,
     /// `None` until the drone has been seen.
-    watch: Option<Watch>,
-    /// Whether an earlier watch, in another frame, had taken charge of the drone.
+    pursuit: Option<Pursuit>,
+    /// Whether an earlier pursuit, in another frame, had taken charge of the drone.
     was_engaged: bool,
-    /// Why the drone's last pose was of no use, if it was not.
-    drone_fault: Option<String>,
+    rejections: Rejections,
     actions: Vec<Action>,
 }
 
@@ -165,8 +166,8 @@ impl Machine {
             solve_time: 0.0,
             last_check: 0,
             failed_improvements: 0,
-            watch: None,
-            drone_fault: None,
+            pursuit: None,
+            rejections: Rejections::default(),
             actions: Vec::new(),
         }
     }
@@ -181,13 +182,14 @@ impl Machine {
                 Event::Settings(settings) => self.take_settings(*settings),
                 Event::Robot(fix) => self.take_odometry(fix),
                 Event::Drone(fix) => self.take_drone(&fix),
+                Event::Target(target) => self.take_target(target),
                 Event::Transforms(links) => self.take_transforms(&links),
                 Event::Site(news) => self.take_site_news(news),
                 Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),
                 Event::Found(job_id, finding) => self.take_finding(job_id, finding),
                 Event::ClockJumpedBack => {
                     (self.robot, self.track, self.last_solve) = (None, None, 0);
-                    (self.watch, self.drone_fault, self.last_check) = (None, None, 0);
+                    (self.pursuit, self.rejections.last, self.last_check) = (None, None, 0);
                     self.was_engaged = false;
                     self.frames.forget_motion();
                     self.drop_plan(Outcome::Idle("the clock jumped back; waiting for a plan"));
@@ -200,23 +202,28 @@ impl Machine {
             self.conclude(Outcome::Idle("the old schedule was withdrawn"), None);
         }
         if let Some(now) = now.clock {
-            self.step_watch(now);
+            self.step_pursuit(now);
         }
         std::mem::take(&mut self.actions)
+    }
+
+    /// Whether a job that it has handed out is still running.
+    pub fn is_busy(&self) -> bool {
+        self.solves.is_running() || self.sources.is_building()
     }
 
     /// The uptime at which to step again, even if nothing happens.
     pub fn alarm(&self) -> Option<f64> {
         let discovery = (self.now.uptime < DISCOVERY).then_some(DISCOVERY);
-        let heartbeat = self.has_telemetry().then_some(self.now.uptime + HEARTBEAT);
+        let heartbeat = self.has_telemetry().then_some(self.now.uptime + PERIOD);
         [self.expiry(), discovery, heartbeat].into_iter().flatten().reduce(f64::min)
     }
 
     /// When the schedule that stands must go, if its successor has not come.
     fn expiry(&self) -> Option<f64> {
-        let has_course = self.watch.as_ref().is_some_and(|watch| watch.course().is_some());
+        let has_course = self.pursuit.as_ref().is_some_and(|pursuit| pursuit.course().is_some());
         let stands = has_course || matches!(self.outcome, Outcome::Planned { .. });
-        self.solves.owed_since().filter(|_| stands).map(|since| since + WITHDRAW_AFTER)
+        self.solves.owed_since().filter(|_| stands).map(|since| since + PATIENCE)
     }
 
     /// The site is the machine's own, whatever the new settings say of it.
@@ -240,9 +247,9 @@ impl Machine {
     fn take_lifecycle(&mut self, lifecycle: Lifecycle) {
         let (before, active) =
             (std::mem::replace(&mut self.lifecycle, lifecycle), lifecycle == Lifecycle::Active);
-        self.watch.iter_mut().for_each(|watch| watch.set_active(active));
+        self.pursuit.iter_mut().for_each(|pursuit| pursuit.set_active(active));
         if active {
-            if std::mem::take(&mut self.holds_drone) && self.watch.is_none() {
+            if std::mem::take(&mut self.holds_drone) && self.pursuit.is_none() {
                 self.actions.push(Action::PublishTelemetry(Telemetry {
                     speed_limit: Some(f64::INFINITY),
                     ..Telemetry::default()
@@ -255,7 +262,7 @@ impl Machine {
             (self.outcome, self.holds_drone) = (Outcome::Idle("waiting for a plan"), true);
             self.actions.push(Action::PublishMarkers(self.view()));
         } else if lifecycle == Lifecycle::Unconfigured {
-            (self.held, self.watch, self.track, self.was_engaged) = (None, None, None, false);
+            (self.held, self.pursuit, self.track, self.was_engaged) = (None, None, None, false);
             self.outcome = Outcome::Idle("waiting for a plan");
         }
     }
@@ -284,6 +291,9 @@ impl Machine {
                     lacks_transform: false,
                     stage: Stage::Unanswered,
                 });
+                if let Some(pursuit) = &mut self.pursuit {
+                    pursuit.take_target(now, None);
+                }
                 self.solves.replace_plan();
                 self.follow_frame();
                 self.request_solve(Need::Replacement);
@@ -293,14 +303,14 @@ impl Machine {
 
     fn take_odometry(&mut self, fix: Fix<RobotState>) {
         let timeout = self.settings.inputs.odom_timeout;
-        if let (Some(watch), Some(now)) = (&mut self.watch, self.now.clock)
-            && let Ok(robot) = fix.at_stamp(now, &watch.frame, &self.frames, timeout)
+        if let (Some(pursuit), Some(now)) = (&mut self.pursuit, self.now.clock)
+            && let Ok(robot) = fix.at_stamp(now, &pursuit.frame, &self.frames, timeout)
         {
-            watch.see_robot(fix.stamp, &robot);
+            pursuit.see_robot(fix.stamp, &robot);
         }
         self.robot = Some(fix);
         if let (Outcome::Planned { answer, .. }, Some(now)) = (&self.outcome, self.now.clock)
-            && self.watch.is_none()
+            && self.pursuit.is_none()
             && self.may_retry(now)
             && let Some(robot) = self.robot(now)
             && let elapsed = seconds_between(answer.flight_start, now)
@@ -331,11 +341,11 @@ impl Machine {
         if let Some(answer) = answer {
             self.track = answer.planned.track;
         }
-        if let Some(watch) = &mut self.watch {
-            watch.engaged |= self.held.is_some() || matches!(outcome, Outcome::Refused(_));
-            watch.set_course(course.map(|course| *course));
+        if let Some(pursuit) = &mut self.pursuit {
+            pursuit.engaged |= self.held.is_some() || matches!(outcome, Outcome::Refused(_));
+            pursuit.set_course(course.map(|course| *course));
         }
-        if self.is_active() && !self.watch_drives() {
+        if self.is_active() && !self.pursuit_drives() {
             self.actions
                 .push(Action::PublishSchedule(self.update_by_the_clock(answer.map(Arc::as_ref))));
         }
@@ -361,13 +371,13 @@ impl Machine {
     fn update_by_the_clock(&self, answer: Option<&Answer>) -> ScheduleUpdate {
         let Some(Answer { frame, flight_start, planned, .. }) = answer else {
             let (frame, start) = (self.frame().into(), self.now.clock.unwrap_or(0));
-            let schedule = StampedSchedule { frame, start, waypoints: Vec::new() };
+            let schedule = StampedSchedule::new(frame, start, Vec::new());
             return ScheduleUpdate { schedule, speed: 0.0, direction: None };
         };
         let (start, waypoints) =
             (later(*flight_start, planned.begins), planned.schedule.waypoints.clone());
         ScheduleUpdate {
-            schedule: StampedSchedule { frame: frame.clone(), start, waypoints },
+            schedule: StampedSchedule::new(frame.clone(), start, waypoints),
             speed: planned.schedule.speed,
             direction: planned.track.map(|track| track.direction),
         }

@@ -1,8 +1,9 @@
 //! What the machine says of itself.
 
 use super::{Machine, Outcome, Stage};
+use crate::control::course::{Course, Coverage, DriveMode, Reason};
+use crate::control::pursuit::Hold;
 use crate::control::status::{Level, Status};
-use crate::control::watch::course::{Course, Coverage, DriveMode, Reason};
 use crate::model::schedule::Schedule;
 use crate::text::counted;
 
@@ -49,22 +50,22 @@ impl Machine {
             Some(why) => Status { level: Level::Error, ..status.warning(why) },
             None => status,
         };
-        let status = self.with_the_watch(status);
+        let status = self.with_the_pursuit(status);
         match self.odometry_in_use() {
             Some(Err(why)) => status.warning(&format!("{why}, so it is not used")),
             _ => status,
         }
     }
 
-    /// The status of the plan, with what the robot does for the watched drone.
-    fn with_the_watch(&self, status: Status) -> Status {
-        let Some(watch) = &self.watch else {
-            return match &self.drone_fault {
+    /// The status of the plan, with what the robot does for the pursuited drone.
+    fn with_the_pursuit(&self, status: Status) -> Status {
+        let Some(pursuit) = &self.pursuit else {
+            return match self.rejections.last_fault() {
                 Some(why) => status.warning(&format!("{why}, so it is not used")),
                 None => status,
             };
         };
-        let (level, doing) = match (watch.mode, watch.course().map(|course| &course.coverage)) {
+        let (level, doing) = match (pursuit.mode, pursuit.course().map(|course| &course.coverage)) {
             (DriveMode::Following, Some(Coverage::Part(_, end))) => {
                 (Level::Warn, format!("driving the part that is possible, until t = {end:.1} s"))
             }
@@ -72,7 +73,11 @@ impl Machine {
                 (Level::Warn, "following the drone as fast as the robot can".into())
             }
             (DriveMode::Following, _) => (Level::Ok, "keeping pace with the drone".into()),
-            (DriveMode::OffTerrain, _) => (
+            (DriveMode::AwaitingSite, _) => (
+                Level::Error,
+                "standing, with the drone told to hold, until the site is known".into(),
+            ),
+            (DriveMode::OffItsWay, _) => (
                 Level::Error,
                 "standing, since the robot is not on its track or road; bring it within 1 m".into(),
             ),
@@ -85,15 +90,23 @@ impl Machine {
             (DriveMode::Escorting(Reason::OffPath), _) => {
                 (Level::Warn, "escorting the drone, which is off its path".into())
             }
+            (DriveMode::Escorting(Reason::BackingUp), _) => {
+                (Level::Ok, "escorting the drone, which has backed up".into())
+            }
             (DriveMode::Escorting(Reason::NoSchedule), _) => {
                 (Level::Warn, "escorting the drone, with no schedule from here".into())
             }
         };
         if self.drone_is_lost() {
-            let why =
-                self.drone_fault.as_deref().unwrap_or("nothing comes on uav/odom or uav/pose");
+            let why = self.recent_rejection().unwrap_or("nothing comes on uav/odom or uav/pose");
             let robot = match self.settings.drone.uav_obeys {
-                _ if matches!(watch.mode, DriveMode::Standing | DriveMode::OffTerrain) => "stands",
+                _ if matches!(
+                    pursuit.mode,
+                    DriveMode::Standing | DriveMode::OffItsWay | DriveMode::AwaitingSite
+                ) =>
+                {
+                    "stands"
+                }
                 true => "stops where the braking drone will be in reach",
                 false => "goes on at its last pace",
             };
@@ -104,43 +117,56 @@ impl Machine {
             );
         }
         let escorts =
-            matches!(watch.mode, DriveMode::Escorting(reason) if reason != Reason::Landed);
+            matches!(pursuit.mode, DriveMode::Escorting(reason) if reason != Reason::Landed);
         let state =
             if escorts && status.level != Level::Error { "escorting" } else { status.state };
         let mut status =
             Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
-        if watch.holds_for_robot {
-            status = status.warning("the robot is not keeping up, so the drone is told to hold");
+        status = match pursuit.hold().filter(|_| pursuit.mode != DriveMode::AwaitingSite) {
+            Some(Hold::RobotFails) => {
+                status.warning("the robot is not keeping up, so the drone is told to hold")
+            }
+            Some(Hold::NoRoom) => {
+                status.warning("the tether has no room left, so the drone is told to hold")
+            }
+            None => status,
+        };
+        if let Some(why) = self.recent_rejection() {
+            status = status.warning(&format!("{why}, so it is not used"));
         }
-        if watch.is_overrun {
+        if pursuit.is_overrun {
             status = Status::new(
                 Level::Error,
                 status.state,
                 format!("{}; the drone is out of the tether's reach", status.message),
             );
         }
-        match self.watch_drives() && watch.presumed_robot().is_none() {
+        match self.pursuit_drives() && pursuit.presumed_robot().is_none() {
             true => status
                 .warning("the robot's place is unknown, so it cannot escort; publish ugv/odom"),
             false => status,
         }
     }
 
-    fn drone_is_lost(&self) -> bool {
-        self.watch
-            .as_ref()
-            .zip(self.now.clock)
-            .is_some_and(|(watch, now)| watch.is_lost(now, &self.settings))
+    fn recent_rejection(&self) -> Option<&str> {
+        self.rejections.recent_fault(self.now.clock?)
     }
 
-    /// What the robot is doing for the watched drone.
+    fn drone_is_lost(&self) -> bool {
+        self.pursuit
+            .as_ref()
+            .zip(self.now.clock)
+            .is_some_and(|(pursuit, now)| pursuit.is_lost(now, &self.settings))
+    }
+
+    /// What the robot is doing for the pursuited drone.
     pub fn mode(&self) -> Option<DriveMode> {
-        self.watch.as_ref().map(|watch| watch.mode)
+        self.pursuit.as_ref().map(|pursuit| pursuit.mode)
     }
 
     /// The watched drone's flight and progress.
     pub fn course(&self) -> Option<&Course> {
-        self.watch.as_ref()?.course()
+        self.pursuit.as_ref()?.course()
     }
 
     /// Why the plan is refused, if it is.
@@ -160,7 +186,7 @@ impl Machine {
         let odometry = self
             .odometry_in_use()
             .map_or("none", |state| if state.is_ok() { "fresh" } else { "unusable" });
-        let drone = match (&self.watch, &self.drone_fault) {
+        let drone = match (&self.pursuit, self.rejections.last_fault()) {
             (Some(_), _) if self.drone_is_lost() => "lost",
             (Some(_), _) => "watched",
             (None, Some(_)) => "unusable",
@@ -175,7 +201,9 @@ impl Machine {
             ("solves", self.solves.count().to_string()),
             ("odometry", odometry.into()),
             ("drone", drone.into()),
-            ("progress", self.course().map_or(0.0, |course| course.progress.pace.t).to_string()),
+            ("rejected_poses", self.rejections.count.to_string()),
+            ("last_rejection", self.rejections.last_fault().unwrap_or("none").into()),
+            ("progress", self.course().map_or(0.0, |course| course.progress.pace().t).to_string()),
         ]
     }
 
@@ -184,7 +212,7 @@ impl Machine {
         let now = self
             .now
             .clock
-            .filter(|_| self.held.is_some() && !self.awaits_drone() || self.watch.is_some())?;
+            .filter(|_| self.held.is_some() && !self.awaits_drone() || self.pursuit.is_some())?;
         Some(self.odometry(now)?.map(drop))
     }
 }

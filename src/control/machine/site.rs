@@ -2,76 +2,12 @@
 //!
 //! No solve starts while the site is being put together, so none is blind to a map that has come.
 
-use std::sync::Arc;
-
 use super::solves::Need;
+use super::sources::{Received, SiteNews, State};
 use super::{Action, Machine};
-use crate::control::site_job::{Map, SiteJob};
+use crate::control::site_job::SiteJob;
 use crate::formats::poses::Poses;
 use crate::model::site::Site;
-
-/// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
-type Received<T> = Result<Option<Arc<T>>, String>;
-
-pub(crate) enum SiteNews {
-    /// What the parameters' files hold, and `obstacle_height`.
-    Files(Option<Site>, Option<f64>),
-    /// With its stamp.
-    Map(Received<Map>, i64),
-    Road(Received<Poses>),
-    Built(Result<Site, String>),
-}
-
-pub(super) struct Sources {
-    files: Option<Site>,
-    obstacle_height: Option<f64>,
-    map: Received<Map>,
-    map_stamp: i64,
-    road: Received<Poses>,
-    /// Whether one has changed since the site was last built.
-    changed: bool,
-    state: State,
-}
-
-enum State {
-    /// The site is as it was last built, in this frame. With `None`, any frame will do.
-    Built(Option<String>),
-    Building(String),
-    /// The old site still stands for the escort, and plans are refused.
-    Faulty {
-        why: String,
-        frame: String,
-        lacks_transform: bool,
-    },
-}
-
-impl Sources {
-    pub fn new(files: Option<Site>) -> Self {
-        let state = State::Built(None);
-        Self {
-            files,
-            obstacle_height: None,
-            map: Ok(None),
-            map_stamp: 0,
-            road: Ok(None),
-            changed: false,
-            state,
-        }
-    }
-
-    pub fn is_building(&self) -> bool {
-        matches!(self.state, State::Building(_))
-    }
-
-    /// Why there is no site to plan on, if there is none.
-    pub fn fault(&self) -> Option<&str> {
-        if let State::Faulty { why, .. } = &self.state { Some(why) } else { None }
-    }
-
-    pub fn take_transforms(&mut self) {
-        self.changed |= matches!(self.state, State::Faulty { lacks_transform: true, .. });
-    }
-}
 
 impl Machine {
     pub(super) fn take_site_news(&mut self, news: SiteNews) {
@@ -97,7 +33,10 @@ impl Machine {
                 let State::Building(frame) = &sources.state else { return };
                 let frame = frame.clone();
                 match site {
-                    Ok(site) => self.adopt(Some(site), Some(frame)),
+                    Ok(site) => {
+                        sources.built_with = sources.building_with;
+                        self.adopt(Some(site), Some(frame));
+                    }
                     Err(why) => self.fail(why, frame, false),
                 }
                 // Maps may come faster than sites are built from them, so the plan gets its turn first.
@@ -117,10 +56,15 @@ impl Machine {
         if !sources.changed && built_in.is_none_or(|built_in| built_in == frame) {
             return;
         }
-        let frame = frame.to_owned();
+        let (is_in_another_frame, frame) =
+            (built_in.is_some_and(|built_in| built_in != frame), frame.to_owned());
+        if is_in_another_frame {
+            self.sources.built_with = [false; 2];
+        }
+        let sources = &self.sources;
         let (map, road) = match (sources.map.clone(), sources.road.clone()) {
             (Ok(None), Ok(None)) => {
-                self.sources.changed = false;
+                (self.sources.changed, self.sources.built_with) = (false, [false; 2]);
                 return self.adopt(self.sources.files.clone(), None);
             }
             _ if frame.is_empty() && self.held.is_none() => return,
@@ -148,7 +92,8 @@ impl Machine {
             (Ok(map), Ok(road)) => {
                 let (files, obstacle_height) =
                     (self.sources.files.clone(), self.sources.obstacle_height);
-                self.sources.state = State::Building(frame);
+                (self.sources.state, self.sources.building_with) =
+                    (State::Building(frame), self.sources.wanted());
                 self.actions.push(Action::BuildSite(Box::new(SiteJob {
                     files,
                     obstacle_height,

@@ -8,14 +8,13 @@
 //! A new solve cancels those before it, so it never waits for one. Only when problems keep coming
 //! faster than they can be solved is one old solve spared, and its answer taken in place of none.
 
+use crate::control::tuning::PATIENCE;
 use crate::solver::cancel::Cancel;
 
 /// The most solves at once. All but two are cancelled ones, which are about to end.
 const MAX_JOBS: usize = 4;
 /// When this many solves in a row have been outdated, problems keep coming.
 const DISCARDS_BEFORE_SPARING: usize = 2;
-/// A schedule that a newer problem has outdated is withdrawn if no answer comes in this many seconds.
-pub(super) const WITHDRAW_AFTER: f64 = 2.0;
 
 /// Names a job. Later jobs have greater ids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,6 +88,10 @@ impl Solves {
         self.latest.0
     }
 
+    pub fn is_running(&self) -> bool {
+        !self.running.is_empty()
+    }
+
     pub fn is_answered(&self) -> bool {
         matches!(self.request, Request::Answered)
     }
@@ -157,6 +160,22 @@ impl Solves {
         job_id
     }
 
+    /// Notes that a job which was only to improve on what stands has found nothing. What stands may be
+    /// a refusal whose reason is still being sought, so no other job is ended.
+    pub fn dismiss(&mut self, job_id: JobId) -> bool {
+        self.running.retain(|job| job.job_id != job_id);
+        let was_wanted = matches!(self.request, Request::Solving(wanted, _) if wanted == job_id);
+        if was_wanted {
+            self.request = Request::Answered;
+        }
+        was_wanted
+    }
+
+    /// When a job started, if it is running.
+    pub fn started(&self, job_id: JobId) -> Option<f64> {
+        self.running.iter().find(|job| job.job_id == job_id).map(|job| job.since)
+    }
+
     /// Takes a job's answer if it counts. A job that fails says so at once, and has not `ended`
     /// until it has also found the reason.
     pub fn accept(&mut self, job_id: JobId, ended: bool, uptime: f64) -> Option<Accepted> {
@@ -166,7 +185,7 @@ impl Solves {
             self.running.remove(index);
         }
         let starved = |wait: Wait| {
-            uptime - wait.since > WITHDRAW_AFTER / 2.0 && wait.discarded >= DISCARDS_BEFORE_SPARING
+            uptime - wait.since > PATIENCE / 2.0 && wait.discarded >= DISCARDS_BEFORE_SPARING
         };
         match &mut self.request {
             Request::Answered => return None,

@@ -1,26 +1,21 @@
-//! When the machine starts to watch the drone, and what it makes of each step of the watch.
+//! When the machine starts to watch the drone, and what it makes of each step of the pursuit.
 
 use nalgebra::Point3;
 
 use super::solves::Need;
 use super::{Action, Machine, Outcome};
+use crate::control::course::{DriveMode, Reason};
+use crate::control::estimate::robot::Odometry;
 use crate::control::fix::Fix;
+use crate::control::outputs::Telemetry;
+use crate::control::pursuit::Pursuit;
 use crate::control::replan::margin_at_risk;
 use crate::control::time::seconds_between;
-use crate::control::watch::course::{DriveMode, Reason};
-use crate::control::watch::{Odometry, Telemetry, Watch, in_use};
-use crate::model::schedule::{Waypoint, state_at};
+use crate::control::tuning::{PATIENCE, PERIOD, SOLVING_SHARE, STRAYING};
+use crate::model::schedule::Waypoint;
 
-/// While the drone is watched, the machine looks for a better schedule at most once in this many seconds.
-const RETRY_PAUSE: f64 = 2.0;
-/// It spends at most this share of its time on that.
-const RETRY_TIME_SHARE: f64 = 0.03;
-/// Each failure doubles the pause, up to this many times.
+/// Each failure to find a better schedule doubles the pause before the next try, up to this many times.
 const DOUBLINGS: u32 = 3;
-/// A robot this near to its place, in metres, or within the margin of it, catches up by itself.
-const CATCH_UP: f64 = 1.0;
-/// With the drone unwatched, telemetry is sent at most this often, in seconds.
-const TELEMETRY_PERIOD: f64 = 0.035;
 
 impl Machine {
     pub(super) fn take_drone(&mut self, fix: &Fix<Point3<f64>>) {
@@ -28,33 +23,43 @@ impl Machine {
         let frame =
             Some(self.frame()).filter(|frame| !frame.is_empty()).unwrap_or(&fix.frame).to_owned();
         let position = fix.at_stamp(now, &frame, &self.frames, self.settings.drone.uav_timeout);
-        self.drone_fault = position.as_ref().err().cloned();
-        let Ok(position) = position else { return };
-        if let Some(watch) = &mut self.watch {
-            return watch.see_drone(fix.stamp, position);
+        let position = match position {
+            Ok(position) => position,
+            Err(fault) => return self.rejections.add(now, fault),
+        };
+        if let Some(pursuit) = &mut self.pursuit {
+            if let Err(rejection) = pursuit.see_drone(fix.stamp, position) {
+                self.rejections.add(now, rejection.to_string());
+            }
+            return;
         }
         let scheduled = self.by_the_clock(now).map(|(robot, _)| robot);
-        let mut watch = Watch::new(&frame, fix.stamp, position, scheduled, self.track);
-        watch.engaged =
+        let mut pursuit = Pursuit::new(&frame, fix.stamp, position, scheduled, self.track);
+        pursuit.engaged =
             self.was_engaged || self.held.is_none() && matches!(self.outcome, Outcome::Refused(_));
-        watch.set_active(self.is_active());
-        self.watch = Some(watch);
+        pursuit.set_active(self.is_active());
+        self.pursuit = Some(pursuit);
         self.request_solve(Need::Replacement);
+    }
+
+    pub(super) fn take_target(&mut self, target: f64) {
+        if let (Some(pursuit), Some(held), Some(now)) =
+            (&mut self.pursuit, &self.held, self.now.clock)
+        {
+            pursuit.take_target(now, Some(target - held.plan.skipped));
+        }
     }
 
     /// Where the schedule has the robot, and the plan the drone, if both keep the clock.
     fn by_the_clock(&self, now: i64) -> Option<(Waypoint, Point3<f64>)> {
         let Outcome::Planned { answer, .. } = &self.outcome else { return None };
         let t = seconds_between(answer.flight_start, now);
-        Some((
-            state_at(&answer.planned.schedule.waypoints, t - answer.planned.begins),
-            answer.flight.position_at(t),
-        ))
+        Some((answer.planned.state_at(t), answer.flight.position_at(t)))
     }
 
-    /// Whether the robot's schedule comes from the watch.
-    pub(super) fn watch_drives(&self) -> bool {
-        self.watch.as_ref().is_some_and(|watch| watch.drives(&self.settings))
+    /// Whether the robot's schedule comes from the pursuit.
+    pub(super) fn pursuit_drives(&self) -> bool {
+        self.pursuit.as_ref().is_some_and(|pursuit| pursuit.drives(&self.settings))
     }
 
     /// Whether there is telemetry to send: the drone is watched, or in the air by the clock.
@@ -63,16 +68,19 @@ impl Machine {
             matches!(&self.outcome, Outcome::Planned { answer, .. }
                 if (-1.0..answer.flight.duration() + 1.0).contains(&seconds_between(answer.flight_start, now)))
         };
-        self.holds_drone || self.watch.is_some() || self.now.clock.is_some_and(in_the_air)
+        self.holds_drone || self.pursuit.is_some() || self.now.clock.is_some_and(in_the_air)
     }
 
-    pub(super) fn step_watch(&mut self, now: i64) {
+    pub(super) fn step_pursuit(&mut self, now: i64) {
         let odometry = match self.odometry(now) {
             None => Odometry::Absent,
             Some(state) => state.map_or(Odometry::Unusable, Odometry::Fresh),
         };
-        let Some(watch) = &mut self.watch else { return self.tell_by_the_clock(now) };
-        let Some(step) = watch.step(now, &self.settings, odometry) else { return };
+        let Some(pursuit) = &mut self.pursuit else { return self.tell_by_the_clock(now) };
+        let Some(step) = pursuit.step(now, &self.settings, odometry, self.sources.is_known())
+        else {
+            return;
+        };
         self.actions.extend(step.update.map(Action::PublishSchedule));
         if self.is_active() {
             self.actions.push(Action::PublishTelemetry(step.telemetry));
@@ -83,9 +91,11 @@ impl Machine {
             }));
         }
 
-        let pause = (RETRY_PAUSE * f64::from(1 << self.failed_improvements.min(DOUBLINGS)))
-            .max(self.solve_time / RETRY_TIME_SHARE);
-        if self.solves.is_answered() && seconds_between(self.last_check, now) >= pause {
+        let pause = (PATIENCE * f64::from(1 << self.failed_improvements.min(DOUBLINGS)))
+            .max(self.solve_time / SOLVING_SHARE);
+        if self.solves.is_answered()
+            && (step.found_anew || seconds_between(self.last_check, now) >= pause)
+        {
             self.last_check = now;
             if self.needs_better_schedule(now) {
                 self.request_solve(Need::Improvement);
@@ -93,44 +103,41 @@ impl Machine {
                 self.failed_improvements = 0;
             }
         }
-        if step.found_anew {
-            self.request_solve(Need::Improvement);
-        }
     }
 
     /// Whether the flight lacks a schedule from here, or the robot is too far from its place in it.
     fn needs_better_schedule(&self, now: i64) -> bool {
-        let Some((watch, course)) =
-            self.watch.as_ref().and_then(|watch| Some((watch, watch.course()?)))
+        let Some((pursuit, course)) =
+            self.pursuit.as_ref().and_then(|pursuit| Some((pursuit, pursuit.course()?)))
         else {
             return false;
         };
-        if watch.is_lost(now, &self.settings) || !course.progress.is_on_path() {
+        if pursuit.is_lost(now, &self.settings) || !course.progress.is_on_path() {
             return false;
         }
-        if !course.is_whole() || watch.mode == DriveMode::Escorting(Reason::NoSchedule) {
+        if !course.is_whole() || pursuit.mode == DriveMode::Escorting(Reason::NoSchedule) {
             return true;
         }
-        let (options, t) = (&self.settings.options, course.progress.pace.t);
+        let (options, t) = (&self.settings.options, course.progress.pace().t);
         let (Some(planned), Some(robot), DriveMode::Following) =
-            (course.planned(), self.robot(now), watch.mode)
+            (course.planned(), self.robot(now), pursuit.mode)
         else {
             return false;
         };
-        let place = state_at(&planned.schedule.waypoints, t - planned.begins).position();
-        (robot.position - place).norm() > CATCH_UP.max(options.margin)
-            && margin_at_risk(&course.progress.route.flight, options, planned, t, &robot)
+        let place = planned.state_at(t).position();
+        (robot.position - place).norm() > STRAYING.max(options.margin)
+            && margin_at_risk(&course.progress.path.flight, options, planned, t, &robot)
     }
 
     /// With the drone unwatched: the winch's length by the plan, or the hold of a deactivated node.
     fn tell_by_the_clock(&mut self, now: i64) {
-        if !self.has_telemetry() || seconds_between(self.last_check, now) < TELEMETRY_PERIOD {
+        if !self.has_telemetry() || seconds_between(self.last_check, now) < PERIOD {
             return;
         }
         let options = &self.settings.options;
         let winch_length = self.by_the_clock(now).map(|(scheduled, drone)| {
             let robot = self.robot(now).map_or(scheduled.position(), |robot| robot.position);
-            in_use(options, robot, drone).min(options.tether_length)
+            options.rig().in_use(robot, drone).min(options.tether_length)
         });
         let speed_limit = self.holds_drone.then_some(0.0);
         self.actions.push(Action::PublishTelemetry(Telemetry {

@@ -7,10 +7,10 @@ use super::world::World;
 use crate::control::fix::{DEFAULT_TIMEOUT, Fix};
 use crate::control::follower::Follower;
 use crate::control::machine::{Action, Event, Machine, SiteNews};
+use crate::control::outputs::{ScheduleUpdate, Telemetry};
 use crate::control::robot::{Chassis, Command};
 use crate::control::settings::PlannerSettings;
 use crate::control::time::{Now, StampedSchedule, later};
-use crate::control::watch::{ScheduleUpdate, Telemetry};
 use crate::model::options::Options;
 
 /// Seconds from one odometry message and command to the next.
@@ -26,7 +26,11 @@ pub(crate) struct ClosedLoop {
     pub reports: bool,
     /// Whether the planner is held up, so that its events wait.
     pub stalls: bool,
+    /// Whether the speed limit reaches the drone.
+    pub obeys: bool,
     pub telemetry: Telemetry,
+    /// Each time that the limit fell to zero and, once it has, that it rose again.
+    pub holds: Vec<(f64, Option<f64>)>,
     /// The schedule that stands.
     pub schedule: StampedSchedule,
     /// The base's greatest true distance from its schedule.
@@ -42,6 +46,8 @@ impl ClosedLoop {
     /// `noise` is that of the base's odometry.
     pub fn new(settings: PlannerSettings, world: World, chassis: Chassis, noise: f64) -> Self {
         Self {
+            obeys: settings.drone.uav_obeys,
+            holds: Vec::new(),
             machine: Machine::new(settings),
             world,
             follows: true,
@@ -105,6 +111,17 @@ impl ClosedLoop {
         self.world.advance_to(t, &self.chassis, options);
     }
 
+    fn pass_on(&mut self, limit: f64) {
+        match self.holds.last_mut() {
+            Some((_, end @ None)) => *end = Some(self.world.t).filter(|_| limit > 0.0),
+            _ if limit == 0.0 => self.holds.push((self.world.t, None)),
+            _ => {}
+        }
+        if let Some(drone) = self.world.drone.as_mut().filter(|_| self.obeys) {
+            drone.limit(limit);
+        }
+    }
+
     fn act(&mut self, action: Action) {
         match action {
             Action::Solve(job_id, job) => {
@@ -117,7 +134,12 @@ impl ClosedLoop {
                 self.schedule = schedule;
             }
             Action::BuildSite(job) => self.inbox.push(Event::Site(SiteNews::Built(job.run()))),
-            Action::PublishTelemetry(telemetry) => self.telemetry = telemetry,
+            Action::PublishTelemetry(telemetry) => {
+                self.telemetry = telemetry;
+                if let Some(limit) = telemetry.speed_limit {
+                    self.pass_on(limit);
+                }
+            }
             Action::PublishMarkers(_) | Action::Warn(_) => {}
         }
     }

@@ -1,6 +1,5 @@
 //! A simulated drone: it keeps the path of its flight, and loses the clock as real ones do.
 
-use std::collections::VecDeque;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+use super::radio::Radio;
 use crate::control::settings::DroneSettings;
 use crate::model::flight::Flight;
 
@@ -30,14 +30,30 @@ pub(crate) struct Habits {
     pub uav_pause: Option<[f64; 2]>,
     /// The standard deviation of its sway along each level axis, in metres; half of that in height.
     pub gust: f64,
+    /// How hard it brakes and speeds up, and how fast that changes; `None` is at once.
     pub uav_accel: f64,
+    pub uav_jerk: Option<f64>,
+    /// A limit acts after the lag, and up to the jitter later still.
     pub uav_lag: f64,
+    pub uav_jitter: f64,
+    /// The share of limits that it never acts on.
+    pub uav_loss: f64,
 }
 
 impl Default for Habits {
     fn default() -> Self {
         let DroneSettings { uav_accel, uav_lag, .. } = DroneSettings::default();
-        Self { uav_delay: 0.0, uav_pace: 1.0, uav_pause: None, gust: 0.0, uav_accel, uav_lag }
+        Self {
+            uav_delay: 0.0,
+            uav_pace: 1.0,
+            uav_pause: None,
+            gust: 0.0,
+            uav_accel,
+            uav_jerk: None,
+            uav_lag,
+            uav_jitter: 0.0,
+            uav_loss: 0.0,
+        }
     }
 }
 
@@ -52,8 +68,9 @@ pub(crate) struct SimulatedDrone {
     progress: f64,
     rate: f64,
     paused_for: f64,
-    /// Speed limits and when they were sent, from the one in effect on.
-    limits: VecDeque<(f64, f64)>,
+    /// Its acceleration along its path.
+    accel: f64,
+    radio: Radio,
     /// For each axis, each wave's angular frequency and phase.
     waves: [[(f64, f64); WAVES]; 3],
 }
@@ -73,7 +90,8 @@ impl SimulatedDrone {
             progress,
             rate,
             paused_for: 0.0,
-            limits: VecDeque::new(),
+            accel: 0.0,
+            radio: Radio::new(seed),
             waves,
         }
     }
@@ -89,17 +107,24 @@ impl SimulatedDrone {
 
     /// Drops its flight, and holds its place.
     pub fn hover(&mut self) {
-        if let Ok(hover) = Flight::at_speed([self.flight.position_at(self.progress).into()], 1.0) {
-            (self.flight, self.start, self.progress) = (Arc::new(hover), self.t, 0.0);
-        }
+        let hover = Flight::hover(self.flight.position_at(self.progress));
+        (self.flight, self.start, self.progress) = (Arc::new(hover), self.t, 0.0);
     }
 
-    /// Sends it a speed limit now. One that is not a number is a hold.
+    /// Sends it a speed limit now. From then on it holds if the limits cease.
     pub fn limit(&mut self, speed: f64) {
-        if self.limits.back().is_some_and(|&(sent, _)| sent == self.t) {
-            self.limits.pop_back();
-        }
-        self.limits.push_back((self.t, speed.max(0.0)));
+        let Habits { uav_lag, uav_jitter, uav_loss, .. } = self.habits;
+        self.radio.send(self.t, speed, [uav_lag, uav_jitter], uav_loss);
+    }
+
+    /// Frees it of every limit so far.
+    pub fn disobey(&mut self) {
+        self.radio.switch_off();
+    }
+
+    /// The time that it has reached on its flight.
+    pub fn progress(&self) -> f64 {
+        self.progress
     }
 
     /// Seconds since the end of its flight; negative before.
@@ -141,10 +166,7 @@ impl SimulatedDrone {
     /// Flies on to the world's time `t`, which must be close.
     pub fn advance_to(&mut self, t: f64) {
         let seconds = t - std::mem::replace(&mut self.t, t);
-        let heard = t - self.habits.uav_lag;
-        while self.limits.get(1).is_some_and(|&(sent, _)| sent <= heard) {
-            self.limits.pop_front();
-        }
+        let limit = self.radio.limit_at(t);
         if self.progress < 0.0 || self.time_since_end() >= 0.0 {
             self.progress += seconds;
             return;
@@ -154,16 +176,17 @@ impl SimulatedDrone {
             .uav_pause
             .is_some_and(|[at, length]| self.progress >= at && self.paused_for < length);
         self.paused_for += if pauses { seconds } else { 0.0 };
-        let limit = self
-            .limits
-            .front()
-            .filter(|&&(sent, _)| sent <= heard)
-            .map_or(f64::INFINITY, |&(_, limit)| limit);
         let speed = self.planned_velocity().norm();
         let wanted = if pauses { 0.0 } else { self.habits.uav_pace };
         self.rate = if speed > 0.0 {
-            let change = self.habits.uav_accel * seconds / speed;
-            wanted.min(limit / speed).clamp(self.rate - change, self.rate + change)
+            let to_gain = (wanted * speed).min(limit) - self.rate * speed;
+            // It eases off in time to have no acceleration left at the new speed.
+            let jerk = self.habits.uav_jerk.unwrap_or(f64::MAX / 1e9);
+            let hardest = self.habits.uav_accel.min((2.0 * jerk * to_gain.abs()).sqrt());
+            self.accel +=
+                (hardest.copysign(to_gain) - self.accel).clamp(-jerk * seconds, jerk * seconds);
+            let gained = self.accel * seconds;
+            (self.rate + if gained / to_gain >= 1.0 { to_gain } else { gained } / speed).max(0.0)
         } else {
             wanted
         };

@@ -4,8 +4,11 @@ use std::fmt;
 
 use nalgebra::{Point2, Point3};
 
-use crate::control::obstacles::Obstacles;
 use crate::model::options::Options;
+use crate::model::site::{Accuracy, Look};
+
+/// A gap this small, in metres, is a touch.
+const TOUCH: f64 = 1e-3;
 
 /// The least value of something, and when it had it.
 #[derive(Clone, Copy, Debug)]
@@ -65,24 +68,23 @@ impl Record {
         self.longest = self.longest.max(length);
         self.slack.offer(t, options.tether_length - length);
         self.lift.offer(t, tether.room_to_sink(distance, height));
-        if let Some(obstacles) = Obstacles::of(options) {
+        if let Some(site) = options.surroundings() {
             // Only a gap under the least so far matters, and looking no farther is quicker.
-            let (clearance, radius) = (options.clearance, options.robot_radius);
-            self.tether_gap.offer(
-                t,
-                clearance + obstacles.tether_room(robot, drone, self.tether_gap.value - clearance),
+            let (curve, accuracy) = (
+                options.rig().curve(robot, drone),
+                Accuracy { needed: self.tether_gap.value.min(options.clearance), fineness: TOUCH },
             );
-            self.robot_gap
-                .offer(t, radius + obstacles.robot_room([robot; 2], self.robot_gap.value - radius));
-            self.struck_under = radius / 2.0;
+            let tether = site.tether_gap(&curve, accuracy, Look::within(self.tether_gap.value));
+            self.tether_gap.offer(t, tether.map_or(f64::INFINITY, |gap| gap.distance));
+            let own = site.robot_gap([robot; 2], Look::within(self.robot_gap.value));
+            self.robot_gap.offer(t, own.map_or(f64::INFINITY, |gap| gap.distance));
+            self.struck_under = options.robot_radius / 2.0;
         }
         length
     }
 
     /// What has gone wrong, if anything.
     pub fn fault(&self) -> Option<Fault> {
-        /// A gap this small, in metres, is a touch.
-        const TOUCH: f64 = 1e-3;
         let by = |what, least: Least| {
             (least.value < 0.0).then_some(Fault { what, by: Some(-least.value), t: least.t })
         };

@@ -119,3 +119,27 @@ fn the_drone_is_escorted_while_a_solve_lasts() {
     assert!(bench.machine.status().message.contains("escorting"), "{:?}", bench.machine.status());
     assert!(bench.speeds.last().is_some_and(|&speed| speed > 0.7), "{:?}", bench.speeds);
 }
+
+#[test]
+fn a_refusal_gets_its_reason_even_if_a_retry_ends_first() {
+    let options = Options { start: Some([0.0, 0.0]), max_speed: Some(0.1), ..Options::new(5.0) };
+    let mut bench = Bench::new(options);
+    let hover = |bench: &mut Bench, steps: u32| {
+        for _ in 0..steps {
+            let (stamp, state) = (later(0, bench.t), Some(Point3::new(0.0, 0.0, 4.0)));
+            bench.step(vec![Event::Drone(Fix { frame: "map".into(), stamp, state })]);
+        }
+    };
+    hover(&mut bench, 10);
+    bench.plan(1.0);
+    // The job has said that it failed, and is slow to find out why.
+    let ((job_id, job), mut first) = (bench.jobs.remove(0), Vec::new());
+    let cancel = job.cancel.clone();
+    let reason = job.run(|finding| first.push(Event::Found(job_id, finding)));
+    bench.step(first);
+    hover(&mut bench, 60);
+    bench.end(0);
+    assert!(bench.machine.awaits_reason() && !cancel.is_cancelled());
+    bench.step(vec![Event::Found(job_id, reason)]);
+    assert!(bench.machine.status().message.contains("`max_speed` is too low"));
+}

@@ -8,13 +8,15 @@ use super::HUSKY;
 use crate::control::follower::control::Controller;
 use crate::control::robot::{Command, RobotState};
 use crate::control::simulation::closed_loop::TICK;
+use crate::control::time::StampedSchedule;
 use crate::model::schedule::Waypoint;
 
-fn eastwards(speed: f64) -> [Waypoint; 2] {
-    [
+fn eastwards(speed: f64) -> StampedSchedule {
+    let waypoints = vec![
         Waypoint::new(0.0, [0.0; 2], [speed, 0.0], [0.0; 2]),
         Waypoint::still(20.0, Point2::new(20.0 * speed, 0.0)),
-    ]
+    ];
+    StampedSchedule { waypoints, ..StampedSchedule::default() }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use nalgebra::Point2;
+use nalgebra::{Point2, Vector3};
 
 use crate::control::machine::Event;
 use crate::control::plan::Plan;
@@ -10,6 +10,7 @@ use crate::control::robot::Chassis;
 use crate::control::settings::PlannerSettings;
 use crate::control::simulation::closed_loop::{ClosedLoop, FRAME, TICK};
 use crate::control::simulation::drone::{Habits, SimulatedDrone};
+use crate::control::simulation::sensor::{Flaws, PoseSensor};
 use crate::control::simulation::world::{ODOMETRY_NOISE, World};
 use crate::{Flight, Options};
 
@@ -19,9 +20,11 @@ pub const COUNTDOWN: f64 = 3.0;
 pub struct Scene {
     pub rig: ClosedLoop,
     pub options: Options,
-    /// Whether the drone's poses reach the planner, at 10 Hz, and its limit the drone.
+    /// Whether the drone's poses reach the planner, at 10 Hz, and what is wrong with them.
     pub seen: bool,
-    pub obeys: bool,
+    pub flaws: Flaws,
+    pub gps_error: Vector3<f64>,
+    sensor: PoseSensor,
     /// The length that the robot has driven.
     pub distance: f64,
     /// The most by which the drone's speed has been over its limit.
@@ -38,13 +41,23 @@ impl Scene {
         habits: Habits,
         seed: u64,
     ) -> Self {
-        let (options, obeys) = (settings.options.clone(), settings.drone.uav_obeys);
+        let options = settings.options.clone();
         let start = options.start.map_or(flown.position_at(0.0).xy(), Point2::from);
         let mut world = World::new(start, seed as f64, seed);
         world.drone =
             Some(SimulatedDrone::new(Arc::new(flown.clone()), COUNTDOWN, 0.0, habits, seed));
         let rig = ClosedLoop::new(settings, world, chassis, ODOMETRY_NOISE);
-        Self { rig, options, seen: true, obeys, distance: 0.0, over_limit: f64::MIN, ticks: 0 }
+        Self {
+            rig,
+            options,
+            seen: true,
+            flaws: Flaws::default(),
+            gps_error: Vector3::zeros(),
+            sensor: PoseSensor::new(seed),
+            distance: 0.0,
+            over_limit: f64::MIN,
+            ticks: 0,
+        }
     }
 
     /// Sends the planner a flight that starts after the countdown.
@@ -65,16 +78,16 @@ impl Scene {
         let (t, drone, robot) =
             (self.rig.world.t, self.drone().position(), self.rig.world.robot.position);
         if self.seen && self.ticks.is_multiple_of(5) {
-            self.rig.show_drone(t, drone);
+            self.sensor.measure(t, drone + self.gps_error, &self.flaws);
+        }
+        while let Some((stamp, pose)) = self.sensor.receive(t, &self.flaws) {
+            self.rig.show_drone(stamp, pose);
         }
         self.ticks += 1;
         self.rig.tick_until(self.ticks as f64 * TICK, &self.options);
         self.distance += (self.rig.world.robot.position - robot).norm();
         if let Some(limit) = self.rig.telemetry.speed_limit {
             self.over_limit = self.over_limit.max(self.drone().velocity().norm() - limit);
-            if self.obeys {
-                self.drone().limit(limit);
-            }
         }
     }
 

@@ -2,13 +2,13 @@
 
 use super::HUSKY;
 use super::scene::Scene;
+use crate::control::course::{DriveMode, Reason};
 use crate::control::machine::Event;
 use crate::control::plan::Plan;
 use crate::control::settings::{DroneSettings, PlannerSettings};
 use crate::control::simulation::closed_loop::ClosedLoop;
 use crate::control::simulation::drone::Habits;
 use crate::control::status::Level;
-use crate::control::watch::course::{DriveMode, Reason};
 use crate::model::schedule::Effort;
 use crate::{Flight, Ground, Options, Profile};
 
@@ -114,7 +114,7 @@ fn a_drone_that_leaves_its_path_is_escorted_and_rejoins_its_plan() {
     let mut scene = scene(options(Ground::Plane), DroneSettings::DEFAULT, &detour, gusty());
     scene.plan(&shuttle()).until(45.0).says(Level::Warn, "off its path").until(90.0);
     assert_eq!(scene.rig.machine.mode(), Some(DriveMode::Following));
-    assert!((scene.rig.machine.course().unwrap().progress.pace.t - 40.4).abs() < 1.0);
+    assert!((scene.rig.machine.course().unwrap().progress.pace().t - 40.4).abs() < 1.0);
     scene.finish().holds();
 }
 
@@ -133,7 +133,7 @@ fn a_drone_in_mid_flight_is_found_on_the_right_pass() {
         let stamp = ClosedLoop::time(-now - uav_delay);
         scene.rig.tell(Event::Plan(Ok(Some(Plan::timed(&shuttle(), "map", Some(stamp))))));
         scene.until(0.0);
-        let progress = scene.rig.machine.course().unwrap().progress.pace.t;
+        let progress = scene.rig.machine.course().unwrap().progress.pace().t;
         assert!((progress - now - 3.0).abs() < 1.0, "{progress} for {now}, {uav_delay} late");
         scene.finish().holds();
     }
@@ -151,7 +151,7 @@ fn a_drone_that_waits_just_short_of_a_turn_does_not_slip_to_the_next_pass() {
             seed,
         );
         scene.plan(&shuttle()).until(100.0);
-        assert!(scene.rig.machine.course().unwrap().progress.pace.t < 44.0, "seed {seed}");
+        assert!(scene.rig.machine.course().unwrap().progress.pace().t < 44.0, "seed {seed}");
     }
 }
 

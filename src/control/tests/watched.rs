@@ -145,8 +145,7 @@ fn fly(seed: u64) -> (Habit, f64, f64) {
 
 #[test]
 fn the_tether_holds_on_320_flights_of_drones_that_lose_the_clock() {
-    let scale = std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    let flights: Vec<_> = (0..320 * scale).map(|seed| (seed, fly(seed))).collect();
+    let flights = super::in_parallel(0..320 * super::scale(), |seed| (seed, fly(seed)));
     for habit in HABITS {
         let of_vice =
             || flights.iter().map(|(_, flight)| flight).filter(|flight| flight.0 == habit);

@@ -13,6 +13,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::time::Instant;
 
 use super::convert::{header, twist};
+use super::shell::lockstep::Lockstep;
 use super::shell::{self, LoggedPublisher, Shell, lifecycle};
 use super::{odometry, tf};
 use crate::control::follower::{Decision, Follower};
@@ -64,6 +65,7 @@ pub fn main() -> ExitCode {
             false => CmdVelPublisher::Plain(endpoints.publisher(topic, qos)?),
         };
         let node = Node {
+            lockstep: Lockstep::new(endpoints, &shell.clock)?,
             shell,
             cmd_vel,
             follower: Follower::new(state),
@@ -78,6 +80,7 @@ pub fn main() -> ExitCode {
 struct Node {
     shell: Shell<FollowerSettings>,
     cmd_vel: CmdVelPublisher,
+    lockstep: Option<Lockstep>,
     follower: Follower,
     /// When it last commanded the base as an active node.
     last_active: Option<Instant>,
@@ -114,6 +117,9 @@ impl Node {
                 }
             }
             self.step(now);
+            if let Some(lockstep) = &mut self.lockstep {
+                lockstep.answer(now, &self.shell.clock);
+            }
         }
         self.send(Command::default());
         tokio::time::sleep(LAST_COMMAND_DELAY).await;

@@ -8,17 +8,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::time::Duration;
 
+use r2r::WrappedTypesupport;
 use r2r::nav_msgs::msg::Odometry;
+use r2r::std_msgs::msg::Float64;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
+use super::shell::lockstep::Lockstep;
 use super::shell::{self, Shell, lifecycle};
 use super::{odometry, plans, site, tf};
 use crate::control::job::{Finding, Job};
 use crate::control::machine::{Action, Event, JobId, Machine, SiteNews};
 use crate::control::site_job::SiteJob;
 use crate::control::status::Lifecycle;
-use crate::control::time::Now;
+use crate::control::time::{Now, seconds_between};
 use outputs::Outputs;
 use settings::Parameters;
 
@@ -41,6 +44,12 @@ pub fn main() -> ExitCode {
             drop(to_drone.send(Event::Drone(fix)))
         })?;
         let parameters = shell.settings.borrow().clone();
+        let to_target = events.clone();
+        endpoints.every_message("uav/target", "std_msgs/msg/Float64", move |bytes| {
+            if let Ok(Float64 { data }) = Float64::from_serialized_bytes(bytes) {
+                drop(to_target.send(Event::Target(data)));
+            }
+        })?;
         let (to_frames, to_lifecycle) = (events.clone(), events.clone());
         tf::subscribe(endpoints, move |links| drop(to_frames.send(Event::Transforms(links))))?;
         let (state, settings) =
@@ -59,7 +68,9 @@ pub fn main() -> ExitCode {
         drop(events.send(parameters.site_event()));
         let machine = Machine::new(parameters.planner.clone());
         parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
-        let node = Node { outputs: Outputs::new(endpoints)?, shell, parameters, machine, events };
+        let (outputs, lockstep) =
+            (Outputs::new(endpoints)?, Lockstep::new(endpoints, &shell.clock)?);
+        let node = Node { outputs, lockstep, first_tick: None, shell, parameters, machine, events };
         Ok(node.run(inbox))
     })
 }
@@ -70,6 +81,8 @@ struct Node {
     parameters: Parameters,
     machine: Machine,
     outputs: Outputs,
+    lockstep: Option<Lockstep>,
+    first_tick: Option<i64>,
     events: UnboundedSender<Event>,
 }
 
@@ -77,7 +90,7 @@ impl Node {
     async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
         let started = Instant::now();
         loop {
-            let alarm = self.machine.alarm();
+            let alarm = self.machine.alarm().filter(|_| self.lockstep.is_none());
             let ring = started + Duration::from_secs_f64(alarm.unwrap_or(0.0));
             let first = tokio::select! {
                 () = self.shell.stop.requested() => return 0,
@@ -112,14 +125,29 @@ impl Node {
                     .diagnostics
                     .report(now.clock, self.machine.status(), || self.machine.figures());
             }
+            if let Some(lockstep) = self.lockstep.as_mut().filter(|_| !self.machine.is_busy()) {
+                lockstep.answer(now.clock, &self.shell.clock);
+            }
         }
+    }
+
+    /// In lock-step the clock waits for each solve, which thus takes no time.
+    fn now(&mut self, started: Instant) -> Now {
+        let clock = self.shell.clock.now();
+        let uptime = match (clock, &self.lockstep) {
+            (_, None) => started.elapsed().as_secs_f64(),
+            (None, Some(_)) => 0.0,
+            (Some(now), Some(_)) => {
+                seconds_between(*self.first_tick.get_or_insert(now), now).max(0.0)
+            }
+        };
+        Now { clock, uptime }
     }
 
     /// Steps the machine, and again for what any quick solve finds. Returns the last step's time.
     fn step(&mut self, mut events: Vec<Event>, started: Instant) -> Now {
         loop {
-            let now =
-                Now { clock: self.shell.clock.now(), uptime: started.elapsed().as_secs_f64() };
+            let now = self.now(started);
             for action in self.machine.step(events.drain(..), now) {
                 match action {
                     Action::Solve(job_id, job) if job.is_quick() => {

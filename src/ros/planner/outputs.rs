@@ -7,7 +7,7 @@ use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::visualization_msgs::msg::MarkerArray;
 
 use crate::control::machine::View;
-use crate::control::watch::{ScheduleUpdate, Telemetry};
+use crate::control::outputs::{ScheduleUpdate, Telemetry};
 use crate::ros::markers;
 use crate::ros::shell::{Endpoints, LATCHED, LoggedPublisher};
 

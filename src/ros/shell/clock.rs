@@ -17,11 +17,13 @@ struct Tick {
     now: i64,
     at: Instant,
     jumps_back: u64,
+    count: u64,
 }
 
 #[derive(Clone)]
 pub(in crate::ros) struct Clock {
     simulated: Option<watch::Receiver<Tick>>,
+    lockstep: bool,
     /// What [`Self::jumped_back`] last saw: the count of jumps, or the system's time.
     seen: (u64, i64),
 }
@@ -31,18 +33,29 @@ pub(in crate::ros) fn wall_time() -> i64 {
 }
 
 impl Clock {
-    pub(super) fn new(endpoints: &mut Endpoints, simulated: bool) -> r2r::Result<Self> {
-        let (sender, receiver) = watch::channel(Tick { now: 0, at: Instant::now(), jumps_back: 0 });
+    pub(super) fn new(
+        endpoints: &mut Endpoints,
+        simulated: bool,
+        lockstep: bool,
+    ) -> r2r::Result<Self> {
+        let (sender, receiver) =
+            watch::channel(Tick { now: 0, at: Instant::now(), jumps_back: 0, count: 0 });
         if simulated {
             endpoints.samples("/clock", move |message: r2r::rosgraph_msgs::msg::Clock| {
                 let (now, last) = (nanoseconds(&message.clock), *sender.borrow());
-                if now != last.now {
+                // In lock-step a tick is repeated if its answer was lost.
+                if now != last.now || lockstep {
                     let jumps_back = last.jumps_back + u64::from(now < last.now);
-                    sender.send_replace(Tick { now, at: Instant::now(), jumps_back });
+                    sender.send_replace(Tick {
+                        now,
+                        at: Instant::now(),
+                        jumps_back,
+                        count: last.count + 1,
+                    });
                 }
             })?;
         }
-        Ok(Self { simulated: simulated.then_some(receiver), seen: (0, 0) })
+        Ok(Self { simulated: simulated.then_some(receiver), lockstep, seen: (0, 0) })
     }
 
     /// `None` until a simulated clock has started.
@@ -53,8 +66,19 @@ impl Clock {
         }
     }
 
+    pub fn is_in_lockstep(&self) -> bool {
+        self.lockstep
+    }
+
+    /// How many ticks of a simulated clock have come.
+    pub fn ticks(&self) -> u64 {
+        self.simulated.as_ref().map_or(0, |ticks| ticks.borrow().count)
+    }
+
+    /// A clock in lock-step is never paused, however long it waits.
     pub fn is_paused(&self) -> bool {
-        self.simulated.as_ref().is_some_and(|ticks| ticks.borrow().at.elapsed() > PAUSE)
+        !self.lockstep
+            && self.simulated.as_ref().is_some_and(|ticks| ticks.borrow().at.elapsed() > PAUSE)
     }
 
     /// Whether the time has jumped back since this was last asked.

@@ -7,6 +7,7 @@ mod copies;
 mod diagnostics;
 mod endpoints;
 pub(super) mod lifecycle;
+pub(super) mod lockstep;
 mod logging;
 mod matching_qos;
 mod names;
@@ -86,7 +87,7 @@ fn start<S: Settings, F: Future<Output = u8>>(
     let store = Store::<S>::new(overrides::for_node(&arguments.parameters, &full_name)?)?;
     let shell = Shell {
         settings: store.subscribe(),
-        clock: Clock::new(&mut endpoints, store.use_sim_time())?,
+        clock: Clock::new(&mut endpoints, store.use_sim_time(), store.lockstep())?,
         diagnostics: Diagnostics::new(&mut endpoints, &full_name)?,
         stop,
     };

@@ -157,8 +157,11 @@ const UNSET: [&str; 6] = ["none", "null", "Null", "NULL", "~", "None"];
 const USE_SIM_TIME: Spec =
     Spec::new("use_sim_time", Kind::Flag, "Take the time from /clock.").fixed();
 
+const LOCKSTEP: Spec =
+    Spec::new("lockstep", Kind::Flag, "Answer each tick of /clock on the topic lockstep.").fixed();
+
 pub(super) fn specs<S: Settings>() -> impl Iterator<Item = &'static Spec> + Clone {
-    S::SPECS.iter().copied().flatten().chain([&USE_SIM_TIME])
+    S::SPECS.iter().copied().flatten().chain([&USE_SIM_TIME, &LOCKSTEP])
 }
 
 pub(super) fn help<S: Settings>(name: &str) -> String {
@@ -199,7 +202,8 @@ pub(super) struct Store<S> {
 impl<S: Settings> Store<S> {
     /// An unknown name is only reported, since a file keyed by `/**` may serve other nodes too.
     pub fn new(overrides: Vec<Override>) -> Result<Self, String> {
-        let mut values = Map::from_iter([(USE_SIM_TIME.name.into(), false.into())]);
+        let mut values =
+            Map::from_iter([USE_SIM_TIME, LOCKSTEP].map(|spec| (spec.name.into(), false.into())));
         let mut unknown = String::new();
         for Override { name, value, flag_word, origin } in overrides {
             match spec::<S>(&name) {
@@ -213,6 +217,9 @@ impl<S: Settings> Store<S> {
                     unknown = format!(" ({why})");
                 }
             }
+        }
+        if values[LOCKSTEP.name] == true && values[USE_SIM_TIME.name] == false {
+            return Err("`lockstep` answers the ticks of /clock; set `use_sim_time` too".into());
         }
         let settings = Self::settings_of(&values, None).map_err(|why| format!("{why}{unknown}"))?;
         if let Ok(Value::Object(with_defaults)) = serde_json::to_value(&settings) {
@@ -239,6 +246,10 @@ impl<S: Settings> Store<S> {
 
     pub fn use_sim_time(&self) -> bool {
         self.get(USE_SIM_TIME.name) == true
+    }
+
+    pub fn lockstep(&self) -> bool {
+        self.get(LOCKSTEP.name) == true
     }
 
     /// Null if the parameter is unset or unknown.

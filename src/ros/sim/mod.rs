@@ -3,6 +3,7 @@
 
 mod run;
 mod settings;
+mod timing;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -11,7 +12,6 @@ use nalgebra::{Isometry3, Vector2, Vector3};
 use r2r::QosProfile;
 use r2r::geometry_msgs::msg::TwistStamped;
 use r2r::nav_msgs::msg::{Odometry, Path};
-use r2r::rosgraph_msgs::msg::Clock;
 use r2r::std_msgs::msg::Float64;
 use r2r::tf2_msgs::msg::TFMessage;
 use r2r::visualization_msgs::msg::MarkerArray;
@@ -20,6 +20,7 @@ use tokio::time::Instant;
 
 use super::convert::{self, header, on_ground};
 use super::plans;
+use super::shell::lockstep::Lockstep;
 use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
 use super::{markers, odometry, tf};
 use crate::control::fix::Placed;
@@ -30,6 +31,7 @@ use crate::control::time::{StampedSchedule, later};
 use crate::formats::poses::Kind;
 use run::{Event, Run};
 use settings::{Scene, SimSettings};
+use timing::OwnClock;
 
 /// Simulated seconds between reports while anything moves, and while nothing does.
 const TICK: f64 = 0.02;
@@ -53,8 +55,9 @@ pub fn main() -> ExitCode {
             markers: endpoints.publisher("sim/markers", QosProfile::default())?,
             clock: scene
                 .time_scale
-                .map(|_| endpoints.publisher("/clock", QosProfile::default()))
+                .map(|_| OwnClock::new(endpoints, scene.wait_for))
                 .transpose()?,
+            lockstep: Lockstep::new(endpoints, &shell.clock)?,
             run,
             shell,
         };
@@ -100,12 +103,13 @@ struct Sim {
     transforms: LoggedPublisher<TFMessage>,
     length: LoggedPublisher<Float64>,
     markers: LoggedPublisher<MarkerArray>,
-    clock: Option<LoggedPublisher<Clock>>,
+    clock: Option<OwnClock>,
+    lockstep: Option<Lockstep>,
 }
 
 impl Sim {
     async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
-        let (mut next, mut own_time) = (Instant::now(), later(0, 1.0));
+        let mut next = Instant::now();
         loop {
             let settings = self.shell.settings.borrow().clone();
             let tick = if self.run.is_still() { IDLE_TICK } else { TICK };
@@ -121,8 +125,11 @@ impl Sim {
                 tracing::warn!("the clock jumped back, so the simulation starts again");
                 self.run = Run::new(&settings);
             }
-            own_time = later(own_time, tick);
-            let Some(now) = self.clock.as_ref().map(|_| own_time).or(self.shell.clock.now()) else {
+            if let Some(clock) = &mut self.clock {
+                clock.advance(if self.run.awaits_answer(&settings) { 0.0 } else { tick }).await;
+            }
+            let Some(now) = self.clock.as_ref().map(|clock| clock.now).or(self.shell.clock.now())
+            else {
                 self.shell.diagnostics.report(None, Status::no_clock(), Vec::new);
                 continue;
             };
@@ -136,6 +143,9 @@ impl Sim {
             self.run.advance(now, &settings);
             self.run.ticks += 1;
             self.publish(now, &settings);
+            if let Some(lockstep) = &mut self.lockstep {
+                lockstep.answer(Some(now), &self.shell.clock);
+            }
             if settings.scene.exit_when_done && self.run.is_done() {
                 return if self.run.world.record.fault().is_some() { 4 } else { 0 };
             }
@@ -144,9 +154,6 @@ impl Sim {
 
     fn publish(&mut self, now: i64, settings: &SimSettings) {
         let (run, scene) = (&mut self.run, &settings.scene);
-        if let Some(clock) = &self.clock {
-            clock.send(&Clock { clock: convert::stamp(now) });
-        }
         let (odom_frame, odom) =
             (scene.odom_frame.as_ref().unwrap_or(&scene.frame_id), scene.odom_in_map(run.world.t));
         let seen = run.world.odometry(scene.noise).transformed(&odom.inverse());
@@ -189,15 +196,18 @@ impl Sim {
             self.plan.send(&convert::path(later(now, scene.start_delay), &scene.frame_id, poses));
         }
         if let (Some(length), Some(drone)) = (run.world.tether, &run.world.drone) {
-            let mut odometry = Odometry {
-                header: header(now, &scene.frame_id),
-                child_frame_id: DRONE_FRAME.into(),
-                ..Odometry::default()
-            };
-            odometry.pose.pose = convert::pose(drone.position(), 0.0);
-            odometry.twist.twist = convert::twist(drone.velocity().xy(), 0.0);
-            odometry.twist.twist.linear.z = drone.velocity().z;
-            self.drone.send(&odometry);
+            run.sensor.measure(run.world.t, drone.position(), &settings.flaws);
+            while let Some((taken, position)) = run.sensor.receive(run.world.t, &settings.flaws) {
+                let mut odometry = Odometry {
+                    header: header(later(now, taken - run.world.t), &scene.frame_id),
+                    child_frame_id: DRONE_FRAME.into(),
+                    ..Odometry::default()
+                };
+                odometry.pose.pose = convert::pose(position, 0.0);
+                odometry.twist.twist = convert::twist(drone.velocity().xy(), 0.0);
+                odometry.twist.twist.linear.z = drone.velocity().z;
+                self.drone.send(&odometry);
+            }
             self.length.send(&Float64 { data: length });
             if run.ticks.is_multiple_of(5) {
                 let (options, robot) = (settings.options(), run.world.robot.position);
@@ -210,6 +220,10 @@ impl Sim {
                     overrun,
                 ));
             }
+        }
+        // The tick comes last, so that whoever answers it has had all else.
+        if let Some(clock) = &self.clock {
+            clock.publish();
         }
         self.shell.diagnostics.report(Some(now), run.status(settings.tether_length), || {
             let record = run.world.record;

@@ -10,6 +10,7 @@ use super::settings::SimSettings;
 use crate::control::plan::Plan;
 use crate::control::robot::Command;
 use crate::control::simulation::drone::SimulatedDrone;
+use crate::control::simulation::sensor::PoseSensor;
 use crate::control::simulation::world::World;
 use crate::control::status::{Level, Status};
 use crate::control::time::{StampedSchedule, seconds_between};
@@ -31,12 +32,14 @@ pub(super) enum Event {
 /// All that starts anew when the clock jumps back.
 pub(super) struct Run {
     pub world: World,
+    pub sensor: PoseSensor,
     /// The time at which the world's is zero.
     origin: Option<i64>,
     /// When to publish the file, until that is done.
     pub publish_at: Option<Instant>,
     plan: Option<Plan>,
     schedule: StampedSchedule,
+    has_heard_schedule: bool,
     pub tracking_error: f64,
     /// Whether the last command was to move; `None` if no controller has been heard.
     commanded: Option<bool>,
@@ -54,8 +57,12 @@ impl Run {
                 scene.heading,
                 scene.seed,
             ),
+            sensor: PoseSensor::new(scene.seed),
+            has_heard_schedule: false,
             origin: None,
-            publish_at: files.flight.as_ref().map(|_| Instant::now() + PATIENCE),
+            publish_at: files.flight.as_ref().map(|_| {
+                Instant::now() + if scene.wait_for > 0 { Duration::ZERO } else { PATIENCE }
+            }),
             plan: None,
             schedule: StampedSchedule::default(),
             tracking_error: 0.0,
@@ -66,7 +73,9 @@ impl Run {
 
     pub fn take(&mut self, event: Event, now: i64, settings: &SimSettings) {
         match event {
-            Event::Schedule(schedule) => self.schedule = schedule,
+            Event::Schedule(schedule) => {
+                (self.schedule, self.has_heard_schedule) = (schedule, true)
+            }
             Event::Command(twist) => {
                 let command = Command { speed: twist.linear.x, turn_rate: twist.angular.z };
                 self.world.command(command);
@@ -83,10 +92,11 @@ impl Run {
                 // A planner with no controller is run to see the overrun, not a drone that holds.
                 let is_left_alone = self.commanded.is_none() && !self.schedule.waypoints.is_empty();
                 let obeys = settings.scene.uav_obeys.unwrap_or(!is_left_alone);
-                self.world
-                    .drone
-                    .iter_mut()
-                    .for_each(|drone| drone.limit(if obeys { limit } else { f64::INFINITY }));
+                match &mut self.world.drone {
+                    Some(drone) if obeys => drone.limit(limit),
+                    Some(drone) => drone.disobey(),
+                    None => {}
+                }
             }
         }
     }
@@ -129,6 +139,16 @@ impl Run {
             let error = (scheduled.position() - self.world.robot.position).norm();
             self.tracking_error = self.tracking_error.max(error);
         }
+    }
+
+    /// Whether a clock in lock-step must stand, since the file's plan has yet to reach the drone or to
+    /// be answered by the planner.
+    pub fn awaits_answer(&self, settings: &SimSettings) -> bool {
+        let is_answered = self.plan.is_some() && self.has_heard_schedule;
+        settings.scene.wait_for > 0
+            && settings.files.flight.is_some()
+            && self.world.t == 0.0
+            && !is_answered
     }
 
     pub fn is_done(&self) -> bool {

@@ -7,13 +7,15 @@ use nalgebra::{Isometry3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::control::robot::Chassis;
+use crate::control::settings::UAV_LAG_RANGE;
 use crate::control::simulation::drone::Habits;
+use crate::control::simulation::sensor::Flaws;
 use crate::control::simulation::world::ODOMETRY_NOISE;
 use crate::formats::line_up::{LinedUp, line_up};
 use crate::formats::read_path;
 use crate::model::flight::Flight;
 use crate::model::limits::MAX_DRONE_SPEED;
-use crate::model::options::Options;
+use crate::model::options::{Options, POSITIVE};
 use crate::model::site::Site;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Coordinates, Count, Flag, Number, Text};
@@ -33,6 +35,8 @@ pub(super) struct SimSettings {
     pub scene: Scene,
     #[serde(flatten)]
     pub habits: Habits,
+    #[serde(flatten)]
+    pub flaws: Flaws,
     #[serde(flatten)]
     reading: FileSettings,
     #[serde(flatten)]
@@ -64,6 +68,7 @@ pub(super) struct Scene {
     pub noise: f64,
     pub seed: u64,
     pub time_scale: Option<f64>,
+    pub wait_for: usize,
     pub start_delay: f64,
     pub exit_when_done: bool,
     pub stamped_cmd_vel: bool,
@@ -102,6 +107,7 @@ impl Default for Scene {
             noise: ODOMETRY_NOISE,
             seed: 1,
             time_scale: None,
+            wait_for: 0,
             start_delay: 3.0,
             exit_when_done: false,
             stamped_cmd_vel: true,
@@ -143,6 +149,7 @@ impl Settings for SimSettings {
             Spec::new("heading", Number((-7.0, 7.0)), "Which way the robot starts facing, in rad."),
             Spec::new("seed", Count(0, 1 << 53), "The seed of the noise and the gusts."),
             Spec::new("time_scale", Number((0.1, 50.0)), "Publish /clock, at this many times real time.").optional(),
+            Spec::new("wait_for", Count(0, 100), "How many nodes in lock-step must answer each tick of /clock."),
             Spec::new("start_delay", Number((0.0, 3600.0)), "The time from the plan to its start, in s."),
             Spec::new("uav_delay", Number((0.0, 86_400.0)), "How late the drone takes off, in s."),
         ]),
@@ -154,7 +161,13 @@ impl Settings for SimSettings {
             Spec::new("gust", Number((0.0, 10.0)), "The standard deviation of the drone's sway, in m."),
             Spec::new("uav_obeys", Flag, "Whether the drone obeys uav/speed_limit; none does unless the robot has no controller.").optional(),
             UAV_ACCEL,
+            Spec::new("uav_jerk", Number(POSITIVE), "How fast the drone's acceleration changes, in m/s³; none is at once.").optional(),
             UAV_LAG,
+            Spec::new("uav_jitter", Number(UAV_LAG_RANGE), "The most by which a speed limit acts later still, in s."),
+            Spec::new("uav_loss", Number((0.0, 1.0)), "The share of speed limits that the drone ignores."),
+            Spec::new("uav_noise", Number((0.0, 10.0)), "The standard deviation of the drone's poses, in m."),
+            Spec::new("uav_pose_delay", Number((0.0, 60.0)), "The time from a pose's stamp to its publication, in s."),
+            Spec::new("uav_dropouts", Coordinates(2), "A period, and the time at its end in which no pose is taken, in s.").optional(),
             MAX_SPEED,
             MAX_ACCEL,
             MAX_TURN_RATE,
@@ -171,6 +184,18 @@ impl Settings for SimSettings {
             || odom_frame.is_none() && [*odom_offset, *odom_drift] != [[0.0; 3]; 2]
         {
             return Err("odometry that is offset or drifts needs a frame of its own; set `odom_frame` to another than `frame_id`".into());
+        }
+        if self.scene.wait_for > 0 && self.scene.time_scale.is_none() {
+            return Err("`wait_for` is for the simulation's own clock; set `time_scale` too".into());
+        }
+        if let Some([period, length]) = self
+            .flaws
+            .uav_dropouts
+            .filter(|&[period, length]| !(period > 0.0 && (0.0..=period).contains(&length)))
+        {
+            return Err(format!(
+                "`uav_dropouts` is [{period}, {length}]; give a period above 0, and a time from 0 to that period"
+            ));
         }
         self.options().check().map_err(|error| error.to_string())
     }

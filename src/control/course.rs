@@ -3,15 +3,14 @@
 
 use std::sync::Arc;
 
-use super::drone::is_at_ground_level;
-use super::progress::Progress;
-use crate::control::replan::Planned;
-use crate::model::flight::Flight;
-use crate::model::options::Options;
+use nalgebra::Point3;
 
-/// The escort takes over this many seconds before the possible part of a flight ends, since the
-/// schedule for that part does not look beyond it.
-const HANDOVER: f64 = 2.0;
+use super::estimate::pace::Pace;
+use super::estimate::progress::Progress;
+use super::replan::Planned;
+use super::tuning::{GROUND_LEVEL, PATIENCE};
+use crate::model::flight::Flight;
+use crate::model::rig::Rig;
 
 /// What the robot is doing for the drone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +18,9 @@ pub(crate) enum DriveMode {
     /// It has no schedule.
     Standing,
     /// It has none because it is not on its track or road.
-    OffTerrain,
+    OffItsWay,
+    /// It has none because a map or a road is wanted, and is not known.
+    AwaitingSite,
     /// It drives the plan's schedule at the drone's pace.
     Following,
     Escorting(Reason),
@@ -29,6 +30,7 @@ pub(crate) enum DriveMode {
 pub(crate) enum Reason {
     NoPlan,
     OffPath,
+    BackingUp,
     /// No schedule covers this part of the flight.
     NoSchedule,
     Finished,
@@ -55,6 +57,10 @@ pub(crate) struct Course {
     pub coverage: Coverage,
 }
 
+pub(super) fn is_at_ground_level(drone: Point3<f64>, rig: &Rig) -> bool {
+    rig.height_of(drone) < GROUND_LEVEL
+}
+
 impl Course {
     pub fn planned(&self) -> Option<&Planned> {
         match &self.coverage {
@@ -71,27 +77,27 @@ impl Course {
 
     /// This course in place of an `earlier` one, whose progress is newer if the flight is the same.
     pub(super) fn after(self, earlier: Option<Self>) -> Self {
-        match earlier.filter(|earlier| Arc::ptr_eq(&earlier.progress.route, &self.progress.route)) {
+        match earlier.filter(|earlier| Arc::ptr_eq(&earlier.progress.path, &self.progress.path)) {
             Some(earlier) => Self { progress: earlier.progress, ..self },
             None => self,
         }
     }
 
-    pub(super) fn mode(&self, progress: f64, options: &Options) -> DriveMode {
+    /// `pace` is `None` for a drone that is off its path.
+    pub(super) fn mode(&self, pace: Option<Pace>, rig: &Rig) -> DriveMode {
+        let Some(Pace { t, .. }) = pace else { return DriveMode::Escorting(Reason::OffPath) };
         let end = self.flight.duration();
-        // A schedule that was made a moment ago may begin a little ahead of a drone that has stalled.
-        let covered = match &self.coverage {
-            Coverage::Whole(planned) | Coverage::TooFast(planned) => {
-                planned.begins - 1.0..f64::INFINITY
-            }
-            Coverage::Part(planned, until) => planned.begins - 1.0..until - HANDOVER,
-            Coverage::Nothing => 0.0..0.0,
+        // The schedule for a part does not look beyond it, so the escort takes over a little sooner.
+        let until = if let Coverage::Part(_, until) = self.coverage {
+            until - PATIENCE
+        } else {
+            f64::INFINITY
         };
-        if !self.progress.is_on_path() {
-            DriveMode::Escorting(Reason::OffPath)
-        } else if progress >= end && !is_at_ground_level(self.flight.position_at(end), options) {
+        // A schedule that was made a moment ago may begin a little ahead of a drone that has stalled.
+        let covers = |planned: &Planned| (planned.begins - PATIENCE / 2.0..until).contains(&t);
+        if t >= end && !is_at_ground_level(self.flight.position_at(end), rig) {
             DriveMode::Escorting(Reason::Finished)
-        } else if covered.contains(&progress) {
+        } else if self.planned().is_some_and(covers) {
             DriveMode::Following
         } else {
             DriveMode::Escorting(Reason::NoSchedule)

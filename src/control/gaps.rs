@@ -1,0 +1,39 @@
+//! The gaps that the robot and the tether keep from the site, to the accuracy of a localiser.
+
+use nalgebra::{Point2, Point3};
+
+use super::tuning::NOISE;
+use crate::model::problem::Problem;
+use crate::model::site::{Accuracy, Gap, Look};
+
+impl Problem {
+    /// What is nearest to the tether, if anything is within `within`.
+    pub(super) fn near_tether(
+        &self,
+        robot: Point2<f64>,
+        drone: Point3<f64>,
+        within: f64,
+    ) -> Option<Gap> {
+        let accuracy = Accuracy { needed: self.clearance, fineness: NOISE };
+        self.surroundings.as_ref()?.tether_gap(
+            &self.rig.curve(robot, drone),
+            accuracy,
+            Look::within(within),
+        )
+    }
+
+    /// What is nearest to the robot's centre on a straight drive, if anything is within `within`.
+    pub(super) fn near_robot(&self, drive: [Point2<f64>; 2], within: f64) -> Option<Gap> {
+        self.surroundings.as_ref()?.robot_gap(drive, Look::within(within))
+    }
+
+    /// The tether's gap, or `enough` if it is more.
+    pub(super) fn tether_gap(&self, robot: Point2<f64>, drone: Point3<f64>, enough: f64) -> f64 {
+        self.near_tether(robot, drone, enough).map_or(enough, |gap| gap.distance)
+    }
+
+    /// The least gap of the robot's centre on a straight drive, or `enough` if it is more.
+    pub(super) fn robot_gap(&self, drive: [Point2<f64>; 2], enough: f64) -> f64 {
+        self.near_robot(drive, enough).map_or(enough, |gap| gap.distance)
+    }
+}

@@ -1,0 +1,142 @@
+//! The speed that guidance would like the drone to keep: one that the robot can follow for good.
+//!
+//! The guard's limit is the speed from which the drone can just stop, so a drone that reaches it must
+//! brake hard. These limits look seconds ahead and keep the whole margin, so they act first, and gently.
+
+use nalgebra::{Point2, Point3};
+
+use crate::control::estimate::pace::Pace;
+use crate::control::motion::Way;
+use crate::control::path::Path;
+use crate::control::replan::Planned;
+use crate::control::settings::DroneSettings;
+use crate::control::speed_search::greatest_speed;
+use crate::control::tuning::{GUARDED_SHARE, NOISE, PATIENCE, REACTION, TRACKING_ERROR};
+use crate::model::problem::Problem;
+
+/// The way is looked at in this many places. The guard looks at all of it.
+const LOOKS: u8 = 4;
+
+/// How far ahead a limit looks, in seconds, for a drone at this speed.
+fn look_ahead(speed: f64, settings: &DroneSettings) -> f64 {
+    PATIENCE.max(2.0 * settings.uav_lag) + speed / (2.0 * settings.uav_accel)
+}
+
+/// The drone's planned speed, times the pace at which a robot of `top_speed` that is `behind` by so
+/// many metres can drive what comes next of its schedule. `retime` slows a flight by the same rule.
+pub(super) fn on_schedule(
+    path: &Path,
+    planned: &Planned,
+    pace: &Pace,
+    top_speed: f64,
+    behind: f64,
+    settings: &DroneSettings,
+) -> f64 {
+    let direction = if pace.rate < -0.5 { -1.0 } else { 1.0 };
+    let legs = path.legs_from(pace.t);
+    let soon = legs.iter().take_while(|leg| leg.from.t <= pace.t + settings.uav_lag + REACTION);
+    let planned_speed =
+        soon.chain(legs.first()).map(|leg| leg.velocity().norm()).fold(0.0, f64::max);
+    let span = look_ahead(planned_speed, settings) * pace.rate.abs().max(1.0);
+    let time = |look: u8| span * f64::from(look) / f64::from(LOOKS);
+    let place = |look: u8| planned.state_at(pace.t + direction * time(look)).position();
+    let to_drive = (1..=LOOKS).map(|look| (place(look) - place(look - 1)).norm()).sum::<f64>()
+        + behind
+        - TRACKING_ERROR;
+    if to_drive > 0.0 && planned_speed > 0.0 {
+        planned_speed * top_speed * span / to_drive
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// With no schedule: the speed at which the drone stays in reach and clear on its way for some
+/// seconds, while the robot is at `robot_at` each time.
+pub(super) struct Unscheduled<'a> {
+    pub problem: &'a Problem,
+    pub drone: Point3<f64>,
+    pub speed: f64,
+    pub robot_at: &'a dyn Fn(f64) -> Point2<f64>,
+    pub settings: &'a DroneSettings,
+}
+
+impl Unscheduled<'_> {
+    /// The room in reach and the room beyond the clearance, each up to `enough`. The robot can do
+    /// nothing about the drone's own gap, which is left to the guard.
+    fn rooms(&self, t: f64, drone: Point3<f64>, enough: f64) -> [f64; 2] {
+        let (problem, robot) = (self.problem, (self.robot_at)(t));
+        let gap = problem.near_tether(robot, drone, problem.clearance + enough);
+        let gap = gap.filter(|gap| (gap.at + gap.away - drone).norm() > NOISE);
+        [
+            problem.rig.room(robot, drone).min(enough),
+            gap.map_or(enough, |gap| gap.distance - problem.clearance),
+        ]
+    }
+
+    pub fn limit(&self, way: &Way, guess: f64) -> f64 {
+        let seconds = look_ahead(self.speed, self.settings);
+        if let Way::Unknown = way {
+            let [reach, gap] = self.rooms(seconds, self.drone, self.problem.rig.full_length);
+            // It is let into a little of the margin, so that it can show which way it wants to go.
+            let room = (reach + self.problem.rig.margin * (1.0 - GUARDED_SHARE) / 2.0).min(gap);
+            return greatest_speed(guess, f64::INFINITY, |speed| speed * seconds <= room);
+        }
+        // A drone that has no room may still fly where it loses none.
+        let least = self.rooms(0.0, self.drone, 0.0);
+        greatest_speed(guess, f64::INFINITY, |speed| {
+            (1..=LOOKS).map(|look| seconds * f64::from(look) / f64::from(LOOKS)).all(|t| {
+                way.after(speed * t).is_some_and(|flown| {
+                    let rooms = self.rooms(t, self.drone + flown, 0.0);
+                    rooms[0] >= least[0] && rooms[1] >= least[1]
+                })
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Vector3;
+
+    use super::*;
+    use crate::{Flight, Options, plan};
+
+    #[test]
+    fn a_robot_at_a_third_of_the_speed_gets_a_drone_at_a_third_of_its_pace() {
+        let flight = Flight::new([[0.0, 0.0, 0.0, 4.0], [50.0, 150.0, 0.0, 4.0]]).unwrap();
+        let schedule = plan(&flight, &Options::new(5.0)).unwrap();
+        let (needed, pace) = (schedule.speed, Pace { t: 20.0, ..Pace::default() });
+        let planned = Planned { begins: 0.0, schedule, track: None, borrowed: 0.0, reserve: 0.0 };
+        let limit = |top_speed, behind| {
+            on_schedule(
+                &Path::new(&flight),
+                &planned,
+                &pace,
+                top_speed,
+                behind,
+                &DroneSettings::DEFAULT,
+            )
+        };
+        assert!((limit(needed / 3.0, TRACKING_ERROR) - 1.0).abs() < 1e-9);
+        assert!(
+            limit(needed / 3.0, 2.0) < 0.9 && limit(needed, 0.0) > 3.0 && limit(0.0, 1.0) == 0.0
+        );
+    }
+
+    #[test]
+    fn with_no_schedule_the_limit_falls_to_the_robots_speed_as_the_room_runs_out() {
+        let problem = &Problem::new(&Options { margin: 1.0, ..Options::new(6.0) }).unwrap();
+        let limit = |x: f64| {
+            let (robot_at, settings) = (&|t| Point2::new(t, 0.0), &DroneSettings::DEFAULT);
+            let drone = Unscheduled {
+                problem,
+                drone: Point3::new(x, 0.0, 4.0),
+                speed: 1.0,
+                robot_at,
+                settings,
+            };
+            drone.limit(&Way::Straight(Vector3::x()), 1.0)
+        };
+        assert!(limit(0.0) > 2.0 && limit(2.0) > 1.3 && (0.95..=1.0).contains(&limit(3.0)));
+    }
+}

@@ -1,0 +1,87 @@
+//! What the site is put together from: its files, the map and the road.
+
+use std::sync::Arc;
+
+use crate::control::site_job::Map;
+use crate::formats::poses::Poses;
+use crate::model::site::Site;
+
+/// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
+pub(super) type Received<T> = Result<Option<Arc<T>>, String>;
+
+pub(crate) enum SiteNews {
+    /// What the parameters' files hold, and `obstacle_height`.
+    Files(Option<Site>, Option<f64>),
+    /// With its stamp.
+    Map(Received<Map>, i64),
+    Road(Received<Poses>),
+    Built(Result<Site, String>),
+}
+
+pub(super) struct Sources {
+    pub files: Option<Site>,
+    pub obstacle_height: Option<f64>,
+    pub map: Received<Map>,
+    pub map_stamp: i64,
+    pub road: Received<Poses>,
+    /// Whether one has changed since the site was last built.
+    pub changed: bool,
+    pub state: State,
+    /// Whether the site that stands has a map in it, and a road from the topic.
+    pub built_with: [bool; 2],
+    /// The same for the site that is being built.
+    pub building_with: [bool; 2],
+}
+
+pub(super) enum State {
+    /// The site is as it was last built, in this frame. With `None`, any frame will do.
+    Built(Option<String>),
+    Building(String),
+    /// Plans are refused. The old site still stands for the escort, if there is one.
+    Faulty {
+        why: String,
+        frame: String,
+        lacks_transform: bool,
+    },
+}
+
+impl Sources {
+    pub fn new(files: Option<Site>) -> Self {
+        let state = State::Built(None);
+        Self {
+            files,
+            obstacle_height: None,
+            map: Ok(None),
+            map_stamp: 0,
+            road: Ok(None),
+            changed: false,
+            state,
+            built_with: [false; 2],
+            building_with: [false; 2],
+        }
+    }
+
+    pub fn is_building(&self) -> bool {
+        matches!(self.state, State::Building(_))
+    }
+
+    /// Why there is no site to plan on, if there is none.
+    pub fn fault(&self) -> Option<&str> {
+        if let State::Faulty { why, .. } = &self.state { Some(why) } else { None }
+    }
+
+    /// Whether a map and a road have come, whether or not they are valid.
+    pub fn wanted(&self) -> [bool; 2] {
+        [!matches!(self.map, Ok(None)), !matches!(self.road, Ok(None))]
+    }
+
+    /// Whether the site that stands has all that is wanted. An older map serves while a newer is
+    /// being built or is faulty, but no map at all does not.
+    pub fn is_known(&self) -> bool {
+        self.wanted().into_iter().zip(self.built_with).all(|(wanted, built)| built || !wanted)
+    }
+
+    pub fn take_transforms(&mut self) {
+        self.changed |= matches!(self.state, State::Faulty { lacks_transform: true, .. });
+    }
+}
