@@ -5,6 +5,7 @@ long recording takes more time than a short one only for its further poses.
 """
 
 import math
+import re
 import resource
 import subprocess
 import sys
@@ -17,7 +18,21 @@ SIZES = (100, 100_000)
 # The simulation sends this many poses a second.
 POSE_RATE = 50
 SETTLING, MEASURED = 12.0, 20.0
-HUSKY = str(Path(__file__).resolve().parent.parent / "config/husky.yaml")
+ROOT = Path(__file__).resolve().parent.parent
+HUSKY = str(ROOT / "config/husky.yaml")
+# The planner's least period, in ms.
+PERIOD = 35.0
+SAGGING = " --tether-mass 0.016 --winch-tension 15"
+# A recorded case, further flags, and the share of the period that a step may take.
+STEPS = [
+    ("lap-backup-1m-eight", "", 0.25),
+    ("lap-backup-1m-eight", " --obeys", 0.25),
+    ("lap-pause-gust-tower", "", 1),
+    ("lap-backup-gallery", " --obeys", 1),
+    ("escort-gallery-hand", "", 1),
+    ("escort-home-over-wall", "", 1),
+    ("escort-home-over-wall", SAGGING, 1),
+]
 
 
 def write_flight(file: Path, poses: int, duration: float = DURATION) -> str:
@@ -87,7 +102,23 @@ def replay_seconds(plan: str, flown: str) -> float:
     return min(once() for _ in range(3))
 
 
+def time_steps() -> None:
+    print("a step's 99th percentile, as a share of the period; and the replay, with its solves")
+    for case, flags, target in STEPS:
+        folder = ROOT / "tests/fixtures/following" / case
+        command = f"{(folder / 'command').read_text()} {flags} --timing --format csv"
+        began = time.monotonic()
+        done = subprocess.run(command.split(), cwd=folder, capture_output=True, text=True)
+        took, flown = time.monotonic() - began, float(done.stdout.split()[-1].split(",")[0])
+        median, high, _ = map(float, re.findall(r"([\d.]+) ms", done.stderr))
+        print(
+            f"  {case + flags:60} {high / PERIOD:5.3f} (target {target:g}), median {median:.3f} ms;"
+            f" {flown / took:4.0f} times real time"
+        )
+
+
 def main() -> None:
+    time_steps()
     print("watching a drone (targets: the same cost, under 10 % of a core, 100 times real time)")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

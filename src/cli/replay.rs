@@ -56,6 +56,9 @@ pub(super) struct Arguments {
     /// The seed of the noise on the base's odometry
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// Also say how long the planner's steps take on this computer
+    #[arg(long)]
+    timing: bool,
     /// How to write the result
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -134,6 +137,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         watched: !by_clock,
         drone,
         seed: *seed,
+        is_timed: arguments.timing,
     };
     let outcome = replay.run().map_err(Failure::usage)?;
     if let Some((t, why)) = &outcome.refusal {
@@ -152,6 +156,9 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
                 "the drone was held for good at {at:.1} s of the recording, so the rest was not flown"
             ),
         );
+    }
+    if let Some(timing) = report::timing(&outcome) {
+        tell("timing", &timing);
     }
     if let Some(target) = plot {
         let name = flown.file_name().unwrap_or_default().to_string_lossy();

@@ -4,6 +4,7 @@
 //! and no faster than the limit. The planner is shown each row when the drone gets there, and never sooner.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use nalgebra::{Point2, Point3};
 
@@ -48,6 +49,8 @@ pub(crate) struct Replay<'a> {
     /// Whether the drone obeys the speed limit, and how.
     pub drone: DroneSettings,
     pub seed: u64,
+    /// Whether to time the planner's steps.
+    pub is_timed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,6 +91,8 @@ pub(crate) struct Outcome {
     pub refusal: Option<(f64, String)>,
     /// If the drone obeys, what that did to it.
     pub obedience: Option<Obedience>,
+    /// The real time of each of the planner's steps, if they were timed.
+    pub step_times: Vec<Duration>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -142,9 +147,11 @@ impl Replay<'_> {
             planned,
             refusal: None,
             obedience: None,
+            step_times: Vec::new(),
         };
         let (mut rows, mut last_seen) = (self.flown.vertices().iter().peekable(), 0.0);
         rig.world.measure(&options);
+        rig.step_times = self.is_timed.then(Vec::new);
         for tick in 0.. {
             let Moment { t, progress, robot, drone } = self.moment(&rig);
             let is_stopped = rig.obeys
@@ -175,7 +182,11 @@ impl Replay<'_> {
             outcome.distance += (rig.world.robot.position - robot).norm();
             self.take_note(&rig, &mut outcome);
         }
-        Ok(Outcome { record: rig.world.record, ..outcome })
+        Ok(Outcome {
+            record: rig.world.record,
+            step_times: rig.step_times.unwrap_or_default(),
+            ..outcome
+        })
     }
 
     /// The options with the planner's share of the base's limits, and the robot's start.

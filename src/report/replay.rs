@@ -61,6 +61,19 @@ pub(crate) fn verdict(outcome: &Outcome) -> String {
     }
 }
 
+/// How long the planner's steps took, if they were timed. Solves are not counted: in flight each has a
+/// thread of its own.
+pub(crate) fn timing(outcome: &Outcome) -> Option<String> {
+    let mut times = outcome.step_times.clone();
+    times.sort();
+    let last = times.len().checked_sub(1)?;
+    let [median, high, most] =
+        [50, 99, 100].map(|percent| times[last * percent / 100].as_secs_f64() * 1e3);
+    Some(format!(
+        "a step takes {median:.3} ms at the median, {high:.3} ms at the 99th percentile and {most:.3} ms at most"
+    ))
+}
+
 pub(crate) fn write_table(
     out: &mut impl Write,
     options: &Options,

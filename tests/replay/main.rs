@@ -1,6 +1,7 @@
 //! `pursuer replay` as a real process.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod pilots;
 mod real_flights;
 #[path = "../support/mod.rs"]
 mod support;

@@ -119,9 +119,11 @@ impl Forecast {
             let offset = self.drone.position - path.flight.position_at(pace.t);
             let at_its_pace = |t: f64| pace.t + self.growth(path, pace, t);
             // It may also keep its speed where the plan slows down, as far as the next hover.
-            let (length, planned_speed) = (path.length_at(pace.t), path.planned_speed(pace.t));
+            let length = path.length_at(pace.t);
+            let speed = (path.planned_speed(pace.t) * pace.rate)
+                .max(beyond_sway(self.drone.velocity).norm());
             let at_its_speed = |t: f64| {
-                let reached = path.time_at(length + planned_speed * pace.rate.max(0.0) * t);
+                let reached = path.time_at(length + speed * t);
                 let unslowed = reached.min(path.next_hover(pace.t).unwrap_or(reached));
                 if pace.rate > 0.0 { unslowed.max(at_its_pace(t)) } else { at_its_pace(t) }
             };

@@ -46,18 +46,21 @@ impl Pace {
     pub(super) fn after(&self, dt: f64, seen: &Observed) -> Self {
         let quickly = low_pass(dt, REACTION);
         let quick_rate = self.quick_rate + (seen.rate - self.quick_rate) * quickly;
-        // A critically damped tracker of the progress, whose memory grows while the drone is steady.
+        // A critically damped tracker of the progress, whose memory grows while the drone is steady. After
+        // a surprise the memory starts below zero, so that the change of speed is over before it grows.
         let (predicted, memory) =
-            (self.steady_t + self.rate * dt, (self.memory + dt / 2.0).clamp(REACTION, MEMORY));
-        let (error, slowly) = (seen.t - predicted, low_pass(dt, memory));
-        let (steady_t, rate, memory) = if error.abs() * seen.planned_speed <= STRAYING / 2.0 {
+            (self.steady_t + self.rate * dt, (self.memory + dt / 2.0).min(MEMORY));
+        let (error, slowly) = (seen.t - predicted, low_pass(dt, memory.max(REACTION)));
+        let (steady_t, rate, memory) = if error.abs() * seen.planned_speed > STRAYING / 2.0 {
+            (seen.t, quick_rate, -REACTION)
+        } else if memory < REACTION {
+            (seen.t, quick_rate, memory)
+        } else {
             (
                 predicted + slowly * (2.0 - slowly) * error,
                 self.rate + slowly * slowly * error / dt,
                 memory,
             )
-        } else {
-            (seen.t, quick_rate, 0.0)
         };
         let drift = self.drift + (seen.drift - self.drift) * quickly;
         Self { t: seen.t, quick_rate, steady_t, rate, memory, deviation: seen.deviation, drift }
@@ -96,6 +99,6 @@ mod tests {
     #[test]
     fn a_pause_is_noticed_within_a_second() {
         let rates = rates(|t| t.min(10.0));
-        assert!(rates[110..].iter().all(|rate| rate.abs() < 0.15), "{rates:?}");
+        assert!(rates[110..].iter().all(|rate| rate.abs() < 0.05), "{rates:?}");
     }
 }

@@ -46,7 +46,7 @@ impl Sweep {
     fn sight(&mut self, robot: Point2<f64>, drone: Point3<f64>, needed: f64) -> f64 {
         let last = self.last.replace((robot, drone));
         let stride = last.map_or(0.0, |last| (robot - last.0).norm().max((drone - last.1).norm()));
-        needed + STRAYING + 2.0 * stride
+        needed + 2.0 * (STRAYING + stride)
     }
 
     /// The face that counts, and the gap to it if that was measured.

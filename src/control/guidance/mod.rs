@@ -30,7 +30,7 @@ use super::settings::DroneSettings;
 use super::time::seconds_between;
 use super::tuning::{
     ACCEL_SHARE, AT_REST, FIRMNESS, GUARDED_SHARE, HORIZON, NOISE, PATIENCE, REACTION, SMOOTHING,
-    SPEED_SHARE, TRACKING_ERROR,
+    SPEED_SHARE, STRAYING, TRACKING_ERROR,
 };
 use crate::model::limits::MAX_DRONE_SPEED;
 use crate::model::problem::Problem;
@@ -321,8 +321,8 @@ impl Task<'_> {
 }
 
 /// The weight of a miss of one metre, at a rank counted from the lowest, beside that of 1 m/s².
-fn weight(rank: i32) -> f64 {
-    FIRMNESS.powi(rank) / SMOOTHING.powi(4)
+fn weight(rank: f64) -> f64 {
+    FIRMNESS.powf(rank) / SMOOTHING.powi(4)
 }
 
 fn wish_for_motion(program: &mut Program, lead: &Lead, base: Ability) {
@@ -331,11 +331,11 @@ fn wish_for_motion(program: &mut Program, lead: &Lead, base: Ability) {
             Quantity::Position,
             knot,
             Region::Disc { centre: place.coords, radius: 0.0 },
-            weight(0),
+            weight(0.0),
         );
         program.wish(Quantity::Acceleration, knot, Region::within(0.0), 1.0);
-        program.wish(Quantity::Velocity, knot, Region::within(base.speed), weight(3));
-        program.wish(Quantity::Acceleration, knot, Region::within(base.accel), weight(3));
+        program.wish(Quantity::Velocity, knot, Region::within(base.speed), weight(3.0));
+        program.wish(Quantity::Acceleration, knot, Region::within(base.accel), weight(3.0));
     }
 }
 
@@ -348,18 +348,18 @@ fn wish_for_room(
     futures: &[Vec<Point3<f64>>],
 ) {
     let problem = task.problem;
-    let mut keep = |knot: usize, region: Region, rank: i32| {
+    let mut keep = |knot: usize, region: Region, rank: f64| {
         program.wish(Quantity::Position, knot, region, weight(rank))
     };
     let (mut sweep, radius) = (Sweep::default(), problem.robot_radius);
     sweep.robot(problem, near[0].position(), radius);
     for (knot, robot) in near[1..].iter().map(Waypoint::position).enumerate() {
         for edge in task.area.edges_near(robot) {
-            keep(knot, edge, 2);
+            keep(knot, edge, 2.0);
         }
         if let Some(gap) = sweep.robot(problem, robot, radius) {
-            keep(knot, gap.at_least(radius), 2);
-            keep(knot, gap.at_least(radius + lead.reserve), 1);
+            keep(knot, gap.at_least(radius), 2.0);
+            keep(knot, gap.at_least(radius + lead.reserve), 1.0);
         }
     }
     if let Aim::Rest = task.aim {
@@ -375,11 +375,12 @@ fn wish_for_room(
             keep(
                 knot,
                 Region::Disc { centre: drone.xy().coords, radius: rig.reach_under(drone) },
-                1,
+                1.0,
             );
             if let Some(gap) = sweep.tether(problem, robot, drone, lead.tether_gap) {
-                keep(knot, gap.at_least(lead.tether_gap), 2);
-                keep(knot, gap.at_least(lead.tether_gap + lead.reserve), 1);
+                keep(knot, gap.at_least(lead.tether_gap), 2.0);
+                keep(knot, gap.at_least(lead.tether_gap + lead.reserve), 1.0);
+                keep(knot, gap.at_least(lead.tether_gap + lead.reserve + STRAYING), 0.5);
             }
         }
     }
@@ -410,7 +411,7 @@ fn wish_to_be_able_to_stop(
         let seconds = 2.0 * REACTION + robot.velocity().norm() / (2.0 * base.accel);
         let in_reach =
             Region::Disc { centre: stops_at.xy().coords, radius: rig.reach_under(stops_at) };
-        program.wish(Quantity::Stop(seconds), knot, in_reach, weight(1));
+        program.wish(Quantity::Stop(seconds), knot, in_reach, weight(1.0));
     }
 }
 

@@ -1,6 +1,8 @@
 //! The planner's machine, the follower and the simulated base, wired as the nodes are but in one
 //! thread. Messages and solves take no time.
 
+use std::time::{Duration, Instant};
+
 use nalgebra::Point3;
 
 use super::world::World;
@@ -36,6 +38,8 @@ pub(crate) struct ClosedLoop {
     /// The base's greatest true distance from its schedule.
     pub tracking_error: f64,
     pub solves: usize,
+    /// If given, it gets the real time of each step in which the planner decided anything.
+    pub step_times: Option<Vec<Duration>>,
     follower: Follower,
     chassis: Chassis,
     noise: f64,
@@ -57,6 +61,7 @@ impl ClosedLoop {
             schedule: StampedSchedule::default(),
             tracking_error: 0.0,
             solves: 0,
+            step_times: None,
             follower: Follower::default(),
             chassis,
             noise,
@@ -94,7 +99,12 @@ impl ClosedLoop {
         }
         while !self.stalls {
             let now = Now { clock: Some(stamp), uptime: self.world.t };
-            for action in self.machine.step(self.inbox.drain(..), now) {
+            let began = Instant::now();
+            let actions = self.machine.step(self.inbox.drain(..), now);
+            if let Some(times) = self.step_times.as_mut().filter(|_| !actions.is_empty()) {
+                times.push(began.elapsed());
+            }
+            for action in actions {
                 self.act(action);
             }
             if self.inbox.is_empty() {

@@ -134,7 +134,10 @@ impl Run {
     pub fn advance(&mut self, now: i64, settings: &SimSettings) {
         self.world.drone.iter_mut().for_each(|drone| drone.habits = settings.habits);
         let t = seconds_between(*self.origin.get_or_insert(now), now);
-        self.world.advance_to(t, &settings.chassis, &settings.options());
+        let options = settings.options();
+        self.world.advance_to(t, &settings.chassis, &options);
+        // A drone may have appeared while the clock stood.
+        self.world.measure(&options);
         if let Some(scheduled) = self.schedule.under_way_at(now) {
             let error = (scheduled.position() - self.world.robot.position).norm();
             self.tracking_error = self.tracking_error.max(error);
