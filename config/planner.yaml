@@ -1,5 +1,5 @@
 # Every parameter of the planner, with its default. Units are metres and seconds, and `none` leaves
-# one unset. All but autostart and use_sim_time can be changed while the node runs.
+# one unset. All but autostart, use_sim_time and lockstep can be changed while the node runs.
 /**/planner:
   ros__parameters:
     # The tether's full length. Set yours here, or with the launch argument. The node has no
@@ -80,3 +80,5 @@
     max_poses: 1000000
     # Take the time from /clock.
     use_sim_time: false
+    # Answer each tick of /clock, so that a simulation can wait for this node.
+    lockstep: false

@@ -13,6 +13,7 @@ use super::estimate::filter::{Filter, Rejection};
 use super::estimate::forecast::Forecast;
 use super::estimate::progress::{Sighting, Tolerances};
 use super::estimate::robot::{Odometry, RobotEstimate};
+use super::estimate::winch::WinchCheck;
 use super::guard::{Guard, Request, Scene, Verdict};
 use super::guidance::area::{DrivableArea, escort_track};
 use super::guidance::{Aim, Guidance, Proposal, Task};
@@ -76,6 +77,7 @@ pub(crate) struct Pursuit {
     /// The autopilot's last word on what it is flying to, and when that came.
     target: Option<(i64, f64)>,
     robot: RobotEstimate,
+    pub winch: WinchCheck,
     /// The line of the last schedule; or, if `own_line`, the one that the escort chose.
     track: Option<Track>,
     own_line: bool,
@@ -110,6 +112,7 @@ impl Pursuit {
             drone: Filter::new(stamp, drone),
             target: None,
             robot: RobotEstimate::new(scheduled),
+            winch: WinchCheck::default(),
             track,
             own_line: false,
             wary_until: 0,
@@ -235,6 +238,8 @@ impl Pursuit {
         let length =
             places.map(|robot| rig.in_use(robot, forecast.drone.position)).reduce(f64::max);
         self.is_overrun = length.is_some_and(|length| length > rig.full_length);
+        let is_in_flight = !forecast.is_lost && !is_at_ground_level(forecast.drone.position, &rig);
+        self.winch.explained = length.filter(|_| is_in_flight).map(|length| [length, rig.margin]);
         let telemetry = Telemetry {
             winch_length: length.map(|length| length.min(rig.full_length)),
             slack: length.map(|length| rig.full_length - length),
@@ -359,7 +364,11 @@ impl Pursuit {
         let request = Request {
             schedule: &schedule,
             accel,
-            speed_limit: if forecast.is_lost { 0.0 } else { speed_limit },
+            speed_limit: if forecast.is_lost || self.winch.is_snagged() {
+                0.0
+            } else {
+                speed_limit
+            },
         };
         let scene = Scene {
             problem,

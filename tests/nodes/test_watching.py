@@ -7,7 +7,7 @@ from messages import Planner, odometry, out_and_back, path, waypoints
 from nav_msgs.msg import Odometry
 from pytest import approx
 from std_msgs.msg import Float64
-from vehicles import COUNTDOWN, SHUTTLE, TETHER, Drone, Field
+from vehicles import COUNTDOWN, SHUTTLE, STEP, TETHER, Drone, Field
 
 
 def test_the_robot_waits_for_a_late_drone_and_the_drone_and_the_winch_are_told(ros):
@@ -99,6 +99,25 @@ def test_the_autopilots_target_settles_the_lap(ros):
     targets.publish(Float64(data=math.nan))
     field.planner.discover()
     assert "off its path" in field.until(16).status()["message"]
+
+
+def test_a_tether_that_is_longer_than_the_geometry_explains_holds_the_drone(ros):
+    field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(8)
+    winch = ros.publisher(Float64, "winch/measured")
+
+    def measure(seconds, extra):
+        for _ in range(round(seconds / STEP)):
+            winch.publish(Float64(data=TETHER - field.slack() + extra))
+            field.step()
+
+    measure(3, extra=1)
+    assert field.status()["level"] == OK and field.limits[-1].data > 1
+    measure(1.3, extra=2)
+    assert field.status()["level"] == ERROR and "snag" in field.status()["message"]
+    assert field.until(18).limits[-1].data == 0
+    measure(2, extra=0)
+    assert field.status()["level"] == OK
+    field.finish()
 
 
 def test_a_waiting_robot_turns_to_face_its_way_with_no_long_wait_in_the_schedule(ros):

@@ -3,6 +3,7 @@
 //! ```text
 //!  the drone's poses → filter → progress → forecast
 //!  the robot's odometry → robot
+//!  the measured length → winch
 //! ```
 
 pub(super) mod filter;
@@ -10,3 +11,4 @@ pub(super) mod forecast;
 pub(super) mod pace;
 pub(crate) mod progress;
 pub(super) mod robot;
+pub(super) mod winch;

@@ -47,6 +47,8 @@ pub(crate) enum Event {
     Drone(Fix<Point3<f64>>),
     /// The plan's time at the item that the drone is flying to; NaN if it is not flying the plan.
     Target(f64),
+    /// The length that the winch has paid out.
+    Winch(f64),
     Transforms(Vec<Link>),
     Site(SiteNews),
     Lifecycle(Lifecycle),
@@ -183,6 +185,7 @@ impl Machine {
                 Event::Robot(fix) => self.take_odometry(fix),
                 Event::Drone(fix) => self.take_drone(&fix),
                 Event::Target(target) => self.take_target(target),
+                Event::Winch(length) => self.take_winch(length),
                 Event::Transforms(links) => self.take_transforms(&links),
                 Event::Site(news) => self.take_site_news(news),
                 Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),

@@ -123,6 +123,10 @@ impl Machine {
         let mut status =
             Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
         status = match pursuit.hold().filter(|_| pursuit.mode != DriveMode::AwaitingSite) {
+            _ if pursuit.winch.is_snagged() => {
+                let why = "winch/measured is longer than the two positions explain, so the drone is told to hold; look for a snag, or a localiser that has drifted";
+                Status { level: Level::Error, ..status.warning(why) }
+            }
             Some(Hold::RobotFails) => {
                 status.warning("the robot is not keeping up, so the drone is told to hold")
             }

@@ -50,6 +50,12 @@ impl Machine {
         }
     }
 
+    pub(super) fn take_winch(&mut self, length: f64) {
+        if let (Some(pursuit), Some(now)) = (&mut self.pursuit, self.now.clock) {
+            pursuit.winch.measure(now, length);
+        }
+    }
+
     /// Where the schedule has the robot, and the plan the drone, if both keep the clock.
     fn by_the_clock(&self, now: i64) -> Option<(Waypoint, Point3<f64>)> {
         let Outcome::Planned { answer, .. } = &self.outcome else { return None };

@@ -44,12 +44,16 @@ pub fn main() -> ExitCode {
             drop(to_drone.send(Event::Drone(fix)))
         })?;
         let parameters = shell.settings.borrow().clone();
-        let to_target = events.clone();
-        endpoints.every_message("uav/target", "std_msgs/msg/Float64", move |bytes| {
-            if let Ok(Float64 { data }) = Float64::from_serialized_bytes(bytes) {
-                drop(to_target.send(Event::Target(data)));
-            }
-        })?;
+        for (topic, event) in
+            [("uav/target", Event::Target as fn(f64) -> Event), ("winch/measured", Event::Winch)]
+        {
+            let events = events.clone();
+            endpoints.every_message(topic, "std_msgs/msg/Float64", move |bytes| {
+                if let Ok(Float64 { data }) = Float64::from_serialized_bytes(bytes) {
+                    drop(events.send(event(data)));
+                }
+            })?;
+        }
         let (to_frames, to_lifecycle) = (events.clone(), events.clone());
         tf::subscribe(endpoints, move |links| drop(to_frames.send(Event::Transforms(links))))?;
         let (state, settings) =
