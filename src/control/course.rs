@@ -3,14 +3,16 @@
 
 use std::sync::Arc;
 
-use nalgebra::Point3;
+use nalgebra::{Point2, Point3};
 
 use super::estimate::pace::Pace;
 use super::estimate::progress::Progress;
 use super::replan::Planned;
-use super::tuning::{GROUND_LEVEL, PATIENCE};
+use super::time::{later, seconds_between};
+use super::tuning::{GROUND_LEVEL, PATIENCE, REACTION, STRAYING, TRACKING_ERROR};
 use crate::model::flight::Flight;
 use crate::model::rig::Rig;
+use crate::model::schedule::Waypoint;
 
 /// What the robot is doing for the drone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +83,20 @@ impl Course {
             Some(earlier) => Self { progress: earlier.progress, ..self },
             None => self,
         }
+    }
+
+    /// The whole schedule and its start, while both vehicles wait for a start that is still to come. If
+    /// the planner then died, a drone that does not obey would fly by the clock, and so must the robot.
+    pub(super) fn countdown(&self, now: i64, robot: Point2<f64>) -> Option<(i64, &[Waypoint])> {
+        let start =
+            self.flight_start.filter(|&start| seconds_between(now, start) > 2.0 * REACTION)?;
+        let Coverage::Whole(planned) = &self.coverage else { return None };
+        let waypoints = &planned.schedule.waypoints;
+        // The two may come from different odometry messages, each with its noise.
+        let robot_waits = (waypoints[0].position() - robot).norm() <= TRACKING_ERROR;
+        let drone_waits = self.progress.path.length_at(self.progress.pace().t) <= STRAYING;
+        (robot_waits && drone_waits && planned.begins <= 0.0)
+            .then(|| (later(start, planned.begins), &waypoints[..]))
     }
 
     /// `pace` is `None` for a drone that is off its path.

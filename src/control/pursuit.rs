@@ -15,17 +15,15 @@ use super::estimate::progress::{Sighting, Tolerances};
 use super::estimate::robot::{Odometry, RobotEstimate};
 use super::estimate::winch::WinchCheck;
 use super::guard::{Guard, Request, Scene, Verdict};
-use super::guidance::area::{DrivableArea, escort_track};
+use super::guidance::area::DrivableArea;
 use super::guidance::{Aim, Guidance, Proposal, Task};
+use super::modes::Modes;
+use super::outbox::{self, Outbox};
 use super::outputs::{ScheduleUpdate, Telemetry};
 use super::robot::RobotState;
 use super::settings::{DroneSettings, PlannerSettings};
 use super::time::{StampedSchedule, later, seconds_between};
-use super::tuning::{
-    ASKEW, CREEPING, HORIZON, LEASH_SHARE, NOISE, PERIOD, REACTION, SPEED_SHARE, STRAYING, SWAYING,
-    TRACKING_ERROR,
-};
-use crate::model::limits::MAX_START_OFFSET;
+use super::tuning::{HORIZON, PERIOD, REACTION, SWAYING};
 use crate::model::problem::Problem;
 use crate::model::schedule::{Effort, Waypoint, state_at};
 use crate::model::track::Track;
@@ -78,17 +76,12 @@ pub(crate) struct Pursuit {
     target: Option<(i64, f64)>,
     robot: RobotEstimate,
     pub winch: WinchCheck,
-    /// The line of the last schedule; or, if `own_line`, the one that the escort chose.
-    track: Option<Track>,
-    own_line: bool,
-    /// Until when a drone that has backed up is escorted.
-    wary_until: i64,
+    modes: Modes,
     guidance: Guidance,
     guard: Guard,
     told: Option<Told>,
-    /// The schedule that stands, if it is ours.
-    sent: Option<StampedSchedule>,
-    /// The time of the last step; `None` makes the next one send its schedule.
+    outbox: Outbox,
+    /// The time of the last step; `None` lets the next one come at once.
     last_step: Option<i64>,
 }
 
@@ -113,13 +106,11 @@ impl Pursuit {
             target: None,
             robot: RobotEstimate::new(scheduled),
             winch: WinchCheck::default(),
-            track,
-            own_line: false,
-            wary_until: 0,
+            modes: Modes::new(track),
             guidance: Guidance::default(),
             guard: Guard::default(),
             told: None,
-            sent: None,
+            outbox: Outbox::default(),
             last_step: None,
         }
     }
@@ -140,7 +131,7 @@ impl Pursuit {
     /// A pursuit that is not active goes on watching, and gives no schedule. Whoever deactivates it
     /// withdraws the last one.
     pub fn set_active(&mut self, active: bool) {
-        (self.active, self.sent, self.last_step) = (active, None, None);
+        (self.active, self.outbox, self.last_step) = (active, Outbox::default(), None);
     }
 
     pub fn course(&self) -> Option<&Course> {
@@ -150,9 +141,10 @@ impl Pursuit {
     /// Takes up a course, or with `None` leaves the drone without a plan.
     pub fn set_course(&mut self, course: Option<Course>) {
         if let Some(planned) = course.as_ref().and_then(Course::planned) {
-            (self.track, self.own_line) = (planned.track, false);
+            self.modes.keep_to(planned.track);
         }
         self.course = course.map(|course| course.after(self.course.take()));
+        self.outbox.send_next();
         self.last_step = None;
     }
 
@@ -201,8 +193,7 @@ impl Pursuit {
         odometry: Odometry,
         knows_site: bool,
     ) -> Option<Step> {
-        let elapsed = self.last_step.map(|last| seconds_between(last, now));
-        if elapsed.is_some_and(|elapsed| elapsed < PERIOD) {
+        if self.last_step.is_some_and(|last| seconds_between(last, now) < PERIOD) {
             return None;
         }
         self.last_step = Some(now);
@@ -223,7 +214,13 @@ impl Pursuit {
             .assume(scheduled.map(|state| state.position()).or(options.start.map(Into::into)));
 
         let problem = Problem::new(options).ok().filter(|_| knows_site);
-        self.mode = self.choose_mode(now, settings, problem.as_ref(), &forecast);
+        self.mode = match &problem {
+            _ if !self.drives(settings) => DriveMode::Standing,
+            None => DriveMode::AwaitingSite,
+            Some(problem) => {
+                self.modes.choose(now, problem, self.course.as_ref(), &forecast, &self.robot)
+            }
+        };
         let (verdict, facing) = match &problem {
             Some(problem) => self.decide(now, problem, &forecast, &settings.drone),
             None => {
@@ -245,72 +242,8 @@ impl Pursuit {
             slack: length.map(|length| rig.full_length - length),
             speed_limit: Some(verdict.speed_limit),
         };
-        let update = self
-            .news(now, settings, verdict, facing, elapsed.is_none())
-            .map(|schedule| self.update(schedule));
+        let update = self.publish(now, settings, verdict, facing);
         Some(Step { update, telemetry, found_anew })
-    }
-
-    fn choose_mode(
-        &mut self,
-        now: i64,
-        settings: &PlannerSettings,
-        problem: Option<&Problem>,
-        forecast: &Forecast,
-    ) -> DriveMode {
-        if !self.drives(settings) {
-            return DriveMode::Standing;
-        }
-        let Some(problem) = problem else { return DriveMode::AwaitingSite };
-        let (rig, drone) = (&problem.rig, forecast.drone);
-        let mode = self.course.as_ref().map_or(DriveMode::Escorting(Reason::NoPlan), |course| {
-            course.mode(forecast.pace(), rig)
-        });
-        let (Some(reference), Some(robot)) = (self.robot.reference, self.robot.position()) else {
-            return mode;
-        };
-        let has_landed = is_at_ground_level(drone.position, rig)
-            && drone.velocity.norm() < SWAYING
-            && rig.room(robot, drone.position) >= -NOISE;
-        // With no valid plan there is no schedule either, until the drone takes off.
-        if has_landed
-            && !self.course.as_ref().is_some_and(Course::is_whole)
-            && reference.velocity().norm() < NOISE
-        {
-            return DriveMode::Standing;
-        }
-        let is_far = |track: Track| {
-            track.beside(robot).abs() > MAX_START_OFFSET && mode != DriveMode::Following
-        };
-        if self.track.is_none_or(is_far)
-            || self.own_line && reference.velocity().norm() < CREEPING
-            || problem.track.is_some()
-        {
-            self.track = escort_track(problem, reference.position(), drone.after(HORIZON).position);
-            self.own_line = problem.track.is_none();
-        }
-        // Driven backwards, a schedule has the robot lead the drone round each corner, where it is caught
-        // out if the pilot turns again. A robot that is fast enough does better behind the drone.
-        let outruns = problem
-            .limits
-            .max_speed
-            .is_none_or(|speed| drone.velocity.xy().norm() * SPEED_SHARE <= speed);
-        if forecast.is_backing_up() && outruns && problem.surroundings.is_some() {
-            self.wary_until = later(now, HORIZON);
-        }
-        match mode {
-            // Nothing is known of the ground between a robot and a track or a road that it is not on.
-            _ if (DrivableArea::new(problem, self.track).nearest(robot) - robot).norm()
-                > MAX_START_OFFSET =>
-            {
-                DriveMode::OffItsWay
-            }
-            DriveMode::Escorting(_) if has_landed => DriveMode::Escorting(Reason::Landed),
-            DriveMode::Following if now < self.wary_until => {
-                DriveMode::Escorting(Reason::BackingUp)
-            }
-            _ => mode,
-        }
     }
 
     /// Runs guidance and the guard. Beside the verdict, it gives the way that a standing robot should face.
@@ -330,7 +263,7 @@ impl Pursuit {
                 Some(Aim::Follow { path, planned, pace })
             }
             (DriveMode::Escorting(Reason::Landed), _) => Some(Aim::Rest),
-            (DriveMode::Escorting(_), _) if self.needs_new_line(problem, forecast) => {
+            (DriveMode::Escorting(_), _) if self.modes.needs_new_line(problem, forecast) => {
                 Some(Aim::Rest)
             }
             (DriveMode::Escorting(_), _) => Some(Aim::Escort),
@@ -340,7 +273,7 @@ impl Pursuit {
         let proposal = match (aim, self.robot.reference, responses.first()) {
             (Some(aim), Some(reference), Some(&response)) => {
                 let (area, top_speed) =
-                    (DrivableArea::new(problem, self.track), self.robot.top_speed());
+                    (DrivableArea::new(problem, self.modes.track), self.robot.top_speed());
                 self.guidance.propose(
                     now,
                     &Task {
@@ -388,16 +321,6 @@ impl Pursuit {
         (verdict, facing)
     }
 
-    /// Whether the drone is leaving a line that the escort chose. The robot takes a new one when it has stopped.
-    fn needs_new_line(&self, problem: &Problem, forecast: &Forecast) -> bool {
-        let ahead = forecast.drone.after(HORIZON).position;
-        let reach = problem.rig.reach_under(forecast.drone.position);
-        self.own_line
-            && self.track.is_some_and(|track| {
-                track.beside(ahead.xy()).abs() > STRAYING.max(LEASH_SHARE * reach)
-            })
-    }
-
     fn note_hold(&mut self, now: i64, speed_limit: f64, settings: &PlannerSettings) {
         let fails = self.robot.is_failing();
         // With no idea of where the robot is, there is nothing that the drone could be held for.
@@ -409,78 +332,35 @@ impl Pursuit {
         self.hold.take_if(|&mut (_, until)| until < now);
     }
 
-    /// The schedule to publish, unless the one that stands says the same. `is_first` is true after
-    /// a change of course.
-    fn news(
-        &self,
+    fn publish(
+        &mut self,
         now: i64,
         settings: &PlannerSettings,
         verdict: Verdict,
         facing: Option<Vector2<f64>>,
-        is_first: bool,
-    ) -> Option<StampedSchedule> {
-        let stamped = |start, waypoints| StampedSchedule::new(self.frame.clone(), start, waypoints);
-        if let Some((start, whole)) = self.countdown(now, &settings.drone) {
-            let is_sent = self.sent.as_ref().is_some_and(|sent| sent.start == start && !is_first);
-            return (!is_sent).then(|| stamped(start, whole.to_vec()));
+    ) -> Option<ScheduleUpdate> {
+        let followed = self.course.as_ref().filter(|_| self.mode == DriveMode::Following);
+        let countdown = followed.zip(self.robot.reference).filter(|_| !settings.drone.uav_obeys);
+        let (start, waypoints) =
+            match countdown.and_then(|(course, robot)| course.countdown(now, robot.position())) {
+                Some((start, whole)) => (start, whole.to_vec()),
+                None => (now, verdict.schedule),
+            };
+        let mut schedule = StampedSchedule::new(self.frame.clone(), start, waypoints);
+        if let (Some(way), Some(robot)) = (facing, self.robot.measured()) {
+            outbox::turn_to_face(&mut schedule, way, &robot);
         }
-        let mut schedule = stamped(now, verdict.schedule);
-        if let ([place], Some(way), Some(robot)) =
-            (&schedule.waypoints[..], facing, self.robot.measured())
-            && robot.forward().perp(&way).abs() > ASKEW / 2.0
-        {
-            schedule.turn = Some([robot.heading, way.y.atan2(way.x)]);
-            schedule.waypoints.push(Waypoint { t: HORIZON, ..*place });
-        }
-        let Some(sent) = &self.sent else {
-            return (self.drives(settings)
-                && (is_first && self.engaged || !schedule.waypoints.is_empty()))
-            .then_some(schedule);
-        };
-        let is_over =
-            sent.waypoints.last().is_none_or(|last| last.t <= seconds_between(sent.start, now));
-        let is_same = match (&sent.waypoints[..], &schedule.waypoints[..]) {
-            ([], []) => true,
-            ([], _) | (_, []) => false,
-            _ if schedule.turn.is_some() => sent.turn.is_some() && !is_over,
-            ([.., last], [place]) => {
-                (is_over || sent.turn.is_some())
-                    && (last.position() - place.position()).norm() <= NOISE
-            }
-            _ => false,
-        };
-        (is_first || !is_same).then_some(schedule)
-    }
-
-    /// The whole schedule and its start, while both vehicles wait for a start that is still to come.
-    /// If the planner then died, a drone that does not obey would fly by the clock, and so must the robot.
-    fn countdown(&self, now: i64, settings: &DroneSettings) -> Option<(i64, &[Waypoint])> {
-        let course = self
-            .course
-            .as_ref()
-            .filter(|_| self.mode == DriveMode::Following && !settings.uav_obeys)?;
-        let start =
-            course.flight_start.filter(|&start| seconds_between(now, start) > 2.0 * REACTION)?;
-        let (planned, robot) =
-            (course.planned().filter(|_| course.is_whole())?, self.robot.reference?);
-        let waypoints = &planned.schedule.waypoints;
-        // The two may come from different odometry messages, each with its noise.
-        let is_at_its_start = (waypoints[0].position() - robot.position()).norm() <= TRACKING_ERROR;
-        (is_at_its_start && planned.begins <= 0.0 && course.progress.pace().t == 0.0)
-            .then(|| (later(start, planned.begins), &waypoints[..]))
-    }
-
-    fn update(&mut self, schedule: StampedSchedule) -> ScheduleUpdate {
-        let followed = self
-            .course
-            .as_ref()
-            .and_then(Course::planned)
-            .filter(|_| self.mode == DriveMode::Following);
-        let speed = followed.map_or_else(
-            || Effort::of(&schedule.waypoints).speed,
-            |planned| planned.schedule.speed,
-        );
-        self.sent = Some(schedule.clone());
-        ScheduleUpdate { schedule, speed, direction: self.track.map(|track| track.direction) }
+        // An empty schedule stops whatever else drives the robot, so it is sent only to end one of ours.
+        let has_something_to_say =
+            self.drives(settings) && (self.engaged || !schedule.waypoints.is_empty());
+        let schedule = self.outbox.news(now, schedule, has_something_to_say)?;
+        let peak = || Effort::of(&schedule.waypoints).speed;
+        let speed =
+            followed.and_then(Course::planned).map_or_else(peak, |planned| planned.schedule.speed);
+        Some(ScheduleUpdate {
+            schedule,
+            speed,
+            direction: self.modes.track.map(|track| track.direction),
+        })
     }
 }

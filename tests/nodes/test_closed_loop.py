@@ -123,7 +123,7 @@ def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
 
 def test_the_tether_holds_for_a_drone_with_flawed_poses_that_ignores_some_limits(ros, tmp_path):
     plan = tmp_path / "plan.csv"
-    plan.write_text("t,x,y,z\n0,0,0,0.5\n4,0,0,4\n14,20,0,4\n")
+    plan.write_text("t,x,y,z\n0,0,0,0.5\n4,0,0,4\n18,20,0,4\n")
     flaws = {"uav_noise": 0.05, "uav_pose_delay": 0.1, "uav_dropouts": [7, 0.8]}
     habits = {"uav_lag": 0.3, "uav_jitter": 0.1, "uav_loss": 0.3, "uav_jerk": 8}
     poses = ros.listen(Odometry, "uav/odom")

@@ -157,7 +157,7 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
         name: kind.replace("/msg", "") for name, kind in topics.items() if name not in common
     }
     assert all(f"{name}`" in page for name in [*common, *SHARED])
-    reported = set(process.status()) - {"name", "level", "message", "at"}
+    reported = set(process.status()) - {"name", "level", "message", "at", "stamp"}
     assert set(table("diagnostic value")) == reported
 
 

@@ -66,6 +66,11 @@ impl Pace {
         Self { t: seen.t, quick_rate, steady_t, rate, memory, deviation: seen.deviation, drift }
     }
 
+    /// 1, or −1 for a drone that is plainly going back. One that pauses is expected to fly on.
+    pub fn direction(&self) -> f64 {
+        1.0_f64.copysign(self.rate + 0.5)
+    }
+
     /// The same when its progress has grown by `by`.
     pub(super) fn advanced(&self, by: f64) -> Self {
         Self { t: self.t + by, steady_t: self.steady_t + by, ..*self }

@@ -148,9 +148,12 @@ impl Guard {
         if settings.uav_obeys && is_proven(&standing) {
             return (standing, false);
         }
-        let harm = |schedule: &[Waypoint]| match settings.uav_obeys {
-            true => fallback.harm(schedule, fallback.prompt()) + fallback.harm(schedule, hastened),
-            false => fallback.harm(schedule, fallback.heedless()),
+        let harm = |schedule: &[Waypoint]| {
+            if settings.uav_obeys {
+                fallback.harm(schedule, fallback.prompt()) + fallback.harm(schedule, hastened)
+            } else {
+                fallback.harm(schedule, fallback.heedless())
+            }
         };
         let least =
             cuts.into_iter().map(|cut| (harm(&cut), cut)).min_by(|a, b| a.0.total_cmp(&b.0));

@@ -7,6 +7,7 @@ use nalgebra::{Point2, Point3};
 
 use super::area::DrivableArea;
 use super::program::KNOTS;
+use super::task::Ability;
 use crate::control::estimate::forecast::Forecast;
 use crate::control::estimate::pace::Pace;
 use crate::control::replan::Planned;
@@ -17,13 +18,6 @@ use crate::model::problem::Problem;
 use crate::model::site::Road;
 
 pub(super) type Places = [Point2<f64>; KNOTS];
-
-/// What the robot can do, as guidance counts on it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Ability {
-    pub speed: f64,
-    pub accel: f64,
-}
 
 pub(super) struct Goals {
     pub places: Places,

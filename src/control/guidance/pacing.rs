@@ -32,14 +32,13 @@ pub(super) fn on_schedule(
     behind: f64,
     settings: &DroneSettings,
 ) -> f64 {
-    let direction = if pace.rate < -0.5 { -1.0 } else { 1.0 };
     let legs = path.legs_from(pace.t);
     let soon = legs.iter().take_while(|leg| leg.from.t <= pace.t + settings.uav_lag + REACTION);
     let planned_speed =
         soon.chain(legs.first()).map(|leg| leg.velocity().norm()).fold(0.0, f64::max);
     let span = look_ahead(planned_speed, settings) * pace.rate.abs().max(1.0);
     let time = |look: u8| span * f64::from(look) / f64::from(LOOKS);
-    let place = |look: u8| planned.state_at(pace.t + direction * time(look)).position();
+    let place = |look: u8| planned.state_at(pace.t + pace.direction() * time(look)).position();
     let to_drive = (1..=LOOKS).map(|look| (place(look) - place(look - 1)).norm()).sum::<f64>()
         + behind
         - TRACKING_ERROR;
