@@ -200,7 +200,7 @@ fn whatever_is_proposed_a_drone_that_obeys_is_never_overrun_and_nothing_is_touch
 fn with_the_guard_off_most_of_the_same_flights_fail() {
     let failed = (0..60).filter(|&seed| fly(seed, false).0.fault().is_some()).count();
     println!("{failed} of 60 fail");
-    assert!(failed > 30, "{failed}");
+    assert!(failed >= 50, "{failed}");
 }
 
 /// The limit for a drone 4 m up and `x` east of a robot that stands. The tether of 6 m has a margin of 2 m,

@@ -29,7 +29,6 @@ struct Trial {
 struct Outcome {
     excess: f64,
     tracking_error: f64,
-    solves: usize,
     refusal: Option<String>,
 }
 
@@ -63,7 +62,6 @@ impl Trial {
         Outcome {
             excess: -rig.world.record.slack.value,
             tracking_error: rig.tracking_error,
-            solves: rig.solves,
             refusal,
         }
     }
@@ -143,36 +141,48 @@ fn trial(seed: u64, options: &Options, width: f64) -> Option<Trial> {
     })
 }
 
-fn assert_tether_holds(name: &str, count: usize, trial: impl Fn(u64) -> Option<Trial>) {
-    let (mut error, mut excess, mut solves, mut changed) = (0.0_f64, f64::MIN, 0, 0);
+/// Flies the first `count` seeds that a perfect robot can, and holds them to the manual's figures.
+fn assert_tether_holds(
+    name: &str,
+    count: usize,
+    [most_error, least_slack]: [f64; 2],
+    trial: impl Fn(u64) -> Option<Trial>,
+) {
+    let (mut error, mut excess, mut changed, mut drawn) = (0.0_f64, f64::MIN, 0, 0);
     for (seed, trial) in (0..).filter_map(|seed| Some((seed, trial(seed)?))).take(count) {
         changed += usize::from(trial.change.is_some());
         let outcome = trial.run(seed);
         assert!(outcome.excess < 0.0 && outcome.refusal.is_none(), "seed {seed}: {outcome:?}");
         (error, excess) = (error.max(outcome.tracking_error), excess.max(outcome.excess));
-        solves += outcome.solves;
+        drawn = seed as usize + 1;
     }
-    assert!(changed * 3 >= count);
     println!(
-        "{name}: {count} flights, {changed} changed in mid-flight, {solves} solves, worst \
-         tracking error {error:.3} m, least slack {:.3} m",
-        -excess
+        "{name}: {count} flights, {changed} changed in mid-flight, worst tracking error \
+         {error:.3} m, least slack {:.3} m; {} more seeds ask too much of a perfect robot",
+        -excess,
+        drawn - count
     );
+    assert!(changed * 3 >= count && drawn <= 2 * count);
+    assert!(error <= most_error && -excess >= least_slack);
 }
 
 #[test]
 fn the_tether_holds_on_200_flights_on_a_line() {
     let profile =
         |seed: u64| if seed.is_multiple_of(2) { Profile::Variable } else { Profile::Constant };
-    assert_tether_holds("line", 200, |seed| trial(seed, &husky(13.0, profile(seed)), 2.5));
+    assert_tether_holds("line", 200, [0.25, 0.25], |seed| {
+        trial(seed, &husky(13.0, profile(seed)), 2.5)
+    });
 }
 
 #[test]
 fn the_tether_holds_in_the_plane_with_rounded_and_with_sharp_corners() {
     let rounded = Options { ground: Ground::Plane, ..husky(13.0, Profile::Variable) };
-    assert_tether_holds("plane", 40, |seed| trial(seed, &rounded, 22.0));
+    assert_tether_holds("plane", 40, [0.2, 0.2], |seed| trial(seed, &rounded, 22.0));
     let sharp = Options { max_accel: None, margin: 0.5, ..rounded };
-    assert_tether_holds("plane without max_accel", 40, |seed| trial(seed, &sharp, 22.0));
+    assert_tether_holds("plane without max_accel", 40, [0.65, 0.3], |seed| {
+        trial(seed, &sharp, 22.0)
+    });
 }
 
 #[test]

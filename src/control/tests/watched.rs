@@ -22,15 +22,16 @@ enum Habit {
     TurnsHome,
 }
 
-const HABITS: [Habit; 8] = [
-    Habit::Late,
-    Habit::Slow,
-    Habit::Fast,
-    Habit::Uneven,
-    Habit::Paused,
-    Habit::SlowInCorners,
-    Habit::LongHover,
-    Habit::TurnsHome,
+/// Each habit, with the least slack and the greatest mean distance that the manual gives for it.
+const HABITS: [(Habit, f64, f64); 8] = [
+    (Habit::Late, 0.6, 1.05),
+    (Habit::Slow, 0.5, 1.05),
+    (Habit::Fast, 0.6, 1.05),
+    (Habit::Uneven, 0.55, 1.05),
+    (Habit::Paused, 0.5, 1.05),
+    (Habit::SlowInCorners, 0.45, 1.05),
+    (Habit::LongHover, 0.5, 1.1),
+    (Habit::TurnsHome, 0.75, 0.6),
 ];
 
 /// A take-off, and then passes to and fro with a hover among them. Half of those on a line fly the
@@ -120,7 +121,7 @@ fn misbehave(
 fn fly(seed: u64) -> (Habit, f64, f64) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let (habit, ground) =
-        (HABITS[seed as usize % 8], [Ground::Line, Ground::Plane][seed as usize / 8 % 2]);
+        (HABITS[seed as usize % 8].0, [Ground::Line, Ground::Plane][seed as usize / 8 % 2]);
     let profile = [Profile::Variable, Profile::Constant][seed as usize / 16 % 2];
     let flight = flight(&mut rng, ground);
     let tether_length = rng.random_range(12.0..16.0);
@@ -146,14 +147,16 @@ fn fly(seed: u64) -> (Habit, f64, f64) {
 #[test]
 fn the_tether_holds_on_320_flights_of_drones_that_lose_the_clock() {
     let flights = super::in_parallel(0..320 * super::scale(), |seed| (seed, fly(seed)));
-    for habit in HABITS {
-        let of_vice =
-            || flights.iter().map(|(_, flight)| flight).filter(|flight| flight.0 == habit);
-        let slack = of_vice().map(|flight| flight.1).fold(f64::MAX, f64::min);
-        let distance = of_vice().map(|flight| flight.2).sum::<f64>() / of_vice().count() as f64;
+    for (habit, least_slack, most_distance) in HABITS {
+        let of_habit = || {
+            flights.iter().filter(|(seed, flight)| *seed < 320 && flight.0 == habit).map(|f| f.1)
+        };
+        let slack = of_habit().map(|flight| flight.1).fold(f64::MAX, f64::min);
+        let distance = of_habit().map(|flight| flight.2).sum::<f64>() / of_habit().count() as f64;
         println!(
             "{habit:?}: least slack {slack:.2} m, on average {distance:.2} times the planned distance"
         );
+        assert!(slack >= least_slack && distance <= most_distance, "{habit:?}");
     }
     let overruns: Vec<_> = flights.iter().filter(|(_, (_, slack, _))| *slack < 0.0).collect();
     assert!(overruns.is_empty(), "{overruns:.2?}");
