@@ -29,7 +29,7 @@ add_custom_target(programs ALL
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   VERBATIM)
 
-foreach(program planner_node follower_node sim_node pursuer)
+foreach(program planner_node follower_node mavlink_node sim_node pursuer)
   install(PROGRAMS "${target_dir}/release/${program}" DESTINATION lib/${PROJECT_NAME})
 endforeach()
 install(PROGRAMS "${target_dir}/release/pursuer" DESTINATION bin)

@@ -62,7 +62,7 @@ impl Airframe {
 }
 
 /// Which speed command 178 sets, by its first parameter.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SpeedKind {
     Level = 1,
     Climb = 2,

@@ -5,16 +5,19 @@
 //! parameters → setup → firmware ↗
 //! ```
 //!
-//! [`on_board::time`] is the door for a mission that comes from the drone itself. [`slowing`] goes
-//! the other way: it finds the speed commands that keep a mission under some caps.
+//! `on_board::time` is the door for a mission that comes from the drone itself. [`slowing`] goes
+//! the other way: it finds the speed commands that keep a mission under some caps. `supervisor`
+//! watches a drone in flight, and keeps it within the speed limit.
 
 pub(crate) mod commands;
 mod firmware;
 pub(crate) mod interpreter;
 pub(crate) mod kind;
-#[allow(dead_code, reason = "no node speaks MAVLink yet")]
+#[cfg_attr(not(feature = "nodes"), allow(dead_code, reason = "only a node reads a drone"))]
 pub(crate) mod on_board;
 pub(crate) mod parameters;
 mod pilot;
 pub(crate) mod setup;
 pub(crate) mod slowing;
+#[cfg(feature = "nodes")]
+pub(crate) mod supervisor;

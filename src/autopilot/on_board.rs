@@ -43,6 +43,8 @@ pub(crate) struct Arrival {
     pub item: usize,
     /// The flight's time, in seconds.
     pub time: f64,
+    /// The least speeds in force on the way there, or else on the next move: level, up and down.
+    pub speeds: [Option<f64>; 3],
 }
 
 /// Flies the mission as its autopilot would.
@@ -79,13 +81,15 @@ fn arrivals(flown: &Flown) -> Vec<Arrival> {
     let mut stages = flown.stages.iter().peekable();
     let mut index = 0;
     let arrival = |&item: &usize| {
+        let [first, last] = stages.peek().map_or([[None; 3]; 2], |stage| stage.speeds);
+        let speeds = std::array::from_fn(|kind| Some(first[kind]?.min(last[kind]?)));
         if let Some(stage) = stages.next_if(|stage| stage.item == item) {
             while index + 1 < vertices.len() && (vertices[index].position - stage.end).norm() > TIE
             {
                 index += 1;
             }
         }
-        Arrival { item, time: vertices[index].t }
+        Arrival { item, time: vertices[index].t, speeds }
     };
     flown.order.iter().map(arrival).collect()
 }
@@ -137,7 +141,7 @@ mod tests {
             assert_eq!(arrivals[3].time, arrivals[2].time);
             assert_eq!(arrivals[7].time, flight.duration());
 
-            for Arrival { item, time } in arrivals {
+            for Arrival { item, time, .. } in arrivals {
                 let place = home.local([HOME, NORTH, EAST, EAST, HOME][item]).unwrap();
                 let height = if item == 4 { 0.0 } else { 20.0 };
                 let error = flight.position_at(time).coords - place.coords.push(height);

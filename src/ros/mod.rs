@@ -1,9 +1,10 @@
-//! The three nodes. Not part of the library's API.
+//! The nodes. Not part of the library's API.
 
 mod convert;
 mod flight_file;
 pub mod follower;
 mod markers;
+pub mod mavlink;
 mod odometry;
 pub mod planner;
 mod plans;

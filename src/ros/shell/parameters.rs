@@ -165,8 +165,9 @@ pub(super) fn specs<S: Settings>() -> impl Iterator<Item = &'static Spec> + Clon
 }
 
 pub(super) fn help<S: Settings>(name: &str) -> String {
-    // Only the tether's length has no default.
-    let required = Map::from_iter([("tether_length".into(), 1.0.into())]);
+    // Only these have no default.
+    let required =
+        Map::from_iter([("tether_length".into(), 1.0.into()), ("url".into(), "".into())]);
     let defaults = S::deserialize(&required).and_then(serde_json::to_value).unwrap_or_default();
     let line = |spec: &Spec| {
         let default = match &defaults[spec.name] {
