@@ -13,8 +13,9 @@ check_colcon() {
     git clone --quiet "$root" "$scratch/workspace/src/tethered_pursuer"
     (cd "$scratch/workspace" && colcon build --event-handlers console_cohesion+)
     local prefix=$scratch/workspace/install/tethered_pursuer file
-    for file in lib/tethered_pursuer/{planner,follower,sim}_node bin/pursuer \
-        share/tethered_pursuer/{launch/{planner,demo,mavros}.launch.py,config/{planner,husky,mavros}.yaml} \
+    for file in lib/tethered_pursuer/{planner,follower,mavlink,sim}_node bin/pursuer \
+        share/tethered_pursuer/{launch/{planner,demo,mavlink,mavros}.launch.py,config/{planner,husky,mavros}.yaml} \
+        share/tethered_pursuer/config/{mavlink,arducopter,px4}.yaml \
         share/tethered_pursuer/{config/demo.rviz,examples/inspection.csv} \
         share/ament_index/resource_index/packages/tethered_pursuer; do
         [ -e "$prefix/$file" ] || { echo "colcon did not install $file" >&2 && exit 1; }
