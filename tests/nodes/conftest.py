@@ -1,8 +1,13 @@
 """Each test gets a client in a namespace of its own, and the nodes that it starts are ended."""
 
+import importlib.util
+
 import pytest
 import rclpy
 from client import Client, create_node
+
+if importlib.util.find_spec("pymavlink"):
+    from drones.fixtures import airfield, autopilot  # noqa: F401
 
 
 @pytest.fixture(scope="session", autouse=True)

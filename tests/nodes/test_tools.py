@@ -39,7 +39,7 @@ def launch(ros2, tmp_path, monkeypatch):
     for folder in ("launch", "config", "examples"):
         shutil.copytree(ROOT / folder, prefix / "share/tethered_pursuer" / folder)
     (prefix / "lib/tethered_pursuer").mkdir(parents=True)
-    for node in ("planner_node", "follower_node", "sim_node"):
+    for node in ("planner_node", "follower_node", "mavlink_node", "sim_node"):
         (prefix / "lib/tethered_pursuer" / node).symlink_to(shutil.which(node))
     monkeypatch.setenv("AMENT_PREFIX_PATH", f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}")
     return ["ros2", "launch", "tethered_pursuer"]
