@@ -85,7 +85,11 @@ def test_a_survey_behind_a_slow_robot(airfield, autopilot):
     # Only ArduCopter's simulator has wind.
     has_wind = autopilot.is_real and autopilot.firmware == "arducopter"
     wind = {"SIM_WIND_SPD": 6, "SIM_WIND_TURB": 1, "SIM_WIND_T": 1} if has_wind else {}
-    lands(pursue(airfield, SURVEY, robot=0.7, drone=wind))
+    field = pursue(airfield, SURVEY, robot=0.7, drone=wind)
+    field.until(lambda: field.pilot.is_landing and autopilot.truth[2] < 1, 600)
+    # In such a wind on the ground, it would not notice that it has landed.
+    field.pilot.set(**dict.fromkeys(wind, 0))
+    lands(field)
 
 
 @on()

@@ -120,20 +120,18 @@ def test_a_take_off_is_slowed_and_a_speed_that_is_ignored_near_a_waypoint_is_enf
 
 
 @on("px4")
-def test_px4_climbs_in_hops_that_keep_the_limit_on_average(airfield, autopilot):
-    field = airfield(mission(5, (0, 0, 60))).take_off()
-    field.until(lambda: autopilot.truth[2] > 12)
-    stops(field)
-    field.limit, start = 0.5, autopilot.truth[2]
-    field.wait(30)
-    print(f"it climbed {autopilot.truth[2] - start:.1f} m in {field.status()['holds']} holds")
-    assert 0.1 * 30 < autopilot.truth[2] - start < 0.5 * 30
-    assert field.pilot.was_told("this climb cannot be slowed")
+def test_px4_climbs_only_where_the_limit_allows_its_rate_or_the_slack_the_whole_leg(
+    airfield, autopilot
+):
+    field = airfield(mission(5, (0, 0, 50))).take_off()
+    field.until(lambda: autopilot.truth[2] > 10)
+    field.slack = 20
+    assert "no room for this climb" in stops(field, 0.8)["message"]
     field.limit = 3
-    field.wait(5)
-    holds = field.status()["holds"]
-    field.until(lambda: autopilot.truth[2] > 58)
-    assert field.status()["holds"] == holds
+    field.until(lambda: autopilot.truth[2] > 25)
+    field.limit, field.slack = 0.8, 30
+    field.until(lambda: autopilot.truth[2] > 47)
+    assert field.status()["holds"] == "1"
 
 
 @pytest.mark.parametrize("version", [(4, 1), (4, 3)])

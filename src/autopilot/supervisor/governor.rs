@@ -3,12 +3,13 @@
 //! Only a mission and a return to launch are governed, and never their last descent. In any other
 //! mode the pilot is flying, and is only told.
 
-use super::habits::{Firmware, Regime};
+use super::habits::Regime;
 use super::hold::{Hold, REST_SPEED};
 use super::limits::Limits;
 use super::messages::{Command, Phase, Request};
-use super::pace::{LEAST_SPEED, Pace, STEEP};
+use super::pace::{LEAST_SPEED, Pace};
 use super::situation::Situation;
+use super::steep_leg::SteepLeg;
 use super::timer::Timer;
 
 /// What a drone may be over its limit, in m/s. Its speed varies by this much in gusts.
@@ -18,12 +19,8 @@ const SLOWING_LAG: f64 = 1.5;
 const LEAST_SLOWING: f64 = 0.5;
 /// A held drone goes on once the limit is this many times the least that it can fly with.
 const RELEASE_FACTOR: f64 = 1.5;
-/// The lag in seconds and the braking in m/s² with which a hold stops either firmware.
-const HOLD_LAG: f64 = 1.0;
-const HOLD_BRAKING: f64 = 2.0;
-/// About how many metres PX4 climbs when it is let go and held again at once. Below the limit that
-/// a steep leg needs, it goes in such hops, and so keeps to the limit on average.
-const HOP: f64 = 2.0;
+/// The seconds for which a held drone must keep its height before the limit counts for a steep leg.
+const SETTLING_TIME: f64 = 2.0;
 /// A take-off is not held below this many metres, where the drone might touch down again.
 const LEAST_HEIGHT: f64 = 1.0;
 /// Seconds before the pilot is told again of a hold, and of flying too fast by hand.
@@ -47,7 +44,7 @@ impl Cause {
             Self::NoRoom => "no room to fly on",
             Self::NoLimit => "no speed limit is arriving",
             Self::TooFast => "it did not slow to the limit",
-            Self::SteepLeg => "this climb cannot be slowed",
+            Self::SteepLeg => "no room for this climb or descent",
             Self::UnknownSpeeds => "the mission is not read yet",
             Self::Leaving => "its supervisor is stopping",
         }
@@ -63,8 +60,8 @@ pub(super) struct Governor {
     pub holds: u32,
     /// Whether the pilot is flying it faster than the limit.
     pub warns: bool,
-    /// Since the last hold began.
-    held: Timer,
+    /// Since it last rose or sank.
+    climbed: Timer,
     pilots_mode: u32,
     /// Since when the drone has been over its limit, and its speed then.
     excess: Option<(Timer, f64)>,
@@ -111,8 +108,9 @@ impl Governor {
         }
         requests.extend(commands.into_iter().map(Request::Command));
 
-        if before.is_none() && self.cause.is_some() {
-            (self.holds, self.held) = (self.holds + 1, Timer::started(now));
+        self.holds += u32::from(before.is_none() && self.cause.is_some());
+        if situation.velocity.z.abs() > TOLERANCE {
+            self.climbed = Timer::started(now);
         }
         let limit = limits.latest(now).unwrap_or(0.0);
         self.warns = situation.is_armed
@@ -128,12 +126,13 @@ impl Governor {
         if limit < LEAST_SPEED {
             return Some(Cause::NoRoom);
         }
-        let steep_leg = limit_for_steep_leg(situation);
+        let steep_leg = SteepLeg::of(situation);
         if let Some(cause) = self.cause {
             self.excess = None;
             let steady = limits.steady(now);
-            let has_earned_a_hop = steady * self.held.age(now) >= HOP;
-            return if steep_leg.is_some_and(|needed| steady < needed) && !has_earned_a_hop {
+            // While it sinks back to where it was told to hold, the limit is for the way down.
+            let onwards = if self.climbed.age(now) < SETTLING_TIME { 0.0 } else { steady };
+            return if steep_leg.is_some_and(|leg| !leg.is_allowed(onwards, limits.slack(now))) {
                 Some(Cause::SteepLeg)
             } else if steady < RELEASE_FACTOR * LEAST_SPEED || speed > REST_SPEED {
                 Some(cause)
@@ -146,8 +145,8 @@ impl Governor {
             self.excess = None;
             return None;
         }
-        if let Some(needed) = steep_leg {
-            return (limit < needed).then_some(Cause::SteepLeg);
+        if let Some(leg) = steep_leg {
+            return (!leg.is_allowed(limit, limits.slack(now))).then_some(Cause::SteepLeg);
         }
         let (since, first_speed) = *self.excess.get_or_insert_with(|| {
             self.pace.renew();
@@ -212,17 +211,4 @@ fn is_landing(situation: &Situation, regime: Regime) -> bool {
     let goal_is_below = situation.to_goal.is_none_or(|way| way.xy().norm() < LEAST_HEIGHT - way.z);
     let comes_down = velocity.z < -LEAST_SPEED && velocity.xy().norm() < REST_SPEED;
     situation.phase == Phase::Landing || is_to_land && comes_down && goal_is_below
-}
-
-/// PX4 has no command for its climb rate, so a steep leg is flown at full speed or in hops. This
-/// is the limit that allows full speed: one that covers that speed, or whose stopping distance covers all
-/// that is left of the leg. `None` if the leg can be slowed.
-fn limit_for_steep_leg(situation: &Situation) -> Option<f64> {
-    let way = situation.to_goal.filter(|_| situation.firmware == Firmware::Px4)?;
-    if way.xy().norm() >= STEEP * way.norm() {
-        return None;
-    }
-    let rate = situation.own_speeds?[if way.z > 0.0 { 1 } else { 2 }];
-    let lagging = HOLD_BRAKING * HOLD_LAG;
-    Some(rate.min((lagging.powi(2) + 2.0 * HOLD_BRAKING * way.norm()).sqrt() - lagging))
 }

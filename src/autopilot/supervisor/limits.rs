@@ -1,4 +1,4 @@
-//! The speed limit as it arrives: its latest value, and the value that it has kept to lately.
+//! What the planner allows: the speed limit, both now and lately, and the tether's slack.
 
 use std::collections::VecDeque;
 
@@ -7,27 +7,39 @@ const LIMIT_TIMEOUT: f64 = 0.5;
 /// The limit must have been higher for this many seconds before the drone may go faster.
 const STEADY_TIME: f64 = 1.0;
 
-/// The speed limits of the last moments, each with its time.
 #[derive(Default)]
-pub(super) struct Limits(VecDeque<(f64, f64)>);
+pub(super) struct Limits {
+    /// The speed limits of the last moments, each with its time.
+    speeds: VecDeque<(f64, f64)>,
+    /// The tether's latest slack, with its time.
+    slack: Option<(f64, f64)>,
+}
 
 impl Limits {
     pub fn take(&mut self, limit: f64, now: f64) {
         // What is no speed allows none.
         let limit = if limit >= 0.0 { limit } else { 0.0 };
         if self.latest(now).is_none() {
-            self.0.push_back((now, 0.0));
+            self.speeds.push_back((now, 0.0));
         }
-        self.0.retain(|&(time, earlier)| earlier < limit && time > now - STEADY_TIME);
-        self.0.push_back((now, limit));
+        self.speeds.retain(|&(time, earlier)| earlier < limit && time > now - STEADY_TIME);
+        self.speeds.push_back((now, limit));
+    }
+
+    pub fn take_slack(&mut self, slack: f64, now: f64) {
+        self.slack = Some((now, slack));
+    }
+
+    pub fn slack(&self, now: f64) -> Option<f64> {
+        self.slack.filter(|(time, _)| now - time <= LIMIT_TIMEOUT).map(|(_, slack)| slack)
     }
 
     pub fn latest(&self, now: f64) -> Option<f64> {
-        self.0.back().filter(|(time, _)| now - time <= LIMIT_TIMEOUT).map(|&(_, limit)| limit)
+        self.speeds.back().filter(|(time, _)| now - time <= LIMIT_TIMEOUT).map(|&(_, limit)| limit)
     }
 
     /// The least of them. Each is lower than all after it.
     pub fn steady(&self, now: f64) -> f64 {
-        self.latest(now).and(self.0.front()).map_or(0.0, |&(_, limit)| limit)
+        self.latest(now).and(self.speeds.front()).map_or(0.0, |&(_, limit)| limit)
     }
 }

@@ -66,6 +66,10 @@ impl Supervisor {
         self.limits.take(limit, now);
     }
 
+    pub fn take_slack(&mut self, slack: f64, now: f64) {
+        self.limits.take_slack(slack, now);
+    }
+
     pub fn take(&mut self, packet: &Packet, now: f64) {
         if let Report::Heartbeat(heartbeat) = &packet.report
             && packet.from != self.config.own

@@ -31,6 +31,7 @@ mod own_speeds;
 mod pace;
 mod plan;
 mod situation;
+mod steep_leg;
 mod streams;
 mod telemetry;
 #[cfg(test)]

@@ -41,7 +41,7 @@ fn cap_for(limit: f64, situation: &Situation) -> f64 {
     };
     match situation.firmware {
         Firmware::ArduCopter => limit * way.xy().norm().max(way.z.abs()),
-        // Its one speed is the level one. A steep leg is held instead.
+        // Its one speed is the level one. It has no effect on a steep leg.
         Firmware::Px4 => limit * way.xy().norm().max(STEEP),
     }
 }

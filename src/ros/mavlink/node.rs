@@ -20,16 +20,18 @@ use crate::control::status::{Level, Lifecycle, Status};
 use crate::control::time::{later, seconds_between};
 use crate::ros::convert::{header, path, pose, twist};
 use crate::ros::odometry::DRONE_TOPIC;
+use crate::ros::shell::lockstep::Lockstep;
 use crate::ros::shell::{self, LATCHED, LoggedPublisher, Shell, lifecycle};
 use crate::text::{printable, quoted};
 
 /// The longest between two steps, when nothing arrives.
 const TICK: Duration = Duration::from_millis(50);
 /// The least seconds between two messages on `uav/target` that say the same.
-const TARGET_PERIOD: f64 = 0.04;
+const TARGET_PERIOD: f64 = 0.2;
 
 enum Event {
     Limit(f64),
+    Slack(f64),
     Lifecycle(Lifecycle),
 }
 
@@ -38,13 +40,16 @@ pub fn main() -> ExitCode {
     shell::run("mavlink", |endpoints, shell: Shell<MavlinkSettings>| {
         let settings = shell.settings.borrow().clone();
         let (events, inbox) = unbounded_channel();
-        let to_lifecycle = events.clone();
+        let [to_lifecycle, to_slack] = [(); 2].map(|()| events.clone());
         let lifecycle = Lifecycle::at_start(settings.autostart);
         lifecycle::serve(endpoints, &shell.clock, lifecycle, move |state| {
             drop(to_lifecycle.send(Event::Lifecycle(state)))
         })?;
         endpoints.samples("uav/speed_limit", move |limit: Float64| {
             drop(events.send(Event::Limit(limit.data)))
+        })?;
+        endpoints.samples("tether/slack", move |slack: Float64| {
+            drop(to_slack.send(Event::Slack(slack.data)))
         })?;
         let node = Node {
             odometry: endpoints.publisher(DRONE_TOPIC, QosProfile::default())?,
@@ -56,6 +61,7 @@ pub fn main() -> ExitCode {
                 settings.signing_key,
             ),
             supervisor: Supervisor::new(settings.config()),
+            lockstep: Lockstep::new(endpoints, &shell.clock)?,
             settings,
             shell,
             lifecycle,
@@ -73,6 +79,7 @@ struct Node {
     odometry: LoggedPublisher<Odometry>,
     plans: LoggedPublisher<Path>,
     targets: LoggedPublisher<Float64>,
+    lockstep: Option<Lockstep>,
     link: Link,
     supervisor: Supervisor,
     lifecycle: Lifecycle,
@@ -117,7 +124,8 @@ impl Node {
         for event in events {
             match (event, now) {
                 (Event::Limit(limit), Some(now)) => self.supervisor.take_limit(limit, now),
-                (Event::Limit(_), None) => {}
+                (Event::Slack(slack), Some(now)) => self.supervisor.take_slack(slack, now),
+                (Event::Limit(_) | Event::Slack(_), None) => {}
                 (Event::Lifecycle(state), _) => self.lifecycle = state,
             }
         }
@@ -132,6 +140,9 @@ impl Node {
         self.link.send(&output.requests, self.supervisor.drone());
         self.publish(output, epoch, now);
         self.report(clock, now);
+        if let Some(lockstep) = &mut self.lockstep {
+            lockstep.answer(clock, &self.shell.clock);
+        }
     }
 
     fn publish(&mut self, output: Output, epoch: i64, now: f64) {

@@ -6,23 +6,23 @@ Each step waits for the node's answer, so that a busy machine only slows the clo
 import math
 import time
 
-from client import LATCHED, RELIABLE
-from messages import clock
+from client import LATCHED, LOCKSTEP, RELIABLE
+from messages import clock, stamp
 from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, Header
 
 from .common import FAILSAFES, LINK, STEP, Speaker
 from .pilot import Pilot
 from .radio import Channel, Port
 
 BEGINNING = 100.0
-# The real seconds for which a step waits for an answer that is due, and pauses if none is.
-PATIENCE, PAUSE = 1.0, 0.003
+# The real seconds for which a step waits for a pose that is due.
+PATIENCE = 0.5
 
 
 class Airfield:
-    """The test sets `limit`, or None for none at all."""
+    """The test sets `limit` and `slack`. None of either is not published."""
 
     def __init__(
         self, ros, autopilot, items, scheme="udpout", radio=None, drone=None, **parameters
@@ -30,8 +30,9 @@ class Airfield:
         self.ros, self.autopilot, self.now, self.limit = ros, autopilot, BEGINNING, math.inf
         self.port, self.listener, self.sent = Port(scheme), Speaker(0, 0), []
         self.up, self.down = Channel(1, **radio or {}), Channel(2, **radio or {})
-        self.uptime, self.answers, self.noise = None, {}, lambda: b""
-        self.node = ros.start("mavlink", url=self.port.url, use_sim_time="true", **parameters)
+        self.uptime, self.poses_before, self.slack, self.noise = None, 0, None, lambda: b""
+        self.node = ros.start("mavlink", url=self.port.url, **LOCKSTEP, **parameters)
+        self.parties, self.answers = [self.node], ros.listen(Header, "lockstep")
         self.poses = ros.listen(Odometry, "uav/odom")
         self.targets = ros.listen(Float64, "uav/target")
         self.plans = ros.listen(Path, "uav/plan", LATCHED)
@@ -45,6 +46,7 @@ class Airfield:
 
     def connect(self):
         self.limits = self.ros.node.create_publisher(Float64, "uav/speed_limit", RELIABLE)
+        self.slacks = self.ros.node.create_publisher(Float64, "tether/slack", RELIABLE)
         self.clock = self.ros.publisher(Clock, "clock")
 
     def close(self):
@@ -72,20 +74,33 @@ class Airfield:
         """The node's commands that change the flight, from this index of `sent`."""
         return [m for m in self.sent[since:] if m.get_type() == "COMMAND_LONG" and m.command < 511]
 
-    def answer(self, action, **lists):
-        """Does something, and waits for a new message in each list that had one the last time."""
-        counts = {name: len(messages) for name, messages in lists.items()}
-        due = [name for name in lists if self.answers.get(name)]
-        action()
-        deadline = time.monotonic() + (PATIENCE if due else PAUSE)
-        while time.monotonic() < deadline and any(len(lists[n]) == counts[n] for n in due or lists):
-            self.ros.executor.spin_once(timeout_sec=0.001)
-        self.answers |= {name: len(lists[name]) > counts[name] for name in lists}
-
     def tick(self):
-        if self.limit is not None:
-            self.limits.publish(Float64(data=float(self.limit)))
-        self.answer(lambda: self.clock.publish(clock(self.now)), target=self.targets)
+        for publisher, value in [(self.limits, self.limit), (self.slacks, self.slack)]:
+            if value is not None:
+                publisher.publish(Float64(data=float(value)))
+        self.send_time()
+
+    def send_time(self):
+        """Sends the time, again if need be, until each node has done all that it asks of it."""
+        waiting = {process.name for process in self.parties if process.popen.poll() is None}
+        now, deadline, again = stamp(self.now), time.monotonic() + 120, 0
+        while waiting:
+            assert time.monotonic() < deadline, f"{waiting} do not answer"
+            if time.monotonic() > again:
+                self.clock.publish(clock(self.now))
+                again = time.monotonic() + 0.1
+            self.ros.executor.spin_once(timeout_sec=0.01)
+            waiting -= {answer.frame_id for answer in self.answers if answer.stamp == now}
+            self.answers.clear()
+
+    def deliver(self, data):
+        """Writes a position, and waits for its pose if the node is publishing those."""
+        count, is_due = len(self.poses), len(self.poses) > self.poses_before
+        self.port.write(data)
+        deadline = time.monotonic() + (PATIENCE if is_due else 0)
+        while len(self.poses) == count and time.monotonic() < deadline:
+            self.ros.executor.spin_once(timeout_sec=0.01)
+        self.poses_before = count
 
     def step(self):
         self.now += STEP
@@ -104,7 +119,7 @@ class Airfield:
             and not 0 <= (self.uptime or 0) - uptime < 3000
         ):
             self.uptime = uptime
-            self.answer(lambda: self.port.write(data), pose=self.poses)
+            self.deliver(data)
         else:
             self.port.write(data)
         from_node = self.port.read()

@@ -2,9 +2,9 @@
 
 import math
 
-from client import ROOT
+from client import LOCKSTEP, ROOT
 from geometry_msgs.msg import Twist, TwistStamped
-from messages import clock, odometry
+from messages import odometry
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
@@ -38,13 +38,12 @@ class Pursuit(Airfield):
         files = [ROOT / f"config/{name}.yaml" for name in (autopilot.firmware, "mavlink")]
         files = [word for file in files for word in ("--params-file", file)]
         planning = {"tether_length": TETHER, "margin": MARGIN, "max_speed": 0.9 * robot}
-        self.planner = ros.start("planner", *files, use_sim_time="true", **planning)
-        self.follower = ros.start(
-            "follower", *files[-2:], use_sim_time="true", max_speed=robot, rate=25
-        )
+        self.planner = ros.start("planner", *files, **LOCKSTEP, **planning)
+        self.follower = ros.start("follower", *files[-2:], max_speed=robot, rate=25, **LOCKSTEP)
         super().__init__(ros, autopilot, items, **options)
 
     def connect(self):
+        self.parties += [self.planner, self.follower]
         self.twists = self.ros.listen(TwistStamped, "ugv/cmd_vel")
         self.limits = self.ros.listen(Float64, "uav/speed_limit")
         self.clock = self.ros.publisher(Clock, "clock", readers=3)
@@ -59,15 +58,15 @@ class Pursuit(Airfield):
         state = (self.now, *self.autopilot.truth, self.pilot.speed, limit, base.x, base.y, slack)
         self.trace.append(" ".join(f"{n:6.2f}" for n in state) + f" {self.status().get('state')}")
         self.odometry.publish(odometry(self.now, base.x, base.y, base.heading, base.speed))
-        expected = {"target": self.targets, "limit": self.limits}
-        if self.twists and self.twists[-1].twist != Twist():
-            expected["twist"] = self.twists
-        self.answer(lambda: self.clock.publish(clock(self.now)), **expected)
+        self.send_time()
 
     def take_off(self):
         self.until(lambda: self.plans and self.limits)
-        # A solve takes real time, which the simulated clock must not run away from.
-        self.ros.wait(lambda: self.planner.reports()[-1]["state"] in ("planned", "refused"), 60)
+        # A node subscribes only once it has seen the publisher, so the clock must wait.
+        for topic, readers in [("uav/target", 2), ("ugv/schedule", 1)]:
+            self.ros.wait(lambda t=topic, n=readers: self.ros.node.count_subscribers(t) >= n, 60)
+        self.ros.wait(lambda: int(self.planner.status()["solves"]) > 0, 60)
+        self.wait(2)
         return super().take_off()
 
     def close(self):
