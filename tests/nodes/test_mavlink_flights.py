@@ -7,6 +7,7 @@ test leaves the flight in `flight.txt` in its temporary folder, and prints its f
 import math
 import signal
 
+import pytest
 from drones.fixtures import FIRMWARES, on
 from drones.missions import INSPECTION, OUT_AND_BACK, SURVEY, TALL
 from drones.pursuit import Pursuit
@@ -38,8 +39,9 @@ def lands(field, seconds=600):
 
 
 @on(long=FIRMWARES)
-def test_a_robot_that_is_fast_enough_adds_under_3_percent(airfield, autopilot):
-    field = pursue(airfield, INSPECTION, robot=1.5)
+@pytest.mark.parametrize("robot", [1.5, 2.0])
+def test_a_robot_that_is_fast_enough_adds_under_3_percent(airfield, autopilot, robot):
+    field = pursue(airfield, INSPECTION, robot=robot)
     lands(field)
     supervised = field.now - field.began
     field.node.set(command=False)
