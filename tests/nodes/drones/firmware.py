@@ -40,7 +40,7 @@ class Firmware:
         self.truth = [0.0] * 3
         self.start()
 
-    def start(self):
+    def start(self, attempts=3):
         self.peers, self.received = [None] * 3, [b""] * 3
         self.observer, self.time, self.clock = Speaker(200, 1), None, None
         ports = [end.getsockname()[1] for end in self.sockets]
@@ -55,8 +55,11 @@ class Firmware:
                 stderr=log,
                 start_new_session=True,
             )
-        self.run_until(lambda: self.time is not None)
+        self.run_until(lambda: self.time is not None or attempts > 1 and self.popen.poll())
         self.clock = self.time
+        if self.time is None:
+            # On a busy machine PX4's start-up script can run before its own socket is open.
+            self.start(attempts - 1)
 
     def arducopter(self, ports):
         defaults = self.binary.parents[3] / "Tools/autotest/default_params/copter.parm"
@@ -114,7 +117,7 @@ class Firmware:
             self.popen.send_signal(signal.SIGCONT)
             while not condition():
                 is_alive = self.popen.poll() is None and time.monotonic() < deadline
-                assert is_alive, (self.folder / "output").read_text()[-3000:]
+                assert is_alive or condition(), (self.folder / "output").read_text()[-3000:]
                 self.receive(1)
             self.popen.send_signal(signal.SIGSTOP)
 
