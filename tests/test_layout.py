@@ -36,7 +36,9 @@ def paths_in(code):
     while trees:
         tree = trees.pop()
         if group := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
-            leaves = ",".join(group[1] + leaf.strip() for leaf in group[2].split(",") if leaf.strip())
+            leaves = ",".join(
+                group[1] + leaf.strip() for leaf in group[2].split(",") if leaf.strip()
+            )
             trees.append(tree[: group.start()] + leaves + tree[group.end() :])
         else:
             yield from (leaf.split(" as ")[0].strip().split("::") for leaf in tree.split(","))
@@ -68,7 +70,9 @@ def test_no_folder_imports_one_that_imports_it():
     between = {}
     for module, targets in GRAPH.items():
         for target in targets:
-            shared = next((i for i, (a, b) in enumerate(zip(module, target, strict=False)) if a != b), None)
+            shared = next(
+                (i for i, (a, b) in enumerate(zip(module, target, strict=False)) if a != b), None
+            )
             if shared is not None:
                 between.setdefault(module[: shared + 1], set()).add(target[: shared + 1])
     TopologicalSorter(between).prepare()
@@ -82,7 +86,9 @@ def test_a_layer_imports_only_from_those_before_it():
         if module and (not target or LAYERS.index(target[0]) > LAYERS.index(module[0]))
     ]
     assert not upwards
-    assert not [m for m in GRAPH if m[:1] == ("verifier",) and any(t[0] == "solver" for t in GRAPH[m])]
+    assert not [
+        m for m in GRAPH if m[:1] == ("verifier",) and any(t[0] == "solver" for t in GRAPH[m])
+    ]
 
 
 def test_the_guard_imports_nothing_from_the_estimate_or_from_guidance():

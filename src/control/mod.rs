@@ -34,5 +34,6 @@ pub(crate) mod status;
 pub(crate) mod time;
 mod tuning;
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
+#[cfg(feature = "cli")]
 mod tests;

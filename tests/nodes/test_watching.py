@@ -2,7 +2,7 @@
 
 import math
 
-from client import ERROR, OK, WARN
+from client import ERROR, LATCHED, OK, WARN
 from messages import Planner, odometry, out_and_back, path, waypoints
 from nav_msgs.msg import Odometry
 from pytest import approx

@@ -85,7 +85,7 @@ class Field:
         self.poses = ros.publisher(self.kind, topic, BEST_EFFORT)
         self.least_slack, self.flown_limits = math.inf, []
         self.until(-COUNTDOWN + 0.5)
-        # The follower subscribes only once it has seen the planner, and the clock must wait for that.
+        # The follower subscribes only once it has seen the planner, so the clock must wait.
         ros.wait(lambda: ros.node.count_subscribers("ugv/schedule") >= 2, 60)
         self.planner.discover()
 

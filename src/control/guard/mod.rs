@@ -182,5 +182,6 @@ fn drivable(problem: &Problem, start: Point2<f64>) -> Problem {
     }
 }
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
+#[cfg(feature = "cli")]
 mod tests;

@@ -263,7 +263,11 @@ impl Trial {
         };
         // A third of the bases have little more than the plan needs, and the others outrun the drone.
         let max_speed = match seed % 3 {
-            0 => 1.25 * plan(&flight, &options).unwrap().speed.max(0.3),
+            0 => {
+                // With no countdown to gather speed in, a flight may ask too much acceleration.
+                let sharp = || plan(&flight, &Options { max_accel: None, ..options.clone() });
+                1.25 * plan(&flight, &options).or_else(|_| sharp()).unwrap().speed.max(0.3)
+            }
             _ => speed * rng.random_range(1.1..1.5),
         };
         let flown = flown(&path, shape, misstep, speed, &options, rng);
