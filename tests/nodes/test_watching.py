@@ -31,7 +31,7 @@ def test_the_tether_holds_for_a_drone_that_waits_at_the_far_end(ros):
 
 def test_a_drone_at_two_and_a_half_times_its_pace_is_slowed_by_the_limit(ros):
     field = Field(ros, Drone(SHUTTLE, pace=2.5, obeys=True), uav_obeys="true")
-    field.plan(SHUTTLE).finish()
+    field.plan(SHUTTLE).finish(keeps=0.9)
     assert min(limit.data for limit in field.limits) < 1.2
 
 
@@ -39,13 +39,13 @@ def test_the_tether_holds_when_the_plan_is_replaced_by_an_impossible_one(ros):
     field = Field(ros, Drone(SHUTTLE)).plan(SHUTTLE).until(12)
     field.plan([*SHUTTLE[:3], (40, 24, 0, 16)]).until(16)
     field.planner.status("reach at t = 32.00 s", level=ERROR, state="refused")
-    field.finish().planner.status("escorting", level=ERROR)
+    field.finish(keeps=2.5).planner.status("escorting", level=ERROR)
     assert all(schedule.points for schedule in field.schedules)
 
 
 def test_a_drone_with_no_plan_is_escorted(ros):
     field = Field(ros, Drone(SHUTTLE, pace=0.9), escort="true")
-    field.finish().planner.status(level=OK, state="escorting")
+    field.finish(keeps=2.5).planner.status(level=OK, state="escorting")
 
 
 def test_the_drone_is_held_while_the_robot_is_stuck(ros):
@@ -74,7 +74,7 @@ def test_a_plan_file_is_flown_from_when_the_drone_sets_off(ros, tmp_path):
     [result] = field.planner.try_set(plan_file=str(tmp_path / "missing.plan"))
     assert "missing.plan" in result.reason and not result.successful
     field.until(8).planner.status("keeping pace", level=OK, progress="0")
-    assert field.finish().least_slack > 1
+    field.finish()
 
 
 def test_a_wild_pose_is_counted_and_named_at_once(ros):

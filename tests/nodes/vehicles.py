@@ -145,13 +145,14 @@ class Field:
             self.step()
         return self
 
-    def finish(self):
+    def finish(self, keeps=1.3):
+        """Plays the flight to its end, in which the slack must never have been under `keeps`."""
         while self.drone.progress < self.drone.rows[-1][0] + 2:
             assert self.now < BEGINNING + 200, f"the flight does not finish\n{self.planner.log()}"
             self.step()
-        return self.holds()
+        return self.holds(keeps)
 
-    def holds(self):
+    def holds(self, keeps=0):
         print(f"least slack {self.least_slack:.2f} m")
-        assert self.least_slack > 0, self.planner.log()
+        assert self.least_slack > keeps, self.planner.log()
         return self
