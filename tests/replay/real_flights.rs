@@ -38,7 +38,7 @@ fn the_tether_holds_on_real_flights_that_overrun_it_by_the_clock() {
             number(&watched, "least_slack"),
             number(&watched, "distance") / number(&planned, "distance"),
         );
-        assert!(slack > 0.0 && ratio <= 1.25, "{name} on {tether} m: {slack}, {ratio}");
+        assert!(slack >= 3.9 && ratio <= 1.05, "{name} on {tether} m: {slack}, {ratio}");
 
         let ran = pursuer(&format!("{line} --by-clock"));
         let by_clock = number(&serde_json::from_str(&ran.out).unwrap(), "least_slack");

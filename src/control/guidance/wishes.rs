@@ -98,15 +98,19 @@ pub(super) fn to_be_able_to_stop(
     let margin = task.problem.rig.margin * GUARDED_SHARE.midpoint(1.0);
     let (rig, mut last) =
         (task.problem.rig.with_margin(margin).set_back(margin), task.forecast.drone.position);
+    let (way, mut flown) = (task.forecast.ways().swap_remove(0), 0.0);
     for (knot, (robot, &drone)) in near[1..].iter().zip(drone).enumerate() {
         // A plan may have the drone set off at once, which it cannot.
         let (t, now) = (program.times[knot], task.forecast.drone);
         let fastest = now.velocity.norm() + task.settings.uav_accel * t;
         let drone = now.position
             + (drone - now.position).cap_magnitude(now.velocity.norm().midpoint(fastest) * t);
-        let velocity = ((drone - std::mem::replace(&mut last, drone)) / program.span(knot))
-            .cap_magnitude(fastest);
-        let stops_at = drone + velocity * (velocity.norm() / (2.0 * task.settings.uav_accel));
+        let step = drone - std::mem::replace(&mut last, drone);
+        let speed = (step.norm() / program.span(knot)).min(fastest);
+        flown += step.norm();
+        // It brakes along its way, and so never beyond the end of a lane.
+        let braked = way.after(flown + speed * speed / (2.0 * task.settings.uav_accel));
+        let stops_at = braked.zip(way.after(flown)).map_or(drone, |(to, from)| drone + (to - from));
         let seconds = 2.0 * REACTION + robot.velocity().norm() / (2.0 * task.base().accel);
         let in_reach =
             Region::Disc { centre: stops_at.xy().coords, radius: rig.reach_under(stops_at) };
