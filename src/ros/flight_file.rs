@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::shell::parameters::Kind::{Choice, Flag, Number, Text};
@@ -54,7 +53,12 @@ impl FileSettings {
     pub fn hints(&self, uav_speed: Option<f64>) -> Hints {
         let Self { ned, home_altitude, relative_altitudes, .. } = *self;
         let firmware = FirmwareHints {
-            autopilot: Autopilot::from_str(&self.autopilot, true).ok(),
+            autopilot: match self.autopilot.as_str() {
+                "ardupilot" => Some(Autopilot::Ardupilot),
+                "px4" => Some(Autopilot::Px4),
+                "none" => Some(Autopilot::None),
+                _ => None,
+            },
             uav_params: self.uav_params.as_ref().map(Into::into),
             ..FirmwareHints::default()
         };

@@ -206,11 +206,8 @@ fn flown(
             } else {
                 passed.iter().rev().collect()
             };
-            let in_sight = others
-                .into_iter()
-                .take(rng.random_range(2..7))
-                .filter(|other| is_clear([here, other.position]));
-            let to = in_sight.last().unwrap();
+            let mut near = others.into_iter().take(rng.random_range(2..7));
+            let to = near.rfind(|other| is_clear([here, other.position])).unwrap();
             let chord = Flight::at_speed([here.into(), to.position.into()], 1.0).unwrap();
             pilot.fly(&chord, [0.0, chord.duration()], exactly);
             pilot.fly(path, [to.t, end], exactly);
