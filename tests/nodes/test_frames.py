@@ -34,7 +34,7 @@ def test_odometry_in_a_turned_frame_keeps_the_tether_across_a_jump_of_the_locali
     field = Localised(ros, Drone(SHUTTLE, delay=4)).plan(SHUTTLE).until(22)
     field.planner.status("keeping pace", level=OK, odometry="fresh")
     field.error = 0.3
-    assert field.finish().least_slack > 1
+    field.finish(keeps=1)
     # The robot goes where the localiser takes it to be on its line.
     assert field.base.y == approx(-0.24, abs=0.08)
 
