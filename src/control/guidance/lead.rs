@@ -18,6 +18,8 @@ pub(super) struct Lead {
     /// The gap that the tether must keep, and how much more it and the robot should.
     pub tether_gap: f64,
     pub reserve: f64,
+    /// How far the last place falls short of its goal, for want of speed.
+    pub shortfall: f64,
 }
 
 #[derive(Default)]
@@ -52,11 +54,14 @@ impl Leader {
                 )
             }
             Aim::Rest => {
-                return Lead { places: [robot; KNOTS], round: 0.0, tether_gap, reserve: 0.0 };
+                let places = [robot; KNOTS];
+                return Lead { places, round: 0.0, tether_gap, reserve: 0.0, shortfall: 0.0 };
             }
         };
-        let direct =
-            Lead { places: goals.towed(robot, &[], speed, spans), round: 0.0, tether_gap, reserve };
+        let places = goals.towed(robot, &[], speed, spans);
+        let shortfall =
+            ((goals.places[KNOTS - 1] - places[KNOTS - 1]).norm() - goals.leash).max(0.0);
+        let direct = Lead { places, round: 0.0, tether_gap, reserve, shortfall };
         // A schedule is known to be clear from its first place on. An escort must look as far as it can,
         // since a gate may be out of reach by the time that the leash is taut.
         let is_following = matches!(task.aim, Aim::Follow { .. });
@@ -92,6 +97,7 @@ impl Leader {
                     round: way.windows(2).map(|step| (step[1] - step[0]).norm()).sum(),
                     tether_gap: detour.tether_gap - NOISE,
                     reserve: 0.0,
+                    shortfall,
                 }
             }
             _ => direct,

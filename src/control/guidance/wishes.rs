@@ -66,6 +66,9 @@ pub(super) fn for_room(
     }
     // The margin is length alone, so the robot also keeps that far from where the tether is too flat.
     let rig = problem.rig.set_back(problem.rig.margin);
+    // The drone moves about this far before a change of its course is noticed. But the wider way round
+    // an obstacle is the longer one, which a robot that is falling behind cannot afford.
+    let spare = (STRAYING - lead.shortfall).max(0.0);
     for future in futures {
         let mut sweep = Sweep::default();
         sweep.tether(problem, near[0].position(), task.forecast.drone.position, lead.tether_gap);
@@ -79,8 +82,7 @@ pub(super) fn for_room(
             if let Some(gap) = sweep.tether(problem, robot, drone, lead.tether_gap) {
                 keep(knot, gap.at_least(lead.tether_gap), Rank::Site);
                 keep(knot, gap.at_least(lead.tether_gap + lead.reserve), Rank::Reach);
-                // The drone moves about this far before a change of its course is noticed.
-                keep(knot, gap.at_least(lead.tether_gap + lead.reserve + STRAYING), Rank::Spare);
+                keep(knot, gap.at_least(lead.tether_gap + lead.reserve + spare), Rank::Spare);
             }
         }
     }
