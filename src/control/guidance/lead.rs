@@ -18,7 +18,7 @@ pub(super) struct Lead {
     /// The gap that the tether must keep, and how much more it and the robot should.
     pub tether_gap: f64,
     pub reserve: f64,
-    /// How far the last place falls short of its goal, for want of speed.
+    /// How far the last place falls short of the schedule, for want of speed.
     pub shortfall: f64,
 }
 
@@ -59,8 +59,10 @@ impl Leader {
             }
         };
         let places = goals.towed(robot, &[], speed, spans);
-        let shortfall =
-            ((goals.places[KNOTS - 1] - places[KNOTS - 1]).norm() - goals.leash).max(0.0);
+        let shortfall = match task.aim {
+            Aim::Follow { .. } => (goals.places[KNOTS - 1] - places[KNOTS - 1]).norm(),
+            _ => 0.0,
+        };
         let direct = Lead { places, round: 0.0, tether_gap, reserve, shortfall };
         // A schedule is known to be clear from its first place on. An escort must look as far as it can,
         // since a gate may be out of reach by the time that the leash is taut.
