@@ -59,14 +59,12 @@ impl Leader {
             }
         };
         let places = goals.towed(robot, &[], speed, spans);
-        let shortfall = match task.aim {
-            Aim::Follow { .. } => (goals.places[KNOTS - 1] - places[KNOTS - 1]).norm(),
-            _ => 0.0,
-        };
+        let is_following = matches!(task.aim, Aim::Follow { .. });
+        let shortfall =
+            if is_following { (goals.places[KNOTS - 1] - places[KNOTS - 1]).norm() } else { 0.0 };
         let direct = Lead { places, round: 0.0, tether_gap, reserve, shortfall };
         // A schedule is known to be clear from its first place on. An escort must look as far as it can,
         // since a gate may be out of reach by the time that the leash is taut.
-        let is_following = matches!(task.aim, Aim::Follow { .. });
         let goal = goals.places[if is_following { 0 } else { KNOTS - 1 }];
         match task.area {
             DrivableArea::Road { road, half_width }

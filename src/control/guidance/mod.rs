@@ -121,7 +121,10 @@ impl Guidance {
             scheduled.velocity().try_normalize(AT_REST).unwrap_or_default() * pace.direction();
         let behind = onwards.dot(&(scheduled.position() - task.response.position)).max(lead.round);
         let top_speed = task.top_speed.min(task.problem.limits.max_speed.unwrap_or(f64::INFINITY));
-        pacing::on_schedule(path, planned, &pace, top_speed, behind, task.settings)
+        let (problem, settings) = (task.problem, task.settings);
+        let base_speed = task.top_speed.min(task.base().speed);
+        pacing::Scheduled { problem, path, planned, pace, top_speed, base_speed, settings }
+            .limit(behind)
     }
 
     fn unscheduled(

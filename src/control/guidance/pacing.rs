@@ -11,7 +11,7 @@ use crate::control::path::Path;
 use crate::control::replan::Planned;
 use crate::control::settings::DroneSettings;
 use crate::control::speed_search::greatest_speed;
-use crate::control::tuning::{GUARDED_SHARE, NOISE, PATIENCE, REACTION, TRACKING_ERROR};
+use crate::control::tuning::{GUARDED_SHARE, MEMORY, NOISE, PATIENCE, REACTION, TRACKING_ERROR};
 use crate::model::problem::Problem;
 
 /// The way is looked at in this many places. The guard looks at all of it.
@@ -22,30 +22,57 @@ fn look_ahead(speed: f64, settings: &DroneSettings) -> f64 {
     PATIENCE.max(2.0 * settings.uav_lag) + speed / (2.0 * settings.uav_accel)
 }
 
-/// The drone's planned speed, times the pace at which a robot of `top_speed` that is `behind` by so
-/// many metres can drive what comes next of its schedule. `retime` slows a flight by the same rule.
-pub(super) fn on_schedule(
-    path: &Path,
-    planned: &Planned,
-    pace: &Pace,
-    top_speed: f64,
-    behind: f64,
-    settings: &DroneSettings,
-) -> f64 {
-    let legs = path.legs_from(pace.t);
-    let soon = legs.iter().take_while(|leg| leg.from.t <= pace.t + settings.uav_lag + REACTION);
-    let planned_speed =
-        soon.chain(legs.first()).map(|leg| leg.velocity().norm()).fold(0.0, f64::max);
-    let span = look_ahead(planned_speed, settings) * pace.rate.abs().max(1.0);
-    let time = |look: u8| span * f64::from(look) / f64::from(LOOKS);
-    let place = |look: u8| planned.state_at(pace.t + pace.direction() * time(look)).position();
-    let to_drive = (1..=LOOKS).map(|look| (place(look) - place(look - 1)).norm()).sum::<f64>()
-        + behind
-        - TRACKING_ERROR;
-    if to_drive > 0.0 && planned_speed > 0.0 {
-        planned_speed * top_speed * span / to_drive
-    } else {
-        f64::INFINITY
+/// The room in reach and the room beyond the clearance, each up to `enough`. The robot can do nothing
+/// about the drone's own gap, which is left to the guard.
+fn rooms(problem: &Problem, robot: Point2<f64>, drone: Point3<f64>, enough: f64) -> [f64; 2] {
+    let gap = problem.near_tether(robot, drone, problem.clearance + enough);
+    let gap = gap.filter(|gap| (gap.at + gap.away - drone).norm() > NOISE);
+    [
+        problem.rig.room(robot, drone).min(enough),
+        gap.map_or(enough, |gap| gap.distance - problem.clearance),
+    ]
+}
+
+/// With a schedule: the drone's planned speed, times the pace at which the robot can drive what comes
+/// next. `retime` slows a flight by the same rule.
+pub(super) struct Scheduled<'a> {
+    pub problem: &'a Problem,
+    pub path: &'a Path,
+    pub planned: &'a Planned,
+    pub pace: Pace,
+    /// The speed that the robot may be asked for, and the speed with which it catches up.
+    pub top_speed: f64,
+    pub base_speed: f64,
+    pub settings: &'a DroneSettings,
+}
+
+impl Scheduled<'_> {
+    /// For a robot that is `behind` its schedule by so many metres.
+    pub fn limit(&self, behind: f64) -> f64 {
+        let Self { path, planned, pace, settings, .. } = *self;
+        // A plan gives a ramp its mean speed, so the drone may still have that of the leg before.
+        let legs = path.legs_from(pace.t - PATIENCE);
+        let near = legs.iter().take_while(|leg| leg.from.t <= pace.t + settings.uav_lag + REACTION);
+        let planned_speed =
+            near.map(|leg| leg.velocity().norm()).fold(path.planned_speed(pace.t), f64::max);
+        let span = look_ahead(planned_speed, settings) * pace.rate.abs().max(1.0);
+        let time = |look: u8| pace.t + pace.direction() * span * f64::from(look) / f64::from(LOOKS);
+        let place = |look: u8| planned.state_at(time(look)).position();
+        // A robot with speed to spare may lag by what it can make up, as far as there is room for that.
+        let made_up = ((self.base_speed - planned.schedule.speed) * MEMORY).max(0.0);
+        let may_lag = (0..=LOOKS)
+            .flat_map(|look| {
+                rooms(self.problem, place(look), path.flight.position_at(time(look)), made_up)
+            })
+            .fold(made_up, f64::min);
+        let to_drive = (1..=LOOKS).map(|look| (place(look) - place(look - 1)).norm()).sum::<f64>()
+            + behind
+            - may_lag.max(TRACKING_ERROR);
+        if to_drive > 0.0 && planned_speed > 0.0 {
+            planned_speed * self.top_speed * span / to_drive
+        } else {
+            f64::INFINITY
+        }
     }
 }
 
@@ -60,16 +87,8 @@ pub(super) struct Unscheduled<'a> {
 }
 
 impl Unscheduled<'_> {
-    /// The room in reach and the room beyond the clearance, each up to `enough`. The robot can do
-    /// nothing about the drone's own gap, which is left to the guard.
     fn rooms(&self, t: f64, drone: Point3<f64>, enough: f64) -> [f64; 2] {
-        let (problem, robot) = (self.problem, (self.robot_at)(t));
-        let gap = problem.near_tether(robot, drone, problem.clearance + enough);
-        let gap = gap.filter(|gap| (gap.at + gap.away - drone).norm() > NOISE);
-        [
-            problem.rig.room(robot, drone).min(enough),
-            gap.map_or(enough, |gap| gap.distance - problem.clearance),
-        ]
+        rooms(self.problem, (self.robot_at)(t), drone, enough)
     }
 
     pub fn limit(&self, way: &Way, guess: f64) -> f64 {
@@ -100,26 +119,36 @@ mod tests {
     use super::*;
     use crate::{Flight, Options, plan};
 
+    /// The limit at `t` of a flight at 3 m/s with 3 m of reach, for a robot of this share of the speed
+    /// that it needs.
+    fn limit_at(t: f64, share: f64, behind: f64) -> f64 {
+        let flight = Flight::new([[0.0, 0.0, 0.0, 4.0], [50.0, 150.0, 0.0, 4.0]]).unwrap();
+        let options = Options::new(5.0);
+        let schedule = plan(&flight, &options).unwrap();
+        let speed = share * schedule.speed;
+        let planned = Planned { begins: 0.0, schedule, track: None, borrowed: 0.0, reserve: 0.0 };
+        let scheduled = Scheduled {
+            problem: &Problem::new(&options).unwrap(),
+            path: &Path::new(&flight),
+            planned: &planned,
+            pace: Pace { t, ..Pace::default() },
+            top_speed: speed,
+            base_speed: speed,
+            settings: &DroneSettings::DEFAULT,
+        };
+        scheduled.limit(behind)
+    }
+
     #[test]
     fn a_robot_at_a_third_of_the_speed_gets_a_drone_at_a_third_of_its_pace() {
-        let flight = Flight::new([[0.0, 0.0, 0.0, 4.0], [50.0, 150.0, 0.0, 4.0]]).unwrap();
-        let schedule = plan(&flight, &Options::new(5.0)).unwrap();
-        let (needed, pace) = (schedule.speed, Pace { t: 20.0, ..Pace::default() });
-        let planned = Planned { begins: 0.0, schedule, track: None, borrowed: 0.0, reserve: 0.0 };
-        let limit = |top_speed, behind| {
-            on_schedule(
-                &Path::new(&flight),
-                &planned,
-                &pace,
-                top_speed,
-                behind,
-                &DroneSettings::DEFAULT,
-            )
-        };
-        assert!((limit(needed / 3.0, TRACKING_ERROR) - 1.0).abs() < 1e-9);
-        assert!(
-            limit(needed / 3.0, 2.0) < 0.9 && limit(needed, 0.0) > 3.0 && limit(0.0, 1.0) == 0.0
-        );
+        assert!((limit_at(20.0, 1.0 / 3.0, TRACKING_ERROR) - 1.0).abs() < 1e-9);
+        assert!(limit_at(20.0, 1.0 / 3.0, 2.0) < 0.9);
+        assert!(limit_at(20.0, 1.0, 0.0) > 3.0 && limit_at(20.0, 0.0, 1.0) == 0.0);
+    }
+
+    #[test]
+    fn a_robot_with_speed_to_spare_may_lag_only_where_there_is_room() {
+        assert!(limit_at(23.0, 1.1, 1.5) > 3.0 && limit_at(47.0, 1.1, 1.5) < 3.0);
     }
 
     #[test]
