@@ -18,6 +18,9 @@
     profile: variable
     max_speed: 0.9
     max_accel: 0.8
+    # Spend the robot's spare speed on slack. A schedule that rides the margin has the drone held
+    # whenever it is a little early.
+    objective: slack
     # Keep a drone in reach that is flown by hand.
     escort: true
     # A telemetry radio loses several poses at a time.

@@ -10,6 +10,8 @@
     margin: 0.0
     # The height of the tether's lower end above the ground.
     anchor_height: 0.0
+    # From the robot's centre to that end, in the base's frame: forwards, left and up.
+    anchor_offset: [0.0, 0.0, 0.0]
     # The drone's speed, which times a plan whose stamps are not times.
     uav_speed: none
 
@@ -41,6 +43,10 @@
     origin: none
     # The height of a map's cells, and of whatever states none. With none they are endless.
     obstacle_height: none
+    # A map's cells from this value up are obstacles. Its unknown cells, and all outside it, are
+    # blocked or free.
+    map_threshold: 1
+    map_unknown: blocked
     # The gaps that the tether and the robot's centre keep from obstacles, what the robot can pass
     # under, and the width of the road.
     clearance: 0.3
@@ -70,6 +76,10 @@
 
     # The frame to work in, into which tf2 brings all else. Empty takes the plan's.
     frame_id: ""
+    # The frame of the robot's base. Odometry of a sensor's frame is carried to it.
+    base_frame: base_link
+    # The frame that the drone's poses are really in, if they name another.
+    uav_frame: none
     # Older odometry than this is not used.
     odom_timeout: 0.5
     # Nor is a moving frame whose latest transform is older than this.

@@ -106,10 +106,16 @@ pub(crate) enum Action {
     AwaitDelay,
     /// The same, until the next waypoint is within parameter 1 in metres.
     AwaitDistance,
+    /// The same, until the drone has turned to parameter 1 in degrees.
+    AwaitYaw,
+    /// The same, until it has passed the position.
+    AwaitGate,
+    /// Turns the fence off for a parameter 1 of 0, and on for 1.
+    Fence,
     Transition,
     /// Changes a plane's height. A multicopter's autopilot has no such command.
     PlaneHeight,
-    /// Leaves the path alone: cameras, gimbals, servos, yaw and markers.
+    /// Leaves the path alone: cameras, gimbals, servos and markers.
     Nothing,
     /// May change the path in a way that is not modelled.
     Doubtful,
@@ -122,6 +128,12 @@ impl Action {
     pub fn has_position(self) -> bool {
         use Action::{Circle, Land, LoiterForever, LoiterTime, Spline, TakeOff, Waypoint};
         matches!(self, Waypoint | Spline | LoiterTime | LoiterForever | Circle | TakeOff | Land)
+    }
+
+    /// Whether some autopilot may hold back the commands after it.
+    pub fn may_hold_back(self) -> bool {
+        use Action::{AwaitDelay, AwaitDistance, AwaitGate, AwaitYaw, Doubtful};
+        matches!(self, AwaitDelay | AwaitDistance | AwaitYaw | AwaitGate | Doubtful)
     }
 }
 
@@ -147,21 +159,35 @@ pub(super) fn describe(command: u32) -> (Action, &'static str) {
         112 => (Action::AwaitDelay, "CONDITION_DELAY"),
         113 => (Action::PlaneHeight, "CONDITION_CHANGE_ALT"),
         114 => (Action::AwaitDistance, "CONDITION_DISTANCE"),
+        115 => (Action::AwaitYaw, "CONDITION_YAW"),
         176 => (Action::Unsupported, "DO_SET_MODE"),
         177 => (Action::Jump, "DO_JUMP"),
         178 => (Action::ChangeSpeed, "DO_CHANGE_SPEED"),
         179 => (Action::Doubtful, "DO_SET_HOME"),
+        185 => (Action::Unsupported, "DO_FLIGHTTERMINATION"),
         186 => (Action::PlaneHeight, "DO_CHANGE_ALTITUDE"),
+        190 => (Action::Unsupported, "DO_RALLY_LAND"),
+        191 => (Action::Unsupported, "DO_GO_AROUND"),
         192 => (Action::Unsupported, "DO_REPOSITION"),
+        193 => (Action::Unsupported, "DO_PAUSE_CONTINUE"),
+        207 => (Action::Fence, "DO_FENCE_ENABLE"),
+        213 => (Action::Unsupported, "NAV_SET_YAW_SPEED"),
+        224 => (Action::Unsupported, "DO_SET_MISSION_CURRENT"),
+        252 => (Action::Unsupported, "OVERRIDE_GOTO"),
         600 => (Action::Tag, "JUMP_TAG"),
         601 => (Action::JumpToTag, "DO_JUMP_TAG"),
         3000 => (Action::Transition, "DO_VTOL_TRANSITION"),
+        4000 | 4001 | 43000..=43002 => (Action::Unsupported, "a command of the guided mode"),
+        4501 => (Action::AwaitGate, "CONDITION_GATE"),
+        30001 => (Action::Unsupported, "PAYLOAD_PREPARE_DEPLOY"),
+        31000..=31004 => (Action::Unsupported, "WAYPOINT_USER"),
+        42702 => (Action::Unsupported, "NAV_SCRIPT_TIME"),
+        42703 => (Action::Unsupported, "NAV_ATTITUDE_TIME"),
         80
-        | 115
         | 181..=184
         | 189
         | 195..=198
-        | 200..=207
+        | 200..=206
         | 211
         | 214
         | 220

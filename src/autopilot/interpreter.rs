@@ -8,7 +8,7 @@ use nalgebra::{Point2, Point3};
 use super::commands::{Action, Item, Mission, SpeedKind, describe};
 use super::firmware::Firmware;
 use super::kind::Autopilot;
-use super::pilot::{Condition, LEFT_OUT, Pilot, Remark};
+use super::pilot::{Condition, LEFT_OUT, Pilot, Remark, Yaw};
 use super::setup::Setup;
 use crate::model::flight::{Flight, check_position};
 use crate::model::home::Home;
@@ -17,6 +17,8 @@ use crate::model::warnings::Warnings;
 
 /// The most commands that a mission may run, every lap of a jump counted.
 const MAX_STEPS: usize = 1_000_000;
+/// Few drones may fly higher than this many metres.
+const HIGHEST_TAKE_OFF: f64 = 120.0;
 /// `MAV_VTOL_STATE_MC`: the transition that ends in a hover.
 const TO_HOVER: f64 = 3.0;
 
@@ -206,7 +208,7 @@ impl Interpreter<'_> {
     }
 
     fn run(&mut self, item: &Item) -> Result<Next, String> {
-        let [first, second, radius, ..] = item.params;
+        let [first, second, third, fourth, ..] = item.params;
         let (action, name) = describe(item.command);
         let remark = match action {
             Action::Waypoint => self.go(item, first)?,
@@ -215,9 +217,8 @@ impl Interpreter<'_> {
                 self.go(item, first)?
             }
             Action::LoiterTime => {
-                if radius.abs() > 1.0 {
-                    let what =
-                        format!("the loiter's {} m circle is taken as a hover", radius.abs());
+                if third.abs() > 1.0 {
+                    let what = format!("the loiter's {} m circle is taken as a hover", third.abs());
                     self.warn("loiter", item, &what);
                 }
                 self.go(item, first)?.or(self.pilot.wait(0.0))
@@ -267,6 +268,24 @@ impl Interpreter<'_> {
             }
             Action::AwaitDelay => self.pilot.await_condition(Condition::Delay(first)),
             Action::AwaitDistance => self.pilot.await_condition(Condition::Within(first)),
+            Action::AwaitYaw => {
+                let [degrees, rate, direction] =
+                    [first, second, third].map(|value| if value.is_finite() { value } else { 0.0 });
+                let yaw = Yaw { degrees, is_relative: fourth > 0.0, rate, direction };
+                self.pilot.await_condition(Condition::Yaw(yaw))
+            }
+            Action::AwaitGate => {
+                // QGroundControl gives a gate the frame of a command with no position.
+                let place = item.location().map(|degrees| self.home.local(degrees)).transpose()?;
+                self.pilot
+                    .await_condition(Condition::Gate(place.unwrap_or(self.pilot.position().xy())))
+            }
+            Action::Fence => {
+                if first == 0.0 || first == 1.0 {
+                    self.pilot.set_fence(first == 1.0);
+                }
+                None
+            }
             Action::Transition => self.pilot.transition(first == TO_HOVER),
             Action::Tag | Action::Nothing => None,
             Action::PlaneHeight => Some(
@@ -381,9 +400,28 @@ impl Interpreter<'_> {
                  so, or --home-altitude if home is not at {home} m",
                 home - altitude
             )),
-            (0 | 5, Some(home)) => Ok(altitude - home),
+            (0 | 5, Some(home)) => self.above_home(item, home),
             _ => Err(unknown_frame(frame)),
         }
+    }
+
+    /// A ground station that does not know the height of the ground saves home at 0 m, or where it
+    /// last was. The flight then seems to start with a climb of hundreds of metres.
+    fn above_home(&mut self, item: &Item, home: f64) -> Result<f64, String> {
+        let height = item.params[6] - home;
+        let is_steep = self.pilot.position().z == 0.0 && height > HIGHEST_TAKE_OFF;
+        if self.setup.home_altitude.is_some() || !is_steep && home != 0.0 {
+            return Ok(height);
+        }
+        let what = format!(
+            "its altitude is above sea level, and the file has home at {home} m, so it is {height:.0} m \
+             up; give the true altitude of home with --home-altitude"
+        );
+        if is_steep && home == 0.0 {
+            return Err(what);
+        }
+        self.warn("home", item, &what);
+        Ok(height)
     }
 }
 

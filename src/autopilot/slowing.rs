@@ -174,8 +174,7 @@ impl Slowing {
             let start = self.before_conditions(stage.item);
             let wrong = added.or(own_first) != Some(first);
             added = command(start, first, wrong || in_doubt || unwritten).or(added);
-            if start != stage.item {
-                // Behind a condition, the mission may set a speed of its own in mid-leg.
+            if self.may_be_undone(start, stage.item) {
                 added = added.filter(|_| own_first == own_last);
                 added = command(stage.item, last, Some(last) != own_last).or(added);
             }
@@ -191,10 +190,22 @@ impl Slowing {
                 || matches!(action, Action::Delay | Action::Jump | Action::JumpToTag)
         };
         let block = (0..item).rev().take_while(|&index| !ends_block(action(index)));
-        let is_condition =
-            |&index: &usize| matches!(action(index), Action::AwaitDelay | Action::AwaitDistance);
-        let waits = self.firmware.autopilot == Autopilot::Ardupilot;
-        block.filter(is_condition).min().filter(|_| waits).unwrap_or(item)
+        block.filter(|&index| action(index).may_hold_back()).min().unwrap_or(item)
+    }
+
+    /// Whether a command at `start` may not last until `item`: behind a condition the mission may set
+    /// a speed of its own, or a jump may come in.
+    fn may_be_undone(&self, start: usize, item: usize) -> bool {
+        let items = &self.mission.items;
+        let is_target = |id: u32| {
+            items
+                .iter()
+                .any(|jump| jump.action() == Action::Jump && jump.params[0] == f64::from(id))
+        };
+        items[start..=item].iter().skip(1).any(|item| {
+            matches!(item.action(), Action::ChangeSpeed | Action::Tag)
+                || item.id.is_some_and(is_target)
+        })
     }
 
     /// Matches a draft's legs to the stages, which end at the same places as in the original.
@@ -273,6 +284,24 @@ impl Slowing {
                 "{}: speed commands now stand among this scan's waypoints, and QGroundControl \
                  drops them if the scan is edited",
                 item.place
+            ));
+        }
+        let is_set = |stage: &&Stage| {
+            let level = ItemSpeed { item: stage.item, kind: SpeedKind::Level };
+            caps.contains_key(&level) || self.every_speed.is_some()
+        };
+        let after_take_off = (1..self.stages.len())
+            .filter(|&stage| self.item(stage - 1).action() == Action::TakeOff)
+            .map(|stage| &self.stages[stage])
+            .find(is_set);
+        let is_for_px4 =
+            [Some(self.firmware.autopilot), self.mission.autopilot].contains(&Some(Autopilot::Px4));
+        if let Some(stage) = after_take_off.filter(|_| !is_for_px4) {
+            cautions.push(format!(
+                "{}: its speed is set straight after the take-off, which needs ArduCopter 4.5 or \
+                 later; versions 4.2 to 4.4 forget it, so for them put a waypoint at the top of the \
+                 take-off",
+                self.mission.items[stage.item].place
             ));
         }
         if self.every_speed.is_some() {

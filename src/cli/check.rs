@@ -53,7 +53,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         Failure::Refused(format!("the schedule fails its check: {}", with_flags(&violation)))
     })?;
     let Effort { speed, distance, turns } = Effort::of(&waypoints);
-    let (turns, usable) = (counted(turns, "turn"), problem.rig.tether.length);
+    let (turns, usable) = (counted(turns, "turn"), options.tether_length - options.margin);
     let (longest, reel_speed) = (demand.length, demand.reel_speed);
     let slack = demand.slack(options.tether_length);
     Ok(writeln!(

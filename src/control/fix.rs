@@ -1,9 +1,8 @@
 //! A report of where a vehicle is, and whether it can be trusted.
 
-use nalgebra::{Isometry3, Point3, Vector3};
+use nalgebra::{Isometry3, Point3};
 
 use super::frames::Frames;
-use super::robot::RobotState;
 use super::time::seconds_between;
 use crate::text::quoted;
 
@@ -37,21 +36,6 @@ impl Placed for Point3<f64> {
     }
 }
 
-impl Placed for RobotState {
-    const NAMES: [&str; 2] = ["odometry", "odom_timeout"];
-    const FAULT: &str = "a number that is not finite, or no orientation";
-
-    fn transformed(&self, transform: &Isometry3<f64>) -> Self {
-        let forward = transform * self.forward().push(0.0);
-        Self {
-            position: (transform * Point3::from(self.position.coords.push(0.0))).xy(),
-            heading: forward.y.atan2(forward.x),
-            velocity: (transform * self.velocity.push(0.0)).xy(),
-            turn_rate: (transform * Vector3::z()).z * self.turn_rate,
-        }
-    }
-}
-
 impl<T: Placed> Fix<T> {
     /// The state at the stamp, in `frame`; or why this fix is of no use at `now`.
     pub fn at_stamp(
@@ -81,18 +65,5 @@ impl<T: Placed> Fix<T> {
         transform
             .map(|transform| state.transformed(&transform))
             .map_err(|why| format!("{what} is in frame {}, and {why}", quoted(&self.frame)))
-    }
-}
-
-impl Fix<RobotState> {
-    /// The robot's state at `now`.
-    pub fn state(
-        &self,
-        now: i64,
-        frame: &str,
-        frames: &Frames,
-        timeout: f64,
-    ) -> Result<RobotState, String> {
-        Ok(self.at_stamp(now, frame, frames, timeout)?.after(seconds_between(self.stamp, now)))
     }
 }

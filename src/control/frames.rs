@@ -11,12 +11,15 @@ use transforms::time::{Stamp, Timestamp};
 use transforms::{Registry, geometry};
 
 use super::time::seconds_between;
+use crate::formats::poses::frame_name;
 use crate::text::quoted;
 
 /// How long a moving frame's past is kept; tf2's own default.
 const HISTORY: Duration = Duration::from_secs(10);
 /// In seconds.
 pub(crate) const DEFAULT_TRANSFORM_TIMEOUT: f64 = 1.0;
+/// The name that REP 105 gives the frame of a robot's base.
+pub(crate) const DEFAULT_BASE_FRAME: &str = "base_link";
 
 /// Where a `child` frame is in its `parent`.
 #[derive(Clone, Debug)]
@@ -31,12 +34,18 @@ pub(crate) struct Link {
 pub(crate) struct Frames {
     registry: Registry,
     /// The seconds for which the latest transform stands in.
-    pub timeout: f64,
+    timeout: f64,
+    /// The frame of the robot's base.
+    pub base: String,
 }
 
 impl Default for Frames {
     fn default() -> Self {
-        Self { registry: Registry::with_max_age(HISTORY), timeout: DEFAULT_TRANSFORM_TIMEOUT }
+        Self {
+            registry: Registry::with_max_age(HISTORY),
+            timeout: DEFAULT_TRANSFORM_TIMEOUT,
+            base: DEFAULT_BASE_FRAME.into(),
+        }
     }
 }
 
@@ -70,6 +79,17 @@ impl Frames {
     /// Forgets the moving frames, as when the clock has jumped back.
     pub fn forget_motion(&mut self) {
         self.registry.remove_transforms_before(timestamp(i64::MAX));
+    }
+
+    /// Takes up a node's `transform_timeout` and `base_frame`.
+    pub fn configure(&mut self, timeout: f64, base: &str) {
+        self.timeout = timeout;
+        frame_name(base).clone_into(&mut self.base);
+    }
+
+    /// Whether a chain of transforms joins two different frames, however old it is.
+    pub fn ties(&self, source: &str, target: &str) -> bool {
+        source != target && self.registry.latest_common_time(target, source).is_ok()
     }
 
     /// What takes a point of the `source` frame at a time into the `target` frame. A time from before

@@ -2,11 +2,18 @@
 
 use nalgebra::{Point2, Point3};
 
-use super::tuning::NOISE;
+use super::tuning::{GUARDED_SHARE, NOISE};
+use crate::model::limits::LEAST_GAP;
 use crate::model::problem::Problem;
 use crate::model::site::{Accuracy, Gap, Look};
 
 impl Problem {
+    /// The part of the clearance that the guard keeps. None of the rig's sweep can be spared.
+    pub(super) fn guarded_clearance(&self) -> f64 {
+        let sweep = self.rig.sweep();
+        (GUARDED_SHARE * (self.clearance - sweep)).max(LEAST_GAP) + sweep
+    }
+
     /// What is nearest to the tether, if anything is within `within`.
     pub(super) fn near_tether(
         &self,

@@ -6,6 +6,7 @@ use super::course::{Course, Coverage};
 use super::estimate::progress::{Progress, Sighting, Tolerances};
 use super::path::Path;
 use super::replan::{Planned, Refusal, Situation, possible_part, replan};
+use crate::formats::site::grid::MapRules;
 use crate::model::error::{Limit, PlanError};
 use crate::model::flight::Flight;
 use crate::model::options::{Ground, Objective, Options, Profile};
@@ -22,6 +23,8 @@ pub(crate) struct Job {
     pub drone: Option<WatchedDrone>,
     /// Whether a refusal would change nothing, so that it needs no reason.
     pub optional: bool,
+    /// By which the site was made of a map, if it was.
+    pub map_rules: Option<MapRules>,
 }
 
 pub(crate) struct WatchedDrone {
@@ -76,8 +79,17 @@ impl Job {
     }
 
     fn solve(self, tell: impl FnOnce(Finding)) -> Finding {
-        let Self { flight, flight_start, frame, options, cancel, mut situation, drone, optional } =
-            self;
+        let Self {
+            flight,
+            flight_start,
+            frame,
+            options,
+            cancel,
+            mut situation,
+            drone,
+            optional,
+            map_rules,
+        } = self;
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {
                 Progress::new(
@@ -104,7 +116,12 @@ impl Job {
                         what_is_possible(&flight, &options, &situation, &refusal, &cancel);
                     Box::new(Course { coverage, ..course })
                 })));
-                return Finding::Refused(refusal.advised().to_string());
+                return Finding::Refused(match (refusal.advised(), map_rules) {
+                    (error @ PlanError::Blocked { .. }, Some(rules)) => {
+                        format!("{error}; {}", rules.note())
+                    }
+                    (error, _) => error.to_string(),
+                });
             }
         };
         let mut notes = Vec::new();

@@ -26,6 +26,7 @@ pub(crate) mod replan;
 #[cfg(feature = "cli")]
 pub(crate) mod replay;
 pub(crate) mod robot;
+pub(crate) mod robot_fix;
 pub(crate) mod settings;
 pub(crate) mod simulation;
 pub(crate) mod site_job;

@@ -232,8 +232,10 @@ impl Pursuit {
         self.note_hold(now, verdict.speed_limit, settings);
 
         let places = self.robot.responses().into_iter().map(|response| response.position);
-        let length =
-            places.map(|robot| rig.in_use(robot, forecast.drone.position)).reduce(f64::max);
+        let heading = self.robot.measured().map(|robot| robot.heading);
+        let length = places
+            .map(|robot| rig.paid_out(robot, heading, forecast.drone.position))
+            .reduce(f64::max);
         self.is_overrun = length.is_some_and(|length| length > rig.full_length);
         let is_in_flight = !forecast.is_lost && !is_at_ground_level(forecast.drone.position, &rig);
         self.winch.explained = length.filter(|_| is_in_flight).map(|length| [length, rig.margin]);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::control::fix::DEFAULT_TIMEOUT;
-use crate::control::frames::DEFAULT_TRANSFORM_TIMEOUT;
+use crate::control::frames::{DEFAULT_BASE_FRAME, DEFAULT_TRANSFORM_TIMEOUT};
 use crate::model::options::Options;
 
 pub(crate) const DEFAULT_MAX_POSES: usize = 1_000_000;
@@ -64,6 +64,9 @@ impl Default for DroneSettings {
 #[serde(default)]
 pub(crate) struct PlannerInputs {
     pub frame_id: String,
+    pub base_frame: String,
+    /// Replaces the frame that the drone's poses name.
+    pub uav_frame: Option<String>,
     pub odom_timeout: f64,
     pub transform_timeout: f64,
     pub max_poses: usize,
@@ -74,6 +77,8 @@ impl Default for PlannerInputs {
     fn default() -> Self {
         Self {
             frame_id: String::new(),
+            base_frame: DEFAULT_BASE_FRAME.into(),
+            uav_frame: None,
             odom_timeout: DEFAULT_TIMEOUT,
             transform_timeout: DEFAULT_TRANSFORM_TIMEOUT,
             max_poses: DEFAULT_MAX_POSES,

@@ -1,11 +1,12 @@
 //! Puts a site together from its files, a map and a road, which may each be in a frame of its own.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use nalgebra::{Isometry3, Vector3};
+use nalgebra::{Isometry3, Point2, Vector3};
 
 use crate::formats::poses::Poses;
-use crate::formats::site::grid::{self, Grid};
+use crate::formats::site::grid::{self, FREE, Grid, MapRules};
 use crate::model::site::{Obstacle, Road, Site};
 
 /// An occupancy grid, as `nav_msgs/OccupancyGrid` has it.
@@ -21,10 +22,37 @@ pub(crate) struct Map {
     pub origin: Isometry3<f64>,
 }
 
+/// A disc in a map's frame that the robot has stood on, and that is therefore not unknown.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trodden {
+    pub centre: Point2<f64>,
+    pub radius: f64,
+}
+
+impl Map {
+    /// The indices of the unknown cells that reach into a disc.
+    pub fn unknown_under(&self, disc: Trodden) -> impl Iterator<Item = usize> {
+        let centre = self.origin.inverse_transform_point(&disc.centre.coords.push(0.0).into());
+        let (centre, radius) = (centre.xy() / self.resolution, disc.radius / self.resolution);
+        let span = move |at: f64, count: usize| {
+            let count = count.min(self.cells.len());
+            (at - radius).max(0.0) as usize..((at + radius).ceil().max(0.0) as usize).min(count)
+        };
+        let gap = |at: f64, cell: usize| at - at.clamp(cell as f64, cell as f64 + 1.0);
+        let rows = span(centre.y, self.height.min(self.cells.len() / self.width.max(1)));
+        rows.flat_map(move |row| span(centre.x, self.width).map(move |column| (row, column)))
+            .filter(move |&(row, column)| gap(centre.x, column).hypot(gap(centre.y, row)) < radius)
+            .map(|(row, column)| row * self.width + column)
+            .filter(|&index| self.cells[index] < FREE)
+    }
+}
+
 /// The work of building the site once. It may take a second, so the machine hands it out like a solve.
 pub(crate) struct SiteJob {
     pub files: Option<Site>,
     pub obstacle_height: Option<f64>,
+    pub rules: MapRules,
+    pub trodden: Vec<Trodden>,
     /// Each with its transform into the working frame.
     pub map: Option<(Arc<Map>, Isometry3<f64>)>,
     pub road: Option<(Arc<Poses>, Isometry3<f64>)>,
@@ -32,10 +60,10 @@ pub(crate) struct SiteJob {
 
 impl SiteJob {
     /// A map's obstacles are added to the files', and a road replaces theirs.
-    pub fn run(self) -> Result<Site, String> {
-        let mut site = self.files.unwrap_or_default();
-        if let Some((map, transform)) = self.map {
-            let mapped = obstacles_of(&map, transform * map.origin, self.obstacle_height)
+    pub fn run(mut self) -> Result<Site, String> {
+        let mut site = self.files.take().unwrap_or_default();
+        if let Some((map, transform)) = &self.map {
+            let mapped = (self.obstacles_of(map, transform * map.origin))
                 .map_err(|why| format!("the map: {why}"))?;
             let both = Site::new(site.obstacles().iter().cloned().chain(mapped))
                 .map_err(|why| format!("the map: {why}"))?;
@@ -47,22 +75,23 @@ impl SiteJob {
         }
         Ok(site)
     }
-}
 
-fn obstacles_of(
-    map: &Map,
-    origin: Isometry3<f64>,
-    top: Option<f64>,
-) -> Result<Vec<Obstacle>, String> {
-    /// The cosine of the greatest tilt at which a map still lies on the ground: about 8°.
-    const LEVEL: f64 = 0.99;
-    if (origin * Vector3::z()).z < LEVEL {
-        return Err(
-            "it is not level in the working frame; check its origin and its transform".into()
-        );
+    fn obstacles_of(&self, map: &Map, origin: Isometry3<f64>) -> Result<Vec<Obstacle>, String> {
+        /// The cosine of the greatest tilt at which a map still lies on the ground: about 8°.
+        const LEVEL: f64 = 0.99;
+        if (origin * Vector3::z()).z < LEVEL {
+            return Err(
+                "it is not level in the working frame; check its origin and its transform".into()
+            );
+        }
+        let mut cells = Cow::from(&map.cells);
+        for index in self.trodden.iter().flat_map(|&disc| map.unknown_under(disc)) {
+            cells.to_mut()[index] = FREE;
+        }
+        let (&Map { width, height, resolution, .. }, along) = (map, origin * Vector3::x());
+        let (yaw, origin) = (along.y.atan2(along.x), origin.translation.vector.xy().into());
+        let grid =
+            Grid { cells: &cells, width, height, resolution, origin, yaw, rules: self.rules };
+        grid::obstacles(&grid, self.obstacle_height).map_err(|error| error.to_string())
     }
-    let (&Map { ref cells, width, height, resolution, .. }, along) = (map, origin * Vector3::x());
-    let (yaw, origin) = (along.y.atan2(along.x), origin.translation.vector.xy().into());
-    grid::obstacles(&Grid { cells, width, height, resolution, origin, yaw }, top)
-        .map_err(|error| error.to_string())
 }

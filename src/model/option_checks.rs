@@ -21,6 +21,7 @@ impl Options {
         check_range("start", self.start.into_iter().flatten(), ANY)?;
         check_range("margin", [self.margin], NOT_NEGATIVE)?;
         check_range("anchor_height", [self.anchor_height], NOT_NEGATIVE)?;
+        check_range("anchor_offset", self.anchor_offset, ANY)?;
         check_range("max_speed", self.max_speed, POSITIVE)?;
         check_range("max_accel", self.max_accel, POSITIVE)?;
         check_range("winch_tension", self.winch_tension, POSITIVE)?;
@@ -37,8 +38,24 @@ impl Options {
             let cure = "give `max_speed` too, the top speed at which the robot may keep it";
             return Err(OptionError::new("objective", format_args!("slack"), cure.into()));
         }
+        self.check_anchor()?;
         self.check_ground()?;
         self.check_tether()
+    }
+
+    fn check_anchor(&self) -> Result<(), OptionError> {
+        let rig = self.rig();
+        let cure = if self.anchor_height + self.anchor_offset[2] < 0.0 {
+            format!("keep its z from going below the ground, {} m down", self.anchor_height)
+        } else if rig.tether.length <= 0.0 {
+            "keep it shorter than `tether_length` less `margin`".into()
+        } else if !rig.tether.is_plain() && 2.0 * rig.swing() > self.dock_radius.max(0.0) {
+            let least = round(2.0 * rig.swing(), f64::ceil);
+            format!("the drone must be able to land, so give at least `dock_radius: {least}`")
+        } else {
+            return Ok(());
+        };
+        Err(OptionError::new("anchor_offset", self.anchor_offset, cure))
     }
 
     fn check_ground(&self) -> Result<(), OptionError> {

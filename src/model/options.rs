@@ -91,6 +91,13 @@ pub struct Options {
     #[serde(default)]
     pub anchor_height: f64,
 
+    /// From the robot's centre to that end: forwards, left and up, in metres. A schedule holds
+    /// whichever way the robot faces
+    #[cfg_attr(feature = "cli", arg(long, value_name = "X,Y[,Z]", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(value_parser = offset, default_value = "0,0,0"))]
+    #[serde(default)]
+    pub anchor_offset: [f64; 3],
+
     /// How the robot's speed may change
     #[cfg_attr(feature = "cli", arg(long, value_enum, default_value_t))]
     #[serde(default)]
@@ -192,6 +199,14 @@ pub(crate) fn list<const N: usize>(text: &str) -> Result<[f64; N], String> {
         .ok_or_else(|| format!("give {N} numbers with commas between them"))
 }
 
+/// Parses x, y and z, of which z may be left out.
+#[cfg(feature = "cli")]
+fn offset(text: &str) -> Result<[f64; 3], String> {
+    list(text)
+        .or_else(|_| list(text).map(|[x, y]| [x, y, 0.0]))
+        .map_err(|_| "give 2 or 3 numbers with commas between them".into())
+}
+
 /// An option with a value that it cannot have.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("`{name}` is {value}; {cure}")]
@@ -240,6 +255,7 @@ impl Options {
             start: None,
             margin: 0.0,
             anchor_height: 0.0,
+            anchor_offset: [0.0; 3],
             profile: Profile::default(),
             ground: Ground::default(),
             max_speed: None,
@@ -263,7 +279,8 @@ impl Options {
         let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
         let hanging =
             Hanging { sag, min_elevation: self.min_elevation, dock_radius: self.dock_radius };
-        Rig::new(self.tether_length, self.margin, self.anchor_height, hanging)
+        let [x, y, z] = self.anchor_offset;
+        Rig::new(self.tether_length, self.margin, [x, y, self.anchor_height + z].into(), hanging)
     }
 
     /// The site's obstacles, if it has any.

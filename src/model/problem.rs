@@ -32,7 +32,8 @@ pub(crate) struct Problem {
     pub road_width: f64,
     /// `None` if nothing is in the way.
     pub surroundings: Option<Surroundings>,
-    /// The gaps that the tether and the robot's centre must keep. Neither is zero.
+    /// The gaps that the tether and the robot's centre must keep. Neither is zero, and the first
+    /// includes the rig's sweep.
     pub clearance: f64,
     pub robot_radius: f64,
 }
@@ -53,7 +54,7 @@ impl Problem {
             sites_road: site.and_then(|site| site.road().cloned()),
             road_width: options.road_width,
             surroundings: options.surroundings(),
-            clearance: options.clearance.max(LEAST_GAP),
+            clearance: options.clearance.max(LEAST_GAP) + options.rig().sweep(),
             robot_radius: options.robot_radius.max(LEAST_GAP),
         };
         if ground == Ground::Road && problem.road().is_none() {

@@ -28,7 +28,7 @@ pub(crate) fn most_slack(
     let mut best = keeping(problem.rig.margin)?;
     // Even from straight below, the tether is as long as the drone is high.
     let heights = flight.vertices().iter().map(|v| problem.rig.height_of(v.position).abs());
-    let bad = problem.rig.full_length - heights.fold(0.0, f64::max);
+    let bad = problem.rig.full_length - problem.rig.swing() - heights.fold(0.0, f64::max);
     let mut margins = Bracket { good: problem.rig.margin, bad };
     loop {
         // A schedule may keep more than it was asked to.

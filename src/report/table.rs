@@ -24,7 +24,7 @@ pub(crate) fn write(
     writeln!(out, "{:12}{:>12}{:>20}", "turns", schedule.turns, under.turns)?;
     writeln!(out, "{:12}{:>12.2} m{:>18.2} m", "distance", schedule.distance, under.distance)?;
     writeln!(out, "{:12}{:>12.2} s", "duration", schedule.duration)?;
-    let (longest, usable) = (schedule.max_tether, options.rig().tether.length);
+    let (longest, usable) = (schedule.max_tether, options.tether_length - options.margin);
     writeln!(out, "{:12}{longest:>12.2} m at most, of {usable:.2} m usable", "tether")?;
     writeln!(out, "{:12}{:>12.2} m at least", "slack", schedule.slack)?;
     writeln!(out, "{:12}{:>12.3} m/s at most", "reel speed", schedule.reel_speed)?;

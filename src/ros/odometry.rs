@@ -1,15 +1,16 @@
 //! Reads where a vehicle is from its messages.
 
-use nalgebra::{Point2, Point3, Quaternion, Rotation2, UnitQuaternion, Vector2};
-use r2r::geometry_msgs::msg::{Point, PoseStamped};
+use nalgebra::{Point3, Vector3};
+use r2r::geometry_msgs::msg::{Point, Pose, PoseStamped, Twist};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::Header;
 
 use super::convert::nanoseconds;
 use super::shell::Endpoints;
 use super::shell::clock::Clock;
+use super::tf::isometry;
 use crate::control::fix::Fix;
-use crate::control::robot::RobotState;
+use crate::control::robot_fix::{Body, RobotFix};
 use crate::formats::poses::frame_name;
 use crate::model::flight::check_position;
 use crate::model::limits::MAX_COORDINATE;
@@ -17,34 +18,19 @@ use crate::model::limits::MAX_COORDINATE;
 pub(super) const TOPIC: &str = "ugv/odom";
 pub(super) const DRONE_TOPIC: &str = "uav/odom";
 
-pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> Fix<RobotState> {
-    let (pose, twist) = (&message.pose.pose, &message.twist.twist);
-    let q = &pose.orientation;
-    let numbers = [
-        pose.position.x,
-        pose.position.y,
-        twist.linear.x,
-        twist.linear.y,
-        twist.angular.z,
-        q.x,
-        q.y,
-        q.z,
-        q.w,
-    ];
-    let sane = numbers.iter().all(|number| number.abs() <= MAX_COORDINATE);
-    let rotation =
-        UnitQuaternion::try_new(Quaternion::new(q.w, q.x, q.y, q.z), 1e-6).filter(|_| sane);
-    let state = rotation.map(|rotation| {
-        let heading = rotation.euler_angles().2;
-        RobotState {
-            position: Point2::new(pose.position.x, pose.position.y),
-            heading,
-            // The twist is in the robot's own frame.
-            velocity: Rotation2::new(heading) * Vector2::new(twist.linear.x, twist.linear.y),
-            turn_rate: twist.angular.z,
-        }
-    });
-    fix(&message.header, now, state)
+pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> RobotFix {
+    let Pose { position: at, orientation: q } = &message.pose.pose;
+    let Twist { linear, angular } = &message.twist.twist;
+    let is_sane = |number: &f64| number.abs() <= MAX_COORDINATE;
+    // A publisher for level ground may leave the other parts undefined.
+    let or_zero = |number: f64| Some(number).filter(is_sane).unwrap_or(0.0);
+    let needed = [at.x, at.y, linear.x, linear.y, angular.z, q.x, q.y, q.z, q.w];
+    let pose = isometry([at.x, at.y, or_zero(at.z)], q).filter(|_| needed.iter().all(is_sane));
+    let [linear, angular] = [linear, angular].map(|v| Vector3::new(v.x, v.y, v.z).map(or_zero));
+    RobotFix {
+        fix: fix(&message.header, now, pose.map(|pose| Body { pose, linear, angular })),
+        child: frame_name(&message.child_frame_id).into(),
+    }
 }
 
 /// Calls `handle` with each position of the drone, from either of its topics.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::convert::nanoseconds;
 use super::shell::Endpoints;
-use super::shell::parameters::Kind::{Coordinates, Number, Text};
+use super::shell::parameters::Kind::{Choice, Coordinates, Count, Number, Text};
 use super::shell::parameters::Spec;
 use super::tf::isometry;
 use crate::control::machine::SiteNews;
@@ -16,6 +16,7 @@ use crate::control::site_job::Map;
 use crate::formats::Reading;
 use crate::formats::poses::{Kind, Poses, frame_name};
 use crate::formats::site::SiteFiles;
+use crate::formats::site::grid::MapRules;
 use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
 use crate::model::site::Site;
@@ -26,9 +27,11 @@ pub(super) struct SiteSettings {
     site: Option<String>,
     pub origin: Option<[f64; 2]>,
     pub obstacle_height: Option<f64>,
+    #[serde(flatten)]
+    pub map_rules: MapRules,
 }
 
-pub(super) const SPECS: [Spec; 3] = [
+pub(super) const SPECS: [Spec; 5] = [
     Spec::new("site", Text, "A file of obstacles, and perhaps a road.").optional(),
     Spec::new(
         "origin",
@@ -42,6 +45,16 @@ pub(super) const SPECS: [Spec; 3] = [
         "The height of a map's cells, and of whatever states none, in m.",
     )
     .optional(),
+    Spec::new(
+        "map_threshold",
+        Count(1, 100),
+        "The least value of a map's cell that is an obstacle.",
+    ),
+    Spec::new(
+        "map_unknown",
+        Choice(&["blocked", "free"]),
+        "What a map's unknown cells are, and all outside it.",
+    ),
 ];
 pub(super) const ROBOT_SIZE: [Spec; 2] = [
     Spec::new(

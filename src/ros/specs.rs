@@ -1,6 +1,6 @@
 //! The descriptions of parameters that more than one node has.
 
-use super::shell::parameters::Kind::{Flag, Number};
+use super::shell::parameters::Kind::{Flag, Number, Offset, Text};
 use super::shell::parameters::Spec;
 use crate::control::robot::LAG_RANGE;
 use crate::control::settings::UAV_LAG_RANGE;
@@ -13,6 +13,10 @@ pub(super) const UAV_SPEED: Spec =
         .optional();
 pub(super) const ANCHOR_HEIGHT: Spec =
     Spec::new("anchor_height", Number(NOT_NEGATIVE), "The height of the tether's lower end, in m.");
+pub(super) const ANCHOR_OFFSET: Spec =
+    Spec::new("anchor_offset", Offset, "From the robot's centre to that end, in the base's frame.");
+pub(super) const BASE_FRAME: Spec =
+    Spec::new("base_frame", Text, "The frame of the robot's base, to which odometry is carried.");
 pub(super) const MAX_SPEED: Spec =
     Spec::new("max_speed", Number(POSITIVE), "The robot's top speed, in m/s.");
 pub(super) const MAX_ACCEL: Spec =

@@ -113,15 +113,15 @@ fn check_reach(
         Some(catenary) => measure(flight, waypoints, problem, velocity, catenary),
         None => measure(flight, waypoints, problem, velocity, Straight),
     }?;
-    let Demand { time, length, .. } = demand;
-    let excess = length - problem.rig.tether.length;
+    let excess = demand.length - problem.rig.tether.length;
+    let (time, length) = (demand.time, demand.length + problem.rig.swing());
     if excess.is_nan() || excess > TOLERANCE {
         return Err(Violation::Tether { time, length, excess });
     }
     if let Some(floor) = Floor::of(&problem.rig) {
         check_floor(flight, waypoints, problem, &floor)?;
     }
-    Ok(demand)
+    Ok(Demand { length, ..demand })
 }
 
 /// Checks the robot's own motion, and in the same pass follows the tether's length.

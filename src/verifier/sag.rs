@@ -120,6 +120,8 @@ pub(super) struct Floor {
     sin: f64,
     cos: f64,
     dock_radius: f64,
+    /// How much farther from the drone the winch may be than the robot's centre.
+    swing: f64,
     /// Where they meet.
     crease: f64,
     /// The curve lies under its chord to the full length, which is a quicker test. These are the
@@ -131,7 +133,8 @@ impl Floor {
     pub fn of(rig: &Rig) -> Option<Self> {
         let (k, (sin, cos)) = (rig.hanging.sag, rig.hanging.min_elevation.to_radians().sin_cos());
         let (dock_radius, far) = (rig.hanging.dock_radius, rig.full_length);
-        let floor = Self { k, sin, cos, dock_radius, crease: 0.0, chord: (0.0, 0.0) };
+        let floor =
+            Self { k, sin, cos, dock_radius, swing: rig.swing(), crease: 0.0, chord: (0.0, 0.0) };
         (k > 0.0 || sin > 0.0).then(|| {
             let chord = (far * far, (floor.height(far) / far).powi(2));
             Self { crease: floor.height(dock_radius) - TOLERANCE, chord, ..floor }
@@ -151,7 +154,10 @@ impl Floor {
 
     #[inline]
     fn holds(&self, vector: Vector3<f64>) -> bool {
-        let across = vector.xy().norm_squared();
+        let across = match self.swing {
+            0.0 => vector.xy().norm_squared(),
+            swing => (vector.xy().norm() + swing).powi(2),
+        };
         if across <= self.chord.0 && across * self.chord.1 <= vector.z * vector.z.abs() {
             return true;
         }

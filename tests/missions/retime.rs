@@ -5,19 +5,19 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 
-const ROBOT: &str = "--tether-length 40 --ground plane --max-speed 2";
+pub const ROBOT: &str = "--tether-length 40 --ground plane --max-speed 2";
 const AUTOPILOTS: [&str; 3] = ["--autopilot none", "--autopilot ardupilot", "--autopilot px4"];
 
-struct Retimed {
-    text: String,
+pub struct Retimed {
+    pub text: String,
     rows: Rows,
-    err: String,
+    pub err: String,
 }
 
 /// Retimes a mission, and checks what holds of every result: it is the flight that was printed,
 /// it can be planned, and its path is the one that it was.
 #[track_caller]
-fn retimed(mission: &str, robot: &str, flags: &str) -> Retimed {
+pub fn retimed(mission: &str, robot: &str, flags: &str) -> Retimed {
     let scratch = Scratch::new();
     let (input, output) = (scratch.file("in", mission), scratch.path("out"));
     let ran = pursuer(&format!("retime {input} {robot} {flags} --mission {output}")).done();

@@ -169,7 +169,7 @@ def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defau
         plain
     )
     for node in NODES:
-        for name in ["husky"] if node == "sim" else ["husky", "mavros"]:
+        for name in ["husky"] if node == "sim" else ["husky", "mavros", "nav2"]:
             file = ("--params-file", ROOT / f"config/{name}.yaml")
             process = ros.start(node, *file, namespace=f"{ros.namespace}/{name}")
             assert values(process)["max_speed"] <= 1 and not process.warnings()

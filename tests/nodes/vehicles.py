@@ -54,17 +54,23 @@ class Base:
     def __init__(self):
         self.x = self.y = self.heading = self.speed = 0.0
         self.stuck = False
+        # The most that it turns in a metre, if it steers like a car.
+        self.curvature = None
 
     def step(self, twist):
         self.speed += min(max(twist.linear.x - self.speed, -STEP), STEP)
         self.speed = 0.0 if self.stuck else min(max(self.speed, -1), 1)
-        self.heading += 0 if self.stuck else twist.angular.z * STEP
+        most = math.inf if self.curvature is None else self.curvature * abs(self.speed)
+        self.heading += 0 if self.stuck else min(max(twist.angular.z, -most), most) * STEP
         self.x += self.speed * math.cos(self.heading) * STEP
         self.y += self.speed * math.sin(self.heading) * STEP
 
 
 class Field:
     """The planner and the follower, with a base and a drone."""
+
+    # The frame that the drone's poses name.
+    label = "map"
 
     def __init__(self, ros, drone, topic="uav/odom", **planning):
         self.ros, self.drone, self.base, self.now = ros, drone, Base(), BEGINNING
@@ -118,7 +124,7 @@ class Field:
         self.report_robot()
         if self.drone.seen:
             message = self.kind()
-            message.header.frame_id, message.header.stamp = "map", stamp(self.now)
+            message.header.frame_id, message.header.stamp = self.label, stamp(self.now)
             x, y, z = self.drone.position()
             put(getattr(message.pose, "pose", message.pose).position, x, y + self.drone.error, z)
             self.poses.publish(message)

@@ -25,6 +25,21 @@ pub(super) enum Condition {
     Delay(f64),
     /// The next waypoint is within so many metres.
     Within(f64),
+    Yaw(Yaw),
+    /// The drone passes this place, on its way to the next waypoint.
+    Gate(Point2<f64>),
+}
+
+/// A turn of the drone's nose.
+#[derive(Clone, Copy)]
+pub(super) struct Yaw {
+    /// Clockwise from north; or if it `is_relative`, from the present heading and in its `direction`.
+    pub degrees: f64,
+    pub is_relative: bool,
+    /// Degrees a second; the autopilot's own, unless it is positive.
+    pub rate: f64,
+    /// Clockwise if it is positive, and the shorter way if it is zero.
+    pub direction: f64,
 }
 
 pub(super) trait Pilot {
@@ -50,6 +65,8 @@ pub(super) trait Pilot {
     fn change_speed(&mut self, kind: SpeedKind, speed: f64) -> Remark;
 
     fn await_condition(&mut self, condition: Condition) -> Remark;
+
+    fn set_fence(&mut self, _is_on: bool) {}
 
     /// A VTOL changes between its rotors and its wing.
     fn transition(&mut self, _to_hover: bool) -> Remark {

@@ -9,7 +9,7 @@
 //! |---|---|
 //! | corners and braking | `TrajectoryConstraints.hpp`, `TrajMath.hpp` |
 //! | take-off and landing | `FlightTaskAuto.cpp`, `multicopter_takeoff_land_params.c` |
-//! | commands | `navigator_main.cpp`, `mission.cpp` |
+//! | commands | `navigator_main.cpp`, `mission.cpp`, `mission_block.cpp` |
 //! | return to launch | `rtl.cpp`, `rtl_direct.cpp` |
 //! | defaults | `multicopter_autonomous_params.c`, `rtl_params.yaml`, `rc.mc_defaults` |
 
@@ -163,13 +163,24 @@ pub(in crate::autopilot) struct Px4 {
     speeds: Limits,
     /// The leg whose end depends on the next command.
     open_leg: Option<Leg>,
+    /// The last gate since the last waypoint, and the speeds that wait behind gates.
+    gate: Option<Point2<f64>>,
+    gated_speeds: Vec<(Point2<f64>, f64)>,
     landed: bool,
 }
 
 impl Px4 {
     pub fn new(settings: Settings) -> Self {
         let speeds = settings.speeds;
-        Self { settings, trace: Trace::default(), speeds, open_leg: None, landed: true }
+        Self {
+            settings,
+            trace: Trace::default(),
+            speeds,
+            open_leg: None,
+            gate: None,
+            gated_speeds: Vec::new(),
+            landed: true,
+        }
     }
 
     /// Adds the open leg to the trace, ending at no more than `exit`. Gives the speed that it has.
@@ -212,6 +223,21 @@ impl Px4 {
         };
         leg.entry_speed = self.close_leg(self.corner_speed(&leg));
         self.open_leg = Some(leg);
+    }
+
+    /// Flies to an item's place, and takes up each speed on the way as its gate is passed.
+    fn pass_gates_to(&mut self, to: Point3<f64>) {
+        self.gate = None;
+        for (gate, speed) in std::mem::take(&mut self.gated_speeds) {
+            // A gate is the line through its place that is square to the way from there to the item.
+            let (from, onwards) = (self.position(), to.xy() - gate);
+            let share = (gate - from.xy()).dot(&onwards) / (to - from).xy().dot(&onwards);
+            if (gate - from.xy()).dot(&onwards) > 0.0 {
+                self.start_leg(from.lerp(&to, share));
+            }
+            self.speeds.level = speed;
+        }
+        self.start_leg(to);
     }
 
     /// Straight up from the ground: slowly at first, and then at the rate for missions.
@@ -270,7 +296,7 @@ impl Pilot for Px4 {
 
     fn fly_to(&mut self, to: Point3<f64>, hold: f64) -> Remark {
         self.leave_ground(to.z);
-        self.start_leg(to);
+        self.pass_gates_to(to);
         if hold > 0.0 { self.wait(hold) } else { None }
     }
 
@@ -281,7 +307,7 @@ impl Pilot for Px4 {
     }
 
     fn land(&mut self, at: Point2<f64>) -> Remark {
-        self.start_leg(at_height(at, self.position().z));
+        self.pass_gates_to(at_height(at, self.position().z));
         self.touch_down();
         None
     }
@@ -323,8 +349,11 @@ impl Pilot for Px4 {
     fn change_speed(&mut self, kind: SpeedKind, speed: f64) -> Remark {
         let Settings { speeds, top_speed, .. } = self.settings;
         let before = self.speeds.level;
-        self.speeds.level = if speed > 0.0 { speed.min(top_speed) } else { speeds.level };
-        let level = self.speeds.level;
+        let level = if speed > 0.0 { speed.min(top_speed) } else { speeds.level };
+        match self.gate {
+            Some(gate) => self.gated_speeds.push((gate, level)),
+            None => self.speeds.level = level,
+        }
         if speed > top_speed {
             Some(format!("PX4 flies no faster than MPC_XY_VEL_MAX, which is {top_speed} m/s"))
         } else if speed > 0.0 && kind != SpeedKind::Level {
@@ -336,8 +365,13 @@ impl Pilot for Px4 {
         }
     }
 
-    fn await_condition(&mut self, _: Condition) -> Remark {
-        Some("PX4 has no such command, so it is left out".into())
+    fn await_condition(&mut self, condition: Condition) -> Remark {
+        match condition {
+            Condition::Gate(place) => self.gate = Some(place),
+            Condition::Yaw(_) => {}
+            _ => return Some("PX4 has no such command, so it is left out".into()),
+        }
+        None
     }
 
     fn finish(mut self: Box<Self>, _: &mut Warnings) -> Result<Flight, ReadError> {

@@ -111,8 +111,8 @@ impl Pilot for Straight {
         } else if speed == -2.0 {
             *present = default;
         }
-        let what = "it is taken at once, though ArduPilot first waits for the condition before it; \
-                    give --autopilot ardupilot";
+        let what = "it is taken at once, though an autopilot first waits for the condition before it; \
+                    give --autopilot ardupilot or px4";
         self.after_condition.then(|| what.into())
     }
 

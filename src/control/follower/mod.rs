@@ -1,24 +1,27 @@
 //! All that the follower node decides: whether the robot may drive, and with which command.
 
 pub(super) mod control;
+mod response;
 
-use super::fix::Fix;
 use super::frames::Frames;
 use super::robot::{Chassis, Command, RobotState};
+use super::robot_fix::RobotFix;
 use super::status::{Level, Lifecycle, Status};
 use super::time::{StampedSchedule, seconds_between};
 use crate::model::limits::TOLERANCE;
 use crate::model::schedule::{Effort, state_at};
 use control::Controller;
+use response::ResponseCheck;
 
 #[derive(Default)]
 pub(crate) struct Follower {
     controller: Controller,
+    response: ResponseCheck,
     schedule: StampedSchedule,
     /// Why the last schedule that came is invalid, if it is.
     fault: Option<String>,
     peak_speed: f64,
-    pub robot: Option<Fix<RobotState>>,
+    pub robot: Option<RobotFix>,
     pub frames: Frames,
     lifecycle: Lifecycle,
 }
@@ -103,6 +106,7 @@ impl Follower {
         let Task { t, robot } = match task {
             Ok(task) => task,
             Err(status) => {
+                self.response.pause();
                 return Decision { command: self.controller.stop(), status, tracking_error: 0.0 };
             }
         };
@@ -112,9 +116,11 @@ impl Follower {
             status = status
                 .warning("it is faster than `max_speed`; give the planner this robot's limits");
         }
+        let command = self.controller.command(chassis, &self.schedule, t, &robot, elapsed);
+        self.response.take(command, robot, elapsed, chassis.lag);
         Decision {
-            command: self.controller.command(chassis, &self.schedule, t, &robot, elapsed),
-            status,
+            command,
+            status: self.response.fault().into_iter().fold(status, Status::warning),
             tracking_error: (state_at(waypoints, t).position() - robot.position).norm(),
         }
     }

@@ -64,11 +64,8 @@ pub(super) struct Fallback<'a> {
 
 impl<'a> Fallback<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
-        let Problem { rig, clearance, .. } = *scene.problem;
-        let (rig, clearance) = (
-            rig.with_margin(GUARDED_SHARE * rig.margin),
-            (GUARDED_SHARE * clearance).max(LEAST_GAP),
-        );
+        let (rig, clearance) = (scene.problem.rig, scene.problem.guarded_clearance());
+        let rig = rig.with_margin(GUARDED_SHARE * rig.margin);
         Self { scene, guarded: Problem { rig, clearance, ..scene.problem.clone() } }
     }
 
@@ -170,7 +167,8 @@ impl<'a> Fallback<'a> {
         let gains_for = |response: &Response, flight: &Flight| {
             let length =
                 guarded.rig.in_use(response.position, drone).max(guarded.rig.tether.length);
-            let rig = guarded.rig.with_margin(guarded.rig.full_length - length);
+            let rig =
+                guarded.rig.with_margin(guarded.rig.full_length - guarded.rig.swing() - length);
             let gap = guarded.tether_gap(response.position, drone, guarded.clearance + LEAST_GAP);
             let no_worse =
                 Problem { rig, clearance: (gap - LEAST_GAP).max(LEAST_GAP), ..guarded.clone() };

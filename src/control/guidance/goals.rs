@@ -12,7 +12,7 @@ use crate::control::estimate::forecast::Forecast;
 use crate::control::estimate::pace::Pace;
 use crate::control::replan::Planned;
 use crate::control::tuning::{
-    GUARDED_SHARE, LEASH_SHARE, REACTION, SPEED_SHARE, STRAYING, SWAYING, TRACKING_ERROR,
+    LEASH_SHARE, REACTION, SPEED_SHARE, STRAYING, SWAYING, TRACKING_ERROR,
 };
 use crate::model::problem::Problem;
 use crate::model::site::Road;
@@ -69,7 +69,7 @@ impl Goals {
             let in_reach = share * (reach * reach - beside * beside).max(0.0).sqrt();
             // A robot that is no farther off than the nearest obstacle cannot lay the tether on it,
             // wherever the drone turns.
-            let keeps = GUARDED_SHARE * problem.clearance;
+            let keeps = problem.guarded_clearance();
             (problem.tether_gap(place, drone, in_reach + keeps) - keeps).max(0.0)
         };
         let leash = places.iter().zip(drone).map(leash).fold(f64::INFINITY, f64::min);

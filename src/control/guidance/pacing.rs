@@ -58,13 +58,15 @@ impl Scheduled<'_> {
         let span = look_ahead(planned_speed, settings) * pace.rate.abs().max(1.0);
         let time = |look: u8| pace.t + pace.direction() * span * f64::from(look) / f64::from(LOOKS);
         let place = |look: u8| planned.state_at(time(look)).position();
-        // A robot with speed to spare may lag by what it can make up, as far as there is room for that.
-        let made_up = ((self.base_speed - planned.schedule.speed) * MEMORY).max(0.0);
+        // A robot may lag by what it can make up, and by the slack that its schedule keeps beyond the
+        // margin, as far as there is room for that.
+        let spare = ((self.base_speed - planned.schedule.speed) * MEMORY).max(0.0)
+            + (planned.schedule.slack - self.problem.rig.margin).max(0.0);
         let may_lag = (0..=LOOKS)
             .flat_map(|look| {
-                rooms(self.problem, place(look), path.flight.position_at(time(look)), made_up)
+                rooms(self.problem, place(look), path.flight.position_at(time(look)), spare)
             })
-            .fold(made_up, f64::min);
+            .fold(spare, f64::min);
         let to_drive = (1..=LOOKS).map(|look| (place(look) - place(look - 1)).norm()).sum::<f64>()
             + behind
             - may_lag.max(TRACKING_ERROR);

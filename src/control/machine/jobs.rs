@@ -80,7 +80,19 @@ impl Machine {
             same_flight: held.stage == Stage::Planned,
         };
         let optional = self.solves.need() == Some(Need::Improvement);
-        Ok(Job { flight, flight_start, frame, options, cancel, situation, drone, optional })
+        let [has_map, _] = self.sources.built_with;
+        let map_rules = has_map.then_some(self.sources.rules);
+        Ok(Job {
+            flight,
+            flight_start,
+            frame,
+            options,
+            cancel,
+            situation,
+            drone,
+            optional,
+            map_rules,
+        })
     }
 
     pub(super) fn take_finding(&mut self, job_id: JobId, finding: Finding) {

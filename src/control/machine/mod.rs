@@ -25,6 +25,7 @@ use super::plan::Plan;
 use super::pursuit::Pursuit;
 use super::replan::margin_at_risk;
 use super::robot::RobotState;
+use super::robot_fix::RobotFix;
 use super::settings::PlannerSettings;
 use super::site_job::SiteJob;
 use super::status::Lifecycle;
@@ -43,7 +44,7 @@ pub(crate) enum Event {
     /// A plan, `None` for a cancellation, or why a message is neither.
     Plan(Result<Option<Plan>, String>),
     Settings(Box<PlannerSettings>),
-    Robot(Fix<RobotState>),
+    Robot(RobotFix),
     Drone(Fix<Point3<f64>>),
     /// The plan's time at the item that the drone is flying to; NaN if it is not flying the plan.
     Target(f64),
@@ -128,7 +129,7 @@ pub(crate) struct Machine {
     frames: Frames,
     sources: Sources,
     held: Option<Held>,
-    robot: Option<Fix<RobotState>>,
+    robot: Option<RobotFix>,
     /// The track of the last schedule.
     track: Option<Track>,
     outcome: Outcome,
@@ -144,13 +145,15 @@ pub(crate) struct Machine {
     /// Whether an earlier pursuit, in another frame, had taken charge of the drone.
     was_engaged: bool,
     rejections: Rejections,
+    /// The frame of the drone's last pose, if that is named as a base's is.
+    drone_in_base: Option<String>,
     actions: Vec<Action>,
 }
 
 impl Machine {
     pub fn new(settings: PlannerSettings) -> Self {
         let mut frames = Frames::default();
-        frames.timeout = settings.inputs.transform_timeout;
+        frames.configure(settings.inputs.transform_timeout, &settings.inputs.base_frame);
         Self {
             lifecycle: Lifecycle::at_start(settings.inputs.autostart),
             holds_drone: false,
@@ -170,6 +173,7 @@ impl Machine {
             failed_improvements: 0,
             pursuit: None,
             rejections: Rejections::default(),
+            drone_in_base: None,
             actions: Vec::new(),
         }
     }
@@ -183,7 +187,7 @@ impl Machine {
                 Event::Plan(plan) => self.take_plan(plan),
                 Event::Settings(settings) => self.take_settings(*settings),
                 Event::Robot(fix) => self.take_odometry(fix),
-                Event::Drone(fix) => self.take_drone(&fix),
+                Event::Drone(fix) => self.take_drone(fix),
                 Event::Target(target) => self.take_target(target),
                 Event::Winch(length) => self.take_winch(length),
                 Event::Transforms(links) => self.take_transforms(&links),
@@ -237,8 +241,8 @@ impl Machine {
         {
             self.request_solve(Need::Replacement);
         }
-        self.frames.timeout = settings.inputs.transform_timeout;
-        self.settings = settings;
+        self.frames.configure(settings.inputs.transform_timeout, &settings.inputs.base_frame);
+        (self.settings, self.sources.looked_under) = (settings, None);
         self.follow_frame();
     }
 
@@ -304,12 +308,12 @@ impl Machine {
         }
     }
 
-    fn take_odometry(&mut self, fix: Fix<RobotState>) {
+    fn take_odometry(&mut self, fix: RobotFix) {
         let timeout = self.settings.inputs.odom_timeout;
         if let (Some(pursuit), Some(now)) = (&mut self.pursuit, self.now.clock)
             && let Ok(robot) = fix.at_stamp(now, &pursuit.frame, &self.frames, timeout)
         {
-            pursuit.see_robot(fix.stamp, &robot);
+            pursuit.see_robot(fix.fix.stamp, &robot);
         }
         self.robot = Some(fix);
         if let (Outcome::Planned { answer, .. }, Some(now)) = (&self.outcome, self.now.clock)

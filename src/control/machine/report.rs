@@ -5,7 +5,7 @@ use crate::control::course::{Course, Coverage, DriveMode, Reason};
 use crate::control::pursuit::Hold;
 use crate::control::status::{Level, Status};
 use crate::model::schedule::Schedule;
-use crate::text::counted;
+use crate::text::{counted, quoted};
 
 impl Machine {
     fn has_new_plan(&self) -> bool {
@@ -50,7 +50,14 @@ impl Machine {
             Some(why) => Status { level: Level::Error, ..status.warning(why) },
             None => status,
         };
-        let status = self.with_the_pursuit(status);
+        let status = match &self.drone_in_base {
+            Some(frame) => self.with_the_pursuit(status).warning(&format!(
+                "the drone's pose is in frame {}, which moves with the robot; set `uav_frame` to the \
+                 frame that it is really in, as ArduPilot's own topic needs",
+                quoted(frame)
+            )),
+            None => self.with_the_pursuit(status),
+        };
         match self.odometry_in_use() {
             Some(Err(why)) => status.warning(&format!("{why}, so it is not used")),
             _ => status,

@@ -2,10 +2,13 @@
 //!
 //! No solve starts while the site is being put together, so none is blind to a map that has come.
 
+use nalgebra::{Point2, Point3};
+
 use super::solves::Need;
 use super::sources::{Received, SiteNews, State};
 use super::{Action, Machine};
-use crate::control::site_job::SiteJob;
+use crate::control::site_job::{SiteJob, Trodden};
+use crate::control::tuning::{CREEPING, TRACKING_ERROR};
 use crate::formats::poses::Poses;
 use crate::model::site::Site;
 
@@ -13,12 +16,21 @@ impl Machine {
     pub(super) fn take_site_news(&mut self, news: SiteNews) {
         let sources = &mut self.sources;
         match news {
-            SiteNews::Files(files, height) => {
-                sources.changed |= (&files, height) != (&sources.files, sources.obstacle_height);
-                (sources.files, sources.obstacle_height) = (files, height);
+            SiteNews::Files(files, height, rules) => {
+                sources.changed |= (&files, height, rules)
+                    != (&sources.files, sources.obstacle_height, sources.rules);
+                (sources.files, sources.obstacle_height, sources.rules) = (files, height, rules);
             }
             SiteNews::Map(map, stamp) => {
                 sources.changed |= map != sources.map;
+                sources.looked_under = None;
+                // Only a place that the new map too leaves unknown is still worth knowing.
+                let maps =
+                    [&map, &sources.map].map(|map| map.as_ref().ok().and_then(Option::as_ref));
+                sources.trodden.retain(|&disc| {
+                    matches!(maps, [Some(new), Some(old)]
+                        if new.frame == old.frame && new.unknown_under(disc).next().is_some())
+                });
                 (sources.map, sources.map_stamp) = (map, stamp);
             }
             SiteNews::Road(road) => {
@@ -45,8 +57,41 @@ impl Machine {
         }
     }
 
+    /// A lidar does not see the ground under its own robot, so a map often has that as unknown. Only a
+    /// robot that stands counts: one that drives a little off its way must not clear a path for itself.
+    fn tread(&mut self, now: i64) -> Option<()> {
+        let map = self.sources.map.as_ref().ok()?.as_ref()?;
+        let options = &self.settings.options;
+        let place = match self.robot(now) {
+            Some(robot) => Some(robot.position).filter(|_| robot.velocity.norm() < CREEPING),
+            None => options.start.map(Point2::from).filter(|_| self.robot.is_none()),
+        }?;
+        let own =
+            if map.frame.is_empty() || self.frame().is_empty() { self.frame() } else { &map.frame };
+        let to_map = self.frames.between(self.frame(), own, now).ok()?;
+        let centre = (to_map * Point3::from(place.coords.push(0.0))).xy();
+        let is_here = |other: Point2<f64>| (other - centre).norm() < TRACKING_ERROR / 2.0;
+        let sources = &self.sources;
+        if sources.looked_under.is_some_and(is_here) || !sources.rules.blocks(-1) {
+            return None;
+        }
+        let gap = options.robot_radius.max(options.clearance + options.rig().sweep());
+        let disc = Trodden { centre, radius: gap + TRACKING_ERROR };
+        let is_new = !sources
+            .trodden
+            .iter()
+            .any(|known| is_here(known.centre) && known.radius >= disc.radius);
+        if is_new && map.unknown_under(Trodden { radius: gap, ..disc }).next().is_some() {
+            self.sources.trodden.push(disc);
+            self.sources.changed = true;
+        }
+        self.sources.looked_under = Some(centre);
+        Some(())
+    }
+
     /// Starts to build the site, if a source or the working frame has changed.
     pub(super) fn build_site(&mut self, now: i64) {
+        self.tread(now);
         let (frame, sources) = (self.frame(), &self.sources);
         let built_in = match &sources.state {
             State::Building(_) => return,
@@ -97,6 +142,8 @@ impl Machine {
                 self.actions.push(Action::BuildSite(Box::new(SiteJob {
                     files,
                     obstacle_height,
+                    rules: self.sources.rules,
+                    trodden: self.sources.trodden.clone(),
                     map,
                     road,
                 })));

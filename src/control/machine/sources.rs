@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::control::site_job::Map;
+use nalgebra::Point2;
+
+use crate::control::site_job::{Map, Trodden};
 use crate::formats::poses::Poses;
+use crate::formats::site::grid::MapRules;
 use crate::model::site::Site;
 
 /// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
 pub(super) type Received<T> = Result<Option<Arc<T>>, String>;
 
 pub(crate) enum SiteNews {
-    /// What the parameters' files hold, and `obstacle_height`.
-    Files(Option<Site>, Option<f64>),
+    /// What the parameters' files hold, `obstacle_height`, and the rules for a map.
+    Files(Option<Site>, Option<f64>, MapRules),
     /// With its stamp.
     Map(Received<Map>, i64),
     Road(Received<Poses>),
@@ -21,7 +24,11 @@ pub(crate) enum SiteNews {
 pub(super) struct Sources {
     pub files: Option<Site>,
     pub obstacle_height: Option<f64>,
+    pub rules: MapRules,
     pub map: Received<Map>,
+    /// Where the robot has stood on unknown cells, and the last place at which that was looked for.
+    pub trodden: Vec<Trodden>,
+    pub looked_under: Option<Point2<f64>>,
     pub map_stamp: i64,
     pub road: Received<Poses>,
     /// Whether one has changed since the site was last built.
@@ -51,7 +58,10 @@ impl Sources {
         Self {
             files,
             obstacle_height: None,
+            rules: MapRules::default(),
             map: Ok(None),
+            trodden: Vec::new(),
+            looked_under: None,
             map_stamp: 0,
             road: Ok(None),
             changed: false,

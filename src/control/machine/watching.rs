@@ -7,19 +7,26 @@ use super::{Action, Machine, Outcome};
 use crate::control::course::{DriveMode, Reason};
 use crate::control::estimate::robot::Odometry;
 use crate::control::fix::Fix;
+use crate::control::frames::DEFAULT_BASE_FRAME;
 use crate::control::outputs::Telemetry;
 use crate::control::pursuit::Pursuit;
 use crate::control::replan::margin_at_risk;
 use crate::control::time::seconds_between;
 use crate::control::tuning::{PATIENCE, PERIOD, SOLVING_SHARE, STRAYING};
+use crate::formats::poses::frame_name;
 use crate::model::schedule::Waypoint;
 
 /// Each failure to find a better schedule doubles the pause before the next try, up to this many times.
 const DOUBLINGS: u32 = 3;
 
 impl Machine {
-    pub(super) fn take_drone(&mut self, fix: &Fix<Point3<f64>>) {
+    pub(super) fn take_drone(&mut self, mut fix: Fix<Point3<f64>>) {
         let Some(now) = self.now.clock else { return };
+        let given = self.settings.inputs.uav_frame.as_deref().map(frame_name);
+        let given = given.filter(|frame| !frame.is_empty());
+        let is_in_base = [DEFAULT_BASE_FRAME, &self.frames.base].contains(&fix.frame.as_str());
+        self.drone_in_base = (is_in_base && given.is_none()).then(|| fix.frame.clone());
+        given.inspect(|&frame| frame.clone_into(&mut fix.frame));
         let frame =
             Some(self.frame()).filter(|frame| !frame.is_empty()).unwrap_or(&fix.frame).to_owned();
         let position = fix.at_stamp(now, &frame, &self.frames, self.settings.drone.uav_timeout);
@@ -142,8 +149,11 @@ impl Machine {
         }
         let options = &self.settings.options;
         let winch_length = self.by_the_clock(now).map(|(scheduled, drone)| {
-            let robot = self.robot(now).map_or(scheduled.position(), |robot| robot.position);
-            options.rig().in_use(robot, drone).min(options.tether_length)
+            let (robot, heading) = (self.robot(now))
+                .map_or((scheduled.position(), None), |robot| {
+                    (robot.position, Some(robot.heading))
+                });
+            options.rig().paid_out(robot, heading, drone).min(options.tether_length)
         });
         let speed_limit = self.holds_drone.then_some(0.0);
         self.actions.push(Action::PublishTelemetry(Telemetry {

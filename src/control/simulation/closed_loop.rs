@@ -8,9 +8,11 @@ use nalgebra::Point3;
 use super::world::World;
 use crate::control::fix::{DEFAULT_TIMEOUT, Fix};
 use crate::control::follower::Follower;
+use crate::control::frames::DEFAULT_BASE_FRAME;
 use crate::control::machine::{Action, Event, Machine, SiteNews};
 use crate::control::outputs::{ScheduleUpdate, Telemetry};
 use crate::control::robot::{Chassis, Command};
+use crate::control::robot_fix::RobotFix;
 use crate::control::settings::PlannerSettings;
 use crate::control::time::{Now, StampedSchedule, later};
 use crate::model::options::Options;
@@ -92,7 +94,9 @@ impl ClosedLoop {
     /// away. The true tether and site are those of `options`.
     pub fn tick_until(&mut self, t: f64, options: &Options) {
         let stamp = Self::time(self.world.t);
-        let fix = Fix { frame: FRAME.into(), stamp, state: Some(self.world.odometry(self.noise)) };
+        let state = Some(self.world.odometry(self.noise).into());
+        let fix = Fix { frame: FRAME.into(), stamp, state };
+        let fix = RobotFix { fix, child: DEFAULT_BASE_FRAME.into() };
         if self.reports {
             self.follower.robot = Some(fix.clone());
             self.inbox.insert(0, Event::Robot(fix));

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use nalgebra::{Point2, Point3};
+use nalgebra::Point3;
 
+use crate::control::robot::RobotState;
 use crate::model::options::Options;
 use crate::model::site::{Accuracy, Look};
 
@@ -60,10 +61,11 @@ impl Record {
         &mut self,
         t: f64,
         options: &Options,
-        robot: Point2<f64>,
+        robot: &RobotState,
         drone: Point3<f64>,
     ) -> f64 {
-        let (tether, (distance, height)) = (options.rig().tether, options.rig().span(robot, drone));
+        let (winch, rig) = options.rig().facing(robot.position, robot.heading);
+        let (tether, (distance, height)) = (rig.tether, rig.span(winch, drone));
         let length = tether.in_use(distance, height);
         self.longest = self.longest.max(length);
         self.slack.offer(t, options.tether_length - length);
@@ -71,12 +73,12 @@ impl Record {
         if let Some(site) = options.surroundings() {
             // Only a gap under the least so far matters, and looking no farther is quicker.
             let (curve, accuracy) = (
-                options.rig().curve(robot, drone),
+                rig.curve(winch, drone),
                 Accuracy { needed: self.tether_gap.value.min(options.clearance), fineness: TOUCH },
             );
             let tether = site.tether_gap(&curve, accuracy, Look::within(self.tether_gap.value));
             self.tether_gap.offer(t, tether.map_or(f64::INFINITY, |gap| gap.distance));
-            let own = site.robot_gap([robot; 2], Look::within(self.robot_gap.value));
+            let own = site.robot_gap([robot.position; 2], Look::within(self.robot_gap.value));
             self.robot_gap.offer(t, own.map_or(f64::INFINITY, |gap| gap.distance));
             self.struck_under = options.robot_radius / 2.0;
         }

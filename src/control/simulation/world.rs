@@ -82,8 +82,7 @@ impl World {
     /// Adds the present to the record.
     pub fn measure(&mut self, options: &Options) {
         let drone = self.drone.as_ref().map(SimulatedDrone::position);
-        self.tether =
-            drone.map(|drone| self.record.measure(self.t, options, self.robot.position, drone));
+        self.tether = drone.map(|drone| self.record.measure(self.t, options, &self.robot, drone));
     }
 
     /// The state with Gaussian noise: `noise` in metres on each axis and in m/s on the speed, and

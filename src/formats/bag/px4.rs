@@ -3,6 +3,7 @@
 //! since 2020 the time of the sample, and then the position.
 
 use crate::formats::messages::from_cdr;
+use crate::formats::samples::resets::Estimator;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Px4 {
@@ -17,8 +18,8 @@ pub(super) struct Sample {
     pub position: Option<[f64; 3]>,
     /// Whether north and east are known, and not only the height.
     pub has_fix: bool,
-    /// What may be the latitude and longitude of the local frame's origin.
-    pub origin: Option<[f64; 2]>,
+    /// Of a local position. Its origin is only what may be one.
+    pub estimator: Option<Estimator>,
 }
 
 /// No time in microseconds is this large, and eight bytes that end in any float but 0 are larger.
@@ -43,9 +44,21 @@ impl Px4 {
                 ([true; 2], [lat, lon, altitude.into()])
             }
         };
-        let origin = if self == Self::LocalPosition { origin(bytes) } else { None };
-        Ok(Sample { microseconds, position: valid.then_some(position), has_fix, origin })
+        let estimator = (self == Self::LocalPosition).then(|| estimator(bytes, sampled));
+        Ok(Sample { microseconds, position: valid.then_some(position), has_fix, estimator })
     }
+}
+
+/// The resets follow the flags and the position.
+fn estimator(bytes: &[u8], sampled: bool) -> Estimator {
+    type Resets = (([u8; 4], [f32; 3]), [f32; 2], u8, f32, u8);
+    let (counts, steps) = match after_times::<Resets>(bytes, sampled) {
+        Ok((_, [x, y], level, z, up)) => {
+            ([level, level, up].map(f64::from), [x, y, z].map(f64::from))
+        }
+        Err(_) => ([f64::NAN; 3], [f64::NAN; 3]),
+    };
+    Estimator { counts, steps, origin: origin(bytes) }
 }
 
 fn after_times<T: serde::de::DeserializeOwned>(bytes: &[u8], sampled: bool) -> Result<T, String> {

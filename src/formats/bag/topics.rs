@@ -119,9 +119,11 @@ impl Topic {
             Layout::Px4(kind) => match kind.decode(bytes) {
                 Ok(sample) if !sample.has_fix && !samples.lacks_fix(self.count) => return Ok(()),
                 Ok(sample) => {
-                    // The true origin stays the same to the last bit, as no measurement does.
-                    if std::mem::replace(&mut self.origin, sample.origin) == sample.origin {
-                        samples.origin = sample.origin.or(samples.origin);
+                    if let Some(mut estimator) = sample.estimator {
+                        // The true origin stays the same to the last bit, as no measurement does.
+                        let last = std::mem::replace(&mut self.origin, estimator.origin);
+                        estimator.origin.take_if(|origin| last != Some(*origin));
+                        samples.note(estimator);
                     }
                     Ok((sample.microseconds.saturating_mul(1000), sample.position))
                 }

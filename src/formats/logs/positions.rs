@@ -6,6 +6,7 @@
 
 use crate::formats::found::{Found, Frame};
 use crate::formats::hints::{Flag, Hints, TimeUnit};
+use crate::formats::samples::resets::Estimator;
 use crate::formats::samples::{Author, Datum, Epoch, Samples};
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;
@@ -24,6 +25,8 @@ pub(in crate::formats) struct Message {
     valid: &'static [(&'static str, f64)],
     /// The number of the receiver or the filter. Only the first is read.
     instance: Option<&'static str>,
+    /// For each axis, the count of the estimator's resets, and the names of the last one's step.
+    resets: &'static [(&'static str, &'static [&'static str])],
 }
 
 /// A `fix_type` or a `Status` of a fix in three dimensions.
@@ -44,6 +47,11 @@ const PX4_LOCAL: Message = Message {
     ],
     valid: &[("z_valid", 1.0)],
     instance: None,
+    resets: &[
+        ("xy_reset_counter", &["delta_xy[0]", "delta_xy.00", "delta_xy.0"]),
+        ("xy_reset_counter", &["delta_xy[1]", "delta_xy.01", "delta_xy.1"]),
+        ("z_reset_counter", &["delta_z"]),
+    ],
 };
 const PX4_GPS: Message = Message {
     name: "vehicle_gps_position",
@@ -53,6 +61,7 @@ const PX4_GPS: Message = Message {
     y: &[("longitude_deg", 1.0), ("lon", 1e-7)],
     z: &[("altitude_msl_m", 1.0, Datum::Sea), ("alt", 1e-3, Datum::Sea)],
     valid: &[("fix_type", FIX_3D)],
+    resets: &[],
     ..PX4_LOCAL
 };
 /// Each list has the best source first.
@@ -65,9 +74,19 @@ pub(super) const PX4: &[Message] = &[
         y: &[("lon", 1.0)],
         z: &[("alt", 1.0, Datum::Sea)],
         valid: &[("lat_lon_valid", 1.0), ("alt_valid", 1.0)],
+        resets: &[
+            ("lat_lon_reset_counter", &[]),
+            ("lat_lon_reset_counter", &[]),
+            ("alt_reset_counter", &["delta_alt"]),
+        ],
         ..PX4_GPS
     },
-    Message { name: "vehicle_odometry", marks: &["pose_frame", "local_frame"], ..PX4_LOCAL },
+    Message {
+        name: "vehicle_odometry",
+        marks: &["pose_frame", "local_frame"],
+        resets: &[("reset_counter", &[] as &[&str]); 3],
+        ..PX4_LOCAL
+    },
     PX4_GPS,
     Message { name: "sensor_gps", marks: &[], ..PX4_GPS },
 ];
@@ -88,6 +107,7 @@ const ARDUPILOT_POS: Message = Message {
     ],
     valid: &[],
     instance: None,
+    resets: &[],
 };
 const ARDUPILOT_FILTER: Message = Message {
     name: "XKF1",
@@ -129,6 +149,7 @@ const MAVLINK_GLOBAL: Message = Message {
     z: &[("relative_alt", 1e-3, Datum::Home), ("alt", 1e-3, Datum::Sea)],
     valid: &[("fix_type", FIX_3D)],
     instance: None,
+    resets: &[],
 };
 pub(super) const MAVLINK: &[Message] = &[
     MAVLINK_GLOBAL,
@@ -160,6 +181,8 @@ pub(in crate::formats) struct Checks<F> {
     xy_valid: Option<F>,
     /// The latitude and longitude of the local frame's origin.
     origin: Option<[F; 2]>,
+    /// For each axis, the count of resets and the last one's step.
+    resets: Vec<[Option<F>; 2]>,
 }
 
 impl Message {
@@ -181,6 +204,9 @@ impl Message {
                 instance: self.instance.and_then(&find),
                 xy_valid: find("xy_valid"),
                 origin: find("ref_lat").zip(find("ref_lon")).map(Into::into),
+                resets: (self.resets.iter())
+                    .map(|(count, steps)| [find(count), steps.iter().find_map(|name| find(name))])
+                    .collect(),
             },
         })
     }
@@ -196,11 +222,13 @@ impl<F> Checks<F> {
             samples.pass_over(number, || format!("{name} is {}, which means no fix", value(field)));
             return false;
         }
-        if let Some(origin) = self.origin.as_ref().map(|fields| fields.each_ref().map(&value))
-            && origin.iter().all(|degrees| degrees.is_finite())
-            && origin != [0.0; 2]
-        {
-            samples.origin = Some(origin);
+        if !self.resets.is_empty() {
+            let origin = self.origin.as_ref().map(|fields| fields.each_ref().map(&value));
+            let is_place = |at: &[f64; 2]| at.iter().all(|n| n.is_finite()) && *at != [0.0; 2];
+            let [counts, steps] = [0, 1].map(|part| {
+                [0, 1, 2].map(|axis| self.resets[axis][part].as_ref().map_or(f64::NAN, &value))
+            });
+            samples.note(Estimator { counts, steps, origin: origin.filter(is_place) });
         }
         self.xy_valid.as_ref().is_none_or(|valid| value(valid) != 0.0) || samples.lacks_fix(number)
     }

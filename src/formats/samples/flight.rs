@@ -19,6 +19,7 @@ impl Samples {
         warnings: &mut Warnings,
     ) -> Result<Found, ReadError> {
         self.account(warnings)?;
+        self.tell_of_resets(warnings);
         let timed = self.paces.is_empty();
         let mut took = vec![Flag::Height];
         if self.author == Author::Logger {

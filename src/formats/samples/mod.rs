@@ -1,7 +1,7 @@
 //! The one path from a file's raw samples to a flight.
 //!
-//! A reader says what its numbers mean, and pushes them as they come. Then, for every format alike,
-//! `flight` takes these steps:
+//! A reader says what its numbers mean, and pushes them as they come, less an estimator's `resets`.
+//! Then, for every format alike, `flight` takes these steps:
 //!
 //! 1. `glitches`: a log's positions that cannot be the drone's are passed over;
 //! 2. `order`: stamps that are out of order are sorted, passed over or bridged;
@@ -13,6 +13,7 @@ mod flight;
 mod glitches;
 pub(super) mod heights;
 pub(super) mod order;
+pub(super) mod resets;
 
 use nalgebra::Point3;
 
@@ -22,6 +23,7 @@ use crate::model::flight::Vertex;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;
 use crate::text::counted;
+use resets::Resets;
 
 /// Near enough to compare distances by.
 pub(super) const METRES_PER_DEGREE: f64 = 111_200.0;
@@ -78,6 +80,7 @@ pub(super) struct Samples {
     passed_over: Option<(String, usize)>,
     /// The number of the last sample from before the first horizontal fix.
     unfixed: u32,
+    resets: Resets,
 }
 
 /// A clock that counts in whole ticks. Its first reading is zero, so that no digit is lost.
@@ -105,6 +108,7 @@ impl Samples {
             paces: Vec::new(),
             passed_over: None,
             unfixed: 0,
+            resets: Resets::default(),
         }
     }
 
@@ -158,7 +162,8 @@ impl Samples {
                 "a flight is limited to {MAX_VERTICES} positions; thin it or split it"
             ));
         } else {
-            self.vertices.push(Vertex { t, position: Point3::new(x, y, z) });
+            let position = self.without_resets(number, t, Point3::new(x, y, z));
+            self.vertices.push(Vertex { t, position });
             self.numbers.push(u32::try_from(number).unwrap_or(u32::MAX));
             return Ok(true);
         }

@@ -1,4 +1,5 @@
-//! An occupancy grid as obstacles: exactly its cells that are not free, and all that is outside it.
+//! An occupancy grid as obstacles: exactly its cells that are not free, and all that is outside it,
+//! which is unknown too.
 //!
 //! Each group of such cells that touch, if only at a corner, is one obstacle. Its rings are found
 //! by walking along the edges between cells with the group on the left hand, and keeping the
@@ -6,18 +7,71 @@
 //! linear in the cells.
 
 use nalgebra::{Rotation2, Vector2};
+use serde::{Deserialize, Serialize};
 
 use super::footprints::outside_of;
 use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::site::Obstacle;
 
-/// The only value of a cell that is free.
+/// The value of a cell that is surely free. One that is surely occupied has 100, and an unknown one −1.
 pub(crate) const FREE: i8 = 0;
 /// The largest grid: 500 m square at 5 cm. It takes about 600 MB to read.
 const MAX_CELLS: usize = 100_000_000;
 /// The range of a cell's side, in metres.
 const RESOLUTIONS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
+
+/// What to make of a map's unknown cells, and of all that is outside it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum MapUnknown {
+    /// They are obstacles
+    #[default]
+    Blocked,
+    /// The robot and the tether may pass through them
+    Free,
+}
+
+/// Which cells are obstacles.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct MapRules {
+    /// The least value of one, from 1 to 100.
+    pub map_threshold: i8,
+    pub map_unknown: MapUnknown,
+}
+
+impl Default for MapRules {
+    fn default() -> Self {
+        Self { map_threshold: 1, map_unknown: MapUnknown::default() }
+    }
+}
+
+impl MapRules {
+    pub fn blocks(&self, cell: i8) -> bool {
+        if cell < FREE {
+            self.map_unknown == MapUnknown::Blocked
+        } else {
+            cell >= self.map_threshold
+        }
+    }
+
+    /// What a refusal adds, so that whoever reads it can tell a wall from a cell that is only in doubt.
+    pub fn note(&self) -> String {
+        let unknown = match self.map_unknown {
+            MapUnknown::Blocked => {
+                "and so are unknown ones and the outside, unless `map_unknown: free`"
+            }
+            MapUnknown::Free => "and unknown ones are not (`map_unknown`)",
+        };
+        format!(
+            "the map's cells from {} up are obstacles (`map_threshold`), {unknown}",
+            self.map_threshold
+        )
+    }
+}
 
 /// A grid as `nav_msgs/OccupancyGrid` has it.
 pub(crate) struct Grid<'a> {
@@ -31,6 +85,7 @@ pub(crate) struct Grid<'a> {
     pub origin: [f64; 2],
     /// The turn about that corner, in radians.
     pub yaw: f64,
+    pub rules: MapRules,
 }
 
 pub(super) fn check_size(width: usize, height: usize) -> Result<(), ReadError> {
@@ -42,9 +97,10 @@ pub(super) fn check_size(width: usize, height: usize) -> Result<(), ReadError> {
     Ok(())
 }
 
-/// The obstacles, each from the ground to `top`. The first is what lies outside the grid.
+/// The obstacles, each from the ground to `top`. The first is what lies outside the grid, unless
+/// that is free.
 pub(crate) fn obstacles(grid: &Grid, top: Option<f64>) -> Result<Vec<Obstacle>, ReadError> {
-    let &Grid { cells, width, height, resolution, origin, yaw } = grid;
+    let &Grid { cells, width, height, resolution, origin, yaw, rules } = grid;
     check_size(width, height)?;
     if cells.len() != width * height {
         fail!("it has {} cells, and {width} × {height} were stated; give as many", cells.len());
@@ -60,7 +116,10 @@ pub(crate) fn obstacles(grid: &Grid, top: Option<f64>) -> Result<Vec<Obstacle>, 
     let outside = outside_of([[0, 0], [right, 0], [right, up], [0, up]].map(place).into());
     let outside = outside.map_err(|why| ReadError::at("its origin", why))?.named("outside the map");
 
-    let mut obstacles = vec![outside.with_heights(0.0, top)?];
+    let mut obstacles = Vec::new();
+    if rules.map_unknown == MapUnknown::Blocked {
+        obstacles.push(outside.with_heights(0.0, top)?);
+    }
     for rings in Tracer::new(grid).groups()? {
         let mut rings = rings.into_iter().map(|ring| ring.into_iter().map(place));
         let outline = Obstacle::new(rings.next().into_iter().flatten())?;
@@ -88,9 +147,11 @@ impl<'a> Tracer<'a> {
 
     /// The index of a cell that is in the grid and is not free.
     fn blocked(&self, [column, row]: Cell) -> Option<usize> {
-        let Grid { cells, width, height, .. } = *self.grid;
+        let Grid { cells, width, height, rules, .. } = *self.grid;
         let inside = (column as usize) < width && (row as usize) < height;
-        inside.then(|| row as usize * width + column as usize).filter(|&index| cells[index] != FREE)
+        inside
+            .then(|| row as usize * width + column as usize)
+            .filter(|&index| rules.blocks(cells[index]))
     }
 
     /// Each group's rings. The scan meets a group at its lowest row, so its outline comes first.

@@ -130,6 +130,7 @@ impl Map {
                 resolution: self.resolution,
                 origin: [x, y],
                 yaw,
+                rules: grid::MapRules::default(),
             },
             top,
         )

@@ -23,7 +23,15 @@ fn a_grids_obstacles_are_exactly_its_cells_that_are_not_free_and_its_outside() {
             |_| if rng.random_bool(density) { [-1, 1, 100][rng.random_range(0..3)] } else { 0 };
         let cells: Vec<i8> = (0..width * height).map(&mut cell).collect();
         let (resolution, origin, yaw) = (0.25, [-3.0, 7.0], rng.random_range(-4.0..4.0));
-        let grid = Grid { cells: &cells, width, height, resolution, origin, yaw };
+        let grid = Grid {
+            cells: &cells,
+            width,
+            height,
+            resolution,
+            origin,
+            yaw,
+            rules: Default::default(),
+        };
         let site = Site::new(obstacles(&grid, None).unwrap()).unwrap();
 
         let size = Vector2::new(width as f64, height as f64);
@@ -52,9 +60,20 @@ fn a_grids_obstacles_are_exactly_its_cells_that_are_not_free_and_its_outside() {
 #[test]
 fn a_grid_that_is_none_or_has_too_many_corners_is_refused() {
     let refusal = |cells: &[i8], width, height, resolution, yaw| {
-        obstacles(&Grid { cells, width, height, resolution, origin: [0.0; 2], yaw }, None)
-            .unwrap_err()
-            .to_string()
+        obstacles(
+            &Grid {
+                cells,
+                width,
+                height,
+                resolution,
+                origin: [0.0; 2],
+                yaw,
+                rules: Default::default(),
+            },
+            None,
+        )
+        .unwrap_err()
+        .to_string()
     };
     assert!(refusal(&[], 0, 0, 0.1, 0.0).contains("0 × 0 cells"));
     assert!(refusal(&[0], usize::MAX, 2, 0.1, 0.0).contains("cropping"));

@@ -18,7 +18,7 @@ impl Scene<'_> {
         let length = |t: f64| (t, self.in_use(t));
         let level = |length: f64| vec![(0.0, length), (self.end(), length)];
         let usable = if self.options.margin > 0.0 {
-            level(self.options.rig().tether.length)
+            level(self.options.tether_length - self.options.margin)
         } else {
             Vec::new()
         };
@@ -96,7 +96,7 @@ impl Scene<'_> {
     }
 
     fn in_use(&self, t: f64) -> f64 {
-        self.options.rig().in_use(self.robot(t), self.flight.position_at(t))
+        self.options.rig().paid_out(self.robot(t), None, self.flight.position_at(t))
     }
 
     /// Where the robot is; without a schedule, as near to the drone as it could be.

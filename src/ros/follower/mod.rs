@@ -129,7 +129,7 @@ impl Node {
     /// Commands the base if that is due, or if the robot must start or stop.
     fn step(&mut self, now: Option<i64>) {
         let settings = self.shell.settings.borrow().clone();
-        self.follower.frames.timeout = settings.transform_timeout;
+        self.follower.frames.configure(settings.transform_timeout, &settings.base_frame);
         let period = 1.0 / settings.rate;
         let task = self.follower.task(now, self.shell.clock.is_paused(), settings.odom_timeout);
         let elapsed = self.last.zip(now).map(|(last, now)| seconds_between(last, now));

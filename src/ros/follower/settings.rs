@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::control::fix::DEFAULT_TIMEOUT;
-use crate::control::frames::DEFAULT_TRANSFORM_TIMEOUT;
+use crate::control::frames::{DEFAULT_BASE_FRAME, DEFAULT_TRANSFORM_TIMEOUT};
 use crate::control::robot::Chassis;
-use crate::ros::shell::parameters::Kind::{Number, Text};
+use crate::ros::shell::parameters::Kind::Number;
 use crate::ros::shell::parameters::{Settings, Spec};
 use crate::ros::specs::{
-    AUTOSTART, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ODOM_TIMEOUT, STAMPED, TRANSFORM_TIMEOUT,
+    AUTOSTART, BASE_FRAME, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ODOM_TIMEOUT, STAMPED,
+    TRANSFORM_TIMEOUT,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,7 +34,7 @@ impl Default for FollowerSettings {
             transform_timeout: DEFAULT_TRANSFORM_TIMEOUT,
             autostart: true,
             stamped_cmd_vel: true,
-            base_frame: "base_link".into(),
+            base_frame: DEFAULT_BASE_FRAME.into(),
         }
     }
 }
@@ -49,6 +50,6 @@ impl Settings for FollowerSettings {
         TRANSFORM_TIMEOUT,
         AUTOSTART,
         STAMPED,
-        Spec::new("base_frame", Text, "The frame named in a TwistStamped."),
+        BASE_FRAME,
     ]];
 }

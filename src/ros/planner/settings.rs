@@ -18,8 +18,8 @@ use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Numb
 use crate::ros::shell::parameters::{Loaded, Settings, Spec};
 use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
-    ANCHOR_HEIGHT, AUTOSTART, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT, TETHER, TETHER_LENGTH,
-    TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
+    ANCHOR_HEIGHT, ANCHOR_OFFSET, AUTOSTART, BASE_FRAME, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT,
+    TETHER, TETHER_LENGTH, TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
 use crate::text::printable;
 
@@ -59,6 +59,7 @@ impl Settings for Parameters {
             .optional(),
             Spec::new("margin", Number(NOT_NEGATIVE), "Tether kept in reserve, in m."),
             ANCHOR_HEIGHT,
+            ANCHOR_OFFSET,
             Spec::new(
                 "profile",
                 Choice(&["constant", "variable"]),
@@ -91,6 +92,9 @@ impl Settings for Parameters {
         ],
         &[
             Spec::new("frame_id", Text, "The frame to work in; empty takes the plan's."),
+            BASE_FRAME,
+            Spec::new("uav_frame", Text, "The frame of the drone's poses, whatever they name.")
+                .optional(),
             ODOM_TIMEOUT,
             TRANSFORM_TIMEOUT,
             AUTOSTART,
@@ -158,7 +162,8 @@ impl Parameters {
     }
 
     pub fn site_event(&self) -> Event {
-        Event::Site(SiteNews::Files(self.site.clone(), self.site_settings.obstacle_height))
+        let SiteSettings { obstacle_height, map_rules, .. } = self.site_settings;
+        Event::Site(SiteNews::Files(self.site.clone(), obstacle_height, map_rules))
     }
 
     /// All that decides the plan in `plan_file`.

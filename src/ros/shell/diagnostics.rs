@@ -1,9 +1,11 @@
 //! The node's status on `/diagnostics`: once a second, and at once when it changes.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
+use tokio::sync::watch;
 use tokio::time::Instant;
 
 use super::endpoints::{Endpoints, LoggedPublisher};
@@ -13,6 +15,8 @@ use crate::ros::convert::header;
 pub(in crate::ros) struct Diagnostics {
     publisher: LoggedPublisher<DiagnosticArray>,
     name: String,
+    /// The warnings of topics that are published as another type.
+    mistypes: watch::Receiver<BTreeSet<String>>,
     last: Option<Status>,
     due: Instant,
 }
@@ -20,7 +24,8 @@ pub(in crate::ros) struct Diagnostics {
 impl Diagnostics {
     pub(super) fn new(endpoints: &mut Endpoints, name: &str) -> r2r::Result<Self> {
         let publisher = endpoints.publisher("/diagnostics", QosProfile::default())?;
-        Ok(Self { publisher, name: name.into(), last: None, due: Instant::now() })
+        let mistypes = endpoints.mistypes.subscribe();
+        Ok(Self { publisher, name: name.into(), mistypes, last: None, due: Instant::now() })
     }
 
     /// Completes when the next regular report is due.
@@ -39,6 +44,8 @@ impl Diagnostics {
         status: Status,
         values: impl FnOnce() -> Vec<(&'static str, String)>,
     ) {
+        let status =
+            self.mistypes.borrow().iter().fold(status, |status, note| status.warning(note));
         if self.last.as_ref() != Some(&status) {
             let (name, message) = (&self.name, &status.message);
             match status.level {

@@ -8,6 +8,7 @@ use futures::{FutureExt, Stream, StreamExt};
 use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
 
 use super::matching_qos::Topic;
+use super::mistypes::{Mistypes, type_name};
 use super::names::Names;
 use super::panics;
 use super::start_error::StartError;
@@ -21,6 +22,8 @@ const SPIN_TIMEOUT: Duration = Duration::from_millis(100);
 
 /// The least time between two looks at what the publishers offer.
 const GRAPH_POLL_PERIOD: Duration = Duration::from_millis(50);
+/// The same for their types, which only a warning depends on.
+const TYPE_POLL_PERIOD: Duration = Duration::from_secs(1);
 
 /// The r2r node while its topics are being set up.
 pub(in crate::ros) struct Endpoints {
@@ -30,18 +33,29 @@ pub(in crate::ros) struct Endpoints {
     names: Names,
     /// Those that are subscribed to as their publishers offer.
     topics: Vec<Topic>,
+    pub(super) mistypes: Mistypes,
 }
 
 impl Endpoints {
     pub(super) fn new(name: &str, remaps: Vec<String>) -> Result<Self, StartError> {
         let node = r2r::Node::create(context()?, name, "")?;
         let names = Names { node: node.name()?, namespace: node.namespace()?, remaps };
-        Ok(Self { node, drains: Vec::new(), names, topics: Vec::new() })
+        Ok(Self {
+            node,
+            drains: Vec::new(),
+            names,
+            topics: Vec::new(),
+            mistypes: Mistypes::default(),
+        })
     }
 
     pub(super) fn spin_until(mut self, ended: &AtomicBool) {
-        let mut next_poll = Instant::now();
+        let [mut next_poll, mut next_look] = [Instant::now(); 2];
         while !ended.load(Ordering::Relaxed) {
+            if Instant::now() >= next_look {
+                next_look = Instant::now() + TYPE_POLL_PERIOD;
+                self.mistypes.look(&self.node);
+            }
             if Instant::now() >= next_poll {
                 next_poll = Instant::now() + GRAPH_POLL_PERIOD;
                 self.topics.iter_mut().for_each(|topic| topic.match_offers(&mut self.node));
@@ -81,6 +95,7 @@ impl Endpoints {
         handle: impl FnMut(T) + Send + 'static,
     ) -> r2r::Result<()> {
         let stream = self.node.subscribe(topic, qos)?;
+        self.mistypes.expect(self.names.resolve(topic), type_name::<T>());
         self.on(stream, handle);
         Ok(())
     }
@@ -92,6 +107,7 @@ impl Endpoints {
         type_name: &str,
         handle: impl FnMut(&[u8]) + Send + 'static,
     ) -> r2r::Result<()> {
+        self.mistypes.expect(self.names.resolve(topic), type_name.into());
         self.topics.push(Topic::new(topic, self.names.resolve(topic), type_name, Box::new(handle)));
         Ok(())
     }

@@ -12,10 +12,12 @@ use r2r::lifecycle_msgs::msg::{self, TransitionDescription, TransitionEvent};
 use r2r::lifecycle_msgs::srv::{
     ChangeState, GetAvailableStates, GetAvailableTransitions, GetState,
 };
+use serde::de::DeserializeOwned;
 
 use super::clock::Clock;
 use super::endpoints::{Endpoints, LoggedPublisher};
 use crate::control::status::Lifecycle::{self, Active, Finalized, Inactive, Unconfigured};
+use crate::ros::convert::stamp;
 use crate::text::quoted;
 
 /// An id and a label, as lifecycle_msgs gives them to a state or a transition.
@@ -71,6 +73,15 @@ impl Transition {
     }
 }
 
+/// A TransitionEvent has a `timestamp` in Jazzy, and a `stamp` in Rolling. Made from both by their
+/// names, it takes the one that it has.
+fn event<T: DeserializeOwned>(edge: &TransitionDescription, time: i64) -> serde_json::Result<T> {
+    let mut fields = serde_json::to_value(edge)?;
+    fields["timestamp"] = time.unsigned_abs().into();
+    fields["stamp"] = serde_json::to_value(stamp(time))?;
+    serde_json::from_value(fields)
+}
+
 struct Server {
     state: Lifecycle,
     events: LoggedPublisher<TransitionEvent>,
@@ -98,9 +109,11 @@ impl Server {
         };
         self.state = transition.to;
         (self.tell)(self.state);
-        for TransitionDescription { transition, start_state, goal_state } in transition.edges() {
-            let timestamp = self.clock.now().unwrap_or(0).unsigned_abs();
-            self.events.send(&TransitionEvent { timestamp, transition, start_state, goal_state });
+        for edge in transition.edges() {
+            match event(&edge, self.clock.now().unwrap_or(0)) {
+                Ok(event) => self.events.send(&event),
+                Err(error) => tracing::error!("cannot make a TransitionEvent: {error}"),
+            }
         }
         true
     }
@@ -155,4 +168,24 @@ pub(in crate::ros) fn serve(
             GetAvailableTransitions::Response { available_transitions: edges }
         },
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use r2r::builtin_interfaces::msg::Time;
+
+    use super::*;
+
+    #[test]
+    fn an_event_has_its_time_under_either_name() {
+        #[derive(serde::Deserialize)]
+        struct InRolling {
+            stamp: Time,
+            goal_state: msg::State,
+        }
+        let [_, edge] = TRANSITIONS[0].edges();
+        let rolling: InRolling = event(&edge, 2_000_000_005).unwrap();
+        assert_eq!((rolling.stamp, rolling.goal_state.id), (Time { sec: 2, nanosec: 5 }, 2));
+        assert_eq!(event::<TransitionEvent>(&edge, 1).unwrap().transition.id, 10);
+    }
 }

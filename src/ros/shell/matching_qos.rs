@@ -77,7 +77,8 @@ impl Topic {
         let now = Instant::now();
         for publisher in node.get_publishers_info_by_topic(&self.full_name, false)? {
             let offer = Offer::of(&publisher.qos_profile);
-            if self.readers.iter().all(|(open, _)| *open != offer) {
+            let is_new = self.readers.iter().all(|(open, _)| *open != offer);
+            if is_new && publisher.topic_type == self.type_name {
                 tracing::debug!("subscribing to {} as {offer:?}", self.full_name);
                 let messages = node.subscribe_raw(&self.name, &self.type_name, offer.request())?;
                 self.readers.push((offer, messages.boxed()));

@@ -10,6 +10,7 @@ pub(super) mod lifecycle;
 pub(super) mod lockstep;
 mod logging;
 mod matching_qos;
+mod mistypes;
 mod names;
 mod overrides;
 mod panics;

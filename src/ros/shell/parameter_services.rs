@@ -174,7 +174,7 @@ fn descriptor(spec: &Spec) -> ParameterDescriptor {
     descriptor.type_ = match spec.kind {
         Kind::Flag => BOOL,
         Kind::Text | Kind::Choice(_) => STRING,
-        Kind::Coordinates(_) => DOUBLE_ARRAY,
+        Kind::Coordinates(_) | Kind::Offset => DOUBLE_ARRAY,
         Kind::Count(from_value, to_value) => {
             descriptor.integer_range.push(IntegerRange { from_value, to_value, step: 1 });
             INTEGER

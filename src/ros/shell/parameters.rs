@@ -9,6 +9,7 @@ use tokio::sync::watch;
 
 use super::overrides::Override;
 use super::rcl_yaml;
+use crate::model::options::ANY;
 use crate::text::quoted;
 
 pub(in crate::ros) trait Settings:
@@ -55,6 +56,8 @@ pub(in crate::ros) enum Kind {
     Number((f64, f64)),
     /// This many coordinates.
     Coordinates(usize),
+    /// x, y and z, of which z may be left out.
+    Offset,
 }
 
 #[derive(Clone, Copy)]
@@ -99,6 +102,7 @@ impl Spec {
             Kind::Count(least, most) => format!("a whole number from {least} to {most}"),
             Kind::Number((least, most)) => format!("a number from {least} to {most}"),
             Kind::Coordinates(count) => format!("a list of {count} numbers"),
+            Kind::Offset => "a list of 2 or 3 numbers".into(),
         };
         if self.optional { format!("{rule}, or none") } else { rule }
     }
@@ -139,7 +143,10 @@ impl Spec {
             }
             (Kind::Number(range), _) => number(&value, range),
             (Kind::Coordinates(count), Value::Array(items)) if items.len() == count => {
-                items.iter().map(|item| number(item, crate::model::options::ANY)).collect()
+                items.iter().map(|item| number(item, ANY)).collect()
+            }
+            (Kind::Offset, Value::Array(items)) if matches!(items.len(), 2 | 3) => {
+                items.iter().chain([&0.0.into()]).take(3).map(|item| number(item, ANY)).collect()
             }
             _ => None,
         };

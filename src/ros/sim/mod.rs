@@ -24,7 +24,8 @@ use super::shell::lockstep::Lockstep;
 use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
 use super::{markers, odometry, tf};
 use crate::control::fix::Placed;
-use crate::control::frames::Link;
+use crate::control::frames::{DEFAULT_BASE_FRAME, Link};
+use crate::control::robot_fix::Body;
 use crate::control::settings::DEFAULT_MAX_POSES;
 use crate::control::status::Status;
 use crate::control::time::{StampedSchedule, later};
@@ -36,7 +37,6 @@ use timing::OwnClock;
 /// Simulated seconds between reports while anything moves, and while nothing does.
 const TICK: f64 = 0.02;
 const IDLE_TICK: f64 = 0.1;
-const BASE_FRAME: &str = "base_link";
 const DRONE_FRAME: &str = "uav";
 
 /// Runs the node until it is told to stop, or with `exit_when_done` until the flight is over.
@@ -156,7 +156,9 @@ impl Sim {
         let (run, scene) = (&mut self.run, &settings.scene);
         let (odom_frame, odom) =
             (scene.odom_frame.as_ref().unwrap_or(&scene.frame_id), scene.odom_in_map(run.world.t));
-        let seen = run.world.odometry(scene.noise).transformed(&odom.inverse());
+        let seen = Body::from(run.world.odometry(scene.noise))
+            .transformed(&odom.inverse())
+            .on_the_ground();
         let link = |parent: &str, child: &str, pose| Link {
             parent: parent.into(),
             child: child.into(),
@@ -166,7 +168,7 @@ impl Sim {
         let base = Isometry3::new(on_ground(seen.position).coords, Vector3::z() * seen.heading);
         let links = [
             scene.odom_frame.as_ref().map(|frame| link(&scene.frame_id, frame, odom)),
-            Some(link(odom_frame, BASE_FRAME, base)),
+            Some(link(odom_frame, DEFAULT_BASE_FRAME, base)),
             run.world
                 .drone
                 .as_ref()
@@ -178,7 +180,7 @@ impl Sim {
         }
         let mut odometry = Odometry {
             header: header(now, odom_frame),
-            child_frame_id: BASE_FRAME.into(),
+            child_frame_id: DEFAULT_BASE_FRAME.into(),
             ..Odometry::default()
         };
         odometry.pose.pose = convert::pose(on_ground(seen.position), seen.heading);
@@ -210,8 +212,9 @@ impl Sim {
             }
             self.length.send(&Float64 { data: length });
             if run.ticks.is_multiple_of(5) {
-                let (options, robot) = (settings.options(), run.world.robot.position);
-                let overrun = options.rig().room(robot, drone.position()) < 0.0;
+                let (options, robot) = (settings.options(), run.world.robot);
+                let (robot, rig) = options.rig().facing(robot.position, robot.heading);
+                let overrun = rig.room(robot, drone.position()) < 0.0;
                 self.markers.send(&markers::of_tether(
                     &scene.frame_id,
                     &options,

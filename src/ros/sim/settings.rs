@@ -22,8 +22,8 @@ use crate::ros::shell::parameters::Kind::{Coordinates, Count, Flag, Number, Text
 use crate::ros::shell::parameters::{Settings, Spec};
 use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
-    ANCHOR_HEIGHT, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, STAMPED, TETHER, TETHER_LENGTH,
-    UAV_ACCEL, UAV_LAG, UAV_SPEED,
+    ANCHOR_HEIGHT, ANCHOR_OFFSET, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, STAMPED, TETHER,
+    TETHER_LENGTH, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,6 +57,7 @@ pub(super) struct Scene {
     odom_offset: [f64; 3],
     odom_drift: [f64; 3],
     anchor_height: f64,
+    anchor_offset: [f64; 3],
     min_elevation: f64,
     tether_mass: Option<f64>,
     winch_tension: Option<f64>,
@@ -78,6 +79,7 @@ impl Default for Scene {
     fn default() -> Self {
         let Options {
             anchor_height,
+            anchor_offset,
             min_elevation,
             tether_mass,
             winch_tension,
@@ -96,6 +98,7 @@ impl Default for Scene {
             odom_offset: [0.0; 3],
             odom_drift: [0.0; 3],
             anchor_height,
+            anchor_offset,
             min_elevation,
             tether_mass,
             winch_tension,
@@ -134,7 +137,7 @@ pub(super) struct Files {
 
 impl Settings for SimSettings {
     const SPECS: &[&[Spec]] = &[
-        &[TETHER_LENGTH, ANCHOR_HEIGHT],
+        &[TETHER_LENGTH, ANCHOR_HEIGHT, ANCHOR_OFFSET],
         &TETHER,
         &Spec::all_fixed(site::SPECS),
         &site::ROBOT_SIZE,
@@ -212,6 +215,7 @@ impl SimSettings {
     pub fn options(&self) -> Options {
         let Scene {
             anchor_height,
+            anchor_offset,
             min_elevation,
             tether_mass,
             winch_tension,
@@ -222,6 +226,7 @@ impl SimSettings {
         } = self.scene;
         Options {
             anchor_height,
+            anchor_offset,
             min_elevation,
             tether_mass,
             winch_tension,

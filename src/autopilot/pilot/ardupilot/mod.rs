@@ -5,7 +5,8 @@
 //! | legs, corners, changes of speed | `AP_Math/SCurve.cpp`, `AC_WPNav/AC_WPNav.cpp` |
 //! | commands, take-off, landing | `ArduCopter/mode_auto.cpp`, `mode.cpp`, `config.h` |
 //! | conditions, jumps, going on after a landing | `AP_Mission/AP_Mission.cpp` |
-//! | return to launch | `ArduCopter/mode_rtl.cpp`, `AP_Rally/AP_Rally.cpp` |
+//! | return to launch | `ArduCopter/mode_rtl.cpp`, `AP_Rally/AP_Rally.cpp`, `AC_Fence/AC_Fence.h` |
+//! | yaw | `ArduCopter/autoyaw.cpp` |
 
 mod s_curve;
 pub(in crate::autopilot) mod settings;
@@ -13,7 +14,7 @@ pub(in crate::autopilot) mod settings;
 use nalgebra::{Point2, Point3};
 
 use super::motion::{Limits, Trace, nearest_fit};
-use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
+use super::{Condition, LEFT_OUT, Pilot, Remark, Yaw, at_height, nearest, rally_remark};
 use crate::autopilot::commands::SpeedKind;
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
@@ -37,7 +38,10 @@ const KEEP_JUMP_COUNTS: u32 = 1 << 3;
 /// A command that waits behind a condition.
 #[derive(Clone, Copy)]
 enum Queued {
-    Condition(Condition),
+    /// For so many seconds.
+    Delay(f64),
+    /// Until the next waypoint is within so many metres.
+    Within(f64),
     Speed(SpeedKind, f64),
 }
 
@@ -50,6 +54,9 @@ pub(in crate::autopilot) struct ArduCopter {
     /// The leg whose end depends on the next command, and the corner at its start.
     open_leg: Option<(Leg, Option<Corner>)>,
     queue: Vec<Queued>,
+    /// In degrees, clockwise from north. The drone faces along its last leg, unless it was turned on it.
+    heading: f64,
+    is_turned: bool,
     armed: bool,
     landed: bool,
 }
@@ -62,6 +69,8 @@ impl ArduCopter {
             speeds_before: settings.speeds,
             open_leg: None,
             queue: Vec::new(),
+            heading: 0.0,
+            is_turned: false,
             armed: false,
             landed: true,
             settings,
@@ -91,6 +100,9 @@ impl ArduCopter {
             return self.wait(hold);
         }
         let mut leg = Leg::new(from, to, self.speeds, &self.settings);
+        if !std::mem::take(&mut self.is_turned) && (to - from).xy().norm() > TIE {
+            self.heading = leg.direction.x.atan2(leg.direction.y).to_degrees();
+        }
         let mut corner = None;
         if let Some((last, _)) = &self.open_leg {
             // The commands between two waypoints run when the first is passed. By then the next
@@ -121,8 +133,8 @@ impl ArduCopter {
         for queued in std::mem::take(&mut self.queue) {
             let profile = leg.as_deref().map(Leg::profile).unwrap_or_default();
             match queued {
-                Queued::Condition(Condition::Delay(seconds)) => t += seconds.max(0.0),
-                Queued::Condition(Condition::Within(metres)) => {
+                Queued::Delay(seconds) => t += seconds.max(0.0),
+                Queued::Within(metres) => {
                     let level = leg.as_deref().map_or(0.0, |leg| leg.direction.xy().norm());
                     let far = |t| (profile.length() - profile.distance(t)) * level >= metres;
                     let never = if metres > 0.0 { 0.0 } else { f64::INFINITY };
@@ -142,6 +154,20 @@ impl ArduCopter {
             }
         }
         None
+    }
+
+    /// Turns the drone's nose, and gives the seconds that this takes.
+    fn turn(&mut self, Yaw { degrees, is_relative, rate, direction }: Yaw) -> f64 {
+        let clockwise = (degrees - self.heading).rem_euclid(360.0);
+        let angle = match direction {
+            _ if is_relative => degrees * if direction < 0.0 { -1.0 } else { 1.0 },
+            0.0 if clockwise > 180.0 => clockwise - 360.0,
+            ..0.0 if clockwise > 0.0 => clockwise - 360.0,
+            _ => clockwise,
+        };
+        (self.heading, self.is_turned) = (self.heading + angle, true);
+        angle.abs()
+            / if rate > 0.0 { rate.min(self.settings.yaw_rate) } else { self.settings.yaw_rate }
     }
 
     fn set_speed(&mut self, kind: SpeedKind, speed: f64) {
@@ -242,6 +268,9 @@ impl Pilot for ArduCopter {
         if settings.return_cone_slope >= LEAST_CONE_SLOPE {
             height = height.min((range * settings.return_cone_slope).max(least));
         }
+        if settings.fence_is_on {
+            height = height.min(settings.fence_height).max(from.z);
+        }
         self.speeds = Limits { level: settings.return_speed, ..settings.speeds };
         self.lone_leg(at_height(from.xy(), height));
         self.lone_leg(at_height(goal.xy(), height));
@@ -268,8 +297,18 @@ impl Pilot for ArduCopter {
     }
 
     fn await_condition(&mut self, condition: Condition) -> Remark {
-        self.queue.push(Queued::Condition(condition));
+        let queued = match condition {
+            Condition::Delay(seconds) => Queued::Delay(seconds),
+            Condition::Within(metres) => Queued::Within(metres),
+            Condition::Yaw(yaw) => Queued::Delay(self.turn(yaw)),
+            Condition::Gate(_) => return Some(LEFT_OUT.into()),
+        };
+        self.queue.push(queued);
         None
+    }
+
+    fn set_fence(&mut self, is_on: bool) {
+        self.settings.fence_is_on = is_on;
     }
 
     fn after_landing(&self, take_off_follows: bool) -> Result<(), &'static str> {

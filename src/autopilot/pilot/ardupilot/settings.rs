@@ -4,6 +4,9 @@ use crate::autopilot::parameters::{ACCEL, ANY, HEIGHT, SPEED, SPEED_OR_ZERO, Val
 use crate::autopilot::pilot::motion::Limits;
 use crate::model::read_error::ReadError;
 
+/// The bit of `FENCE_TYPE` for a greatest height.
+const FENCES_HEIGHT: u32 = 1;
+
 /// The parameters that govern timing, in metres and seconds.
 pub(in crate::autopilot) struct Settings {
     pub speeds: Limits,
@@ -24,6 +27,11 @@ pub(in crate::autopilot) struct Settings {
     pub return_cone_slope: f64,
     pub return_hover: f64,
     pub return_final_height: f64,
+    pub fence_is_on: bool,
+    /// The highest that a return climbs while the fence is on.
+    pub fence_height: f64,
+    /// In degrees a second.
+    pub yaw_rate: f64,
     pub rally_range: f64,
     pub rally_includes_home: bool,
     pub options: u32,
@@ -67,6 +75,12 @@ impl Settings {
             return_cone_slope: plain("RTL_CONE_SLOPE", 3.0)?,
             return_hover: plain("RTL_LOIT_TIME", 5000.0)? / 1e3,
             return_final_height: metric("RTL_ALT_FINAL_M", "RTL_ALT_FINAL", 0.0, HEIGHT)?,
+            fence_is_on: plain("FENCE_ENABLE", 0.0)? != 0.0,
+            fence_height: match plain("FENCE_TYPE", 7.0)? as u32 & FENCES_HEIGHT {
+                0 => f64::INFINITY,
+                _ => plain("FENCE_ALT_MAX", 100.0)? - plain("FENCE_MARGIN", 2.0)?,
+            },
+            yaw_rate: or_else(metric("ATC_RATE_WPY_MAX", "ATC_SLEW_YAW", 60.0, ANY)?, 60.0),
             rally_range: or_else(plain("RALLY_LIMIT_KM", 0.3)? * 1e3, f64::INFINITY),
             rally_includes_home: plain("RALLY_INCL_HOME", 1.0)? != 0.0,
             options: plain("MIS_OPTIONS", 0.0)? as u32,
