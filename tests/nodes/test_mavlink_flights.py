@@ -103,14 +103,27 @@ def test_a_take_off_beyond_the_tether_is_held_and_the_pilot_is_told_why(airfield
     assert field.pilot.was_told("Tether: held, no room")
 
 
-@on(long=["px4"])
-def test_the_failsafe_keeps_the_tether_when_the_node_is_killed(airfield, autopilot):
+def kill_the_node(airfield, autopilot, *passes):
+    """Kills it once the drone has passed each of these x in turn."""
     field = pursue(airfield, INSPECTION, robot=1.5)
-    field.until(lambda: autopilot.truth[0] > 25)
+    for x in passes:
+        side = math.copysign(1, x - autopilot.truth[0])
+        field.until(lambda x=x, side=side: (autopilot.truth[0] - x) * side > 0)
     field.node.end(signal.SIGKILL)
     field.wait(15)
     keeps_the_tether(field)
     assert field.pilot.mode == "hold" and field.pilot.speed < 0.6
+
+
+@on(long=["px4"])
+def test_the_failsafe_keeps_the_tether_when_the_node_is_killed(airfield, autopilot):
+    kill_the_node(airfield, autopilot, 25)
+
+
+@on(long=FIRMWARES)
+@pytest.mark.parametrize("passes", [[8], [31], [36], [36, 10]], ids=str)
+def test_the_node_may_be_killed_anywhere_on_a_leg(airfield, autopilot, passes):
+    kill_the_node(airfield, autopilot, *passes)
 
 
 @on(long=FIRMWARES)
