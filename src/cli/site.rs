@@ -18,7 +18,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// Our JSON, GeoJSON, KML, GPX, a Nav2 map's YAML, or a .plan's fences; - is standard input
+    /// Our JSON, GeoJSON, KML, GPX, .osm, a Nav2 map's YAML, or fences; - is standard input
     file: PathBuf,
     /// A flight with latitudes, whose home is to be x = y = 0
     #[arg(long, value_name = "FILE", conflicts_with = "origin")]

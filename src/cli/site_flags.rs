@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
-use crate::formats::site::{SiteFiles, SiteReading, unused_fences};
+use crate::formats::site::{SiteFiles, SiteReading, UNUSED_ROAD, unused_fences};
 use crate::formats::{Provenance, Reading};
 use crate::model::flight::Flight;
 use crate::model::home::Home;
@@ -13,7 +13,7 @@ use crate::model::problem::Problem;
 #[derive(clap::Args)]
 #[command(next_help_heading = "The site")]
 pub(super) struct SiteFlags {
-    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, a Nav2 map's YAML, or a .plan's fences
+    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, .osm, a Nav2 map's YAML, or fences
     #[arg(long, value_name = "FILE")]
     site: Option<PathBuf>,
     #[command(flatten)]
@@ -64,13 +64,9 @@ impl SiteFlags {
         }
         let loaded = load(&files, Some((file, &reading.flight)), reading.home)?;
         (options.site, reading.home) = (loaded.site, loaded.home);
-        // In the plane, a site that happens to have a road is nothing to remark on.
         let has_road = options.site.as_ref().is_some_and(|site| site.road().is_some());
-        if has_road
-            && (options.ground == Ground::Line
-                || options.ground == Ground::Plane && files.road.is_some())
-        {
-            tell("warning", "the robot keeps to the road only with --ground road");
+        if has_road && options.ground != Ground::Road {
+            tell("warning", UNUSED_ROAD);
         }
         Problem::new(options).map(drop).map_err(Failure::usage)
     }

@@ -2,6 +2,7 @@
 //!
 //! A few kilobytes can unpack to terabytes, so all of them are unpacked as a stream, within a limit.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -124,11 +125,15 @@ impl Zip {
     /// The index of the file whose name ends so, in any case and any folder. Of several it is the
     /// first of those nearest the top, as KMZ has it.
     pub fn find(&self, ending: &str) -> Option<usize> {
+        let found = self.files().filter(|(_, name)| name.to_lowercase().ends_with(ending));
+        found.min_by_key(|(_, name)| name.matches('/').count()).map(|(index, _)| index)
+    }
+
+    /// Each file's index and name.
+    pub fn files(&self) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
         let names = self.archive.file_names_raw().map(String::from_utf8_lossy).enumerate();
         // macOS adds a hidden twin of each file.
-        let fits = |name: &str| name.to_lowercase().ends_with(ending) && !name.contains("__MACOSX");
-        let found = names.filter(|(_, name)| fits(name));
-        found.min_by_key(|(_, name)| name.matches('/').count()).map(|(index, _)| index)
+        names.filter(|(_, name)| !name.contains("__MACOSX"))
     }
 
     /// Calls `read` with a file's content, and puts its name before any error.

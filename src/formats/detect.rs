@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::foreign::{self, Wanted};
 use super::found::{Found, Provenance};
 use super::hints::{Flag, Hints};
 use super::limits::{KNOWN, tree};
@@ -51,7 +52,17 @@ pub(super) fn read(
     hints: &Hints,
     warnings: &mut Warnings,
 ) -> Result<Detected, ReadError> {
-    let head = source.head()?;
+    let head = source.head()?.to_vec();
+    read_known(source, &head, hints, warnings)
+        .map_err(|error| foreign::explain(error, &head, Wanted::Flight))
+}
+
+fn read_known(
+    source: Source,
+    head: &[u8],
+    hints: &Hints,
+    warnings: &mut Warnings,
+) -> Result<Detected, ReadError> {
     if archive::is_compressed(head) {
         return archive::unpack(source, warnings, |source, warnings| read(source, hints, warnings));
     }

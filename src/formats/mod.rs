@@ -5,9 +5,11 @@
 
 mod archive;
 mod bag;
+mod crs;
 mod dates;
 mod detect;
 mod dump;
+mod foreign;
 mod found;
 mod hints;
 mod limits;
@@ -16,6 +18,7 @@ mod load;
 mod logs;
 pub(crate) mod messages;
 pub(crate) mod mission;
+pub(crate) mod panics;
 pub(crate) mod poses;
 pub(crate) mod progress;
 mod reading;

@@ -14,7 +14,7 @@ use crate::model::read_error::{ReadError, fail};
 /// The largest file that is read as text.
 pub(super) const MAX_TEXT_BYTES: u64 = 1 << 30;
 /// How much of a file's start tells its format.
-const HEAD_BYTES: usize = 16 << 10;
+pub(super) const HEAD_BYTES: usize = 16 << 10;
 /// The window grows to this by itself, and further only for a message that needs it.
 const WINDOW_BYTES: usize = 256 << 10;
 

@@ -2,9 +2,10 @@
 //! time. Names lose their namespace, since writers disagree on them. Entities that a file defines
 //! for itself are never expanded.
 
+use std::borrow::Cow;
 use std::io::{BufReader, Read};
 
-use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Error, Reader};
 
@@ -175,7 +176,10 @@ impl<V: FnMut(Element, &[Element]) -> Result<(), ReadError>> Walker<'_, V> {
         }
         let mut attributes = tag.attributes();
         let attributes = (attributes.with_checks(false).map_while(Result::ok))
-            .map(|pair| (pair.key.local_name().into_inner().into(), pair.value.into_owned()))
+            .map(|pair| {
+                let value = unescape(&pair.value).unwrap_or(Cow::Borrowed(&pair.value));
+                (pair.key.local_name().into_inner().into(), value.into_owned())
+            })
             .collect();
         let (number, text, children) = (self.count, String::new(), Vec::new());
         self.open.push(Element { name, line, number, attributes, text, children });

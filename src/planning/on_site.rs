@@ -9,19 +9,21 @@ use crate::model::error::{Part, PlanError};
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::{TIE, TOLERANCE};
 use crate::model::options::Ground;
-use crate::model::problem::Problem;
-use crate::model::schedule::{Motion, Schedule};
+use crate::model::problem::{Limits, Problem};
+use crate::model::schedule::{Effort, Motion, Schedule};
 use crate::model::site::{Accuracy, Look, Road, Surroundings};
 use crate::model::track::check_start;
 use crate::model::violation::Violation;
 use crate::numeric::bisection::Bracket;
 use crate::planning::open_ground::{discs, on_open_ground, out_of_reach};
-use crate::solver::plane;
+use crate::solver::plane::{self, Discs};
 use crate::solver::road::{self, Refusal, Route};
 use crate::solver::work::Work;
 
 /// A road's reach is measured this many times over the flight, beside its vertices.
 const SAMPLES: f64 = 2000.0;
+/// The accelerations, in m/s², with which corners are rounded for a robot that has no such limit.
+const STAND_IN_ACCELS: [f64; 1] = [100.0];
 
 pub(crate) fn solve(
     flight: &Flight,
@@ -88,20 +90,46 @@ fn on_road(
     velocity: Vector2<f64>,
     work: Work,
 ) -> Result<Schedule, PlanError> {
-    let joins = problem.start.map(|start| (start, road.nearest(start)));
-    if let Some((start, s)) = joins {
-        check_start(start, road.point(s), problem.most_off_road(), "road")?;
+    if let Some(start) = problem.start {
+        check_start(start, road.point(road.nearest(start)), problem.most_off_road(), "road")?;
     }
-    let route = follow(flight, problem, road, 0.0, work)?;
-    if problem.limits.max_accel.is_none() {
+    let (line, route) = slowest_line(flight, problem, road, work)?;
+    if problem.limits.max_accel.is_some() {
+        return rounded(flight, problem, [road, &line], &route, velocity, work);
+    }
+    let (limit, speed) = (problem.limits.max_speed, Effort::of(&route.waypoints).speed);
+    let too_fast = |pair| Some((pair, PlanError::check_speed(limit, speed, pair).err()?));
+    let Some((pair, refusal)) = route.bottleneck.and_then(too_fast) else {
         return Draft::new((route.waypoints, route.bottleneck), velocity).verified(flight, problem);
+    };
+    if limit.is_some_and(|limit| Discs::least_speed_over(pair, flight, problem) > limit) {
+        return Err(refusal);
     }
+    // A robot with `max_accel` may cut corners, so one without that limit may too.
+    let cutting = |accel| {
+        let limits = Limits { max_accel: Some(accel), ..problem.limits };
+        let brisk = Problem { limits, ..problem.clone() };
+        rounded(flight, &brisk, [road, &line], &route, Vector2::zeros(), work).ok()
+    };
+    STAND_IN_ACCELS.into_iter().find_map(cutting).ok_or(refusal)
+}
+
+/// The schedule for a `route` along a `line`, with its corners rounded within the `road`.
+fn rounded(
+    flight: &Flight,
+    problem: &Problem,
+    [road, line]: [&Road; 2],
+    route: &Route,
+    velocity: Vector2<f64>,
+    work: Work,
+) -> Result<Schedule, PlanError> {
     let from = |start: Option<Point2<f64>>, velocity: Vector2<f64>| {
         let setting_off = Problem { start, ..problem.clone() };
-        let waypoints = route.rounded(flight, &setting_off, road, velocity, work)?;
+        let waypoints = route.rounded(flight, &setting_off, line, velocity, work)?;
         Draft::new((waypoints, route.bottleneck), velocity).verified(flight, problem)
     };
-    let Some((start, s)) = joins else { return from(None, velocity) };
+    let Some(start) = problem.start else { return from(None, velocity) };
+    let s = road.nearest(start);
     // A robot on the road sets off as it is. One that cannot joins the middle, heading along it.
     let along = road.direction(s) * road.direction(s).dot(&velocity);
     let is_joined = (start - road.point(s)).norm() <= TIE && (velocity - along).norm() <= TIE;
@@ -112,6 +140,25 @@ fn on_road(
         return Ok(schedule);
     }
     from(Some(road.point(s)), along)
+}
+
+/// The road's middle or, if it needs less speed, the same without a receiver's wander; with its route.
+fn slowest_line(
+    flight: &Flight,
+    problem: &Problem,
+    road: &Road,
+    work: Work,
+) -> Result<(Road, Route), PlanError> {
+    let middle = follow(flight, problem, road, 0.0, work).map(|route| (road.clone(), route));
+    let joined = problem.start.map(|start| road.nearest(start));
+    let Some(line) = road.without_wander(problem.road_width, joined) else { return middle };
+    let on_line = Problem { start: joined.map(|s| road.point(s)), ..problem.clone() };
+    let speed = |route: &Route| Effort::of(&route.waypoints).speed;
+    match (follow(flight, &on_line, &line, 0.0, work), middle) {
+        (Ok(route), Ok((_, wandering))) if speed(&route) < speed(&wandering) => Ok((line, route)),
+        (Ok(route), Err(_)) => Ok((line, route)),
+        (_, middle) => middle,
+    }
 }
 
 /// The route along a road, or along a track that is given as one.

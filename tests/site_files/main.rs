@@ -1,13 +1,19 @@
 //! Sites and roads from each kind of file, through the `pursuer` command.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod faults;
+mod fences;
+mod kml;
 mod maps;
+mod osm;
 mod outlines;
 mod planning;
+mod random_sites;
 mod real_files;
 mod roads;
 #[path = "../support/mod.rs"]
 mod support;
+mod systems;
 
 use geo::{Area, Contains, LineString, Point, Polygon};
 use serde_json::{Value, json};
@@ -55,6 +61,13 @@ fn named<'a>(site: &'a Site, name: &str) -> &'a Obstacle {
     site.obstacles().iter().find(|obstacle| obstacle.name() == Some(name)).unwrap()
 }
 
+/// The bottom and the top of all that stands on a place, if anything does.
+fn heights_at(site: &Site, place: [f64; 2]) -> Option<[f64; 2]> {
+    let there = site.obstacles().iter().filter(|it| footprint(it).contains(&Point::from(place)));
+    let spans = there.map(|it| [it.bottom(), it.top().unwrap_or(f64::INFINITY)]);
+    spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
 /// The longitude and latitude of a place so many metres east and north of the origin.
 fn lon_lat([east, north]: [f64; 2]) -> [f64; 2] {
     [7.5 + east / 78_846.835, 45.0 + north / 111_131.777]
@@ -69,6 +82,42 @@ fn geojson(features: &[(Value, &str, &[[f64; 2]])]) -> String {
                "geometry": {"type": kind, "coordinates": coordinates}})
     };
     json!({"type": "FeatureCollection", "features": features.iter().map(feature).collect::<Value>()}).to_string()
+}
+
+/// A KML file of placemarks, each given by its name and what else it holds.
+fn kml_file(placemarks: &[(&str, String)]) -> String {
+    let placemark = |(name, rest): &(&str, String)| {
+        format!("<Placemark><name>{name}</name>{rest}</Placemark>\n")
+    };
+    format!(
+        "<kml><Document>\n{}</Document></kml>",
+        placemarks.iter().map(placemark).collect::<String>()
+    )
+}
+
+/// KML's coordinates of these points, all at one altitude.
+fn coordinates(points: &[[f64; 2]], altitude: f64) -> String {
+    let tuples =
+        points.iter().copied().map(lon_lat).map(|[lon, lat]| format!("{lon},{lat},{altitude} "));
+    format!("<coordinates>{}</coordinates>", tuples.collect::<String>())
+}
+
+/// A KML polygon whose altitudes are above the ground.
+fn kml_polygon(coordinates: &str) -> String {
+    format!(
+        "<Polygon>{RELATIVE}<outerBoundaryIs><LinearRing>{coordinates}</LinearRing></outerBoundaryIs></Polygon>"
+    )
+}
+
+const RELATIVE: &str = "<altitudeMode>relativeToGround</altitudeMode>";
+
+fn zipped(files: &[(&str, &str)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, contents) in files {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut zip, contents.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 const SQUARE: &[[f64; 2]] = &[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0], [0.0, 0.0]];

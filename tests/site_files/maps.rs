@@ -59,6 +59,20 @@ fn every_kind_of_image_reads_the_same_and_what_is_transparent_is_unknown() {
     {
         assert_eq!(room(encoded(image, ImageFormat::Png), AS_IT_IS, "").site(), expected);
     }
+    use ImageFormat::{Bmp, Gif, Jpeg, Tga, Tiff, WebP};
+    for format in [Bmp, Gif, Jpeg, Tga, Tiff, WebP] {
+        // A TGA image is told only by its name. JPEG blurs, so its cells are made large.
+        let (scratch, name) = (Scratch::new(), format!("room.{}", format.extensions_str()[0]));
+        let large = grey.resize_exact(32, 24, image::imageops::FilterType::Nearest);
+        scratch.file(&name, encoded(large.to_rgb8().into(), format));
+        let yaml = fixture("room.yaml").replace("room.pgm", &name).replace("0.196", "0.1");
+        let yaml = scratch.file("room.yaml", yaml.replace("resolution: 2", "resolution: 0.25"));
+        let site = pursuer(&format!("site {yaml}")).site();
+        assert_near(site.obstacles()[1..].iter().map(area).sum(), 3.0 * 4.0, 1e-9);
+    }
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packed, fixture("room.pgm").as_bytes()).unwrap();
+    assert_eq!(room(packed.finish().unwrap(), AS_IT_IS, "").site(), expected);
     let binary = [&b"P5\n# saved\n4 3\n255\n"[..], grey.as_bytes()].concat();
     assert_eq!(room(binary, AS_IT_IS, "").site(), expected);
     assert_eq!(
@@ -72,6 +86,30 @@ fn every_kind_of_image_reads_the_same_and_what_is_transparent_is_unknown() {
         picture(&room(encoded(faint.into(), ImageFormat::Png), AS_IT_IS, "").site()),
         "#..# .#.. ...#"
     );
+}
+
+#[test]
+fn every_spelling_that_nav2_takes_is_read() {
+    let (pgm, yaml) = (fixture("room.pgm"), fixture("room.yaml"));
+    let expected = room(&pgm, AS_IT_IS, "").site();
+    let flow = format!("{{{}}}", yaml.trim().replace('\n', ", "));
+    for change in [
+        ["resolution: 2", "resolution: '2'"],
+        ["resolution: 2", "resolution:\t+2.e0  # m"],
+        ["resolution: 2", "resolution: !!float 2\n\t\nresolution: 5"],
+        ["negate: 0", "negate: \"0\""],
+        ["negate: 0", "negate: No"],
+        ["negate: 0", "negate: off\nmode: Trinary"],
+        ["image", "%YAML:1.0\n---\nimage"],
+        [&yaml, &flow],
+    ] {
+        assert_eq!(room(&pgm, change, "").site(), expected, "{change:?}");
+    }
+    for change in ["negate: yes", "negate: 'true'", "negate: 2"] {
+        assert_eq!(picture(&room(&pgm, ["negate: 0", change], "").site()), ".### #### ####");
+    }
+    let crossed = room(&pgm, ["0.196", "0.9"], "").says("over occupied_thresh");
+    assert!(picture(&crossed.site()).starts_with('#'));
 }
 
 #[test]

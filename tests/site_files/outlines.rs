@@ -1,7 +1,5 @@
 //! Our own JSON, GeoJSON, KML and fences.
 
-use std::io::Write;
-
 use super::*;
 
 #[test]
@@ -60,6 +58,21 @@ fn tags_decide_what_stands_in_the_way() {
         (json!({"barrier": "wall"}), "LineString", false, true),
         (json!({"barrier": "kerb"}), "LineString", false, false),
         (json!({"power": "line"}), "LineString", false, true),
+        (json!({"power": "cable", "location": "overhead"}), "LineString", false, true),
+        (json!({"natural": "wood", "height": "20"}), "Polygon", true, true),
+        (json!({"barrier": "kerb", "height": "0.1"}), "LineString", false, false),
+        (json!({"highway": "path", "barrier": "fence"}), "LineString", false, true),
+        (json!({"name": "North fence"}), "LineString", false, true),
+        (json!({"type": "building"}), "LineString", true, true),
+        (json!({"name": "road by the fence"}), "LineString", false, false),
+        (json!({"highway": "service", "name": "London Wall"}), "LineString", false, false),
+        (
+            json!({"osm_id": "1", "other_tags": r#""note"=>"a \"b\", c","barrier"=>"wall""#}),
+            "LineString",
+            false,
+            true,
+        ),
+        (json!({"osm_id": "1", "all_tags": r#"{"man_made": "silo"}"#}), "Polygon", true, true),
     ] {
         let site = site_of(geojson(&[house.clone(), (tags.clone(), kind, SQUARE)]), ORIGIN).site();
         let blocked = [[5.0, 5.0], [5.0, 0.05]].map(|place| is_blocked(&site, place));
@@ -91,12 +104,94 @@ fn heights_in_doubt_make_an_obstacle_larger() {
     assert_eq!(heights(json!({"building": "yes", "building:min_level": 1})), (3.0, None));
     assert_eq!(
         heights(json!({"building": "yes", "min_height": "9", "height": "4"})),
-        (0.0, Some(4.0))
+        (0.0, Some(13.0))
     );
+    for (tags, bottom, top) in [
+        (json!({"height": "10", "building:height": "14"}), 0.0, 14.0),
+        (json!({"height": "10", "tags": {"height": "60 ft"}}), 0.0, 18.288),
+        (json!({"height": 10, "building_levels": 3, "roof:height": 4}), 0.0, 13.0),
+        (json!({"building:levels": "2;10", "roof:levels": 2, "roof:height": 1}), 0.0, 36.0),
+        (json!({"building:levels": "2.5"}), 0.0, 7.5),
+        (json!({"building:levels": 5, "building:min_level": 4}), 12.0, 15.0),
+        (json!({"building:levels": 1, "building:min_level": 4}), 12.0, 15.0),
+        (json!({"building:levels": 5, "building:min_level": 4, "min_height": 20}), 12.0, 23.0),
+        (json!({"building:levels": 5, "min_height": 12}), 12.0, 27.0),
+        (json!({"height": 30, "min_height": "8;12"}), 8.0, 30.0),
+        (json!({"height": 30, "min_height": "10-20 ft"}), 3.048, 30.0),
+        (json!({"height": 30, "min_height": "low", "building": "roof"}), 0.0, 30.0),
+    ] {
+        let found = heights(tags.clone());
+        let is_right = (found.0 - bottom).abs() + (found.1.unwrap() - top).abs() < 1e-9;
+        assert!(is_right, "{tags}: {found:?}");
+    }
+    let raised = geojson(&[(json!({"min_height": 12}), "Polygon", SQUARE)]);
+    let site = site_of(raised, &format!("{ORIGIN} --obstacle-height 7")).site();
+    assert_eq!(heights_at(&site, [5.0, 5.0]), Some([12.0, 19.0]));
     assert_eq!(heights(json!({"building": "roof", "height": "1.8"})), (0.0, Some(1.8)));
     assert_eq!(heights(json!({"height": -1})), (0.0, None));
     site_of(geojson(&[(json!({"height": "tall"}), "Polygon", SQUARE)]), "")
         .says("feature 1: the height \"tall\"");
+}
+
+#[test]
+fn a_bad_shape_is_told_of_by_its_place_and_spoils_no_other() {
+    let mut file: Value =
+        serde_json::from_str(&geojson(&[(json!({}), "Polygon", SQUARE)])).unwrap();
+    let sound = file["features"][0].clone();
+    for (geometry, words) in [
+        (json!({"type": "Polygon", "coordinates": [[[7.5], [7.6, 45]]]}), "feature 2: "),
+        (json!({"type": "Polygon", "coordinates": [[["a", 45]]]}), "feature 2: "),
+        (json!({"type": "Polygon", "coordinates": []}), "feature 2: it has no points"),
+        (json!({"type": "Circle", "coordinates": [7.5, 45]}), "feature 2: "),
+        (json!({"type": "LineString", "coordinates": [[7.5, 45], [7.5, 95]]}), "not on Earth"),
+        (
+            json!({"type": "Polygon", "coordinates": [[[7.5, 45], [9, 45], [9, 46]]]}),
+            "km from home",
+        ),
+        (json!({"type": "MultiPoint", "coordinates": [[7.5, 45], [7.5, 45]]}), "points (2)"),
+        (json!({"type": "MultiPolygon", "coordinates": []}), "features with no geometry (1)"),
+        (Value::Null, "features with no geometry (1)"),
+    ] {
+        file["features"] = json!([sound, {"type": "Feature", "geometry": geometry}]);
+        let site = site_of(file.to_string(), ORIGIN).says(words).site();
+        assert!(site.obstacles().len() == 1 && is_blocked(&site, [5.0, 5.0]), "{geometry}");
+    }
+}
+
+#[test]
+fn the_near_part_of_a_line_that_leaves_the_range_is_kept() {
+    let line = [[0.0, -500.0], [0.0, 500.0], [0.0, 200_000.0]];
+    let ran = site_of(geojson(&[(json!({"power": "line"}), "LineString", &line)]), ORIGIN);
+    assert!(is_blocked(&ran.says("km from home").site(), [0.0, 0.0]));
+}
+
+#[test]
+fn a_ring_that_is_not_in_its_outline_is_no_hole() {
+    let ring = |by: f64| SQUARE.iter().map(|[x, y]| lon_lat([x + by, *y])).collect::<Vec<_>>();
+    let file = json!({"type": "Polygon", "coordinates": [ring(0.0), ring(20.0)]});
+    let site = site_of(file.to_string(), ORIGIN).site();
+    assert!(is_blocked(&site, [5.0, 5.0]) && is_blocked(&site, [25.0, 5.0]));
+}
+
+#[test]
+fn a_point_is_an_obstacle_if_it_states_a_size_and_is_counted_if_not() {
+    let point = |tags: Value| {
+        let geometry = json!({"type": "Point", "coordinates": lon_lat([0.0, 0.0])});
+        site_of(
+            json!({"type": "Feature", "properties": tags, "geometry": geometry}).to_string(),
+            ORIGIN,
+        )
+    };
+    let mast = point(json!({"man_made": "mast", "height": 40})).says("taken as 1 m wide").site();
+    assert_eq!(heights_at(&mast, [0.49, 0.0]), Some([0.0, 40.0]));
+    let tree = point(json!({"natural": "tree", "diameter_crown": "8 m"})).site();
+    assert!(is_blocked(&tree, [0.0, 3.99]) && !is_blocked(&tree, [0.0, 4.01]));
+    for (tags, words) in [
+        (json!({"power": "pole"}), "power=pole (1)"),
+        (json!({"barrier": "gate", "height": 2}), "barrier=gate (1)"),
+    ] {
+        assert!(point(tags).says(words).site().obstacles().is_empty());
+    }
 }
 
 #[test]
@@ -123,10 +218,7 @@ fn kml_gives_heights_above_the_ground_and_leaves_out_another_continent() {
     assert_eq!((named(&site, "hall").top(), named(&site, "store").top()), (Some(12.0), None));
     assert_eq!(site.obstacles().len(), 2);
 
-    let mut kmz = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    kmz.start_file("doc.kml", zip::write::SimpleFileOptions::default()).unwrap();
-    kmz.write_all(fixture("yard.kml").as_bytes()).unwrap();
-    assert_eq!(site_of(kmz.finish().unwrap().into_inner(), ORIGIN).site(), site);
+    assert_eq!(site_of(zipped(&[("doc.kml", &fixture("yard.kml"))]), ORIGIN).site(), site);
 
     let data = "<ExtendedData><Data name=\"height\"><value>6</value></Data></ExtendedData>";
     let tagged =

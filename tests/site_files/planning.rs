@@ -86,6 +86,9 @@ fn no_flag_of_a_site_is_passed_over_in_silence() {
     hover(here, &format!("--road {SITES}/yard.json"), |ran| {
         ran.done().says("only with --ground road")
     });
+    hover(here, &format!("--site {SITES}/yard.json"), |ran| {
+        ran.done().says("only with --ground road")
+    });
     hover(here, "--site - --road -", |ran| ran.fails(2, "standard input"));
     pursuer("plan tests/fixtures/out-and-back.csv --tether-length 9 --ground road")
         .fails(2, "--road");

@@ -40,7 +40,7 @@ fn a_road_replaces_the_sites_own() {
     let scratch = Scratch::new();
     let ran =
         pursuer(&format!("site {SITES}/yard.json --road {}", scratch.file("road", "0,0\n9,0\n")));
-    let site = ran.site();
+    let site = ran.says("its road is not used").site();
     assert_eq!((site.road().unwrap().length(), site.obstacles().len()), (9.0, 2));
 }
 
@@ -67,6 +67,27 @@ fn a_recording_that_nearly_closes_or_has_a_gap_is_told_of() {
     let ran = road_of("0,0\n1,0\n2,0\n3,0\n300,0\n300,1\n0,1\n", "");
     let site = ran.says("ends are 1.0 m apart, so it is no ring").says("up to 300 m apart").site();
     assert_eq!(site.road().unwrap().length(), 601.0);
+}
+
+#[test]
+fn all_else_in_a_roads_file_is_told_of() {
+    road_of(&fixture("yard.json"), "").says("only the road from its file: 2 obstacles");
+    road_of(&fixture("yard.geojson"), "")
+        .says("only the road from its file: ")
+        .says("building=yes (1)");
+    let marked = fixture("lane.gpx").replacen("<trk>", "<wpt lat='45' lon='7.5'/><trk>", 1);
+    site_of(marked, "").done().says("points (1)");
+}
+
+#[test]
+fn a_wall_is_never_the_road_and_a_raised_line_only_if_it_is_given_as_one() {
+    let line = |tags| geojson(&[(tags, "LineString", &SQUARE[..3])]);
+    for tags in [json!({"barrier": "wall"}), json!({"height": 3}), json!({"name": "the fence"})] {
+        assert!(site_of(line(tags), "").site().road().is_none());
+    }
+    road_of(&line(json!({"barrier": "wall"})), "").fails(3, "draw the road as a line");
+    let raised = road_of(&line(json!({"height": 3})), "").says("only since it was given as --road");
+    assert_near(raised.site().road().unwrap().length(), 20.0, 0.01);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod hard;
 mod line;
 mod obstacles;
 mod plane;
+mod recorded_roads;
 mod reference;
 mod refusals;
 mod sites;

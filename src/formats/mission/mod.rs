@@ -22,7 +22,7 @@ use crate::model::home::Home;
 use crate::model::read_error::ReadError;
 use crate::model::warnings::Warnings;
 pub(crate) use drafts::{Draft, MissionFile};
-pub(super) use waypoint_file::is_header as is_waypoint_header;
+pub(super) use waypoint_file::{is_header as is_waypoint_header, parse as parse_waypoints};
 
 pub(super) fn read_plan(
     text: &str,

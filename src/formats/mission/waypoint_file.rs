@@ -15,7 +15,7 @@ pub(in crate::formats) fn is_header(line: &str) -> bool {
     line.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("QGC WPL"))
 }
 
-pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
+pub(in crate::formats) fn parse(text: &str) -> Result<Mission, ReadError> {
     let mut items = Vec::new();
     for (index, _, row) in lines(text).filter(|(.., row)| !row.is_empty()) {
         if items.len() == MAX_ITEMS {

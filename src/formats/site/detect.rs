@@ -10,12 +10,12 @@ use super::features::Features;
 use super::fences::Fences;
 use super::json::{from_json, invalid};
 use super::map::Map;
-use super::{geojson, xml_files};
+use super::{fence_files, geojson, gpx, kml, osm};
 use crate::formats::archive::Zip;
+use crate::formats::foreign::{self, Wanted};
 use crate::formats::limits::tree;
 use crate::formats::source::Source;
-use crate::formats::tracks::{gpx, kml};
-use crate::formats::{archive, unicode};
+use crate::formats::{archive, tracks, unicode};
 use crate::model::read_error::{ReadError, fail};
 use crate::model::site::Site;
 use crate::model::warnings::Warnings;
@@ -28,7 +28,7 @@ pub(super) enum Content {
     Features(Features),
     Fences(Fences),
     Map(Map),
-    /// Some other text, which may be a road's table.
+    /// Some other text, which may be a road's table or a fence.
     Other(String),
 }
 
@@ -44,23 +44,24 @@ fn check_size(bytes: u64) -> Result<(), ReadError> {
     Ok(())
 }
 
-pub(super) fn read_source(mut source: Source) -> Result<Content, ReadError> {
-    const IMAGES: [&[u8]; 3] = [b"\x89PNG", b"P5", b"P2"];
-    let head = source.head()?;
+fn read_source(mut source: Source) -> Result<Content, ReadError> {
+    let head = source.head()?.to_vec();
+    read_known(source, &head).map_err(|error| foreign::explain(error, &head, Wanted::Site))
+}
+
+fn read_known(source: Source, head: &[u8]) -> Result<Content, ReadError> {
     if archive::is_compressed(head) {
         // JSON and XML that end early are refused as such.
         return archive::unpack(source, &mut Warnings::default(), |source, _| read_source(source));
     } else if archive::is_zip(head) {
-        let mut zip = Zip::open(source)?;
-        let Some(index) = zip.find(".kml") else {
-            fail!("this zip archive holds no KML; unpack it")
-        };
-        return zip.read(index, xml_files::read_kml).map(Content::Features);
-    } else if kml::is_one(head) {
-        return xml_files::read_kml(source).map(Content::Features);
-    } else if gpx::is_one(head) {
-        return xml_files::read_gpx(source).map(Content::Features);
-    } else if IMAGES.iter().any(|magic| head.starts_with(magic)) {
+        return kml::read_archive(Zip::open(source)?).map(Content::Features);
+    } else if tracks::kml::is_one(head) {
+        return kml::read(source).map(Content::Features);
+    } else if tracks::gpx::is_one(head) {
+        return gpx::read(source).map(Content::Features);
+    } else if osm::is_one(head) {
+        return osm::read(source).map(Content::Features);
+    } else if is_image(head) {
         fail!("this is an image; give the map's YAML file, which names it");
     }
     let mut bytes = Vec::new();
@@ -71,12 +72,22 @@ pub(super) fn read_source(mut source: Source) -> Result<Content, ReadError> {
     let mut lines = text.lines().map(|line| line.trim_start_matches(geojson::is_separator));
     let first = lines.find(|line| !line.is_empty() && !line.starts_with(['/', '#']));
     if first.is_some_and(|line| line.starts_with('{')) {
-        read_json(&text)
+        // YAML may have braces too.
+        read_json(&text).or_else(|error| {
+            let map = Map::is_one(&text).then(|| Map::parse(tree(&text).ok()?).ok());
+            map.flatten().map(Content::Map).ok_or(error)
+        })
     } else if Map::is_one(&text) {
         Map::parse(tree(&text)?).map(Content::Map)
     } else {
         Ok(Content::Other(text))
     }
+}
+
+/// Some images are marked by two letters alone, with which a table's header may start.
+fn is_image(head: &[u8]) -> bool {
+    let is_text = head.get(2).is_some_and(u8::is_ascii_graphic) && !head.contains(&0);
+    image::guess_format(head).is_ok() && !is_text
 }
 
 /// The outermost keys that tell one kind of JSON from another.
@@ -87,7 +98,7 @@ struct Keys {
     mission: Option<IgnoredAny>,
     geo_fence: Option<IgnoredAny>,
     image: Option<IgnoredAny>,
-    elements: Option<IgnoredAny>,
+    file_type: Option<IgnoredAny>,
 }
 
 fn read_json(text: &str) -> Result<Content, ReadError> {
@@ -95,12 +106,10 @@ fn read_json(text: &str) -> Result<Content, ReadError> {
     let keys = Keys::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(invalid)?;
     if keys.r#type.is_some() {
         geojson::read(text).map(Content::Features)
-    } else if keys.mission.is_some() || keys.geo_fence.is_some() {
-        Fences::parse(text).map(Content::Fences)
+    } else if keys.mission.is_some() || keys.geo_fence.is_some() || keys.file_type.is_some() {
+        fence_files::read_plan(text).map(Content::Fences)
     } else if keys.image.is_some() {
         Map::parse(tree(text)?).map(Content::Map)
-    } else if keys.elements.is_some() {
-        fail!("this is Overpass's own JSON; export it as GeoJSON")
     } else {
         from_json(text).map(Content::Ours)
     }

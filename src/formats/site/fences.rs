@@ -1,94 +1,58 @@
-//! The fences of a QGroundControl `.plan`: polygons and circles, latitude first and with no
-//! heights. An exclusion fence is an obstacle, and so is all that lies outside an inclusion fence.
+//! An autopilot's fences: polygons and circles, latitude first and with no heights. An exclusion
+//! fence is an obstacle, and so is all that lies outside an inclusion fence.
+//!
+//! A fence that cannot be read refuses its file, since to leave one out would free what it forbids.
 
-use std::f64::consts::{PI, TAU};
-
-use serde::Deserialize;
-
-use super::footprints::{assumed_top, outside_of};
-use super::json::from_json;
+use super::footprints::{assumed_top, outside_of, ring_round, ring_within};
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::site::Obstacle;
 use crate::text::counted;
 
-/// The sides of the polygon that stands for a circle. It is within 0.03 % of the radius.
-const CIRCLE_SIDES: u32 = 128;
 /// Far more than any autopilot stores.
 const MAX_FENCES: usize = 10_000;
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
+pub(super) enum Outline {
+    Polygon(Vec<[f64; 2]>),
+    Circle { centre: [f64; 2], radius: f64 },
+}
+
+pub(super) struct Fence {
+    pub is_inclusion: bool,
+    pub outline: Outline,
+}
+
+#[derive(Default)]
 pub(super) struct Fences {
-    #[serde(default)]
-    geo_fence: GeoFence,
-    #[serde(default)]
-    mission: Mission,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Mission {
-    planned_home_position: Option<[Option<f64>; 3]>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct GeoFence {
-    polygons: Vec<Polygon>,
-    circles: Vec<Circle>,
-    /// The one inclusion fence of the first version of the format.
-    polygon: Vec<[f64; 2]>,
-}
-
-#[derive(Deserialize)]
-struct Polygon {
-    inclusion: bool,
-    polygon: Vec<[f64; 2]>,
-}
-
-#[derive(Deserialize)]
-struct Circle {
-    inclusion: bool,
-    circle: Disc,
-}
-
-#[derive(Deserialize)]
-struct Disc {
-    center: [f64; 2],
-    radius: f64,
+    pub all: Vec<Fence>,
+    /// The latitude and longitude of the file's own home, and its altitude.
+    pub home: Option<[f64; 2]>,
+    pub home_altitude: Option<f64>,
+    /// What else the file holds, and what was assumed of it.
+    pub caveats: Vec<String>,
 }
 
 impl Fences {
-    pub fn parse(text: &str) -> Result<Self, ReadError> {
-        let mut plan: Self = from_json(text)?;
-        let GeoFence { polygons, polygon, .. } = &mut plan.geo_fence;
-        if !polygon.is_empty() {
-            polygons.push(Polygon { inclusion: true, polygon: std::mem::take(polygon) });
-        }
-        match plan.count() {
-            0 => fail!("this plan has no fences; draw some, or give another file"),
+    /// The same, if there are some and not too many.
+    pub fn checked(self) -> Result<Self, ReadError> {
+        match self.all.len() {
+            0 => fail!("this mission has no fences; draw some, or give another file"),
             count if count > MAX_FENCES => {
                 fail!(too_large: "it has {count} fences, and the limit is {MAX_FENCES}")
             }
-            _ => Ok(plan),
+            _ => Ok(self),
         }
     }
 
-    pub fn count(&self) -> usize {
-        self.geo_fence.polygons.len() + self.geo_fence.circles.len()
-    }
-
-    /// The plan's home, so that the site suits the plan's own flight; or else a fence's first
+    /// The file's home, so that the site suits the file's own flight; or else a fence's first
     /// point.
     pub fn own_home(&self) -> Result<Home, ReadError> {
-        let [lat, lon, altitude] = self.mission.planned_home_position.unwrap_or_default();
-        let planned = lat.zip(lon).map(<[f64; 2]>::from).filter(|&degrees| degrees != [0.0; 2]);
-        let corners = self.geo_fence.polygons.iter().flat_map(|fence| &fence.polygon);
-        let mut points =
-            corners.chain(self.geo_fence.circles.iter().map(|fence| &fence.circle.center));
-        let degrees = planned.or(points.next().copied()).unwrap_or_default();
-        Home::new(degrees, altitude.unwrap_or(0.0)).map_err(|why| ReadError::at("home", why))
+        let first = self.all.iter().find_map(|fence| match &fence.outline {
+            Outline::Polygon(corners) => corners.first().copied(),
+            Outline::Circle { centre, .. } => Some(*centre),
+        });
+        Home::new(self.home.or(first).unwrap_or_default(), self.home_altitude.unwrap_or(0.0))
+            .map_err(|why| ReadError::at("home", why))
     }
 
     pub fn obstacles(
@@ -97,53 +61,46 @@ impl Fences {
         top: Option<f64>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Obstacle>, ReadError> {
-        let local = |degrees| home.local(degrees).map(<[f64; 2]>::from);
-        let polygons = self.geo_fence.polygons.iter().map(|fence| {
-            ("polygon", fence.inclusion, fence.polygon.iter().copied().map(local).collect())
-        });
-        let circles = self.geo_fence.circles.iter().map(|fence| {
-            (
-                "circle",
-                fence.inclusion,
-                local(fence.circle.center).and_then(|centre| fence.ring(centre)),
-            )
-        });
-        let (mut obstacles, mut inclusions) = (Vec::new(), 0);
-        for (number, (shape, inclusion, ring)) in (1..).zip(polygons).chain((1..).zip(circles)) {
+        let (mut obstacles, mut polygons, mut circles) = (Vec::new(), 0, 0);
+        for fence in &self.all {
+            let (shape, number) = match fence.outline {
+                Outline::Polygon(_) => ("polygon", &mut polygons),
+                Outline::Circle { .. } => ("circle", &mut circles),
+            };
+            *number += 1;
             let place = format!("fence {shape} {number}");
-            let ring: Vec<[f64; 2]> = ring.map_err(|why| ReadError::at(&place, why))?;
-            let footprint = match inclusion {
+            let ring = fence.ring(home).map_err(|why| ReadError::at(&place, why))?;
+            let footprint = match fence.is_inclusion {
                 true => outside_of(ring).map(|outside| outside.named(format!("outside {place}"))),
                 false => Obstacle::new(ring).map(|inside| inside.named(&place)),
             };
             obstacles
                 .push(footprint.map_err(|why| ReadError::at(&place, why))?.with_heights(0.0, top)?);
-            inclusions += usize::from(inclusion);
         }
-        warnings.push(format!(
-            "{} with no height, {}",
-            counted(self.count(), "fence"),
-            assumed_top(top)
-        ));
+        let count = counted(self.all.len(), "fence");
+        warnings.push(format!("{count} with no height, {}", assumed_top(top)));
+        let inclusions = self.all.iter().filter(|fence| fence.is_inclusion).count();
         if inclusions > 1 {
             warnings.push(format!("only what is inside all {inclusions} inclusion fences is free"));
         }
+        warnings.extend_from_slice(&self.caveats);
         Ok(obstacles)
     }
 }
 
-impl Circle {
-    /// A polygon that forbids no less than the circle does.
-    fn ring(&self, [x, y]: [f64; 2]) -> Result<Vec<[f64; 2]>, String> {
-        let (radius, sides) = (self.circle.radius, f64::from(CIRCLE_SIDES));
-        if radius <= 0.0 {
-            return Err(format!("its radius is {radius}; give a positive number of metres"));
+impl Fence {
+    /// A polygon in metres that forbids no less than the fence does.
+    fn ring(&self, home: &Home) -> Result<Vec<[f64; 2]>, String> {
+        let local = |degrees| home.local(degrees).map(<[f64; 2]>::from);
+        match self.outline {
+            Outline::Polygon(ref corners) => corners.iter().copied().map(local).collect(),
+            Outline::Circle { radius, .. } if radius <= 0.0 || radius.is_nan() => {
+                Err(format!("its radius is {radius}; give a positive number of metres"))
+            }
+            Outline::Circle { centre, radius } if self.is_inclusion => {
+                Ok(ring_within(local(centre)?, radius))
+            }
+            Outline::Circle { centre, radius } => Ok(ring_round(local(centre)?, radius)),
         }
-        let radius = if self.inclusion { radius } else { radius / (PI / sides).cos() };
-        let corner = |index: u32| (TAU * f64::from(index) / sides).sin_cos();
-        Ok((0..CIRCLE_SIDES)
-            .map(corner)
-            .map(|(sin, cos)| [x + radius * cos, y + radius * sin])
-            .collect())
     }
 }

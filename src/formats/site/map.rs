@@ -1,17 +1,22 @@
 //! Nav2's occupancy maps: a YAML file, and the image that it names. The rules are those of
 //! `nav2_map_server/src/map_io.cpp` (<https://github.com/ros-navigation/navigation2>).
+//!
+//! Its releases disagree on colours: older ones take the mean of red, green and blue, and newer ones
+//! weight them as the eye does. A cell is free here only if it is free in both.
 
+use std::io::{BufRead, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use image::{GenericImageView, ImageReader, Rgba};
-use serde::Deserialize;
-use serde_json::Value;
 
 use super::footprints::assumed_top;
 use super::grid::{self, FREE, Grid};
-use crate::formats::yaml::{documents, typed};
+use crate::formats::archive;
+use crate::formats::source::Source;
+use crate::formats::yaml::{self, Tree};
 use crate::model::read_error::{ReadError, fail};
 use crate::model::site::Obstacle;
+use crate::model::warnings::Warnings;
 use crate::text::{counted, quoted};
 
 /// The grey with which map savers mark what is unknown.
@@ -19,7 +24,9 @@ const UNKNOWN_GREY: [u8; 4] = [205, 205, 205, 255];
 /// The value that stands here for every cell that is not free: unknown, graded or occupied.
 const BLOCKED: i8 = 100;
 
-#[derive(Deserialize)]
+/// The weights of red, green and blue in a grey, in 1024ths, as GraphicsMagick has Rec. 601.
+const LUMA: [usize; 3] = [306, 601, 117];
+
 pub(super) struct Map {
     image: PathBuf,
     resolution: f64,
@@ -27,52 +34,82 @@ pub(super) struct Map {
     origin: [f64; 3],
     occupied_thresh: f64,
     free_thresh: f64,
-    #[serde(default)]
-    negate: Value,
-    mode: Option<String>,
+    negate: bool,
+    is_raw: bool,
+    /// A key that stands twice.
+    repeated: Option<String>,
 }
 
 impl Map {
     pub fn is_one(text: &str) -> bool {
-        let key = |line: &str| {
-            line.split_once(':').map(|(key, _)| key.trim_matches([' ', '"', '\'']).to_owned())
-        };
-        text.lines().take(1000).filter_map(key).any(|key| ["image", "free_thresh"].contains(&&*key))
+        let entries = text.lines().take(1000).flat_map(|line| line.split(['{', ',']));
+        let mut keys = entries.filter_map(|entry| entry.split_once(':')).map(|(key, _)| key);
+        keys.any(|key| ["image", "free_thresh"].contains(&key.trim_matches([' ', '\t', '"', '\''])))
     }
 
+    /// As yaml-cpp reads it for Nav2: a value has the type that its key needs, whether or not it is
+    /// quoted, and of two values the first counts.
     pub fn parse(text: &str) -> Result<Self, ReadError> {
-        let map: Self = typed("map", &documents(text)?.into_iter().next().unwrap_or_default())?;
-        let Self { free_thresh: free, occupied_thresh: occupied, .. } = map;
-        if !(0.0 <= free && free <= occupied && free < 1.0) {
+        // OpenCV starts a file with a directive of its own.
+        let text = text.replacen("%YAML:", "#", 1);
+        let Some(Tree::Map(entries)) = yaml::trees(&text)?.into_iter().next() else {
+            fail!(
+                "a map's YAML has keys such as `image`, each with a space after its colon; correct it"
+            );
+        };
+        let all = |key: &'static str| entries.iter().filter(move |(name, _)| **name == *key);
+        let find = |key| all(key).next().map(|(_, value)| value);
+        let needed = |key| {
+            find(key).ok_or_else(|| {
+                ReadError::invalid(format!("missing field `{key}`; add it to the map"))
+            })
+        };
+        let number_at = |key| number(key, needed(key)?);
+        let origin = match needed("origin")? {
+            Tree::List(items) if items.len() == 3 => [
+                number("origin", &items[0])?,
+                number("origin", &items[1])?,
+                number("origin", &items[2])?,
+            ],
+            _ => fail!("origin is not a list of three numbers; give [x, y, yaw]"),
+        };
+        let mode = find("mode").map_or(Ok(""), |mode| word("mode", mode))?;
+        let is_raw = match &*mode.to_ascii_lowercase() {
+            "" | "trinary" | "scale" => false,
+            "raw" => true,
+            other => fail!("mode is {}; give trinary, scale or raw", quoted(other)),
+        };
+        let (free, occupied) = (number_at("free_thresh")?, number_at("occupied_thresh")?);
+        if free > 1.0 {
             fail!(
                 "free_thresh is {free} and occupied_thresh {occupied}; give shares from 0 to 1, the \
                  first the lower"
             );
         }
-        Ok(map)
+        let keys =
+            ["image", "resolution", "origin", "mode", "negate", "free_thresh", "occupied_thresh"];
+        Ok(Self {
+            image: word("image", needed("image")?)?.into(),
+            resolution: number_at("resolution")?,
+            origin,
+            occupied_thresh: occupied,
+            free_thresh: free,
+            negate: find("negate").map_or(Ok(false), negation)?,
+            is_raw,
+            repeated: keys.into_iter().find(|key| all(key).count() > 1).map(Into::into),
+        })
     }
 
-    /// Whether a pixel that is not transparent is free, by the sum of its three colours.
-    fn free_shades(&self) -> Result<Vec<bool>, ReadError> {
-        let negate = match &self.negate {
-            Value::Null => false,
-            Value::Bool(negate) => *negate,
-            Value::Number(number) => number.as_f64() != Some(0.0),
-            other => fail!("negate is {}; give 0 or 1", quoted(&other.to_string())),
-        };
-        let is_raw = match self.mode.as_deref().map(str::to_ascii_lowercase).as_deref() {
-            None | Some("trinary" | "scale") => false,
-            Some("raw") => true,
-            Some(other) => fail!("mode is {}; give trinary, scale or raw", quoted(other)),
-        };
+    /// Whether a pixel that is not transparent is free, by three times its grey.
+    fn free_shades(&self) -> Vec<bool> {
         let is_free = |sum: u16| {
-            let occupancy = f64::from(if negate { sum } else { 765 - sum }) / 765.0;
-            match is_raw {
+            let occupancy = f64::from(if self.negate { sum } else { 765 - sum }) / 765.0;
+            match self.is_raw {
                 true => sum < 2,
                 false => occupancy <= self.free_thresh && occupancy < self.occupied_thresh,
             }
         };
-        Ok((0..=765).map(is_free).collect())
+        (0..=765).map(is_free).collect()
     }
 
     /// The obstacles of the map whose YAML is at `path`.
@@ -82,7 +119,7 @@ impl Map {
         top: Option<f64>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Obstacle>, ReadError> {
-        let free_shades = self.free_shades()?;
+        let free_shades = self.free_shades();
         let file = match (self.image.strip_prefix("~"), std::env::home_dir()) {
             (Ok(rest), Some(home)) => home.join(rest),
             _ => path.parent().unwrap_or(path).join(&self.image),
@@ -90,11 +127,13 @@ impl Map {
         let image =
             load(&file).map_err(|error| error.within(format!("its image {}", file.display())))?;
         let (width, height) = (image.width() as usize, image.height() as usize);
-        let (mut cells, mut free_greys) = (vec![BLOCKED; width * height], 0);
+        let (mut cells, mut free_greys, mut in_doubt) = (vec![BLOCKED; width * height], 0, 0);
         for (column, row, Rgba(pixel @ [red, green, blue, alpha])) in image.pixels() {
-            if alpha == u8::MAX
-                && free_shades[usize::from(red) + usize::from(green) + usize::from(blue)]
-            {
+            let [red, green, blue] = [red, green, blue].map(usize::from);
+            let weighted = (LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue) >> 10;
+            let is_free = [red + green + blue, 3 * weighted].map(|sum| free_shades[sum]);
+            in_doubt += usize::from(alpha == u8::MAX && is_free[0] != is_free[1]);
+            if alpha == u8::MAX && is_free == [true; 2] {
                 // The image's top row is the highest y.
                 cells[(height - 1 - row as usize) * width + column as usize] = FREE;
                 free_greys += usize::from(pixel == UNKNOWN_GREY);
@@ -110,6 +149,21 @@ impl Map {
                 self.free_thresh,
                 counted(free_greys, "cell")
             ));
+        }
+        if in_doubt > 0 {
+            warnings.push(format!(
+                "{} taken as blocked, whose colour is free in only some releases of Nav2; save the \
+                 map in grey",
+                counted(in_doubt, "cell")
+            ));
+        }
+        if self.free_thresh > self.occupied_thresh {
+            let what =
+                "free_thresh is over occupied_thresh, and what lies between is taken as blocked";
+            warnings.push(what.into());
+        }
+        if let Some(key) = &self.repeated {
+            warnings.push(format!("`{key}` stands twice, and the first is taken, as Nav2 does"));
         }
         if yaw != 0.0 {
             warnings
@@ -136,15 +190,59 @@ impl Map {
     }
 }
 
+fn word<'a>(key: &str, value: &'a Tree) -> Result<&'a str, ReadError> {
+    match value {
+        Tree::Scalar(scalar) => Ok(scalar.text.trim()),
+        _ => fail!("{key} has a list or a map where one value should be; correct it"),
+    }
+}
+
+fn number(key: &str, value: &Tree) -> Result<f64, ReadError> {
+    let text = word(key, value)?;
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() => Ok(number),
+        _ => fail!("{key} has {}, which is not a number; correct it", quoted(text)),
+    }
+}
+
+fn negation(value: &Tree) -> Result<bool, ReadError> {
+    match &*word("negate", value)?.to_ascii_lowercase() {
+        "true" | "yes" | "on" | "y" => Ok(true),
+        "false" | "no" | "off" | "n" | "" | "~" | "null" => Ok(false),
+        other => match other.trim_start_matches("0x").parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(number != 0.0),
+            _ => fail!("negate is {}; give 0 or 1", quoted(other)),
+        },
+    }
+}
+
 fn load(file: &Path) -> Result<image::DynamicImage, ReadError> {
     if !file.is_file() {
         fail!(
             "there is no such file; put it there, or correct `image`, which counts from the YAML's folder"
         );
     }
-    let unreadable = |error| ReadError::invalid(format!("{error}; save it again as PGM or PNG"));
-    let reader = || ImageReader::open(file).and_then(ImageReader::with_guessed_format);
-    let (width, height) = reader()?.into_dimensions().map_err(unreadable)?;
+    let mut source = Source::open(file)?;
+    if !archive::is_compressed(source.head()?) {
+        return decode(|| Ok(ImageReader::open(file)?.with_guessed_format()?));
+    }
+    let mut bytes = Vec::new();
+    archive::unpack(source, &mut Warnings::default(), |mut source, _| {
+        Ok(source.read_to_end(&mut bytes)?)
+    })?;
+    decode(|| Ok(ImageReader::new(Cursor::new(&bytes)).with_guessed_format()?))
+}
+
+/// Decodes an image once its size is known to be within the limit.
+fn decode<R: BufRead + Seek>(
+    open: impl Fn() -> Result<ImageReader<R>, ReadError>,
+) -> Result<image::DynamicImage, ReadError> {
+    let unreadable = |error| {
+        ReadError::invalid(format!(
+            "{error}; save it again as PNG, as with: gm convert IMAGE map.png"
+        ))
+    };
+    let (width, height) = open()?.into_dimensions().map_err(unreadable)?;
     grid::check_size(width as usize, height as usize)?;
-    reader()?.decode().map_err(unreadable)
+    open()?.decode().map_err(unreadable)
 }

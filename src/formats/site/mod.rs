@@ -2,28 +2,39 @@
 //! by content.
 //!
 //! ```text
-//! geojson, xml_files → features → outlines, roads ─┐
-//! map → grid ──────────────────────────────────────┼→ site, in the flight's frame
-//! fences, or our own JSON ─────────────────────────┘
+//! geojson, kml, osm, gpx → features → account ─┐
+//! map → grid ──────────────────────────────────┼→ site, in the flight's frame
+//! fence_files → fences, or our own JSON ───────┘
 //! ```
 
+mod account;
+mod chains;
 mod detect;
 mod features;
+mod fence_files;
 mod fences;
 mod footprints;
 mod geojson;
+mod gpx;
 pub(crate) mod grid;
+mod heights;
 mod json;
+mod kml;
+mod lengths;
 mod map;
+mod nested_tags;
+mod osm;
 mod outlines;
 mod roads;
 mod tags;
-mod xml_files;
+mod tally;
+mod xml_features;
 
 use std::path::{Path, PathBuf};
 
 use geo::{Distance, Euclidean};
 
+use super::foreign::{self, Wanted};
 use super::table::{self, GroundPoints};
 use crate::model::flight::Flight;
 use crate::model::home::Home;
@@ -32,8 +43,10 @@ use crate::model::read_error::{ReadError, fail};
 use crate::model::site::{Obstacle, Road, Site};
 use crate::model::warnings::Warnings;
 use crate::text::counted;
+use account::{Purpose, account};
 use detect::Content;
 use features::{Feature, Features, Shape};
+use fences::Fences;
 use footprints::{OUTSIDE, bounds};
 use tags::Tags;
 
@@ -43,13 +56,20 @@ const SAME_PLACE: f64 = 1.0;
 /// of. Past the second, it is another place's.
 const FAR: [f64; 2] = [1000.0, 20_000.0];
 
+/// The warning for a site that has a road, when the robot is not held to it.
+#[cfg(feature = "control")]
+pub(crate) const UNUSED_ROAD: &str = "the site has a road, to which the robot keeps only with \
+                                      --ground road; a line that is a wall needs a height";
+
 /// The files of a site, and what they may not say for themselves.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SiteFiles {
-    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, a Nav2 map's YAML, or a `.plan`'s fences.
+    /// Obstacles, and perhaps a road: our JSON, GeoJSON, KML, OpenStreetMap's XML, a Nav2 map's
+    /// YAML, or an autopilot's fences.
     pub site: Option<PathBuf>,
-    /// A road, in place of any that the site has: GPX, KML, GeoJSON, or a table of x and y.
+    /// A road, in place of any that the site has: GPX, KML, GeoJSON, OpenStreetMap's XML, or a
+    /// table of x and y.
     pub road: Option<PathBuf>,
     /// The latitude and longitude of the flight's x = y = 0, if the flight does not say.
     pub origin: Option<[f64; 2]>,
@@ -176,28 +196,37 @@ impl Loader {
                         "its obstacles keep their own tops, so --obstacle-height is not used";
                     self.warnings.push(what.into());
                 }
+                if !wants_road && site.road().is_some() {
+                    self.warnings.push("its road is not used, since --road replaces it".into());
+                }
                 return Ok(site);
             }
             Content::Map(map) => (map.obstacles(path, self.top, &mut self.warnings)?, None),
-            Content::Fences(fences) => {
-                let home = self.home(|| fences.own_home())?;
-                (fences.obstacles(&home, self.top, &mut self.warnings)?, None)
-            }
+            Content::Fences(fences) => (self.fenced(&fences)?, None),
             Content::Features(features) => {
-                let features = self.laid_out(features)?;
-                let road =
-                    wants_road.then(|| roads::only_road(&features, &mut self.warnings)).flatten();
-                let obstacles =
-                    outlines::obstacles(&features, road.is_some(), self.top, &mut self.warnings)?;
+                let purpose = if wants_road { Purpose::Site } else { Purpose::Obstacles };
+                let (obstacles, road) = self.among(features, purpose)?;
+                if obstacles.is_empty() && road.is_none() {
+                    self.warnings.push("it has no obstacle".into());
+                }
                 (obstacles, road)
             }
-            Content::Other(_) => fail!(
-                "this is no site; give our JSON, GeoJSON, KML, a Nav2 map's YAML or a .plan with \
-                 fences, or for a table of a road, --road"
-            ),
+            Content::Other(text) => {
+                let Some(fences) = fence_files::read_text(&text)? else {
+                    let what = "this is no site; give our JSON, GeoJSON, KML, OpenStreetMap's XML, \
+                                a Nav2 map's YAML or a file of fences, or for a table of a road, --road";
+                    return Err(by_name(ReadError::invalid(what.into()), &text));
+                };
+                (self.fenced(&fences)?, None)
+            }
         };
         let site = Site::new(obstacles)?;
         Ok(road.into_iter().fold(site, Site::with_road))
+    }
+
+    fn fenced(&mut self, fences: &Fences) -> Result<Vec<Obstacle>, ReadError> {
+        let home = self.home(|| fences.own_home())?;
+        fences.obstacles(&home, self.top, &mut self.warnings)
     }
 
     fn road(&mut self, path: &Path) -> Result<Road, ReadError> {
@@ -207,15 +236,28 @@ impl Loader {
             )
         };
         match detect::read(path)? {
-            Content::Ours(site) => site.road().cloned().ok_or_else(no_road),
+            Content::Ours(site) => {
+                if !site.obstacles().is_empty() {
+                    let count = counted(site.obstacles().len(), "obstacle");
+                    self.warnings.push(format!(
+                        "left out, as --road takes only the road from its file: {count}"
+                    ));
+                }
+                site.road().cloned().ok_or_else(no_road)
+            }
             Content::Features(features) => self.road_among(features),
-            Content::Other(text) => self.road_in_table(&text),
+            Content::Other(text) => {
+                self.road_in_table(&text).map_err(|error| by_name(error, &text))
+            }
             Content::Map(_) | Content::Fences(_) => Err(no_road()),
         }
     }
 
     fn road_among(&mut self, features: Features) -> Result<Road, ReadError> {
-        roads::best_road(&self.laid_out(features)?, &mut self.warnings)
+        let Some(road) = self.among(features, Purpose::Road)?.1 else {
+            fail!("it has no track, route or line that could be a road; draw the road as a line");
+        };
+        Ok(road)
     }
 
     fn road_in_table(&mut self, text: &str) -> Result<Road, ReadError> {
@@ -240,9 +282,14 @@ impl Loader {
         }
     }
 
-    fn laid_out(&mut self, features: Features) -> Result<Features, ReadError> {
+    /// The obstacles and the road among some features.
+    fn among(
+        &mut self,
+        features: Features,
+        purpose: Purpose,
+    ) -> Result<(Vec<Obstacle>, Option<Road>), ReadError> {
         let home = self.home(|| features.middle())?;
-        features.about(&home, &mut self.warnings)
+        account(&features.about(&home), purpose, self.top, &mut self.warnings)
     }
 
     /// A wrong file or a wrong origin leaves the flight with nothing in its way.
@@ -275,17 +322,26 @@ impl Loader {
     }
 }
 
-/// A warning, if a mission's file is a `.plan` that has fences and is not also the site.
+/// The refusal of a text, by its format's name if that is known.
+fn by_name(error: ReadError, text: &str) -> ReadError {
+    foreign::explain(error, text.as_bytes(), Wanted::Site)
+}
+
+/// A warning, if a mission's file has fences and is not also the site.
 pub(crate) fn unused_fences(mission: &Path, files: &SiteFiles) -> Option<String> {
     // A pipe cannot be read twice.
     let file = mission.canonicalize().ok().filter(|file| file.is_file())?;
     if files.site.as_ref().is_some_and(|site| site.canonicalize().is_ok_and(|site| site == file)) {
         return None;
     }
-    let Ok(Content::Fences(fences)) = detect::read(&file) else { return None };
+    let fences = match detect::read(&file).ok()? {
+        Content::Fences(fences) => fences,
+        Content::Other(text) => fence_files::read_text(&text).ok()??,
+        _ => return None,
+    };
     Some(format!(
         "the plan has {}, which the robot and the tether obey only with --site {}",
-        counted(fences.count(), "fence"),
+        counted(fences.all.len(), "fence"),
         mission.display()
     ))
 }

@@ -1,195 +1,99 @@
-//! Which features are obstacles, and how high each is.
-
-use std::collections::BTreeMap;
+//! The footprints of bodies, walls and posts. In doubt, a footprint is the larger.
 
 use geo::buffer::{BufferStyle, LineCap, LineJoin};
-use geo::{Buffer, LineString};
+use geo::{Buffer, Intersects, LineString, Point, Polygon};
 
-use super::features::{Feature, Features, Points, Shape};
-use super::footprints::assumed_top;
-use super::tags::{ABSOLUTE, STOREY, Solid};
-use crate::model::read_error::ReadError;
+use super::features::{Feature, Points};
+use super::footprints::ring_round;
+use super::tally::{Note, POST_WIDTH, Tally, WALL_WIDTH};
 use crate::model::site::{Obstacle, SiteError};
-use crate::text::{counted, quoted};
 
-/// The thickness of a wall or a fence that states none, in metres.
-const WALL_WIDTH: f64 = 0.2;
-/// The underside of a roof that states none, in metres: as low as anyone walks under.
-const ROOF_BOTTOM: f64 = 2.0;
-/// How many kinds of what was left out a warning names.
-const KINDS_LISTED: usize = 12;
+type Footprints = Result<Vec<Obstacle>, SiteError>;
 
-/// What the warnings count.
-#[derive(Default)]
-struct Tally {
-    left_out: BTreeMap<String, usize>,
-    without_footprint: BTreeMap<String, usize>,
-    no_height: usize,
-    above_sea: usize,
-    by_storeys: usize,
-    roofs: usize,
-    walls: usize,
-    /// The first height that could not be read.
-    unreadable: Option<String>,
-}
-
-/// The obstacles among features that are in metres. `top` is for those that state no height.
-pub(super) fn obstacles(
-    features: &Features,
-    has_road: bool,
-    top: Option<f64>,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Obstacle>, ReadError> {
-    let (mut obstacles, mut tally) = (Vec::new(), Tally::default());
-    for feature in &features.all {
-        let tags = &feature.tags;
-        let is_drawn = !features.are_tagged || !tags.is_mapped();
-        let mut footprints = Vec::new();
-        for shape in &feature.shapes {
-            let kind = |plain: &str| tags.kind().unwrap_or_else(|| plain.into());
-            let found = match (shape, tags.solid()) {
-                (Shape::Area(rings), Some(Solid::Wall)) => walls(feature, rings, &mut tally),
-                (Shape::Area(rings), solid) if solid.is_some() || is_drawn => body(rings),
-                // Some exporters give a closed way as a line.
-                (Shape::Line(line), Some(Solid::Body | Solid::Roof))
-                    if line.len() > 3 && line.first() == line.last() =>
-                {
-                    body(std::slice::from_ref(line))
-                }
-                (Shape::Line(line), Some(_)) => {
-                    walls(feature, std::slice::from_ref(line), &mut tally)
-                }
-                (Shape::Line(_), None)
-                    if has_road && super::roads::may_be_road(features, feature) =>
-                {
-                    continue;
-                }
-                (Shape::Spot, _) => {
-                    *tally.without_footprint.entry(kind("points")).or_default() += 1;
-                    continue;
-                }
-                (Shape::Area(_) | Shape::Line(_), _) => {
-                    let plain = if matches!(shape, Shape::Area(_)) {
-                        "other polygons"
-                    } else {
-                        "other lines"
-                    };
-                    *tally.left_out.entry(kind(plain)).or_default() += 1;
-                    continue;
-                }
-            };
-            footprints.extend(found.map_err(|error| ReadError::at(&feature.place, error))?);
+/// An outline with its holes. One that encloses nothing, as an upright face does, is a wall.
+pub(super) fn body(feature: &Feature, rings: &[Points], tally: &mut Tally) -> Footprints {
+    let Some((outline, others)) = rings.split_first() else { return Ok(Vec::new()) };
+    let Ok(mut solid) = Obstacle::new(outline.iter().copied()) else {
+        if !outline.is_empty() && !feature.tags.stands() {
+            tally.note_of(Note::Sliver, || feature.place.clone());
         }
-        if !footprints.is_empty() {
-            let (bottom, top) = heights(feature, top, &mut tally);
-            let name = tags.name().unwrap_or(&feature.place);
-            for footprint in footprints {
-                obstacles.push(footprint.with_heights(bottom, top)?.named(name));
-            }
+        return walls(feature, rings.iter().cloned(), tally);
+    };
+    let (area, mut footprints) = (enclosed(outline), Vec::new());
+    for ring in others {
+        // Some writers list a second outline where a hole should stand.
+        if !lies_in(ring, &area) {
+            footprints.extend(body(feature, std::slice::from_ref(ring), tally)?);
+        } else if Obstacle::new(ring.iter().copied()).is_ok() {
+            solid = solid.with_hole(ring.iter().copied())?;
         }
     }
-    tally.tell(top, warnings);
-    if obstacles.is_empty() && !has_road {
-        warnings.push("it has no obstacle".into());
-    }
-    Ok(obstacles)
+    footprints.insert(0, solid);
+    Ok(footprints)
 }
 
-/// An outline with its holes. A hole that encloses nothing is none.
-fn body(rings: &[Points]) -> Result<Vec<Obstacle>, SiteError> {
-    let Some((outline, holes)) = rings.split_first() else { return Ok(Vec::new()) };
-    let mut holes = holes.iter().filter(|hole| Obstacle::new(hole.iter().copied()).is_ok());
-    let solid = Obstacle::new(outline.iter().copied())?;
-    Ok(vec![holes.try_fold(solid, |solid, hole| solid.with_hole(hole.iter().copied()))?])
+pub(super) fn enclosed(ring: &[[f64; 2]]) -> Polygon {
+    Polygon::new(LineString::from(ring.to_vec()), Vec::new())
+}
+
+/// Whether most of a ring is in an area. A hole may touch its outline, so rounding may put a corner
+/// outside.
+pub(super) fn lies_in(ring: &[[f64; 2]], area: &Polygon) -> bool {
+    /// So many corners are tried, which keeps a large outline with many holes quick.
+    const TRIED: usize = 16;
+    let tried = ring.iter().step_by(ring.len().div_ceil(TRIED).max(1));
+    let outside = tried.clone().filter(|&&corner| !area.intersects(&Point::from(corner)));
+    4 * outside.count() <= tried.count()
+}
+
+/// The ring with its first corner again at its end.
+pub(super) fn closed(ring: &[[f64; 2]]) -> Points {
+    let is_open = ring.first() != ring.last();
+    ring.iter().chain(ring.iter().take(usize::from(is_open))).copied().collect()
 }
 
 /// The footprints of walls along some lines.
-fn walls(
+pub(super) fn walls(
     feature: &Feature,
-    lines: &[Points],
+    lines: impl IntoIterator<Item = Points>,
     tally: &mut Tally,
-) -> Result<Vec<Obstacle>, SiteError> {
-    let width = feature.tags.number("width").filter(|&width| width > WALL_WIDTH);
-    tally.walls += usize::from(width.is_none());
-    let mut footprints = Vec::new();
-    for line in lines {
-        let style = BufferStyle::new(width.unwrap_or(WALL_WIDTH) / 2.0);
-        // Corners sharper than a radian are cut off, so that none becomes a spike.
-        let style = style.line_cap(LineCap::Square).line_join(LineJoin::Miter(1.0));
-        for polygon in LineString::from(line.clone()).buffer_with_style(style) {
-            let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
-            let rings: Vec<Points> =
-                rings.map(|ring| ring.coords().map(|&corner| corner.into()).collect()).collect();
-            footprints.extend(body(&rings)?);
+) -> Footprints {
+    let width = feature.tags.width().filter(|&width| width > WALL_WIDTH);
+    let (half, mut footprints) = (width.unwrap_or(WALL_WIDTH) / 2.0, Vec::new());
+    for mut line in lines {
+        line.dedup();
+        // An upright face goes out and back, and a turn on the spot would lose its square end.
+        if line.len() == 3 && line[0] == line[2] {
+            line.pop();
         }
+        // Corners sharper than a radian are cut off, so that none becomes a spike.
+        let style =
+            BufferStyle::new(half).line_cap(LineCap::Square).line_join(LineJoin::Miter(1.0));
+        let polygons = LineString::from(line.clone()).buffer_with_style(style);
+        let before = footprints.len();
+        for polygon in polygons {
+            let corners = |ring: &LineString| ring.coords().map(|&corner| corner.into()).collect();
+            let rings = polygon.interiors().iter().map(corners);
+            let mut holes = rings.filter(|hole: &Points| Obstacle::new(hole.clone()).is_ok());
+            let outline: Points = corners(polygon.exterior());
+            footprints.push(holes.try_fold(Obstacle::new(outline)?, Obstacle::with_hole)?);
+        }
+        // A line that goes straight up is a point on the ground.
+        if let Some(&foot) = line.first().filter(|_| footprints.len() == before) {
+            footprints.push(Obstacle::new(ring_round(foot, half))?);
+        }
+    }
+    if width.is_none() && !footprints.is_empty() {
+        tally.note(Note::Wall);
     }
     Ok(footprints)
 }
 
-/// The bottom and the top. Where the tags are in doubt, the obstacle is taken as the larger.
-fn heights(feature: &Feature, assumed: Option<f64>, tally: &mut Tally) -> (f64, Option<f64>) {
-    let tags = &feature.tags;
-    let stated = tags.top().unwrap_or_else(|text| {
-        tally
-            .unreadable
-            .get_or_insert_with(|| format!("{}: the height {}", feature.place, quoted(text)));
-        None
+/// The footprint of a point that states its size or its height.
+pub(super) fn post(feature: &Feature, centre: [f64; 2], tally: &mut Tally) -> Footprints {
+    let radius = feature.tags.radius().unwrap_or_else(|| {
+        tally.note(Note::Post);
+        POST_WIDTH / 2.0
     });
-    let known = stated.or(tags.top_by_storeys());
-    tally.by_storeys += usize::from(stated.is_none() && known.is_some());
-    tally.no_height += usize::from(known.is_none());
-    tally.above_sea += usize::from(known.is_none() && tags.get(ABSOLUTE).is_some());
-    let top = known.or(assumed);
-
-    let under_top = |bottom: &f64| top.is_none_or(|top| *bottom < top);
-    let is_bare_roof = tags.solid() == Some(Solid::Roof) && tags.bottom().is_none();
-    let roof = Some(ROOF_BOTTOM).filter(|_| is_bare_roof).filter(under_top);
-    tally.roofs += usize::from(roof.is_some());
-    (tags.bottom().filter(under_top).or(roof).unwrap_or(0.0), top)
-}
-
-impl Tally {
-    fn tell(self, top: Option<f64>, warnings: &mut Vec<String>) {
-        let mut tell = |count: usize, noun: &str, what: &str| {
-            if count > 0 {
-                warnings.push(format!("{} {what}", counted(count, noun)));
-            }
-        };
-        tell(self.no_height, "obstacle", &format!("with no height, {}", assumed_top(top)));
-        tell(
-            self.above_sea,
-            "polygon",
-            "with altitudes above sea level, which give no height; use relativeToGround",
-        );
-        tell(
-            self.by_storeys,
-            "building",
-            &format!("with only a count of storeys, taken at {STOREY} m a storey"),
-        );
-        tell(self.roofs, "roof", &format!("taken as open up to {ROOF_BOTTOM} m, with no posts"));
-        tell(self.walls, "line", &format!("taken as walls {WALL_WIDTH} m thick"));
-        warnings.extend(
-            self.unreadable.map(|height| format!("{height} is not a length, and is not used")),
-        );
-        for (kinds, why) in [
-            (self.left_out, "left out, as no obstacles"),
-            (
-                self.without_footprint,
-                "left out, as they have no footprint; draw a polygon round any pole or tree",
-            ),
-        ] {
-            if !kinds.is_empty() {
-                warnings.push(format!("{why}: {}", listed(kinds)));
-            }
-        }
-    }
-}
-
-/// The commonest kinds, each with its count.
-fn listed(kinds: BTreeMap<String, usize>) -> String {
-    let mut kinds: Vec<(String, usize)> = kinds.into_iter().collect();
-    kinds.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    let rest: usize = kinds.iter().skip(KINDS_LISTED).map(|(_, count)| count).sum();
-    let named = kinds.iter().take(KINDS_LISTED).map(|(kind, count)| format!("{kind} ({count})"));
-    named.chain((rest > 0).then(|| format!("and {rest} more"))).collect::<Vec<_>>().join(", ")
+    Ok(vec![Obstacle::new(ring_round(centre, radius))?])
 }

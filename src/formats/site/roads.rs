@@ -1,9 +1,7 @@
 //! Which of a file's lines is the road.
 
-use std::collections::HashMap;
-
-use super::features::{Feature, Features, Points, Shape};
-use crate::model::read_error::{ReadError, fail};
+use super::chains::{chains, meetings};
+use super::features::{Feature, Points};
 use crate::model::site::Road;
 use crate::text::quoted;
 
@@ -13,73 +11,52 @@ const GAP: [f64; 2] = [50.0, 10.0];
 /// Ends closer than this share of the road's length were perhaps meant to meet.
 const NEARLY_A_RING: f64 = 0.02;
 
-/// In a file with OpenStreetMap's tags, a highway or a line drawn in by hand. Otherwise any line.
-pub(super) fn may_be_road(features: &Features, feature: &Feature) -> bool {
-    !features.are_tagged || !feature.tags.is_mapped() || feature.tags.is_road()
+/// A line that may be the road. It has at least two points.
+pub(super) struct Candidate<'a> {
+    /// Its place among the file's shapes.
+    pub number: usize,
+    pub feature: &'a Feature,
+    pub points: &'a Points,
 }
 
-fn lines(features: &Features) -> Vec<(&Feature, &Points)> {
-    let mut lines = Vec::new();
-    for feature in features.all.iter().filter(|feature| may_be_road(features, feature)) {
-        lines.extend(feature.shapes.iter().filter_map(|shape| match shape {
-            Shape::Line(line) if line.len() > 1 => Some((feature, line)),
-            _ => None,
-        }));
+pub(super) struct Choice {
+    pub road: Road,
+    /// The numbers of the shapes that it is made of, in rising order.
+    shapes: Vec<usize>,
+}
+
+impl Choice {
+    pub fn takes(&self, shape: usize) -> bool {
+        self.shapes.binary_search(&shape).is_ok()
     }
-    lines
 }
 
 /// The lines as one, if each meets the next end to end and none branches off.
-fn joined(lines: &[(&Feature, &Points)]) -> Option<Road> {
-    let key = |point: &[f64; 2]| point.map(f64::to_bits);
-    let ends = |line: &Points| [key(&line[0]), key(&line[line.len() - 1])];
-    let mut meeting: HashMap<[u64; 2], Vec<usize>> = HashMap::new();
-    for (index, (_, line)) in lines.iter().enumerate() {
-        ends(line).into_iter().for_each(|end| meeting.entry(end).or_default().push(index));
-    }
-    if meeting.values().any(|lines| lines.len() > 2) {
+fn joined(lines: &[Candidate]) -> Option<Road> {
+    let lines: Vec<&Points> = lines.iter().map(|line| line.points).collect();
+    if meetings(&lines).values().any(|lines| lines.len() > 2) {
         return None;
     }
-    // Start at a loose end. A ring has none, and starts with its first line.
-    let mut all_ends = lines.iter().flat_map(|(_, line)| ends(line));
-    let first = all_ends.clone().next()?;
-    let mut at = all_ends.find(|end| meeting[end].len() == 1).unwrap_or(first);
-    let (mut points, mut used) = (Points::new(), vec![false; lines.len()]);
-    for _ in lines {
-        let index = *meeting[&at].iter().find(|&&index| !used[index])?;
-        let (line, [start, end]) = (lines[index].1, ends(lines[index].1));
-        used[index] = true;
-        if at == start {
-            points.extend(line)
-        } else {
-            points.extend(line.iter().rev())
-        }
-        at = if at == start { end } else { start };
-    }
+    let [points] = <[Points; 1]>::try_from(chains(&lines)).ok()?;
     Road::new(points).ok()
 }
 
 /// The road of a site's file, if its lines leave no doubt of which that is.
-pub(super) fn only_road(features: &Features, warnings: &mut Vec<String>) -> Option<Road> {
-    joined(&lines(features)).inspect(|road| tell_of(road, warnings))
+pub(super) fn only_road(lines: &[Candidate], warnings: &mut Vec<String>) -> Option<Choice> {
+    let road = joined(lines)?;
+    tell_of(&road, warnings);
+    Some(Choice { road, shapes: lines.iter().map(|line| line.number).collect() })
 }
 
 /// The road of a file that was given for its road: its lines as one, or else the longest.
-pub(super) fn best_road(
-    features: &Features,
-    warnings: &mut Vec<String>,
-) -> Result<Road, ReadError> {
-    if let Some(road) = only_road(features, warnings) {
-        return Ok(road);
+pub(super) fn best_road(lines: &[Candidate], warnings: &mut Vec<String>) -> Option<Choice> {
+    if let Some(choice) = only_road(lines, warnings) {
+        return Some(choice);
     }
-    let lines = lines(features);
-    let length = |line: &Points| steps(line).sum::<f64>();
-    let longest = lines.iter().max_by(|a, b| length(a.1).total_cmp(&length(b.1)));
-    let Some(&(feature, line)) = longest else {
-        fail!("it has no track, route or line that could be a road; draw the road as a line");
-    };
-    let road =
-        Road::new(line.iter().copied()).map_err(|error| ReadError::at(&feature.place, error))?;
+    let length = |line: &Candidate| steps(line.points).sum::<f64>();
+    let &Candidate { number, feature, points } =
+        lines.iter().max_by(|a, b| length(a).total_cmp(&length(b)))?;
+    let road = Road::new(points.iter().copied()).ok()?;
     warnings.push(format!(
         "of {} lines that do not join into one, the road is the longest: {}, {:.1} m; for another, \
          put it in a file by itself",
@@ -88,7 +65,7 @@ pub(super) fn best_road(
         road.length()
     ));
     tell_of(&road, warnings);
-    Ok(road)
+    Some(Choice { road, shapes: vec![number] })
 }
 
 fn steps(line: &[[f64; 2]]) -> impl Iterator<Item = f64> {

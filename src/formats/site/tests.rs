@@ -68,9 +68,8 @@ fn a_grid_that_is_none_or_has_too_many_corners_is_refused() {
 #[test]
 fn heights_are_read_in_the_ways_that_mappers_write_them() {
     let top = |text: &str| {
-        let mut tags = Tags::default();
-        tags.set("Height", text);
-        tags.top().ok().flatten().map(|top| (top * 1e4).round() / 1e4)
+        let top = lengths::metres(text).map(|span| span.most).filter(|&top| top > 0.0);
+        top.map(|top| (top * 1e4).round() / 1e4)
     };
     for (text, metres) in [
         ("12", 12.0),
@@ -81,6 +80,16 @@ fn heights_are_read_in_the_ways_that_mappers_write_them() {
         ("10'", 3.048),
         ("12;15", 15.0),
         ("8-10 m", 10.0),
+        ("8 to 10", 10.0),
+        ("12, 15", 15.0),
+        ("10,25", 25.0),
+        ("1,200 ft", 365.76),
+        ("5 ft 6 in", 1.6764),
+        ("7′4″", 2.2352),
+        ("40 Ft.", 12.192),
+        ("2500 mm", 2.5),
+        ("0.3 km", 300.0),
+        ("1e1", 10.0),
     ] {
         assert_eq!(top(text), Some(metres), "{text}");
     }
@@ -100,7 +109,9 @@ fn no_truncation_or_mutation_of_any_site_panics_or_hangs() {
 
     let names =
         ["yard.json", "yard.geojson", "yard.kml", "yard.plan", "lane.gpx", "room.yaml", "room.pgm"];
+    let faults = ["osm-export.osm", "mission-planner-fence.waypoints", "other-datum-crs.geojson"];
     let mut samples = Vec::from(names.map(|name| (name, fixture(name))));
+    samples.extend(faults.map(|name| (name, fixture(&format!("faults/{name}")))));
     samples.extend([
         ("room.pgm", png.into_inner()),
         ("lane.csv", b"lat,lon\n45,7.5\n45.001,7.5\n".into()),

@@ -5,6 +5,7 @@ mod obstacle;
 mod prisms;
 mod road;
 mod surroundings;
+mod wander;
 
 use std::fmt;
 use std::sync::Arc;

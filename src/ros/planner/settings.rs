@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::control::machine::{Event, SiteNews};
 use crate::control::plan::Plan;
 use crate::control::settings::PlannerSettings;
-use crate::formats::site::{SiteFiles, unused_fences};
+use crate::formats::site::{SiteFiles, UNUSED_ROAD, unused_fences};
 use crate::formats::{Provenance, Reading, read_path};
 use crate::model::home::Home;
-use crate::model::options::NOT_NEGATIVE;
+use crate::model::options::{Ground, NOT_NEGATIVE};
 use crate::model::site::Site;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
@@ -148,6 +148,13 @@ impl Settings for Parameters {
             Some(earlier) => earlier.site.clone(),
             None => site::load(&files, self.plan.as_ref().map(|plan| &*plan.0))?,
         };
+        let idle_road = |settings: &Self| {
+            let road = settings.site.as_ref().and_then(Site::road).cloned();
+            road.filter(|_| settings.planner.options.ground != Ground::Road)
+        };
+        if idle_road(self).is_some() && idle_road(self) != earlier.and_then(idle_road) {
+            tracing::warn!("{UNUSED_ROAD} (a flag is a parameter here)");
+        }
         Ok(())
     }
 }

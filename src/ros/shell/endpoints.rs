@@ -9,8 +9,8 @@ use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
 
 use super::matching_qos::Topic;
 use super::names::Names;
-use super::panics;
 use super::start_error::StartError;
+use crate::formats::panics;
 
 /// Reliable and transient-local with depth 1, so that a late subscriber gets the last message.
 pub(in crate::ros) const LATCHED: QosProfile =

@@ -12,7 +12,6 @@ mod logging;
 mod matching_qos;
 mod names;
 mod overrides;
-mod panics;
 mod parameter_services;
 pub(super) mod parameters;
 mod rcl_yaml;

@@ -3,60 +3,21 @@
 //!
 //! rcl's own parser cannot be used. Safe code reaches it only through r2r's start-up, which drops
 //! the values under keys such as `/**/planner`. And it refuses what we take: `[0, 0, 12.5, 0]`,
-//! aliases and empty values. So the text is scanned by a port of libyaml, which is rcl's scanner,
+//! aliases and empty values. So the text is scanned by [`yaml`], with a port of rcl's scanner,
 //! and each scalar is given the type that rcl gives it.
 
-use std::collections::HashMap;
-use std::ops::Range;
-use std::rc::Rc;
-
-use libyaml_safer::{EventData, Parser, ScalarStyle};
 use serde_json::Value;
 
-use super::panics;
-use crate::formats::yaml::{self, MAX_DEPTH};
-use crate::text::quoted;
+pub(super) use crate::formats::yaml::Tree;
+use crate::formats::yaml::{self, Scalar};
 
-/// The most tokens in a file, each alias counted as what it stands for.
-const MAX_TOKENS: usize = 1_000_000;
 /// rcl takes each of these in lower case, in upper case, or with a capital.
 const FLAGS: [(bool, [&str; 4]); 2] =
     [(true, ["true", "yes", "on", "y"]), (false, ["false", "no", "off", "n"])];
 
-pub(super) enum Tree {
-    Scalar(Scalar),
-    List(Vec<Tree>),
-    /// In the order written, repeated keys included.
-    Map(Vec<(Rc<str>, Tree)>),
-}
-
-#[derive(Clone)]
-pub(super) struct Scalar {
-    text: Rc<str>,
-    /// Whether it is quoted, or tagged `!!str`. rcl heeds no other tag.
-    is_string: bool,
-}
-
-#[derive(Clone)]
-enum Token {
-    Scalar(Scalar),
-    List,
-    Map,
-    End,
-}
-
 /// The documents that are not empty.
 pub(super) fn documents(text: &str) -> Result<Vec<Tree>, String> {
-    // What is YAML 1.2 and yet too much for libyaml, such as a tab on a blank line, goes by JSON.
-    let tokens = tokens(text).or_else(|why| match yaml::documents(text) {
-        Ok(documents) => {
-            tokens(&documents.iter().map(|json| format!("--- {json}\n")).collect::<String>())
-        }
-        Err(_) => Err(why),
-    })?;
-    let mut documents = trees(&mut tokens.into_iter(), 0)?;
-    documents.retain(|document| !document.is_blank());
-    Ok(documents)
+    yaml::trees(text).map_err(|error| error.to_string())
 }
 
 /// The one value that the text stands for.
@@ -65,98 +26,10 @@ pub(super) fn single(text: &str) -> Result<Tree, String> {
     Ok(documents(text)?.pop().unwrap_or(blank))
 }
 
-/// The text's tokens, with each alias replaced by those of its anchor.
-fn tokens(text: &str) -> Result<Vec<Token>, String> {
-    // The port panics on a few texts, such as one with a comma straight after a tag.
-    panics::catch(|| scan(text)).unwrap_or_else(|_| Err("this is not valid YAML".into()))
-}
-
-fn scan(text: &str) -> Result<Vec<Token>, String> {
-    // The scanner panics if a block of text, or an escape, is cut off by the end of the input.
-    let text = format!("{text}\n");
-    let mut parser = Parser::new();
-    parser.set_input(text.as_bytes());
-    let mut tokens = Vec::new();
-    // Each open collection's anchor, and its first token.
-    let mut open: Vec<(Option<String>, usize)> = Vec::new();
-    let mut anchors: HashMap<String, Range<usize>> = HashMap::new();
-    for event in parser {
-        let event = event.map_err(|error| {
-            let line = error.problem_mark().map(|mark| format!("line {}: ", mark.line + 1));
-            format!("{}this is not valid YAML: {}", line.unwrap_or_default(), error.problem())
-        })?;
-        let (line, first) = (event.start_mark.line + 1, tokens.len());
-        match event.data {
-            EventData::Scalar { anchor, tag, value, style, .. } => {
-                let is_string = tag.as_deref() == Some("tag:yaml.org,2002:str")
-                    || matches!(style, ScalarStyle::SingleQuoted | ScalarStyle::DoubleQuoted);
-                tokens.push(Token::Scalar(Scalar { text: value.into(), is_string }));
-                anchors.extend(anchor.map(|name| (name, first..first + 1)));
-            }
-            EventData::SequenceStart { anchor, .. } => {
-                tokens.push(Token::List);
-                open.push((anchor, first));
-            }
-            EventData::MappingStart { anchor, .. } => {
-                tokens.push(Token::Map);
-                open.push((anchor, first));
-            }
-            EventData::SequenceEnd | EventData::MappingEnd => {
-                tokens.push(Token::End);
-                if let Some((Some(name), start)) = open.pop() {
-                    anchors.insert(name, start..tokens.len());
-                }
-            }
-            EventData::Alias { anchor } => {
-                let unknown = || format!("line {line}: no anchor {} is above", quoted(&anchor));
-                tokens.extend_from_within(anchors.get(&anchor).ok_or_else(unknown)?.clone());
-            }
-            _ => {}
-        }
-        if tokens.len() > MAX_TOKENS || open.len() > MAX_DEPTH {
-            return Err(format!(
-                "line {line}: parameters are limited to {MAX_TOKENS} values and {MAX_DEPTH} \
-                 levels; is this the right file?"
-            ));
-        }
-    }
-    Ok(tokens)
-}
-
-/// The trees up to the end of the collection that is open.
-fn trees(tokens: &mut impl Iterator<Item = Token>, depth: usize) -> Result<Vec<Tree>, String> {
-    if depth > MAX_DEPTH {
-        return Err(format!("its aliases nest deeper than {MAX_DEPTH} levels; flatten it"));
-    }
-    let mut found = Vec::new();
-    loop {
-        found.push(match tokens.next() {
-            None | Some(Token::End) => return Ok(found),
-            Some(Token::Scalar(scalar)) => Tree::Scalar(scalar),
-            Some(Token::List) => Tree::List(trees(tokens, depth + 1)?),
-            Some(Token::Map) => {
-                let (mut items, mut entries) = (trees(tokens, depth + 1)?.into_iter(), Vec::new());
-                while let (Some(key), Some(item)) = (items.next(), items.next()) {
-                    let Tree::Scalar(key) = key else {
-                        return Err("a key is a list or a map; give a name".into());
-                    };
-                    entries.push((key.text, item));
-                }
-                Tree::Map(entries)
-            }
-        });
-    }
-}
-
 impl Tree {
-    fn is_blank(&self) -> bool {
-        matches!(self, Self::Scalar(Scalar { text, is_string: false })
-            if matches!(&**text, "" | "~" | "null"))
-    }
-
     /// Null if nothing is written. A number that is not finite stays text, and a map is emptied,
     /// since no parameter takes either.
-    pub fn value(&self) -> Value {
+    pub(super) fn value(&self) -> Value {
         match self {
             Self::Scalar(Scalar { text, is_string: true }) => (**text).into(),
             Self::Scalar(Scalar { text, .. }) if text.is_empty() => Value::Null,
@@ -170,7 +43,7 @@ impl Tree {
     }
 
     /// A word such as `on` or `N`, which is a flag to rcl, but may be meant as a name.
-    pub fn flag_word(&self) -> Option<&str> {
+    pub(super) fn flag_word(&self) -> Option<&str> {
         let Self::Scalar(Scalar { text, .. }) = self else { return None };
         let is_only_a_flag = ["true", "false"].iter().any(|word| text.eq_ignore_ascii_case(word));
         (flag(text).is_some() && !is_only_a_flag).then_some(text)
@@ -255,7 +128,7 @@ mod tests {
         let deepening: String = (0..99).map(|n| format!("- &a{} [*a{n}]\n", n + 1)).collect();
         for rest in [doubling, deepening, format!("- {}", "[".repeat(100_000))] {
             let why = documents(&format!("- &a0 x\n{rest}")).err();
-            assert!(why.is_some_and(|why| why.contains("levels")));
+            assert!(why.is_some_and(|why| why.contains("is limited to")));
         }
     }
 }

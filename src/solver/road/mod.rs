@@ -55,6 +55,7 @@ pub(crate) struct Route {
 
 /// The route from `start`, if there is one, of a robot that moves at `velocity` along the road.
 /// With `ground: road` it has sharp corners, whatever `max_accel` is, and needs [`Route::rounded`].
+/// Nor is it then held to `max_speed`.
 pub(crate) fn solve(
     flight: &Flight,
     problem: &Problem,
@@ -85,8 +86,9 @@ pub(crate) fn solve(
         let waypoints = on_road(road, &knots);
         let misses = free.misses(&waypoints);
         if misses.is_empty() {
-            // Rounding the corners may make it a little slower.
-            if let Some(pair) = bottleneck.filter(|_| problem.limits.max_accel.is_none()) {
+            // Rounding a road's corners may make it slower.
+            let is_final = problem.limits.max_accel.is_none() && problem.ground != Ground::Road;
+            if let Some(pair) = bottleneck.filter(|_| is_final) {
                 PlanError::check_speed(
                     problem.limits.max_speed,
                     Effort::of(&waypoints).speed,
@@ -130,7 +132,8 @@ impl Route {
         let Some(discs) = Discs::new(flight, problem.rig, problem.start, work) else {
             return Ok(self.waypoints.clone());
         };
-        let routes = [&self.waypoints[..], &guide];
+        // The line that was followed may be a straighter one within the site's road.
+        let (routes, road) = ([&self.waypoints[..], &guide], problem.road().unwrap_or(road));
         plane::round_corners(&discs, problem, road, routes, self.bottleneck, velocity)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Once;
 thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
 
 /// Runs `work`. If it panics, nothing is printed, and the panic's message is the error.
-pub(super) fn catch<T>(work: impl FnOnce() -> T + UnwindSafe) -> Result<T, String> {
+pub(crate) fn catch<T>(work: impl FnOnce() -> T + UnwindSafe) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let print = panic::take_hook();
