@@ -13,7 +13,6 @@ mod matching_qos;
 mod mistypes;
 mod names;
 mod overrides;
-mod panics;
 mod parameter_services;
 pub(super) mod parameters;
 mod rcl_yaml;
