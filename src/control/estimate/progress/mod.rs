@@ -321,7 +321,8 @@ impl Progress {
     }
 
     /// The drone is on the last pass before the item that it is flying to. The word may be late, so it
-    /// may also be just beyond.
+    /// may also be just beyond. A foot that is far from the drone is the less likely, as the top of a
+    /// take-off is for a drone on the ground.
     fn settle(
         &self,
         passes: &mut [Pass],
@@ -334,7 +335,9 @@ impl Progress {
         for pass in passes.iter_mut() {
             pass.fits &= !target.is_nan() && to_go(pass) >= -overshoot;
         }
-        let distance = |pass: &Pass| to_go(pass).max(-overshoot * to_go(pass));
+        let distance = |pass: &Pass| {
+            to_go(pass).max(-overshoot * to_go(pass)) + overshoot * pass.foot.deviation.norm()
+        };
         let named = passes
             .iter()
             .filter(|pass| pass.fits)

@@ -163,3 +163,14 @@ fn the_autopilots_target_settles_the_lap_and_nan_is_off_the_plan() {
     assert_at(pilot.fly(&[[30.0, 9.0]]), 279.0);
     assert!(pilot.progress.is_on_path());
 }
+
+#[test]
+fn a_drone_on_the_ground_is_not_at_the_top_of_its_take_off_whatever_its_target() {
+    let plan = Flight::new([[0.0; 4], [8.0, 0.0, 0.0, 8.0], [48.0, 40.0, 0.0, 8.0]]).unwrap();
+    for target in [8.0, 48.0] {
+        let mut pilot = Pilot::new(&plan);
+        pilot.sighting.target = Some(target);
+        pilot.step(Vector3::new(0.05, 0.0, 0.0));
+        assert_at(pilot.progress.pace().t, 0.0);
+    }
+}
