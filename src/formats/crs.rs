@@ -31,7 +31,16 @@ pub(super) struct Crs {
     name: String,
     own: Proj,
     wgs_84: Proj,
-    is_shifted: bool,
+    datum: Datum,
+}
+
+/// How a datum is related to WGS 84.
+#[derive(Clone, Copy)]
+enum Datum {
+    Same,
+    /// Its definition does not say, but it has the ellipsoid of those that are surveyed by satellite.
+    Presumed,
+    Shifted,
 }
 
 impl Crs {
@@ -67,7 +76,7 @@ impl Crs {
     }
 
     fn from_definition(name: String, definition: &str) -> Result<Self, ReadError> {
-        let Some(is_shifted) = has_shift(definition) else {
+        let Some(datum) = datum_of(definition) else {
             return Err(refusal(&name, "has a datum whose shift to WGS 84 is not known here"));
         };
         let parsed = |definition| {
@@ -80,7 +89,7 @@ impl Crs {
         if own.is_geocent() || !own.has_inverse() || !own.is_normalized_axis() || has_other_angles {
             return Err(refusal(&name, "has axes that are not plainly east and north"));
         }
-        Ok(Self { name, own, wgs_84, is_shifted })
+        Ok(Self { name, own, wgs_84, datum })
     }
 
     /// The latitude and longitude, in degrees, of a place that is given east first, in the system's
@@ -100,13 +109,17 @@ impl Crs {
 
     /// What a user should know of how well the places are put.
     pub fn caveat(&self) -> Option<String> {
-        self.is_shifted.then(|| {
-            format!(
-                "{} is moved to WGS 84 by one shift for its whole datum, which may be some metres \
-                 off; allow for that in --clearance and --robot-radius",
-                self.name
-            )
-        })
+        let what = match self.datum {
+            Datum::Same => return None,
+            Datum::Presumed => {
+                "is taken to have the datum of WGS 84, as nearly all recent systems do"
+            }
+            Datum::Shifted => {
+                "is moved to WGS 84 by one shift for its whole datum, which may be metres off, or far \
+                 more for an old one"
+            }
+        };
+        Some(format!("{} {what}; check the site against a place that you know", self.name))
     }
 }
 
@@ -117,16 +130,18 @@ fn refusal(name: &str, why: &str) -> ReadError {
     ))
 }
 
-/// Whether a PROJ string's datum is moved against WGS 84, if it says.
-fn has_shift(definition: &str) -> Option<bool> {
+/// The datum of a PROJ string, unless its shift is unknown or needs a grid.
+fn datum_of(definition: &str) -> Option<Datum> {
     let value = |key: &str| definition.split_whitespace().find_map(|word| word.strip_prefix(key));
+    let is_none = |shift: &str| shift.split(',').all(|part| part.parse() == Ok(0.0));
     match (value("+nadgrids="), value("+towgs84="), value("+datum=")) {
-        (Some("@null"), ..) => Some(false),
+        (Some("@null"), ..) | (None, None, Some("WGS84" | "NAD83")) => Some(Datum::Same),
         (Some(_), ..) | (_, None, Some("NAD27")) => None,
-        (_, Some(shift), _) => Some(shift.split(',').any(|part| part.parse() != Ok(0.0))),
-        (_, None, Some(datum)) => Some(!["WGS84", "NAD83"].contains(&datum)),
-        // Datums on these ellipsoids were surveyed by satellite, and agree with WGS 84.
-        (_, None, None) => matches!(value("+ellps="), Some("GRS80" | "WGS84")).then_some(false),
+        (_, Some(shift), _) if is_none(shift) => Some(Datum::Same),
+        (_, None, None) => {
+            matches!(value("+ellps="), Some("GRS80" | "WGS84")).then_some(Datum::Presumed)
+        }
+        _ => Some(Datum::Shifted),
     }
 }
 

@@ -19,6 +19,9 @@ pub(crate) const MAX_DRONE_SPEED: f64 = 50.0;
 /// How far from the track a start may be, in metres, and still be projected onto it.
 pub(crate) const MAX_START_OFFSET: f64 = 1.0;
 
+/// The narrowest road, in metres, on which corners can be rounded.
+pub(crate) const MIN_ROAD_WIDTH: f64 = 0.05;
+
 /// How many more turns than the flight has vertices the `constant` profile may make. Turns are not
 /// bounded by the flight's size: a long hover at nearly full stretch makes the robot shuttle.
 pub(crate) const MAX_EXTRA_TURNS: usize = 100_000;

@@ -1,6 +1,6 @@
 //! Refuses options that are out of range, or that do not go together.
 
-use super::limits::{MAX_COORDINATE, TIE};
+use super::limits::{MAX_COORDINATE, MIN_ROAD_WIDTH, TIE};
 use super::options::{
     ANY, Ground, NOT_NEGATIVE, Objective, OptionError, Options, POSITIVE, check_range,
 };
@@ -9,8 +9,6 @@ use crate::numeric::rounding::{nearest_working, round};
 
 /// The heaviest tether, in kg/m. More is surely a figure in grams.
 const MAX_TETHER_MASS: f64 = 5.0;
-/// The narrowest road, in metres, on which corners can be rounded.
-const MIN_ROAD_WIDTH: f64 = 0.05;
 
 impl Options {
     /// Checks all but that a road is there, so that it can be called before the site is read.

@@ -7,7 +7,7 @@ use super::draft::Draft;
 use crate::model::departure::Departure;
 use crate::model::error::{Part, PlanError};
 use crate::model::flight::{Flight, Vertex};
-use crate::model::limits::{TIE, TOLERANCE};
+use crate::model::limits::{MAX_OPTIMISED_VERTICES, MIN_ROAD_WIDTH, TIE, TOLERANCE};
 use crate::model::options::Ground;
 use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::{Effort, Motion, Schedule};
@@ -22,8 +22,9 @@ use crate::solver::work::Work;
 
 /// A road's reach is measured this many times over the flight, beside its vertices.
 const SAMPLES: f64 = 2000.0;
-/// The accelerations, in m/s², with which corners are rounded for a robot that has no such limit.
-const STAND_IN_ACCELS: [f64; 1] = [100.0];
+/// The acceleration, in m/s², with which corners are rounded for a robot that has no such limit. It
+/// is ten times what any tyre grips.
+const BOUNDLESS_ACCEL: f64 = 100.0;
 
 pub(crate) fn solve(
     flight: &Flight,
@@ -102,16 +103,16 @@ fn on_road(
     let Some((pair, refusal)) = route.bottleneck.and_then(too_fast) else {
         return Draft::new((route.waypoints, route.bottleneck), velocity).verified(flight, problem);
     };
-    if limit.is_some_and(|limit| Discs::least_speed_over(pair, flight, problem) > limit) {
+    // A robot with `max_accel` may cut corners, so one without that limit may too.
+    let may_gain = problem.road_width >= MIN_ROAD_WIDTH
+        && flight.vertices().len() <= MAX_OPTIMISED_VERTICES
+        && limit.is_some_and(|limit| Discs::least_speed_over(pair, flight, problem) <= limit);
+    if !may_gain {
         return Err(refusal);
     }
-    // A robot with `max_accel` may cut corners, so one without that limit may too.
-    let cutting = |accel| {
-        let limits = Limits { max_accel: Some(accel), ..problem.limits };
-        let brisk = Problem { limits, ..problem.clone() };
-        rounded(flight, &brisk, [road, &line], &route, Vector2::zeros(), work).ok()
-    };
-    STAND_IN_ACCELS.into_iter().find_map(cutting).ok_or(refusal)
+    let limits = Limits { max_accel: Some(BOUNDLESS_ACCEL), ..problem.limits };
+    let brisk = Problem { limits, ..problem.clone() };
+    rounded(flight, &brisk, [road, &line], &route, Vector2::zeros(), work).map_err(|_| refusal)
 }
 
 /// The schedule for a `route` along a `line`, with its corners rounded within the `road`.

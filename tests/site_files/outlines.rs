@@ -116,6 +116,8 @@ fn heights_in_doubt_make_an_obstacle_larger() {
         (json!({"building:levels": 1, "building:min_level": 4}), 12.0, 15.0),
         (json!({"building:levels": 5, "building:min_level": 4, "min_height": 20}), 12.0, 23.0),
         (json!({"building:levels": 5, "min_height": 12}), 12.0, 27.0),
+        (json!({"height": 30, "min_height": 12, "building:min_level": -1}), 0.0, 30.0),
+        (json!({"height": 30, "min_height": 12, "extrude": 1}), 0.0, 30.0),
         (json!({"height": 30, "min_height": "8;12"}), 8.0, 30.0),
         (json!({"height": 30, "min_height": "10-20 ft"}), 3.048, 30.0),
         (json!({"height": 30, "min_height": "low", "building": "roof"}), 0.0, 30.0),

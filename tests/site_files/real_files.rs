@@ -128,15 +128,12 @@ fn every_outline_road_and_fence_agrees_with_its_facts() {
                 let origins = ["37.422,-122.084", "38.871,-77.056", "36.1,-112.25"];
                 let sites =
                     origins.map(|origin| pursuer(&format!("site {file} --origin {origin}")).site());
-                // Three of its lines are raised off the ground, and so are walls.
-                let (walls, all): (Vec<Obstacle>, Vec<Obstacle>) =
-                    (sites.iter()).flat_map(|site| site.obstacles().to_vec()).partition(|it| {
-                        ["Absolute Extruded", "Relative", "Relative Extruded"]
-                            .contains(&it.name().unwrap())
-                            && area(it) < 1000.0
-                    });
+                // The last place starts with three lines that are raised off the ground: walls.
+                let (walls, polygons) = sites[2].obstacles().split_at(3);
+                let all = [sites[0].obstacles(), sites[1].obstacles(), polygons].concat();
                 assert_eq!(sites.each_ref().map(|site| site.obstacles().len()), [4, 1, 7]);
-                assert_eq!(walls.len(), 3);
+                let names: Vec<_> = walls.iter().filter_map(Obstacle::name).collect();
+                assert_eq!(names, ["Absolute Extruded", "Relative", "Relative Extruded"]);
                 assert_share(total(&all), number("footprint_area_m2"));
                 assert_eq!(
                     all.iter().filter_map(Obstacle::top).reduce(f64::max),

@@ -40,6 +40,8 @@ fn a_files_own_system_is_obeyed() {
         let off = offset(&mast(name(&format!("EPSG:{code}")), place), origin);
         assert!(off < 0.05, "EPSG:{code} is {off} m off");
     }
+    let recent = mast(name("EPSG:6318"), [-100.0, 40.0]);
+    site_of(recent.to_string(), "").done().says("EPSG:6318 is taken to have the datum of WGS 84");
 }
 
 #[test]

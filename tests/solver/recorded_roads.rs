@@ -62,6 +62,10 @@ fn a_limit_on_acceleration_never_turns_a_refusal_into_a_plan() {
         };
         let accel = Some([1.0, 0.3, 3.0, 30.0][seed as usize / 2 % 4]);
         let Ok(least) = with(None, accel) else { continue };
+        assert!(
+            least < with(None, None).unwrap() || accel < Some(1.0),
+            "{seed}: nothing was gained"
+        );
         // The closest that a limit can be, and still be met with `max_accel`.
         match with(Some(least), None) {
             Ok(speed) => assert!(speed <= least + 1e-6, "{seed}"),

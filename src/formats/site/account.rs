@@ -121,13 +121,16 @@ fn choose_road(
                 && feature.tags.solid_by_kind().is_none()
                 && (may_stand || solid_line(features, feature).is_none())
         };
-        let candidate = |(number, (feature, shape))| match shape {
-            &Shape::Line(ref points) if points.len() > 1 && may_be_road(feature) => {
-                Some(Candidate { number, feature, points })
+        let mut candidates = Vec::new();
+        for (number, (feature, shape)) in features.shapes().enumerate() {
+            if let Shape::Line(points) = shape
+                && points.len() > 1
+                && may_be_road(feature)
+            {
+                candidates.push(Candidate { number, feature, points });
             }
-            _ => None,
-        };
-        features.shapes().enumerate().filter_map(candidate).collect()
+        }
+        candidates
     };
     match purpose {
         Purpose::Obstacles => None,

@@ -134,7 +134,9 @@ impl Features {
             points.extend(shapes.flat_map(Shape::points));
         }
         if points.is_empty() {
-            fail!("it has no polygon and no line; export it again with them");
+            fail!(
+                "it has no polygon and no line that could be an obstacle or a road; export it again with them"
+            );
         }
         let half = points.len() / 2;
         let median = *points.select_nth_unstable_by(half, |a, b| a[1].total_cmp(&b[1])).1;

@@ -14,7 +14,7 @@ use serde_json::value::RawValue;
 use super::features::{Feature, Features, Points, Shape};
 use super::json::invalid;
 use super::nested_tags;
-use super::tags::Tags;
+use super::tags::{Tags, UPRIGHT};
 use crate::formats::crs::Crs;
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
@@ -191,6 +191,10 @@ fn tags_of(feature: &Value) -> Tags {
                 _ => {}
             }
         }
+    }
+    // GDAL keeps this of KML.
+    if properties["extrude"] == 1 {
+        tags.set(UPRIGHT, "yes");
     }
     let kind = properties["type"].as_str();
     if let Some((kind @ ("way" | "relation" | "node"), id)) = kind.zip(properties.get("id")) {

@@ -4,7 +4,9 @@
 
 use super::features::Feature;
 use super::lengths::{self, Span};
-use super::tags::{ABSOLUTE, BOTTOMS, ROOF_HEIGHTS, ROOF_STOREYS, SKIPPED, STOREYS, Solid, TOPS};
+use super::tags::{
+    ABSOLUTE, BOTTOMS, ROOF_HEIGHTS, ROOF_STOREYS, SKIPPED, STOREYS, Solid, TOPS, UPRIGHT,
+};
 use super::tally::{Note, ROOF_BOTTOM, STOREY, Tally};
 use crate::text::quoted;
 
@@ -66,9 +68,12 @@ pub(super) fn heights(
             assumed.map(|height| floor + height.max(roof))
         }
     };
-    let is_bare_roof = tags.solid() == Some(Solid::Roof)
-        && tags.values(&BOTTOMS).chain(tags.values(&SKIPPED)).next().is_none();
-    if is_bare_roof && top.is_none_or(|top| top > ROOF_BOTTOM) {
+    let bottoms = || tags.values(&BOTTOMS).chain(tags.values(&SKIPPED));
+    let is_bare_roof = tags.solid() == Some(Solid::Roof) && bottoms().next().is_none();
+    // What is drawn down to the ground reaches it, and so may a bottom that cannot be read.
+    if tags.get(UPRIGHT).is_some() || bottoms().any(|(_, text)| lengths::metres(text).is_none()) {
+        lowest = 0.0;
+    } else if is_bare_roof && top.is_none_or(|top| top > ROOF_BOTTOM) {
         tally.note(Note::Roof);
         lowest = ROOF_BOTTOM;
     }

@@ -173,8 +173,9 @@ impl Geometry {
         }
         // Some writers extrude every line, which does nothing to one that lies on the ground.
         let is_raised = is_extruded && (mode == Mode::Sea || top > 0.0);
-        let is_face = is_area && top > bottom && tags.kind().is_none();
-        if is_raised || is_face || self.is_ring && tags.kind().is_none() {
+        // A ring is an outline, and a polygon that is not level is a face, unless tags say what it is.
+        let is_outline = self.is_ring || is_area && top > bottom;
+        if is_raised || is_outline && tags.kind().is_none() {
             tags.set(UPRIGHT, "yes");
         }
         tags
