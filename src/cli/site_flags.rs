@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
+use crate::formats::site::grid::{MapRules, MapUnknown};
 use crate::formats::site::{SiteFiles, SiteReading, UNUSED_ROAD, unused_fences};
 use crate::formats::{Provenance, Reading};
 use crate::model::flight::Flight;
@@ -32,12 +33,20 @@ pub(super) struct SiteDetails {
     /// The height of a map's cells, and of whatever states none; without it, they have no end
     #[arg(long, value_name = "METRES", allow_hyphen_values = true)]
     obstacle_height: Option<f64>,
+    /// The least value of a map's cell that is an obstacle, from 1 to 100
+    #[arg(long, value_name = "PERCENT", default_value_t = MapRules::default().map_threshold,
+          value_parser = clap::value_parser!(i8).range(1..=100))]
+    map_threshold: i8,
+    /// What a map's unknown cells are, and all outside it
+    #[arg(long, value_enum, default_value_t)]
+    map_unknown: MapUnknown,
 }
 
 impl SiteDetails {
     pub fn files(&self, site: Option<PathBuf>) -> SiteFiles {
-        let Self { road, origin, obstacle_height } = self;
-        SiteFiles { site, road: road.clone(), origin: *origin, obstacle_height: *obstacle_height }
+        let &Self { ref road, origin, obstacle_height, map_threshold, map_unknown } = self;
+        let map_rules = MapRules { map_threshold, map_unknown };
+        SiteFiles { site, road: road.clone(), origin, obstacle_height, map_rules }
     }
 }
 
@@ -86,6 +95,10 @@ pub(super) fn load(
     let loaded = files
         .load(flight.map(|(_, flight)| flight), home)
         .map_err(|error| Failure::Input(error.to_string()))?;
+    if files.map_rules != MapRules::default() && !loaded.is_map {
+        let what = "--map-threshold and --map-unknown are for a Nav2 map; give one with --site";
+        return Err(Failure::Usage(what.into()));
+    }
     loaded.warnings.iter().for_each(|warning| tell("warning", warning));
     Ok(loaded)
 }

@@ -77,6 +77,7 @@ impl SiteSettings {
             road: path(road),
             origin: self.origin,
             obstacle_height: self.obstacle_height,
+            map_rules: self.map_rules,
         }
     }
 }

@@ -51,6 +51,26 @@ fn only_free_cells_are_free_in_every_mode() {
 }
 
 #[test]
+fn the_threshold_and_the_rule_for_unknown_cells_apply_to_a_file() {
+    // Occupied, graded at 67 and at 9, and free. The first mode has the graded ones as unknown.
+    let pgm = "P2 4 3 255\n0 128 195 255 255 255 255 255 255 255 255 255\n";
+    for (mode, flags, top_row) in [
+        ("trinary", "--map-threshold 100", "###."),
+        ("trinary", "--map-unknown free", "#..."),
+        ("scale", "--map-unknown free", "###."),
+        ("scale", "--map-threshold 65", "##.."),
+        ("scale", "--map-threshold 100", "#..."),
+    ] {
+        let ran = room(pgm, ["negate: 0", &format!("mode: {mode}")], flags);
+        let site = ran.says("map_threshold").site();
+        assert_eq!(picture(&site), format!("{top_row} .... ...."), "{mode} {flags}");
+        assert_eq!(is_blocked(&site, [0.0, 0.0]), !flags.contains("free"));
+    }
+    pursuer(&format!("site {SITES}/yard.json --map-unknown free")).fails(2, "for a Nav2 map");
+    room(pgm, AS_IT_IS, "--map-threshold 101").fails(2, "--map-threshold");
+}
+
+#[test]
 fn every_kind_of_image_reads_the_same_and_what_is_transparent_is_unknown() {
     let grey = image::load_from_memory(fixture("room.pgm").as_bytes()).unwrap();
     let expected = room(fixture("room.pgm"), AS_IT_IS, "").site();

@@ -25,8 +25,7 @@ const RESOLUTIONS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum MapUnknown {
+pub(crate) enum MapUnknown {
     /// They are obstacles
     #[default]
     Blocked,

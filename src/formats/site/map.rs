@@ -2,7 +2,7 @@
 //! `nav2_map_server/src/map_io.cpp` (<https://github.com/ros-navigation/navigation2>).
 //!
 //! Its releases disagree on colours: older ones take the mean of red, green and blue, and newer ones
-//! weight them as the eye does. A cell is free here only if it is free in both.
+//! weight them as the eye does. A cell is an obstacle here if it is one in either.
 
 use std::io::{BufRead, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use image::{GenericImageView, ImageReader, Rgba};
 
 use super::footprints::assumed_top;
-use super::grid::{self, FREE, Grid};
+use super::grid::{self, FREE, Grid, MapRules};
 use crate::formats::archive;
 use crate::formats::source::Source;
 use crate::formats::yaml::{self, Tree};
@@ -21,11 +21,22 @@ use crate::text::{counted, quoted};
 
 /// The grey with which map savers mark what is unknown.
 const UNKNOWN_GREY: [u8; 4] = [205, 205, 205, 255];
-/// The value that stands here for every cell that is not free: unknown, graded or occupied.
-const BLOCKED: i8 = 100;
+const OCCUPIED: i8 = 100;
+const UNKNOWN: i8 = -1;
 
 /// The weights of red, green and blue in a grey, in 1024ths, as GraphicsMagick has Rec. 601.
 const LUMA: [usize; 3] = [306, 601, 117];
+
+/// What becomes of a shade between the two thresholds.
+#[derive(Clone, Copy)]
+enum Mode {
+    /// It is unknown.
+    Trinary,
+    /// It is graded from free to occupied.
+    Scale,
+    /// There are no thresholds: the shade is the cell's value.
+    Raw,
+}
 
 pub(super) struct Map {
     image: PathBuf,
@@ -35,7 +46,7 @@ pub(super) struct Map {
     occupied_thresh: f64,
     free_thresh: f64,
     negate: bool,
-    is_raw: bool,
+    mode: Mode,
     /// A key that stands twice.
     repeated: Option<String>,
 }
@@ -74,9 +85,10 @@ impl Map {
             _ => fail!("origin is not a list of three numbers; give [x, y, yaw]"),
         };
         let mode = find("mode").map_or(Ok(""), |mode| word("mode", mode))?;
-        let is_raw = match &*mode.to_ascii_lowercase() {
-            "" | "trinary" | "scale" => false,
-            "raw" => true,
+        let mode = match &*mode.to_ascii_lowercase() {
+            "" | "trinary" => Mode::Trinary,
+            "scale" => Mode::Scale,
+            "raw" => Mode::Raw,
             other => fail!("mode is {}; give trinary, scale or raw", quoted(other)),
         };
         let (free, occupied) = (number_at("free_thresh")?, number_at("occupied_thresh")?);
@@ -95,21 +107,24 @@ impl Map {
             occupied_thresh: occupied,
             free_thresh: free,
             negate: find("negate").map_or(Ok(false), negation)?,
-            is_raw,
+            mode,
             repeated: keys.into_iter().find(|key| all(key).count() > 1).map(Into::into),
         })
     }
 
-    /// Whether a pixel that is not transparent is free, by three times its grey.
-    fn free_shades(&self) -> Vec<bool> {
-        let is_free = |sum: u16| {
-            let occupancy = f64::from(if self.negate { sum } else { 765 - sum }) / 765.0;
-            match self.is_raw {
-                true => sum < 2,
-                false => occupancy <= self.free_thresh && occupancy < self.occupied_thresh,
+    /// The value of the cell for a pixel that is not transparent, by three times its grey.
+    fn value_of(&self, sum: u16) -> i8 {
+        let occupancy = f64::from(if self.negate { sum } else { 765 - sum }) / 765.0;
+        let grade = (occupancy - self.free_thresh) / (self.occupied_thresh - self.free_thresh);
+        match self.mode {
+            Mode::Raw => {
+                i8::try_from((sum + 1) / 3).ok().filter(|&raw| raw <= OCCUPIED).unwrap_or(UNKNOWN)
             }
-        };
-        (0..=765).map(is_free).collect()
+            _ if occupancy >= self.occupied_thresh => OCCUPIED,
+            _ if occupancy <= self.free_thresh => FREE,
+            Mode::Trinary => UNKNOWN,
+            Mode::Scale => (100.0 * grade).ceil() as i8,
+        }
     }
 
     /// The obstacles of the map whose YAML is at `path`.
@@ -117,9 +132,10 @@ impl Map {
         &self,
         path: &Path,
         top: Option<f64>,
+        rules: MapRules,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Obstacle>, ReadError> {
-        let free_shades = self.free_shades();
+        let values: Vec<i8> = (0..=765).map(|sum| self.value_of(sum)).collect();
         let file = match (self.image.strip_prefix("~"), std::env::home_dir()) {
             (Ok(rest), Some(home)) => home.join(rest),
             _ => path.parent().unwrap_or(path).join(&self.image),
@@ -127,17 +143,19 @@ impl Map {
         let image =
             load(&file).map_err(|error| error.within(format!("its image {}", file.display())))?;
         let (width, height) = (image.width() as usize, image.height() as usize);
-        let (mut cells, mut free_greys, mut in_doubt) = (vec![BLOCKED; width * height], 0, 0);
+        let (mut cells, mut free_greys, mut in_doubt) = (vec![UNKNOWN; width * height], 0, 0);
         for (column, row, Rgba(pixel @ [red, green, blue, alpha])) in image.pixels() {
             let [red, green, blue] = [red, green, blue].map(usize::from);
             let weighted = (LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue) >> 10;
-            let is_free = [red + green + blue, 3 * weighted].map(|sum| free_shades[sum]);
-            in_doubt += usize::from(alpha == u8::MAX && is_free[0] != is_free[1]);
-            if alpha == u8::MAX && is_free == [true; 2] {
-                // The image's top row is the highest y.
-                cells[(height - 1 - row as usize) * width + column as usize] = FREE;
-                free_greys += usize::from(pixel == UNKNOWN_GREY);
+            if alpha < u8::MAX {
+                continue;
             }
+            let [plain, by_eye] = [red + green + blue, 3 * weighted].map(|sum| values[sum]);
+            in_doubt += usize::from(rules.blocks(plain) != rules.blocks(by_eye));
+            let cell = if rules.blocks(plain) { plain } else { by_eye };
+            // The image's top row is the highest y.
+            cells[(height - 1 - row as usize) * width + column as usize] = cell;
+            free_greys += usize::from(pixel == UNKNOWN_GREY && cell == FREE);
         }
         drop(image);
 
@@ -169,13 +187,14 @@ impl Map {
             warnings
                 .push(format!("its yaw of {yaw} rad is applied, though Nav2's costmaps ignore it"));
         }
-        if !cells.contains(&FREE) {
+        if cells.iter().all(|&cell| rules.blocks(cell)) {
             warnings.push("no cell is free; check negate, mode and free_thresh".into());
         }
-        warnings.push(format!(
-            "cells that are not free, and all outside the map, are {}",
-            assumed_top(top)
-        ));
+        let blocked = match rules == MapRules::default() {
+            true => "cells that are not free, and all outside the map,".into(),
+            false => format!("{}; they", rules.note()),
+        };
+        warnings.push(format!("{blocked} are {}", assumed_top(top)));
         grid::obstacles(
             &Grid {
                 cells: &cells,
@@ -184,7 +203,7 @@ impl Map {
                 resolution: self.resolution,
                 origin: [x, y],
                 yaw,
-                rules: grid::MapRules::default(),
+                rules,
             },
             top,
         )

@@ -48,6 +48,7 @@ use detect::Content;
 use features::{Feature, Features, Shape};
 use fences::Fences;
 use footprints::{OUTSIDE, bounds};
+use grid::MapRules;
 use tags::Tags;
 
 /// An origin within this many metres of the flight's own home is the same place.
@@ -75,6 +76,7 @@ pub struct SiteFiles {
     pub origin: Option<[f64; 2]>,
     /// The top of whatever states none; without it, that has no end.
     pub obstacle_height: Option<f64>,
+    pub(crate) map_rules: MapRules,
 }
 
 /// A site as it was read from its files.
@@ -87,6 +89,9 @@ pub struct SiteReading {
     pub warnings: Vec<String>,
     /// The place on Earth of x = y = 0, if it is known.
     pub(crate) home: Option<Home>,
+    /// Whether the site is an occupancy map.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) is_map: bool,
 }
 
 impl SiteFiles {
@@ -112,7 +117,9 @@ impl SiteFiles {
             home: self.home(home)?,
             may_choose_home: flight.is_none(),
             is_geographic: false,
+            is_map: false,
             top: self.obstacle_height,
+            map_rules: self.map_rules,
             warnings: Vec::new(),
         };
         let mut site = None;
@@ -131,7 +138,8 @@ impl SiteFiles {
             let what = "the site is in metres already, so --origin does not move it";
             loader.warnings.push(what.into());
         }
-        Ok(SiteReading { site, home: loader.home, warnings: loader.warnings })
+        let Loader { home, warnings, is_map, .. } = loader;
+        Ok(SiteReading { site, home, warnings, is_map })
     }
 
     fn home(&self, flights_own: Option<Home>) -> Result<Option<Home>, ReadError> {
@@ -156,7 +164,9 @@ struct Loader {
     may_choose_home: bool,
     /// Whether any file had latitudes.
     is_geographic: bool,
+    is_map: bool,
     top: Option<f64>,
+    map_rules: MapRules,
     warnings: Vec<String>,
 }
 
@@ -201,7 +211,10 @@ impl Loader {
                 }
                 return Ok(site);
             }
-            Content::Map(map) => (map.obstacles(path, self.top, &mut self.warnings)?, None),
+            Content::Map(map) => {
+                self.is_map = true;
+                (map.obstacles(path, self.top, self.map_rules, &mut self.warnings)?, None)
+            }
             Content::Fences(fences) => (self.fenced(&fences)?, None),
             Content::Features(features) => {
                 let purpose = if wants_road { Purpose::Site } else { Purpose::Obstacles };
