@@ -41,7 +41,7 @@ def write(matrix, position, rotation):
 
 
 class Mounted(Field):
-    """The odometry is of a `lidar` at `mount` on the base, in an `odom` frame that lies at `odom`."""
+    """The odometry is of a `lidar` at `mount` on the base. Its frame lies at `odom`."""
 
     def __init__(self, ros, mount, odom, **planning):
         self.mount, self.odom, self.static = mount, odom, None

@@ -1,4 +1,4 @@
-"""A mission that `pursuer retime` has slowed, flown by the real firmware with no node in the loop."""
+"""A mission that `pursuer retime` has slowed, flown by real firmware with no node in the loop."""
 
 import json
 import subprocess
