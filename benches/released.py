@@ -27,8 +27,8 @@ class Run:
     waypoints: int
 
 
-def build_released(folder: Path) -> str | None:
-    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True)
+def build_released(folder: Path, commit: str = RELEASED) -> str | None:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode != 0:
         return None
     subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)

@@ -13,6 +13,8 @@ use tethered_pursuer::{
 
 #[path = "../tests/solver/extreme.rs"]
 mod extreme;
+#[path = "../tests/solver/towns.rs"]
+mod towns;
 
 const SHAPES: [&str; 4] = ["random", "growing", "shrinking", "dense"];
 const PROFILES: [Profile; 2] = [Profile::Constant, Profile::Variable];
@@ -268,6 +270,69 @@ fn extremes() {
     }
 }
 
+/// Each further question about a flight on a site, beside a plain plan of it.
+fn questions() {
+    println!(
+        "beside a plain plan on the same site: a refusal for 60 % of the speed (target: 5), the most \
+         slack at 130 % (4), and a sagging tether (2)"
+    );
+    let mut cases = Vec::from([Ground::Road, Ground::Plane].map(|ground| {
+        let (flight, options) = on_the_street(ground);
+        (format!("street, {ground:?}"), flight, options)
+    }));
+    cases.extend([("town", 0), ("orchard", 1)].map(|(name, seed)| {
+        let (rows, options) = towns::scene(seed).placed(0.0, [0.0; 2]);
+        (name.into(), Flight::new(rows).unwrap(), options)
+    }));
+    match std::env::var("REFERENCE_DATA").map(|folder| format!("{folder}/faults/files")) {
+        Ok(folder) => {
+            let text = |name: &str| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();
+            let row = |line: &str| serde_json::from_str::<[f64; 4]>(&format!("[{line}]")).unwrap();
+            let flight = Flight::new(text("survey-120m.csv").lines().skip(1).map(row)).unwrap();
+            let mut options = Options::new(80.0);
+            (options.ground, options.site) =
+                (Ground::Plane, serde_json::from_str(&text("city-block.json")).unwrap());
+            cases.push(("town block".into(), flight, options));
+        }
+        Err(_) => println!("  skipped the town block, which is in REFERENCE_DATA"),
+    }
+    for (name, flight, options) in cases {
+        let (runs, speed) =
+            (if name == "town block" { 1 } else { 5 }, plan(&flight, &options).unwrap().speed);
+        let time = |change: &dyn Fn(&mut Options)| {
+            let mut options = options.clone();
+            change(&mut options);
+            best(runs, || plan(&flight, &options))
+        };
+        let plain = time(&|_| {});
+        let [refusal, slack, sag] = [
+            time(&|o| o.max_speed = Some(0.6 * speed)),
+            time(&|o| (o.max_speed, o.objective) = (Some(1.3 * speed), Objective::Slack)),
+            time(&|o| (o.tether_mass, o.winch_tension) = (Some(0.016), Some(o.tether_length))),
+        ]
+        .map(|seconds| seconds / plain);
+        println!("  {name:14}: {:7.1} ms; {refusal:4.1} {slack:4.1} {sag:4.1}", plain * 1e3);
+    }
+}
+
+/// The street with a straight tether. In the plane its road would be a hint, so it is left out.
+fn on_the_street(ground: Ground) -> (Flight, Options) {
+    let ((flight, site), mut options) = (street(0, 1.0), Options::new(30.0));
+    let roadless = Site::new(site.obstacles().to_vec()).unwrap();
+    (options.ground, options.anchor_height) = (ground, 0.4);
+    options.site = Some(if ground == Ground::Road { site } else { roadless });
+    (flight, options)
+}
+
+/// For `benches/released_site.py`: the street with and without its road, and then the flight.
+fn export_street() {
+    let [(flight, on_road), (_, in_plane)] = [Ground::Road, Ground::Plane].map(on_the_street);
+    for options in [on_road, in_plane] {
+        println!("{}", serde_json::to_string(&options.site).unwrap());
+    }
+    flight.rows().for_each(|[t, x, y, z]| println!("{t},{x},{y},{z}"));
+}
+
 fn refusals() {
     println!(
         "a refusal with its advice, beside a plan of the same flight (target: 5), for 60 % of the \
@@ -388,9 +453,9 @@ fn main() {
     if let [command, shape] = &named[..]
         && command == "export"
     {
-        return export(shape);
+        return if shape == "street" { export_street() } else { export(shape) };
     }
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 10] = [
         ("walls", walls),
         ("scaling", scaling),
         ("ramps", ramps),
@@ -400,6 +465,7 @@ fn main() {
         ("map", map),
         ("extremes", extremes),
         ("refusals", refusals),
+        ("questions", questions),
     ];
     for (name, section) in sections {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {

@@ -50,6 +50,7 @@ pub use model::options::{Ground, Objective, OptionError, Options, Profile};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
 pub use model::site::{Obstacle, Road, Site, SiteError};
 pub use model::violation::Violation;
+use planning::retime::Legs;
 pub use verifier::verify;
 
 use model::problem::Problem;
@@ -90,7 +91,7 @@ use planning::open_ground::corridor;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
-    planning::advised::plan(flight, options)
+    planning::advised::plan(flight, options, Legs::Whole, || {})
 }
 
 /// Slows the drone only where the robot cannot keep up, so that the flight can be planned within
@@ -116,7 +117,16 @@ pub fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
 /// # Errors
 /// As [`plan`], for a flight that no slowing helps, such as one that is out of reach.
 pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
-    planning::advised::retime(flight, options)
+    planning::advised::retime(flight, options, Legs::Whole, || {})
+}
+
+/// As [`retime`], but on a site the flight gains a vertex wherever only a part of a leg must be slower. That
+/// can be much quicker where a long leg is tight for a few metres. `pursuer retime` does this.
+///
+/// # Errors
+/// As [`retime`].
+pub fn retime_in_parts(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
+    planning::advised::retime(flight, options, Legs::Split, || {})
 }
 
 /// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope

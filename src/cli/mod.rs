@@ -4,6 +4,7 @@ mod check;
 mod failure;
 mod output;
 mod plan;
+mod progress;
 mod read;
 mod replay;
 mod retime;

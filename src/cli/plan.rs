@@ -11,6 +11,7 @@ use crate::formats::{Hints, Reading};
 use crate::model::error::PlanError;
 use crate::model::options::Options;
 use crate::planning::advised;
+use crate::planning::retime::Legs;
 use crate::report::{data, plot, table};
 
 const EXAMPLES: &str = "\
@@ -51,7 +52,9 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let mut reading = read::flight(&file, &hints)?;
     site.apply(&mut options, &file, &mut reading)?;
     let Reading { flight, home, .. } = reading;
-    let mut outcome = advised::plan(&flight, &options);
+    let mut outcome = super::progress::during("planning", |refused| {
+        advised::plan(&flight, &options, Legs::Split, refused)
+    });
     match &mut outcome {
         Err(PlanError::InvalidOption(error)) => return Err(Failure::usage(error)),
         // With an autopilot, --uav-speed is only the cruising speed, and might not suffice.

@@ -20,6 +20,7 @@ use crate::model::track::Track;
 use crate::numeric::bisection::Bracket;
 use crate::planning::advice::advise;
 use crate::planning::draft::Draft;
+use crate::planning::retime::Legs;
 use crate::planning::solve::Planner;
 use crate::solver::cancel::Cancel;
 
@@ -79,7 +80,7 @@ impl Refusal<'_> {
     /// The error with its advice, and with its time on the flight's clock.
     pub fn advised(self) -> PlanError {
         let Self(error, Attempt { begins, flight, options, planner, .. }) = self;
-        let mut error = advise(&planner, error, &flight, &options);
+        let mut error = advise(&planner, error, &flight, &options, Legs::Split);
         if let Some(time) = error.time_mut() {
             *time += begins;
         }

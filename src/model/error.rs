@@ -7,6 +7,9 @@ use crate::model::schedule::Bottleneck;
 use crate::model::site::{Gap, Surroundings};
 use crate::model::violation::Violation;
 
+/// Two speeds within this share of each other differ only by a solver's rounding.
+const SAME_SPEED: f64 = 1e-5;
+
 /// One of the robot's limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,9 +48,11 @@ pub enum PlanError {
         position: [f64; 3],
         /// The most by which the usable tether falls short during the flight, in metres.
         shortfall: f64,
-        /// The least `tether_length` that works.
+        /// The least `tether_length` that works, or if none does, the least that reaches.
         least_tether: f64,
-        /// Whether the robot's limits make that much more than reach alone needs.
+        /// Whether that length has been planned with. If not, something else fails too.
+        suffices: bool,
+        /// Whether the robot's limits make that much more than reach alone needs, or fail with any length.
         for_limits: bool,
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
@@ -79,6 +84,8 @@ pub enum PlanError {
         description: String,
         /// Whether no schedule exists. If not, only the search found none.
         proven: bool,
+        /// About the least `tether_length` that works, if a longer tether is the cure.
+        least_tether: Option<f64>,
         /// Whether a robot that is free in the plane can follow.
         plane_works: bool,
     },
@@ -89,8 +96,10 @@ pub enum PlanError {
         limit: Limit,
         /// When the robot would need more.
         time: f64,
-        /// The speed that the flight needs, if speed is what lacks.
+        /// The speed of the best schedule that was found, if speed is what lacks.
         needed: Option<f64>,
+        /// A speed that no schedule is under. Where it is `needed`, that is proven the least.
+        lower_bound: f64,
         /// About the acceleration that it needs, if that is what lacks. It has not been tried.
         needed_accel: Option<f64>,
         /// A speed at which the drone can fly every leg for the limits to suffice, if any.
@@ -176,6 +185,7 @@ impl PlanError {
             obstacle: gap.obstacle,
             description,
             proven,
+            least_tether: None,
             plane_works: false,
         }
     }
@@ -185,6 +195,7 @@ impl PlanError {
             limit,
             time,
             needed,
+            lower_bound: 0.0,
             needed_accel,
             uav_speed: None,
             retime_adds: None,
@@ -225,17 +236,33 @@ impl Display for PlanError {
                 position: [x, y, z],
                 shortfall,
                 least_tether,
+                suffices,
                 for_limits,
                 ..
             } => {
-                let robot = if *for_limits { ", for a robot with these limits," } else { "" };
                 write!(
                     f,
                     "the drone leaves the tether's reach at t = {time:.2} s, at ({x:.2}, {y:.2}, \
-                     {z:.2}), and the tether is up to {:.3} m too short; the least tether that \
-                     works{robot} is {least_tether} m (`tether_length: {least_tether}`)",
+                     {z:.2}), and the tether is up to {:.3} m too short; ",
                     shortfall.max(0.001)
                 )?;
+                let robot = if *for_limits { ", for a robot with these limits," } else { "" };
+                match (suffices, for_limits) {
+                    (true, _) => write!(
+                        f,
+                        "the least tether that works{robot} is {least_tether} m \
+                         (`tether_length: {least_tether}`)"
+                    )?,
+                    (false, true) => write!(
+                        f,
+                        "{least_tether} m would reach, but the robot's limits fail too, even with \
+                         a much longer one; raise them or slow the drone as well"
+                    )?,
+                    (false, false) => write!(
+                        f,
+                        "no way was found with a much longer one either; move the flight"
+                    )?,
+                }
             }
             Self::TooFlat { time, position: [x, y, z], cure, .. } => {
                 write!(
@@ -252,9 +279,9 @@ impl Display for PlanError {
                     )?;
                 }
             }
-            Self::Blocked { time, part, description, proven, .. } => {
+            Self::Blocked { time, part, description, proven, least_tether, .. } => {
                 let (part, cure) = match part {
-                    Part::Robot => ("the robot", "lengthen the tether, or lower `robot_radius`"),
+                    Part::Robot => ("the robot", "move the flight, or lower `robot_radius`"),
                     Part::Tether => ("the tether", "fly higher or nearer, or lower `clearance`"),
                     Part::Drone => ("the drone itself", "move the flight, or lower `clearance`"),
                 };
@@ -262,27 +289,39 @@ impl Display for PlanError {
                     true => "it is proven that no schedule exists",
                     false => "the search found no way, though it is not proven that there is none",
                 };
-                write!(
-                    f,
-                    "at t = {time:.2} s {description} blocks {part}, and {certainty}; {cure}"
-                )?;
+                write!(f, "at t = {time:.2} s {description} blocks {part}, and {certainty}; ")?;
+                match least_tether {
+                    Some(length) => write!(
+                        f,
+                        "the least tether that was found to work is {length} m \
+                         (`tether_length: {length}`)"
+                    )?,
+                    None => write!(f, "{cure}")?,
+                }
             }
             Self::TooLong { length, cap } => write!(
                 f,
                 "the flight is {length:.0} m long, and a way on a site is sought for at most {cap} m; \
                  plan it in parts"
             )?,
-            Self::OverLimit { time, needed, uav_speed, retime_adds, .. } => {
+            Self::OverLimit { time, needed, lower_bound, uav_speed, retime_adds, .. } => {
                 match needed {
-                    Some(needed) => write!(
+                    Some(needed) if *needed <= lower_bound * (1.0 + SAME_SPEED) => write!(
                         f,
                         "`max_speed` is too low: from t = {time:.2} s the robot needs {:.3} m/s",
                         (needed * 1000.0).ceil() / 1000.0
                     )?,
+                    Some(needed) => write!(
+                        f,
+                        "`max_speed` is too low for the best schedule that was found: from t = \
+                         {time:.2} s it takes {:.3} m/s, and none takes less than {:.3} m/s",
+                        (needed * 1000.0).ceil() / 1000.0,
+                        (lower_bound * 1000.0).floor() / 1000.0
+                    )?,
                     None => write!(
                         f,
-                        "`max_accel` is too low: from t = {time:.2} s the robot cannot change \
-                         speed fast enough"
+                        "`max_accel` is too low: from t = {time:.2} s no way was found for the \
+                         robot to change speed fast enough"
                     )?,
                 }
                 match uav_speed {

@@ -112,6 +112,9 @@ pub(crate) type Motion = (Vec<Waypoint>, Option<Bottleneck>);
 pub struct Schedule {
     /// The peak speed, in m/s. Without `max_accel` it is the paper's β*.
     pub speed: f64,
+    /// Where `speed` is only the best that a search on a site found: a speed that no schedule is under.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lower_bound: Option<f64>,
     /// The number of reversals; in the plane, of corners sharper than a right angle.
     pub turns: usize,
     /// The length driven, in metres.
@@ -154,6 +157,7 @@ impl Schedule {
         let slack = demand.slack(tether_length);
         Self {
             speed,
+            lower_bound: None,
             turns,
             distance,
             duration,

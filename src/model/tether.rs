@@ -271,6 +271,33 @@ impl Curve {
         self.anchor + (chord.xy() * (distance / self.distance)).push(height)
     }
 
+    /// The anchor and the drone.
+    pub fn ends(&self) -> [Point3<f64>; 2] {
+        [self.anchor, self.drone]
+    }
+
+    /// Its z at a `share` of the way along the ground, and the rate at which that grows with the share.
+    pub fn height_and_rise(&self, share: f64) -> [f64; 2] {
+        let Some(Hang { sag, lying, sin, cos, .. }) = self.hang else {
+            let rise = self.drone.z - self.anchor.z;
+            return [self.anchor.z + rise * share, rise];
+        };
+        // (cosh x − 1 + sin · sinh x) / k, written in eˣ − 1.
+        let grown = (sag * (share * self.distance - lying).max(0.0) / cos).exp_m1();
+        let [cosh_less_one, sinh] = [grown, grown + 2.0].map(|by| by * grown / (2.0 * grown + 2.0));
+        let slope = (sinh + sin * (cosh_less_one + 1.0)) / cos;
+        [self.anchor.z + (cosh_less_one + sin * sinh) / sag, slope * self.distance]
+    }
+
+    /// No part of it is farther than this below its chord. It is above its tangents at both ends.
+    pub fn deepest_sag(&self) -> f64 {
+        let Some(Hang { sag, length, lying, sin, cos }) = self.hang else { return 0.0 };
+        let [first, last] = [sin, sin + sag * (length - lying)].map(|up| up / cos * self.distance);
+        let rise = self.drone.z - self.anchor.z;
+        let depth = (rise - first) * (last - rise) / (last - first);
+        if depth >= 0.0 { depth.min(rise) } else { rise }
+    }
+
     /// Points from the anchor to the drone, close enough to draw it by.
     pub fn points(&self) -> Vec<Point3<f64>> {
         let parts = if self.hang.is_some() { 32 } else { 1 };

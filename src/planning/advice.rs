@@ -4,12 +4,13 @@
 //! nearly always right. A trial then plans with it, and its own load corrects it if need be
 //! ([`Threshold`]). So each piece of advice costs about one plan, and none is given untried.
 
-use std::cell::Cell;
+use std::cell::LazyCell;
+use std::sync::atomic::{AtomicU32, Ordering};
 
-use crate::model::error::{Part, PlanError};
+use crate::model::error::{Limit, Part, PlanError};
 use crate::model::flight::Flight;
-use crate::model::limits::TIE;
-use crate::model::options::{Ground, Options};
+use crate::model::limits::{TIE, TOLERANCE};
+use crate::model::options::{Ground, Objective, Options, Profile};
 use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::Bottleneck;
 use crate::numeric::rounding::{nearest_working, round};
@@ -17,13 +18,18 @@ use crate::numeric::threshold::{Kind, Threshold, Trial};
 use crate::planning::draft::Draft;
 use crate::planning::load::{judged, overload, pace_tolerance};
 use crate::planning::open_ground::corridor;
-use crate::planning::retime::slowed;
+use crate::planning::retime::{Legs, slowed};
 use crate::planning::solve::Planner;
+use crate::solver::both::both;
 use crate::solver::plane::Discs;
 use crate::solver::work::Purpose;
 
 /// The share by which an advised tether may be longer than the least.
 const TETHER_TOLERANCE: f64 = 0.008;
+/// The same where obstacles set it, and nothing but a search tells whether a length works.
+const BLOCKED_TOLERANCE: f64 = 0.03;
+/// On a site, a tether is no cure unless this many times its length works.
+const MUCH_LONGER: f64 = 4.0;
 /// A search in the plane that finds no way takes long, and after so many there is little hope of one.
 const MAX_FAILED_SEARCHES: u32 = 3;
 
@@ -33,9 +39,10 @@ pub(crate) fn advise(
     error: PlanError,
     flight: &Flight,
     options: &Options,
+    legs: Legs,
 ) -> PlanError {
     let Ok(problem) = &Problem::new(options) else { return error };
-    let adviser = Adviser { planner, flight, options, problem, failed_searches: Cell::new(0) };
+    let adviser = Adviser { planner, flight, options, problem, legs, failed_searches: 0.into() };
     let advised = adviser.advise(error);
     if planner.cancel.is_cancelled() { PlanError::Cancelled } else { advised }
 }
@@ -46,42 +53,100 @@ struct Adviser<'a> {
     /// Advice is a change to these, which is checked as a user's would be.
     options: &'a Options,
     problem: &'a Problem,
-    failed_searches: Cell<u32>,
+    /// How the retiming that is advised treats them.
+    legs: Legs,
+    failed_searches: AtomicU32,
 }
 
 impl Adviser<'_> {
     fn advise(&self, mut error: PlanError) -> PlanError {
         let (flight, problem, refusal) = (self.flight, self.problem, error.clone());
         match &mut error {
-            PlanError::OutOfReach { shortfall, least_tether, for_limits, plane_works, .. } => {
+            PlanError::OutOfReach {
+                shortfall,
+                least_tether,
+                suffices,
+                for_limits,
+                plane_works,
+                ..
+            } => {
                 let reach = round(*least_tether, f64::ceil);
-                let too_short;
-                (*least_tether, too_short) = self.least_tether(reach);
+                let (least, in_plane) =
+                    both(|| self.reaching(reach), || self.works_in_the_plane(None));
+                let Lengths { enough, too_short } = least.unwrap_or_else(|lengths| lengths);
+                (*least_tether, *suffices) = (enough.unwrap_or(reach), least.is_ok());
                 *shortfall = shortfall.max(too_short - problem.rig.full_length);
-                *for_limits = *least_tether > 1.01 * reach.max(too_short);
-                *plane_works = self.works_in_the_plane(None);
+                if *shortfall < TOLERANCE {
+                    // The drone is in reach of the road, but not of where the robot can get to.
+                    *shortfall = *least_tether - problem.rig.full_length;
+                }
+                *for_limits = match least {
+                    Ok(_) => *least_tether > 1.01 * reach.max(too_short),
+                    Err(_) => enough.is_some(),
+                };
+                *plane_works = in_plane;
             }
-            PlanError::Blocked { part: Part::Robot | Part::Tether, plane_works, .. } => {
-                *plane_works = self.works_in_the_plane(None);
+            PlanError::Blocked {
+                part: Part::Robot | Part::Tether,
+                time,
+                least_tether,
+                plane_works,
+                ..
+            } => {
+                // No length frees a robot that must start where it is blocked.
+                let may_help = *time > 0.0 || problem.start.is_none();
+                let boldest = self.options.tether_length;
+                let lengths =
+                    Threshold { kind: Kind::Length, boldest, tolerance: BLOCKED_TOLERANCE };
+                let guess = round(boldest * MUCH_LONGER.sqrt().sqrt(), f64::ceil);
+                (*least_tether, *plane_works) = both(
+                    || may_help.then(|| self.least_tether(self.options, &lengths, guess).enough)?,
+                    || self.works_in_the_plane(None),
+                );
             }
             PlanError::TooFlat { cure, plane_works, .. } => {
                 *cure = self.steeper().unwrap_or_default();
                 *plane_works = self.works_in_the_plane(None);
             }
-            PlanError::OverLimit { needed, uav_speed, retime_adds, plane_works, .. } => {
+            PlanError::OverLimit {
+                limit,
+                time,
+                needed,
+                lower_bound,
+                needed_accel,
+                uav_speed,
+                retime_adds,
+                plane_works,
+            } => {
                 // What is too fast on open ground is refused with no search among the obstacles.
                 let route = match self.planner.trial(flight, &problem.without_limits()) {
                     Ok(route) => route,
                     Err(PlanError::OverLimit { .. }) => return refusal,
                     Err(graver) => return self.advise(graver),
                 };
-                if problem.surroundings.is_some() {
-                    *needed = needed.map(|needed| needed.max(route.speed()));
+                *lower_bound = match problem.has_site() {
+                    true => self.planner.lower_bound(flight, problem),
+                    false => route.speed(),
+                };
+                // No acceleration helps a robot that is too slow with no limit on that.
+                if let Some(pair) = route.bottleneck
+                    && problem.limits.max_speed.is_some_and(|most| route.speed() > most)
+                    && needed.is_none_or(|needed| problem.has_site() && needed < route.speed())
+                {
+                    (*limit, *time, *needed_accel) = (Limit::Speed, pair.from, None);
+                    *needed = Some(route.speed());
                 }
-                let slower = slowed(self.planner, flight, problem, &route, &refusal);
+                let slower;
+                (slower, (*uav_speed, *plane_works)) = both(
+                    || slowed(self.planner, flight, problem, &route, &refusal, self.legs),
+                    || {
+                        (
+                            self.uav_speed(&route, &refusal),
+                            self.works_in_the_plane(route.bottleneck),
+                        )
+                    },
+                );
                 *retime_adds = slower.map(|slower| slower.duration() - flight.duration());
-                *uav_speed = self.uav_speed(&route, &refusal);
-                *plane_works = self.works_in_the_plane(route.bottleneck);
             }
             _ => {}
         }
@@ -89,12 +154,12 @@ impl Adviser<'_> {
     }
 
     fn attempt(&self, flight: &Flight, options: &Options) -> Result<Draft, PlanError> {
-        if self.failed_searches.get() >= MAX_FAILED_SEARCHES {
+        if self.failed_searches.load(Ordering::Relaxed) >= MAX_FAILED_SEARCHES {
             return Err(PlanError::Cancelled);
         }
         let outcome = self.planner.trial(flight, &Problem::new(options)?);
         if options.ground == Ground::Plane && matches!(outcome, Err(PlanError::Blocked { .. })) {
-            self.failed_searches.update(|count| count + 1);
+            self.failed_searches.fetch_add(1, Ordering::Relaxed);
         }
         outcome
     }
@@ -103,25 +168,52 @@ impl Adviser<'_> {
         judged(&self.attempt(flight, options), self.problem)
     }
 
-    /// The least tether that works, and the longest that was found too short for any robot.
-    ///
-    /// To `reach` the nearest place is not enough for a robot that has limits, or would shuttle, or
-    /// on a site cannot get there.
-    fn least_tether(&self, reach: f64) -> (f64, f64) {
-        let (options, mut too_short) = (self.options, 0.0_f64);
-        let with = |tether_length: f64| {
-            let outcome = self.attempt(self.flight, &Options { tether_length, ..options.clone() });
-            if matches!(outcome, Err(PlanError::OutOfReach { .. } | PlanError::Blocked { .. })) {
-                too_short = too_short.max(tether_length);
-            }
-            judged(&outcome, self.problem)
-        };
+    /// The least tether that works, from one that would `reach` the nearest place. That is not enough for
+    /// a robot that has limits, or would shuttle, or on a site cannot get there. If none works, the error
+    /// has the same for a robot without limits.
+    fn reaching(&self, reach: f64) -> Result<Lengths, Lengths> {
         // Routes on a site keep a little inside the reach.
         let padded = round(reach * (1.0 + TETHER_TOLERANCE / 2.0), f64::ceil);
-        let threshold =
-            Threshold { kind: Kind::Length, boldest: reach, tolerance: TETHER_TOLERANCE };
-        let least = threshold.find(if self.problem.has_site() { padded } else { reach }, with);
-        least.map_or((reach, 0.0), |least| (least, too_short))
+        let guess = if self.problem.has_site() { padded } else { reach };
+        let lengths = Threshold { kind: Kind::Length, boldest: reach, tolerance: TETHER_TOLERANCE };
+        let found = self.least_tether(self.options, &lengths, guess);
+        if found.enough.is_some() {
+            return Ok(found);
+        } else if self.problem.limits == Limits::default() {
+            return Err(Lengths::default());
+        }
+        let (profile, objective) = (Profile::Variable, Objective::Speed);
+        let unlimited = Options {
+            max_speed: None,
+            max_accel: None,
+            profile,
+            objective,
+            ..self.options.clone()
+        };
+        let found = self.least_tether(&unlimited, &lengths, guess);
+        Err(if found.enough.is_some() { found } else { Lengths::default() })
+    }
+
+    fn least_tether(&self, options: &Options, lengths: &Threshold, guess: f64) -> Lengths {
+        let with = |tether_length: f64| {
+            self.planner
+                .trial(self.flight, &Problem::new(&Options { tether_length, ..options.clone() })?)
+        };
+        let longest = LazyCell::new(|| with(MUCH_LONGER * lengths.boldest).is_ok());
+        let (mut too_short, mut has_failed) = (0.0_f64, false);
+        let enough = lengths.find(guess, |length| {
+            if has_failed && self.problem.has_site() && !*longest {
+                return false.into();
+            }
+            let outcome = with(length);
+            if matches!(outcome, Err(PlanError::OutOfReach { .. } | PlanError::Blocked { .. })) {
+                too_short = too_short.max(length);
+            }
+            has_failed |= outcome.is_err();
+            let is_limited = options.max_speed.or(options.max_accel).is_some();
+            if is_limited { judged(&outcome, self.problem) } else { outcome.is_ok().into() }
+        });
+        Lengths { enough, too_short }
     }
 
     /// The one speed for every leg at which the limits suffice. `route` is for a robot without any.
@@ -190,6 +282,13 @@ impl Adviser<'_> {
         let is_enough = options.ground == Ground::Road || works(&quick.options);
         (if is_enough { Some(quick) } else { cure(options, works) }).map(|cure| cure.changes)
     }
+}
+
+/// The least tether that was found to work, and the longest that is too short for any robot.
+#[derive(Clone, Copy, Default)]
+struct Lengths {
+    enough: Option<f64>,
+    too_short: f64,
 }
 
 /// Options that work, and those of them that have changed.

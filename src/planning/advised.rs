@@ -1,6 +1,7 @@
 //! The questions as a user asks them: with options, and with advice if the answer is a refusal.
 
 use super::advice::advise;
+use super::retime::Legs;
 use super::solve::Planner;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
@@ -8,20 +9,41 @@ use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::schedule::Schedule;
 
-pub(crate) fn plan(flight: &Flight, options: &Options) -> Result<Schedule, PlanError> {
-    ask(flight, options, Planner::solve)
+/// `on_refusal` is called as soon as the answer is known to be one, before the advice is sought.
+pub(crate) fn plan(
+    flight: &Flight,
+    options: &Options,
+    legs: Legs,
+    on_refusal: impl FnOnce(),
+) -> Result<Schedule, PlanError> {
+    ask(flight, options, legs, on_refusal, |planner, problem| {
+        let schedule = planner.solve(flight, problem)?;
+        let bound = |_| planner.lower_bound(flight, problem).min(schedule.speed);
+        Ok(Schedule { lower_bound: schedule.lower_bound.map(bound), ..schedule })
+    })
 }
 
-pub(crate) fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
-    ask(flight, options, super::retime::retime)
+pub(crate) fn retime(
+    flight: &Flight,
+    options: &Options,
+    legs: Legs,
+    on_refusal: impl FnOnce(),
+) -> Result<Flight, PlanError> {
+    ask(flight, options, legs, on_refusal, |planner, problem| {
+        super::retime::retime(planner, flight, problem, legs)
+    })
 }
 
 fn ask<T>(
     flight: &Flight,
     options: &Options,
-    question: fn(&Planner, &Flight, &Problem) -> Result<T, PlanError>,
+    legs: Legs,
+    on_refusal: impl FnOnce(),
+    question: impl FnOnce(&Planner, &Problem) -> Result<T, PlanError>,
 ) -> Result<T, PlanError> {
     let planner = Planner::default();
-    question(&planner, flight, &Problem::new(options)?)
-        .map_err(|error| advise(&planner, error, flight, options))
+    question(&planner, &Problem::new(options)?).map_err(|error| {
+        on_refusal();
+        advise(&planner, error, flight, options, legs)
+    })
 }

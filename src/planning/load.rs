@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use crate::model::error::PlanError;
+use crate::model::options::Ground;
 use crate::model::problem::Problem;
 use crate::numeric::threshold::Trial;
 
@@ -25,10 +26,11 @@ pub(crate) fn overload(refusal: &PlanError, problem: &Problem) -> Option<f64> {
     }
 }
 
-/// The share by which a drone may be slowed more than it need be. With `max_accel` the solvers
-/// themselves are no closer than that.
+/// The share by which a drone may be slowed more than it need be. With `max_accel`, or among
+/// obstacles in the plane, the solvers themselves are no closer than that.
 pub(crate) fn pace_tolerance(problem: &Problem) -> f64 {
     match problem.limits.max_accel {
+        None if problem.ground == Ground::Plane && problem.has_site() => 0.02,
         None => 0.004,
         Some(_) if problem.has_site() => 0.05,
         Some(_) => 0.02,

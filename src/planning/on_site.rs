@@ -16,7 +16,7 @@ use crate::model::track::check_start;
 use crate::model::violation::Violation;
 use crate::numeric::bisection::Bracket;
 use crate::planning::open_ground::{discs, on_open_ground, out_of_reach};
-use crate::solver::plane::{self, Discs};
+use crate::solver::plane::{self, Discs, Surveys};
 use crate::solver::road::{self, Refusal, Route};
 use crate::solver::work::Work;
 
@@ -31,15 +31,16 @@ pub(crate) fn solve(
     problem: &Problem,
     departure: &Departure,
     work: Work,
+    surveys: &Surveys,
 ) -> Result<Schedule, PlanError> {
     let Some(refusal) =
         problem.surroundings.as_ref().and_then(|site| plainly_blocked(flight, problem, site))
     else {
-        return search(flight, problem, departure, work);
+        return search(flight, problem, departure, work, surveys);
     };
     // The flight may leave the tether's reach before that.
     let open = Problem { surroundings: None, ..problem.without_limits() };
-    match search(flight, &open, departure, work) {
+    match search(flight, &open, departure, work, surveys) {
         Err(error @ PlanError::InvalidOption(_)) => Err(error),
         Err(error) if error.time().is_some_and(|time| Some(time) < refusal.time()) => Err(error),
         _ => Err(refusal),
@@ -51,9 +52,10 @@ fn search(
     problem: &Problem,
     departure: &Departure,
     work: Work,
+    surveys: &Surveys,
 ) -> Result<Schedule, PlanError> {
     if let Some(road) = problem.road() {
-        return on_road(flight, problem, road, departure.velocity, work);
+        return on_road(flight, problem, road, departure.velocity, work).map(unproven);
     }
     let in_the_way =
         match on_open_ground(flight, problem, departure, work)?.verified(flight, problem) {
@@ -73,8 +75,9 @@ fn search(
             problem,
             departure.velocity,
             known,
+            surveys,
         )?;
-        return Draft::new(motion, departure.velocity).verified(flight, problem);
+        return Draft::new(motion, departure.velocity).verified(flight, problem).map(unproven);
     }
     let track = problem.track_for(flight, departure.direction);
     let road = track.as_road(flight, problem.rig.tether.length).ok_or(in_the_way)?;
@@ -82,6 +85,12 @@ fn search(
     let route = follow(flight, problem, &road, along, work)?;
     Draft::new((route.waypoints, route.bottleneck), track.direction * along)
         .verified(flight, problem)
+        .map(unproven)
+}
+
+/// Marks a schedule as only the best that a search found. Whoever shows it works out a closer bound.
+fn unproven(schedule: Schedule) -> Schedule {
+    Schedule { lower_bound: Some(0.0), ..schedule }
 }
 
 fn on_road(
@@ -103,10 +112,12 @@ fn on_road(
     let Some((pair, refusal)) = route.bottleneck.and_then(too_fast) else {
         return Draft::new((route.waypoints, route.bottleneck), velocity).verified(flight, problem);
     };
-    // A robot with `max_accel` may cut corners, so one without that limit may too.
+    // A robot with `max_accel` may cut corners, so one without that limit may too, where they are a
+    // receiver's noise. Those of a road that was drawn are kept.
     let may_gain = problem.road_width >= MIN_ROAD_WIDTH
         && flight.vertices().len() <= MAX_OPTIMISED_VERTICES
-        && limit.is_some_and(|limit| Discs::least_speed_over(pair, flight, problem) <= limit);
+        && limit.is_some_and(|limit| Discs::least_speed_over(pair, flight, problem) <= limit)
+        && road.is_recorded(problem.road_width);
     if !may_gain {
         return Err(refusal);
     }

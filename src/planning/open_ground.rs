@@ -99,6 +99,7 @@ pub(crate) fn out_of_reach(
             position,
             shortfall,
             least_tether: problem.rig.full_length + shortfall,
+            suffices: true,
             for_limits: false,
             plane_works: false,
         },

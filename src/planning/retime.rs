@@ -5,9 +5,13 @@
 //! That sum is a convex function of the velocity, so on a line the taut string minimises it. In the
 //! plane it is a cone program. So it is where a leg crosses the dock's height, since the two parts
 //! of such a leg must be slowed alike.
+//!
+//! On a site the route that was found is kept. A long leg may then be tight for only a few metres, as the
+//! robot gets round a corner, so it is split wherever the route's speed changes.
 
 use crate::model::error::PlanError;
 use crate::model::flight::{Flight, Vertex};
+use crate::model::limits::TIE;
 use crate::model::options::{Ground, Objective};
 use crate::model::problem::Problem;
 use crate::numeric::threshold::{Kind, Threshold};
@@ -23,11 +27,19 @@ const BOLDEST_SHARE: f64 = 0.9999;
 /// A route is taken for the best if it is within this share of a lower bound on the duration.
 const CLOSE_ENOUGH: f64 = 5e-4;
 
-/// The flight with the same vertices and no leg faster, which can be planned with these options.
+/// Whether a leg on a site may be split. A mission's may not, since it has one speed for each.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Legs {
+    Whole,
+    Split,
+}
+
+/// The flight on the same path and nowhere faster, which can be planned with these options.
 pub(crate) fn retime(
     planner: &Planner,
     flight: &Flight,
     problem: &Problem,
+    legs: Legs,
 ) -> Result<Flight, PlanError> {
     let problem = &Problem { objective: Objective::Speed, ..problem.clone() };
     let refusal = match planner.solve(flight, problem) {
@@ -36,7 +48,7 @@ pub(crate) fn retime(
     };
     planner.unless_cancelled(|| {
         let route = planner.trial(flight, &problem.without_limits())?;
-        let slower = slowed(planner, flight, problem, &route, &refusal).ok_or(refusal)?;
+        let slower = slowed(planner, flight, problem, &route, &refusal, legs).ok_or(refusal)?;
         planner.solve(&slower, problem).map(|_| slower)
     })
 }
@@ -50,6 +62,7 @@ pub(crate) fn slowed(
     problem: &Problem,
     route: &Draft,
     refusal: &PlanError,
+    legs: Legs,
 ) -> Option<Flight> {
     // A robot that could stand still was refused for how it moves now, which no slowing changes.
     route.bottleneck?;
@@ -60,18 +73,53 @@ pub(crate) fn slowed(
         Some(load) => (route_speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
         None => BOLDEST_SHARE,
     };
-    // Each flight that works is quicker than the one before.
-    let mut best = None;
-    Threshold { kind: Kind::Pace, boldest: BOLDEST_SHARE, tolerance }.find(guess, |share| {
-        let factors = factors(planner, flight, problem, route, share * top_speed);
-        let Some(slower) = stretched(flight, &factors) else { return false.into() };
-        let outcome = judged(&planner.trial(&slower, problem), problem);
-        if outcome.works {
-            best = Some(slower);
-        }
-        outcome
+    let search = |guess: f64, at: &dyn Fn(f64) -> Option<Flight>| {
+        // Each flight that works is quicker than the one before.
+        let mut best = None;
+        Threshold { kind: Kind::Pace, boldest: BOLDEST_SHARE, tolerance }.find(guess, |share| {
+            let Some(slower) = at(share * top_speed) else { return false.into() };
+            let outcome = judged(&planner.trial(&slower, problem), problem);
+            if outcome.works {
+                best = Some(slower);
+            }
+            outcome
+        });
+        best
+    };
+    let by_need = search(guess, &|speed| {
+        let flight = match legs {
+            Legs::Split if problem.has_site() => &split(flight, route, speed),
+            _ => flight,
+        };
+        stretched(flight, &factors(planner, flight, problem, route, speed))
     });
-    best
+    if !problem.has_site() {
+        return by_need;
+    }
+    // Ramps, or another way round, may favour a drone that is slowed alike on every leg.
+    let alike = |speed: f64| stretched(flight, &vec![route_speed / speed; flight.legs().count()]);
+    let Some(by_need) = by_need else { return search(guess, &alike) };
+    let as_long = route_speed * flight.duration() / by_need.duration();
+    let share = (as_long / top_speed) * (1.0 + tolerance);
+    let is_quicker = share <= BOLDEST_SHARE
+        && alike(share * top_speed).is_some_and(|even| planner.trial(&even, problem).is_ok());
+    let even = is_quicker.then(|| search(share, &alike)).flatten();
+    Some(even.unwrap_or(by_need))
+}
+
+/// The same flight with a vertex wherever the share by which a robot of this `speed` is too slow for the
+/// route changes.
+fn split(flight: &Flight, route: &Draft, speed: f64) -> Flight {
+    let mut vertices = flight.vertices().to_vec();
+    for pair in route.waypoints.windows(2) {
+        let [before, after] = [0, 1].map(|index| pair[index].velocity().norm().max(speed));
+        let (t, next) = (pair[1].t, vertices.partition_point(|vertex| vertex.t < pair[1].t));
+        let is_apart = |index: usize| vertices.get(index).is_some_and(|v| (v.t - t).abs() > TIE);
+        if (before - after).abs() > CLOSE_ENOUGH * speed && is_apart(next) && is_apart(next - 1) {
+            vertices.insert(next, Vertex { t, position: flight.position_at(t) });
+        }
+    }
+    Flight::from_vertices(vertices).unwrap_or_else(|_| flight.clone())
 }
 
 /// How many times as long each leg must take for a robot of this `speed`. `route` is the schedule

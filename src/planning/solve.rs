@@ -12,13 +12,16 @@ use crate::model::options::{Ground, Objective};
 use crate::model::problem::Problem;
 use crate::model::schedule::Schedule;
 use crate::solver::cancel::Cancel;
+use crate::solver::plane::Surveys;
 use crate::solver::work::{Purpose, Work};
 
-/// What the solves for one question share: how the robot moves now, and the token that ends them.
+/// What the solves for one question share: how the robot moves now, the token that ends them, and what is
+/// known of the site.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Planner {
     pub departure: Departure,
     pub cancel: Cancel,
+    pub surveys: Surveys,
 }
 
 impl Planner {
@@ -35,11 +38,20 @@ impl Planner {
                 (self.departure_for(flight, problem)?, self.work(Purpose::Trial));
             // Only on a site does the verifier decide anything.
             if problem.has_site() {
-                on_site::solve(flight, problem, &departure, work).map(Draft::from)
+                on_site::solve(flight, problem, &departure, work, &self.surveys).map(Draft::from)
             } else {
                 on_open_ground(flight, problem, &departure, work)
             }
         })
+    }
+
+    /// A speed that no schedule is under: the least with no obstacle, no road and no limit.
+    pub(super) fn lower_bound(&self, flight: &Flight, problem: &Problem) -> f64 {
+        let ground = if problem.ground == Ground::Line { Ground::Line } else { Ground::Plane };
+        // A start is moved onto the road, so it bounds nothing.
+        let start = problem.start.filter(|_| problem.ground != Ground::Road);
+        let open = Problem { surroundings: None, ground, start, ..problem.without_limits() };
+        self.trial(flight, &open).map_or(0.0, |route| route.speed())
     }
 
     pub(super) fn work(&self, purpose: Purpose) -> Work<'_> {
@@ -66,7 +78,7 @@ impl Planner {
         let (departure, work) =
             (self.departure_for(flight, problem)?, self.work(Purpose::Schedule));
         if problem.has_site() {
-            return on_site::solve(flight, problem, &departure, work);
+            return on_site::solve(flight, problem, &departure, work, &self.surveys);
         }
         on_open_ground(flight, problem, &departure, work)?.verified(flight, problem)
     }

@@ -21,6 +21,9 @@ pub(crate) fn write(
     let under = staying_under(flight, options);
     writeln!(out, "{:12}{:>16}{:>20}", "", "this plan", "under the drone")?;
     writeln!(out, "{:12}{:>12.6} m/s{:>16.6} m/s", "speed", schedule.speed, under.speed)?;
+    if let Some(bound) = schedule.lower_bound {
+        writeln!(out, "{:12}{bound:>12.6} m/s with nothing in the way", "lower bound")?;
+    }
     writeln!(out, "{:12}{:>12}{:>20}", "turns", schedule.turns, under.turns)?;
     writeln!(out, "{:12}{:>12.2} m{:>18.2} m", "distance", schedule.distance, under.distance)?;
     writeln!(out, "{:12}{:>12.2} s", "duration", schedule.duration)?;

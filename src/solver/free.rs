@@ -16,7 +16,6 @@ use crate::model::limits::TIE;
 use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
 use crate::model::site::{Accuracy, Gap, Look, Road};
-use crate::model::tether::Tether;
 
 /// What a route keeps over each clearance, in metres. One that keeps half of it is clear.
 pub(super) const PAD: f64 = 0.004;
@@ -74,7 +73,6 @@ pub(super) struct Free<'a> {
     /// With a vertex wherever it passes the dock's height.
     pub flight: &'a Flight,
     pub problem: &'a Problem,
-    pub tether: Tether,
     cancel: &'a Cancel,
     bounds: Bounds<'a>,
     /// Obstacles farther off than this, in metres, are not looked for.
@@ -90,9 +88,8 @@ impl<'a> Free<'a> {
         cancel: &'a Cancel,
         bounds: Bounds<'a>,
     ) -> Self {
-        let tether = problem.rig.tether;
-        let sight = (tether.length / 8.0).max(1.0);
-        Self { flight, problem, tether, cancel, bounds, sight, first_pad: PAD }
+        let sight = (problem.rig.tether.length / 8.0).max(1.0);
+        Self { flight, problem, cancel, bounds, sight, first_pad: PAD }
     }
 
     /// The same for a robot that must start here.
@@ -100,6 +97,11 @@ impl<'a> Free<'a> {
         let bare = Moment { pad: 0.0, ..self.at(0.0) };
         let room = start.map_or(PAD, |start| self.room(start, &bare, true).value / 2.0);
         Self { first_pad: room.clamp(0.0, PAD), ..self }
+    }
+
+    /// The same for a question about what is within `sight` metres alone.
+    pub fn seeing(&self, sight: f64) -> Self {
+        Self { sight, ..*self }
     }
 
     pub fn is_cancelled(&self) -> bool {

@@ -16,6 +16,7 @@
 //! | [`free`] | where there is room on a site, for those two |
 //! | [`cone`] | the optimum of each of the plane's cone programs |
 
+pub(crate) mod both;
 pub(crate) mod cancel;
 mod cone;
 mod free;

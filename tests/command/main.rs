@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod library_files;
+mod planning_faults;
 mod real_files;
 mod released;
 mod sites;

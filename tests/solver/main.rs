@@ -2,10 +2,12 @@
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
 mod acceleration;
+mod advice;
 mod anchor;
 mod cases;
 mod chain;
 mod extreme;
+mod fine_search;
 mod flights;
 mod hard;
 mod line;
@@ -14,7 +16,9 @@ mod plane;
 mod recorded_roads;
 mod reference;
 mod refusals;
+mod search;
 mod sites;
 mod slack;
 mod tether;
+mod towns;
 mod verifier;

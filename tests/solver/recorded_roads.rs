@@ -24,11 +24,10 @@ fn recorded(seed: u64) -> Case {
     eastwards((0..=100).map(fix).collect())
 }
 
+/// The same with no stop, so that it never doubles back.
 fn zigzag(seed: u64) -> Case {
     let mut rng = rng(seed);
-    let corner =
-        |step: i32| [f64::from(5 * step), f64::from(step % 2) * rng.random_range(1.0..4.0)];
-    eastwards((0..=8).map(corner).collect())
+    eastwards((0..=40).map(|step| [f64::from(step), rng.random_range(-0.3..0.3)]).collect())
 }
 
 #[test]
@@ -53,7 +52,7 @@ fn a_stop_in_a_recording_costs_little_and_the_robot_keeps_within_the_roads_width
 }
 
 #[test]
-fn a_limit_on_acceleration_never_turns_a_refusal_into_a_plan() {
+fn on_a_recorded_road_a_limit_on_acceleration_never_turns_a_refusal_into_a_plan() {
     for seed in seeds(2) {
         let case = if seed % 2 == 0 { zigzag(seed) } else { recorded(seed) };
         let with = |max_speed, max_accel| {

@@ -20,7 +20,7 @@ use crate::model::read_error::ReadError;
 use crate::numeric::bisection::Bracket;
 use crate::numeric::rounding::{nearest_working, round};
 use crate::planning::advised;
-use crate::planning::retime::retime;
+use crate::planning::retime::{Legs, retime};
 use crate::planning::solve::Planner;
 
 /// The rounds that ask for just the time that lacks. Each later one asks for `EAGERNESS` times as
@@ -58,7 +58,8 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
     let mut draft = search.draft(&caps)?;
-    let mut slower = advised::retime(&draft.flight, options).map_err(Stop::Unplanned)?;
+    let mut slower =
+        advised::retime(&draft.flight, options, Legs::Whole, || {}).map_err(Stop::Unplanned)?;
     if slower == draft.flight {
         return Ok((caps, draft));
     }
@@ -76,7 +77,8 @@ pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCap
         failed = std::mem::replace(&mut caps, lower);
         draft = search.draft(&caps)?;
         let problem = Problem::new(options).map_err(|error| Stop::Unplanned(error.into()))?;
-        slower = retime(&Planner::default(), &draft.flight, &problem).map_err(Stop::Unplanned)?;
+        slower = retime(&Planner::default(), &draft.flight, &problem, Legs::Whole)
+            .map_err(Stop::Unplanned)?;
     }
     let crawl = search.crawl(&draft)?;
     let draft = search.draft(&crawl)?;

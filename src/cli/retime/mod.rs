@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell};
 use super::site_flags::SiteFlags;
-use super::{output, read};
+use super::{output, progress, read};
 use crate::formats::mission::MissionFile;
 use crate::formats::{self, Hints, read_as_file};
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::planning::advised;
+use crate::planning::retime::Legs;
 use crate::report::data;
 use crate::text::counted;
 
@@ -22,7 +23,8 @@ Examples:
   pursuer retime survey.plan --tether-length 70 --ground plane --max-speed 2 --mission slower.plan";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_arg("max_speed", |argument| argument.required(true)))]
+#[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("limits").args(["max_speed", "max_accel"]).required(true).multiple(true))]
 pub(super) struct Arguments {
     /// The flight, as for plan
     file: PathBuf,
@@ -49,7 +51,10 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
             let mut reading = read::flight(&file, &hints)?;
             site.apply(&mut options, &file, &mut reading)?;
             let flight = reading.flight;
-            let slower = advised::retime(&flight, &options).map_err(Failure::unplanned)?;
+            let slower = progress::during("retiming", |refused| {
+                advised::retime(&flight, &options, Legs::Split, refused)
+            })
+            .map_err(Failure::unplanned)?;
             tell("note", &summary(flight.duration(), slower.duration()));
             slower
         }
@@ -76,16 +81,17 @@ fn retime_mission(
     reading.warnings.iter().for_each(|warning| tell("warning", warning));
     site.apply(options, file, &mut reading)?;
 
-    let (caps, draft) = mission::slow(&mission, options).map_err(|stop| match stop {
-        mission::Stop::Unreadable(error) => unreadable(error),
-        mission::Stop::Unplanned(error) => Failure::unplanned(error),
-        mission::Stop::TooFast(why) => {
-            Failure::Refused(format!("speed commands cannot slow this mission enough: {why}"))
-        }
-    })?;
+    let (caps, draft) = progress::during("retiming", |_| mission::slow(&mission, options))
+        .map_err(|stop| match stop {
+            mission::Stop::Unreadable(error) => unreadable(error),
+            mission::Stop::Unplanned(error) => Failure::unplanned(error),
+            mission::Stop::TooFast(why) => {
+                Failure::Refused(format!("speed commands cannot slow this mission enough: {why}"))
+            }
+        })?;
     // What is written has been read as any file is, and planned.
     let again = read_as_file(&draft.text, mission.hints()).map_err(unreadable)?;
-    advised::plan(&again.flight, options).map_err(Failure::unplanned)?;
+    advised::plan(&again.flight, options, Legs::Whole, || {}).map_err(Failure::unplanned)?;
     output::save("--mission", target, Ok(draft.text))?;
 
     mission.cautions(&caps).iter().for_each(|caution| tell("warning", caution));

@@ -3,7 +3,9 @@
 mod error;
 mod obstacle;
 mod prisms;
+mod probe;
 mod road;
+mod shadows;
 mod surroundings;
 mod wander;
 
@@ -17,8 +19,10 @@ use error::{VERSION, check_size};
 pub use obstacle::Obstacle;
 pub(crate) use prisms::Gap;
 use prisms::Prisms;
+pub(crate) use probe::Accuracy;
 pub use road::Road;
-pub(crate) use surroundings::{Accuracy, Look, Surroundings};
+pub(crate) use shadows::Sightline;
+pub(crate) use surroundings::{Look, Surroundings};
 
 /// Obstacles and perhaps a road, in the flight's frame. A clone shares them, and costs nothing.
 ///

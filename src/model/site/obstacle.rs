@@ -94,9 +94,9 @@ impl Obstacle {
         self.rings.iter().map(Vec::as_slice)
     }
 
-    /// Whether a robot of this height must go round it.
+    /// Whether a robot of this height must go round it. What is wholly below the wheels is driven over.
     pub(crate) fn stops(&self, robot_height: f64) -> bool {
-        self.bottom < robot_height
+        self.bottom < robot_height && self.top >= 0.0
     }
 }
 

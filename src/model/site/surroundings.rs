@@ -9,6 +9,8 @@ use std::sync::Arc;
 use nalgebra::{Point2, Point3};
 
 use super::prisms::{Gap, Prisms};
+use super::probe::{Accuracy, Subject};
+use super::shadows::Sightline;
 use crate::model::tether::Curve;
 use crate::text::quoted;
 
@@ -33,14 +35,6 @@ impl Look {
     }
 }
 
-/// A sagging tether's gap may be too small by `fineness`, and by a tenth of what it has over
-/// `needed`. Both are in metres.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accuracy {
-    pub needed: f64,
-    pub fineness: f64,
-}
-
 /// All that is solid, as one robot and its tether meet it. A clone costs nothing.
 #[derive(Clone)]
 pub(crate) struct Surroundings {
@@ -57,34 +51,46 @@ impl Surroundings {
     /// pass under.
     pub fn robot_gap(&self, drive: [Point2<f64>; 2], look: Look) -> Option<Gap> {
         let ends = drive.map(|end| end.coords.push(0.0).into());
-        self.prisms.nearest(ends, Some(self.robot_height), look.within, look.may_be_inside)
+        self.prisms.nearest(
+            ends,
+            Subject::Robot(self.robot_height),
+            look.within,
+            look.may_be_inside,
+        )
     }
 
     /// From a segment in space, or from a point if its ends are equal.
     pub fn segment_gap(&self, ends: [Point3<f64>; 2], look: Look) -> Option<Gap> {
-        self.prisms.nearest(ends, None, look.within, look.may_be_inside)
+        self.prisms.nearest(ends, Subject::Segment, look.within, look.may_be_inside)
     }
 
     /// From the tether, straight or sagging.
     pub fn tether_gap(&self, curve: &Curve, accuracy: Accuracy, look: Look) -> Option<Gap> {
-        let (ends, Accuracy { needed, fineness }) =
-            ([curve.point(0.0), curve.point(1.0)], accuracy);
+        let ends = curve.ends();
         if curve.bulge(1.0) == 0.0 {
             return self.segment_gap(ends, look);
         }
+        let subject = Subject::Sagging(curve, accuracy);
+        let mut nearest = self.prisms.nearest(ends, subject, look.within, look.may_be_inside);
+        if !self.overhangs(ends[0].z) {
+            return nearest;
+        }
         // Halve the curve wherever a chord is too rough to tell, from the anchor up.
-        let (mut nearest, mut within) = (None, look.within);
+        let mut within = nearest.map_or(look.within, |gap| gap.distance);
         let (mut share, mut from) = (0.0, ends[0]);
         let mut pending = vec![(1.0, ends[1])];
         while let Some(&(end, to)) = pending.last().filter(|_| within > 0.0) {
             let bulge = curve.bulge(end - share);
-            let chord = self.segment_gap(
+            let (subject, is_first) = (Subject::UnderOverhangs(ends[0].z), share == 0.0);
+            let chord = self.prisms.nearest(
                 [from, to],
-                Look { within: within + bulge, may_be_inside: look.may_be_inside && share == 0.0 },
+                subject,
+                within + bulge,
+                look.may_be_inside && is_first,
             );
             if let Some(gap) = chord {
                 let least = (gap.distance - bulge).max(0.0);
-                if 2.0 * bulge > fineness + (least - needed).abs() / 10.0 {
+                if 2.0 * bulge > accuracy.of(least) {
                     pending.push((share.midpoint(end), curve.point(share.midpoint(end))));
                     continue;
                 }
@@ -94,6 +100,30 @@ impl Surroundings {
             pending.pop();
         }
         nearest
+    }
+
+    /// Whether anything is wholly above this height, so that a tether may pass under it.
+    pub fn overhangs(&self, height: f64) -> bool {
+        self.prisms.highest_bottom > height
+    }
+
+    /// About where, on each of the `legs` of the drone, the tether from `anchor` is within `clearance` of
+    /// something. `shade` gets a leg's index and two shares of it. This alone is no bound: it is quick, and
+    /// for searches. A stretch that it leaves out may lie wholly through something that [`Self::overhangs`].
+    /// It is false if the anchor is too close to something for its shadow to be told.
+    pub fn shadows(
+        &self,
+        anchor: Point3<f64>,
+        legs: &[[Sightline; 2]],
+        clearance: f64,
+        shade: impl FnMut(usize, [f64; 2]),
+    ) -> bool {
+        self.prisms.shadows(anchor, legs, clearance, shade)
+    }
+
+    /// Whether the two are of the very same site, and for robots of one height.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.prisms, &other.prisms) && self.robot_height == other.robot_height
     }
 
     /// What to call the obstacle in a message: by its name or its index, and by its place.

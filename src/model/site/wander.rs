@@ -23,6 +23,8 @@ const WANDER: f64 = 10.0;
 const DOUBLED_BACK: f64 = 2.0;
 /// The share of the road's width that the line may use. The rest is for rounding its corners.
 const SHARE_OF_WIDTH: f64 = 0.8;
+/// A road is mostly noise if it has this many times the corners that it needs.
+const MOSTLY_NOISE: usize = 3;
 /// How many ways on are tried from each point, and how often the whole line is pulled.
 const TRIES: usize = 64;
 const PULLS: usize = 3;
@@ -31,6 +33,20 @@ impl Road {
     /// A straighter line within this `width` of road, if the road doubles back as only a recording
     /// does. The line has the same ends, and passes through the point at `through`.
     pub(crate) fn without_wander(&self, width: f64, through: Option<f64>) -> Option<Self> {
+        let line = self.straightened(width, through);
+        if !doubles_back(&line, width) {
+            return None;
+        }
+        Self::new(line.iter().map(|place| place.at.into())).ok()
+    }
+
+    /// Whether it is a receiver's track: it doubles back, or most of its corners are noise within its width.
+    pub(crate) fn is_recorded(&self, width: f64) -> bool {
+        let line = self.straightened(width, None);
+        doubles_back(&line, width) || MOSTLY_NOISE * line.len() < self.points().len()
+    }
+
+    fn straightened(&self, width: f64, through: Option<f64>) -> Vec<Place> {
         let place = |s: f64| Place { at: self.point(s), s };
         let half_width = SHARE_OF_WIDTH * width / 2.0;
         let (through, length) = (through.unwrap_or(0.0), self.length());
@@ -44,13 +60,7 @@ impl Road {
             }
             line.extend(part);
         }
-        let doubles_back = |ends: &[Place]| {
-            ends[1].s - ends[0].s > DOUBLED_BACK * (ends[1].at - ends[0].at).norm().max(half_width)
-        };
-        if !line.windows(2).any(doubles_back) {
-            return None;
-        }
-        Self::new(line.iter().map(|place| place.at.into())).ok()
+        line
     }
 
     /// Whether the straight way between two points keeps within `half_width` of the road. The
@@ -69,6 +79,12 @@ impl Road {
         }
         true
     }
+}
+
+fn doubles_back(line: &[Place], width: f64) -> bool {
+    let straight =
+        |ends: &[Place]| (ends[1].at - ends[0].at).norm().max(SHARE_OF_WIDTH * width / 2.0);
+    line.windows(2).any(|ends| ends[1].s - ends[0].s > DOUBLED_BACK * straight(ends))
 }
 
 /// A point of the road, and its s there.

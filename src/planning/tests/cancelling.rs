@@ -3,7 +3,7 @@
 use crate::model::problem::Problem;
 use crate::model::site::{Obstacle, Road, Site};
 use crate::planning::advice::advise;
-use crate::planning::retime::retime;
+use crate::planning::retime::{Legs, retime};
 use crate::planning::solve::Planner;
 use crate::{Flight, Ground, Options, PlanError};
 
@@ -29,7 +29,7 @@ fn every_solver_gives_up_once_it_is_cancelled() {
         planner.cancel.cancel();
         assert!(planner.dispatch(&flight, &problem).is_err(), "{ground:?}");
         assert_eq!(planner.solve(&flight, &problem), Err(PlanError::Cancelled));
-        assert_eq!(retime(&planner, &flight, &problem), Err(PlanError::Cancelled));
+        assert_eq!(retime(&planner, &flight, &problem, Legs::Split), Err(PlanError::Cancelled));
     }
 }
 
@@ -55,6 +55,6 @@ fn the_search_for_advice_is_cancelled_too() {
     let planner = Planner::default();
     let refusal = planner.solve(&flight, &Problem::new(&options).unwrap()).unwrap_err();
     planner.cancel.cancel();
-    let advised = advise(&planner, refusal, &flight, &options);
+    let advised = advise(&planner, refusal, &flight, &options, Legs::Split);
     assert_eq!(advised, PlanError::Cancelled);
 }

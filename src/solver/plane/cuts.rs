@@ -36,11 +36,13 @@ pub(super) struct Cuts<'a> {
     origin: Point2<f64>,
     guide: Vec<Waypoint>,
     all: Vec<Cut>,
+    /// The first time at which the last route that was looked at is not clear.
+    pub missed_at: f64,
 }
 
 impl<'a> Cuts<'a> {
     pub fn new(free: Free<'a>, origin: Point2<f64>, guide: Vec<Waypoint>) -> Self {
-        Self { free, origin, guide, all: Vec::new() }
+        Self { free, origin, guide, all: Vec::new(), missed_at: 0.0 }
     }
 
     /// Holds the robot to every cut, given its unknown `position` at any time.
@@ -51,12 +53,16 @@ impl<'a> Cuts<'a> {
         }
     }
 
+    /// The same without the cuts after this time.
+    pub fn until(&self, t: f64) -> Self {
+        let all = self.all.iter().copied().filter(|cut| cut.t <= t).collect();
+        Self { all, guide: Vec::new(), ..*self }
+    }
+
     /// Adds cuts if the route is not clear, and says how many. `None` if it is clear.
     pub fn add_missed(&mut self, route: &[Waypoint]) -> Option<usize> {
         let misses = self.free.misses(&shifted(route, self.origin.coords));
-        if misses.is_empty() {
-            return None;
-        }
+        self.missed_at = *misses.first()?;
         // A route that has crossed an obstacle is clear on its far side, and must be fetched back.
         let mut times: Vec<f64> = route.iter().map(|waypoint| waypoint.t).chain(misses).collect();
         times.retain(|&t| t > 0.0 || self.free.problem.start.is_none());

@@ -1,8 +1,13 @@
 //! The route in the plane among obstacles, where the problem is no longer convex.
 //!
-//! A [`search`] on a grid finds a way round the obstacles, and [`polish`] makes the best of it.
-//! Finer grids are tried until one finds a way, and after that while they are cheap, in case there
-//! is a better. So the speed is the least for its way round, and not proven the least of all.
+//! A [`search`](super::search) on a lattice finds the slowest way round the obstacles. Wherever that is tight,
+//! or the search is stopped, the lattice is made finer and searched again, until its cells are small beside
+//! that stretch of the way. Then [`polish`] makes the best of it.
+//!
+//! A lattice misses a gap that is narrower than its cells, so two searches run side by side. One keeps the
+//! whole clearance, and its ways can be driven. The other keeps less, and leaves it to the cone programs to
+//! tell which gaps are real. The speed is the least for its way round, which is the best that was found and
+//! is not proven the best of all.
 
 use nalgebra::Point2;
 
@@ -10,96 +15,168 @@ use super::chosen::Stop;
 use super::cuts::shifted;
 use super::discs::Discs;
 use super::polish::{Detour, polish};
-use super::search::{DeadEnd, Grid, search};
+use super::search::{DeadEnd, Lattice, Outlook, Search, Surveys, Way};
 use crate::model::error::{Part, PlanError};
 use crate::model::limits::MAX_SEARCHED_LENGTH;
-use crate::model::schedule::Motion;
-use crate::model::schedule::{Effort, Waypoint};
+use crate::model::schedule::{Effort, Motion, Waypoint, state_at};
 use crate::model::site::Look;
-use crate::solver::free::{Cause, Free, PAD};
+use crate::solver::both::both;
+use crate::solver::free::{Cause, Free};
 
-/// The first grid has this many cells across the reach, and each next one twice as many.
-const CELLS: f64 = 8.0;
-const MAX_GRIDS: i32 = 9;
-/// How many gaps may be measured in all for each kilometre of flight or part of one: to find any
-/// way, and to find a better.
-const BUDGET: [f64; 2] = [8e6, 1.2e6];
 /// A route within this ratio of the least speed on open ground is as good as any.
 const GOOD_ENOUGH: f64 = 1.02;
+/// A way that is within this ratio of another may come out the slower of the two.
+const RIVAL: f64 = 1.12;
+/// A strict and a hopeful search end when no route could be made of this many ways.
+const MAX_FAILURES: [usize; 2] = [8, 2];
 /// No way is sought that needs more than this many times the drone's top speed.
 const FASTEST: f64 = 20.0;
 
-/// The best route that is found. None is slower than `least`, and none faster than `known` is taken.
+/// The routes that are found, the slowest first. None is slower than `least`, and the first is no faster
+/// than one that is `known`.
 pub(super) fn solve(
     discs: &Discs,
     free: Free,
+    surveys: &Surveys,
     least: f64,
     known: Option<Motion>,
-) -> Result<Detour, PlanError> {
-    let (flight, to_local) = (free.flight, -discs.origin.coords);
-    let length = flight.length();
+) -> Result<Vec<Detour>, PlanError> {
+    let (length, site) = (free.flight.length(), free.problem.surroundings.as_ref());
     if length > MAX_SEARCHED_LENGTH {
         return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH });
     }
-    let mut best = known.map(|(route, bottleneck)| Detour {
-        waypoints: shifted(&route, to_local),
-        bottleneck,
-        speed: Effort::of(&route).speed,
-    });
-    let offer = |best: &mut Option<Detour>, seed: &[Waypoint]| {
-        let found = improve(discs, free, seed);
-        *best = found.into_iter().chain(best.take()).min_by(|a, b| a.speed.total_cmp(&b.speed));
-    };
-    if let Some(seed) = best.as_ref().map(|known| known.waypoints.clone()) {
-        offer(&mut best, &seed);
-    }
-
-    let widest = flight.vertices().iter().map(|v| free.at(v.t).reach).fold(PAD, f64::max);
-    let slowest = least.max(widest / flight.duration().max(1.0) / 100.0);
-    let budget = BUDGET.map(|each| (each * (length / 1000.0).max(1.0)) as usize);
-    let (mut work, mut dead_end) = (0, DeadEnd { t: 0.0, place: free.at(0.0).drone.xy() });
-    for level in 0..MAX_GRIDS {
-        let most = match &best {
-            _ if free.is_cancelled() => return Err(PlanError::Cancelled),
-            Some(best) if best.speed <= least * GOOD_ENOUGH => break,
-            // A grid costs at least four times what the last did.
-            Some(_) if 5 * work > budget[1] => break,
-            Some(best) => best.speed,
-            None if work > budget[0] => break,
-            None => (FASTEST * flight.peak_speed()).max(slowest),
+    let mut finder = Finder { discs, free, least, found: Vec::new() };
+    let mut dead_end = DeadEnd { t: 0.0, place: free.at(0.0).drone.xy() };
+    if let Some(site) = site {
+        let search = |outlook| {
+            let mut finder = Finder { discs, free, least, found: Vec::new() };
+            (finder.search(Lattice::new(free, site, surveys, outlook)), finder.found)
         };
-        let left = budget[usize::from(best.is_some())] - work;
-        let mut grid = Grid::new(free, widest / CELLS / 2.0_f64.powi(level), left);
-        match search(&mut grid, [slowest, most]) {
-            Ok(seed) => offer(&mut best, &shifted(&seed, to_local)),
-            Err(end) if end.t >= dead_end.t => dead_end = end,
-            Err(_) => {}
-        }
-        work += grid.work;
+        let ((ended, strict), (_, hopeful)) =
+            both(|| search(Outlook::Strict), || search(Outlook::Hopeful));
+        dead_end = ended.err().unwrap_or(dead_end);
+        strict.into_iter().chain(hopeful).for_each(|detour| finder.keep(Some(detour)));
     }
-    if best.is_none() {
-        // Near full stretch the reach is narrower than any grid, and the robot stays under the drone.
+    if let Some((route, bottleneck)) =
+        known.filter(|(route, _)| Effort::of(route).speed < finder.speed())
+    {
+        let (waypoints, speed) = (shifted(&route, -discs.origin.coords), Effort::of(&route).speed);
+        finder.keep(improve(discs, free, [&waypoints; 2]).ok());
+        finder.keep(Some(Detour { waypoints, bottleneck, speed }));
+    }
+    if finder.found.is_empty() {
+        // Near full stretch the reach is narrower than any lattice, and the robot stays under the drone.
         let stops: Vec<Stop> =
             discs.all.iter().map(|d| Stop { t: d.t, position: d.centre }).collect();
         let under = Stop::route(&stops);
         if free.is_clear(&shifted(&under, discs.origin.coords)) {
-            offer(&mut best, &under);
+            finder.keep(improve(discs, free, [&under; 2]).ok());
         }
     }
-    best.ok_or_else(|| refusal(&free, dead_end))
+    match finder.found {
+        _ if free.is_cancelled() => Err(PlanError::Cancelled),
+        found if found.is_empty() => Err(refusal(&free, dead_end)),
+        found => Ok(found),
+    }
+}
+
+struct Finder<'a> {
+    discs: &'a Discs<'a>,
+    free: Free<'a>,
+    /// The speed on open ground.
+    least: f64,
+    /// The slowest first.
+    found: Vec<Detour>,
+}
+
+impl Finder<'_> {
+    fn speed(&self) -> f64 {
+        self.found.first().map_or(f64::INFINITY, |best| best.speed)
+    }
+
+    fn keep(&mut self, detour: Option<Detour>) {
+        self.found.extend(detour);
+        self.found.sort_by(|a, b| a.speed.total_cmp(&b.speed));
+    }
+
+    /// Searches ever finer lattices. The error is how far the search got, if it found nothing.
+    fn search(&mut self, lattice: Lattice) -> Result<(), DeadEnd> {
+        let (discs, free) = (self.discs, self.free);
+        let mut search = Search::new(lattice, discs);
+        let slowest = self.least.max(discs.reach / discs.duration().max(1.0) / 100.0);
+        let speeds = [slowest, (FASTEST * free.flight.peak_speed()).max(slowest * RIVAL)];
+        let (mut guess, mut failures, mut coarser) = (slowest * RIVAL, 0, None::<Way>);
+        while !free.is_cancelled() {
+            let found = search.slowest(speeds, guess);
+            // A way that the finer lattice has lost may lead through a gap that is real, but narrow.
+            let is_lost =
+                |old: &Way| !found.as_ref().is_ok_and(|new| new.speed <= old.speed * RIVAL);
+            if let Some(lost) = coarser.take().filter(is_lost) {
+                let _ = self.polish(&lost);
+            }
+            let way = match found {
+                Ok(way) => way,
+                Err(dead_end) => {
+                    let span = [dead_end.t; 2];
+                    let level = search.lattice.finer(span, 0.0).ok_or(dead_end)?;
+                    search.lattice.refine(level, span, speeds[1]);
+                    guess = speeds[1];
+                    continue;
+                }
+            };
+            let Way { speed, tight, .. } = way;
+            guess = speed.max(slowest) * 1.001;
+            let finer = search.lattice.finer(tight, speed * (tight[1] - tight[0]));
+            // A way that is nearly as slow as open ground may spare all further search.
+            let is_due = finer.is_none() || guess <= slowest * RIVAL && self.found.is_empty();
+            let outcome = if is_due {
+                self.polish(search.shortest(&way).as_ref().unwrap_or(&way))
+            } else {
+                Ok(())
+            };
+            match (finer, outcome) {
+                _ if self.speed() <= self.least * GOOD_ENOUGH => break,
+                (Some(level), _) => {
+                    search.lattice.refine(level, tight, guess);
+                    coarser = (!is_due).then_some(way);
+                }
+                (None, Ok(())) => break,
+                (None, Err(failed)) => {
+                    failures += 1;
+                    if failures == MAX_FAILURES[search.lattice.outlook as usize]
+                        || self.speed() <= speed * RIVAL
+                    {
+                        return Err(failed);
+                    }
+                    search.lattice.close(failed.place, failed.t);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the best route that can be made of a way, or says where none could.
+    fn polish(&mut self, way: &Way) -> Result<(), DeadEnd> {
+        let [seed, guide] =
+            [&way.waypoints, &way.leaping].map(|route| shifted(route, -self.discs.origin.coords));
+        let detour = improve(self.discs, self.free, [&seed, &guide])
+            .map_err(|t| DeadEnd { t, place: state_at(&way.leaping, t).position() })?;
+        self.keep(Some(detour));
+        Ok(())
+    }
 }
 
 /// The best route near a seed. A robot that can stand at the seed's one place needs no better.
-fn improve(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Detour> {
-    let place = seed[0].position();
+fn improve(discs: &Discs, free: Free, seed: [&[Waypoint]; 2]) -> Result<Detour, f64> {
+    let place = seed[0][0].position();
     let mut standing = vec![Waypoint::still(0.0, place)];
     standing.extend((discs.duration() > 0.0).then(|| Waypoint::still(discs.duration(), place)));
     if discs.all.iter().all(|disc| disc.excess(place) <= 0.0)
         && free.is_clear(&shifted(&standing, discs.origin.coords))
     {
-        return Some(Detour { waypoints: standing, bottleneck: None, speed: 0.0 });
+        return Ok(Detour { waypoints: standing, bottleneck: None, speed: 0.0 });
     }
-    (discs.duration() > 0.0).then(|| polish(discs, free, seed)).flatten()
+    if discs.duration() > 0.0 { polish(discs, free, seed) } else { Err(0.0) }
 }
 
 /// Names what stopped the search: what is in the way, soon after, from where it got to.

@@ -24,13 +24,19 @@ use nalgebra::Vector2;
 
 use super::free::{Bounds, Free};
 use crate::model::error::PlanError;
+use crate::model::limits::TIE;
 use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::{Bottleneck, Effort, Motion, Waypoint};
 use crate::model::site::Road;
 use chosen::Stop;
 use cuts::{Cuts, shifted};
 pub(crate) use discs::Discs;
+use polish::Detour;
+pub(crate) use search::Surveys;
 pub(crate) use slowing::slowing;
+
+/// Another way round is given ramps too only if it might be slower by this ratio.
+const WORTH_ANOTHER_WAY: f64 = 1.01;
 
 /// The route on open ground for a robot that moves at `velocity`.
 pub(crate) fn solve(
@@ -49,6 +55,7 @@ pub(crate) fn solve_among_obstacles(
     problem: &Problem,
     velocity: Vector2<f64>,
     known: Option<Motion>,
+    surveys: &Surveys,
 ) -> Result<Motion, PlanError> {
     let open = straight::solve(
         discs,
@@ -57,12 +64,31 @@ pub(crate) fn solve_among_obstacles(
     let least = open.map_or(0.0, |route| Effort::of(&Stop::route(&route.stops)).speed);
     let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
-    let found = detour::solve(discs, free, least, known)?;
-    if let Some(pair) = found.bottleneck {
-        PlanError::check_speed(problem.limits.max_speed, found.speed, pair)?;
+    let found = detour::solve(discs, free, surveys, least, known)?;
+    if let Some(pair) = found[0].bottleneck {
+        PlanError::check_speed(problem.limits.max_speed, found[0].speed, pair)?;
     }
-    let cuts = Cuts::new(free, discs.origin, found.waypoints.clone());
-    finish(discs, problem, (found.waypoints, found.bottleneck), velocity, Some(cuts))
+    // With a limit on the acceleration, the way that was slowest need not stay so.
+    let mut best: Option<Result<Motion, PlanError>> = None;
+    for Detour { waypoints, bottleneck, speed } in found {
+        let to_beat = match &best {
+            Some(Ok((route, _))) => Effort::of(route).speed / WORTH_ANOTHER_WAY,
+            _ => problem.limits.max_speed.unwrap_or(f64::INFINITY),
+        };
+        if best.is_some() && speed >= to_beat {
+            break;
+        }
+        let cuts = Cuts::new(free, discs.origin, waypoints.clone());
+        let outcome = finish(discs, problem, (waypoints, bottleneck), velocity, Some(cuts));
+        let is_better =
+            |(route, _): &Motion| Effort::of(route).speed <= to_beat * WORTH_ANOTHER_WAY + TIE;
+        best = if best.is_none() || outcome.as_ref().is_ok_and(is_better) {
+            Some(outcome)
+        } else {
+            best
+        };
+    }
+    best.unwrap_or(Err(PlanError::Cancelled))
 }
 
 /// A route along a road with its `sharp` corners rounded for `max_accel`. The `guide` keeps to the

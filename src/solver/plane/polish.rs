@@ -13,6 +13,7 @@ use super::straight::DISTANCE_WEIGHT;
 use super::straight::bottleneck;
 use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
+use crate::numeric::bisection::Bracket;
 use crate::solver::cone::{Affine, Bound, Program};
 use crate::solver::free::Free;
 
@@ -35,8 +36,13 @@ pub(super) struct Detour {
     pub speed: f64,
 }
 
-/// The best route near a `seed` that is clear or nearly so, if there is one.
-pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Detour> {
+/// The best route near a `seed`; or else a time at which none could be made clear. The
+/// `guide` is near it too, and is clear but may leap.
+pub(super) fn polish(
+    discs: &Discs,
+    free: Free,
+    [seed, guide]: [&[Waypoint]; 2],
+) -> Result<Detour, f64> {
     let outline = Chosen::outline(discs).indices;
     let checks: Vec<Disc> = outline.iter().map(|&index| discs.all[index]).collect();
     let mut knots: Vec<f64> = checks.iter().map(|disc| disc.t).collect();
@@ -51,9 +57,9 @@ pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Det
         }
     }
 
-    let cuts = Cuts::new(free, discs.origin, seed.to_vec());
+    let cuts = Cuts::new(free, discs.origin, guide.to_vec());
     let mut polisher = Polisher { discs, cuts, knots, checks };
-    let (mut best, mut pair) = polisher.fit(seed)?;
+    let (mut best, mut pair) = polisher.fit(seed).ok_or_else(|| polisher.failed_at(seed))?;
     for _ in 1..MAX_GUIDES {
         polisher.cuts.follow(best.clone());
         let Some(found) = polisher.fit(&best) else { break };
@@ -74,7 +80,7 @@ pub(super) fn polish(discs: &Discs, free: Free, seed: &[Waypoint]) -> Option<Det
     };
     let waypoints = prune::waypoints(discs, stops, is_clear);
     let speed = Effort::of(&waypoints).speed;
-    Some(Detour { waypoints, bottleneck: (speed > 0.0).then_some(pair), speed })
+    Ok(Detour { waypoints, bottleneck: (speed > 0.0).then_some(pair), speed })
 }
 
 struct Polisher<'a> {
@@ -90,7 +96,7 @@ impl Polisher<'_> {
     /// The best route that is clear and keeps to the side of each obstacle that the guide does.
     fn fit(&mut self, near: &[Waypoint]) -> Option<(Vec<Waypoint>, Bottleneck)> {
         for _ in 0..MAX_ROUNDS {
-            let (stops, pair) = self.optimise(near)?;
+            let (stops, pair) = self.optimise(near, &self.cuts)?;
             let known = self.checks.len();
             for ends in stops.windows(2) {
                 // The route bends at its knots, so it can leave the reach there as at a vertex.
@@ -110,7 +116,17 @@ impl Polisher<'_> {
         None
     }
 
-    fn optimise(&self, near: &[Waypoint]) -> Option<(Vec<Stop>, Bottleneck)> {
+    /// When a fit has failed: the time from which the cuts contradict each other, or else of its first miss.
+    fn failed_at(&self, near: &[Waypoint]) -> f64 {
+        let holds_until = |t: f64| self.optimise(near, &self.cuts.until(t)).is_some();
+        let times = Bracket { good: 0.0, bad: self.discs.duration() };
+        if holds_until(times.bad) {
+            return self.cuts.missed_at;
+        }
+        times.narrowed(times.bad / self.knots.len() as f64, holds_until).bad
+    }
+
+    fn optimise(&self, near: &[Waypoint], cuts: &Cuts) -> Option<(Vec<Stop>, Bottleneck)> {
         let (reach, knots, first) = (self.discs.reach, &self.knots, self.discs.all[0]);
         let mut program = Program::default();
         let place = |&t: &f64| match t == 0.0 && first.radius <= TIE {
@@ -144,7 +160,7 @@ impl Polisher<'_> {
                 Disc { radius: disc.radius.max(TIE), ..disc }.hold(&mut program, position(disc.t));
             }
         }
-        self.cuts.constrain(&mut program, reach, position);
+        cuts.constrain(&mut program, reach, position);
 
         let solution = program.solve(ACCURACY, self.discs.work.cancel)?;
         let stop =

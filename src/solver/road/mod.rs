@@ -42,6 +42,8 @@ use slices::Slices;
 /// The search gives up after this many rounds, or when it has added this many slices.
 const MAX_ROUNDS: usize = 80;
 const MAX_ADDED: usize = 100_000;
+/// Among obstacles, the first slices are up to this many times as far apart.
+const FIRST_STRETCH: f64 = 8.0;
 /// The route that guides the rounding of corners follows a ramp in steps of this many seconds.
 const GUIDE_STEP: f64 = 0.25;
 
@@ -67,6 +69,23 @@ pub(crate) fn solve(
     let flight = &*flight.split_for(&problem.rig);
     let free = Free::new(flight, problem, work.cancel, Bounds::Reach)
         .starting_at(start.map(|s| road.point(s)));
+    let through = |stretch| drive(Slices::new(free, road, start, stretch)?, start, velocity, work);
+    // Few slices find nearly every route, and only all of them may refuse.
+    match problem.surroundings {
+        Some(_) => through(FIRST_STRETCH).or_else(|_| through(1.0)),
+        None => through(1.0),
+    }
+}
+
+/// The slowest route through these slices, which gain more wherever it is not clear.
+fn drive(
+    mut slices: Slices,
+    start: Option<f64>,
+    velocity: f64,
+    work: Work,
+) -> Result<Route, Refusal> {
+    let (free, road) = (slices.free, slices.road);
+    let (flight, problem) = (free.flight, free.problem);
     let (profile, max_accel) = match problem.ground {
         Ground::Line => (problem.profile, problem.limits.max_accel),
         _ => (Profile::Variable, None),
@@ -74,7 +93,6 @@ pub(crate) fn solve(
     // The speed that a refusal names must be the last round's.
     let limits = Limits { max_speed: max_accel.and(problem.limits.max_speed), max_accel };
 
-    let mut slices = Slices::new(free, road, start)?;
     if let Some(index) = slices.all.iter().position(|slice| slice.intervals.is_empty()) {
         return Err(proof::refusal(&slices, index, start));
     }

@@ -48,8 +48,14 @@ pub(super) fn overlaps(
 }
 
 impl<'a> Slices<'a> {
-    /// The slices to the flight's end, or up to the first that has no interval.
-    pub fn new(free: Free<'a>, road: &'a Road, start: Option<f64>) -> Result<Self, PlanError> {
+    /// The slices to the flight's end, or up to the first that has no interval. They are up to `stretch`
+    /// steps apart, wherever that loses no interval.
+    pub fn new(
+        free: Free<'a>,
+        road: &'a Road,
+        start: Option<f64>,
+        stretch: f64,
+    ) -> Result<Self, PlanError> {
         let length = free.flight.length();
         if length > MAX_SEARCHED_LENGTH {
             return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH });
@@ -67,8 +73,13 @@ impl<'a> Slices<'a> {
             }
             // A narrow interval moves by more than its width unless the step is short.
             let widest = last.intervals.iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max);
-            let mut t = slices.after(last.t, (widest / 2.0).clamp(longest / 16.0, longest));
-            let mut next = slices.cut(t, &last.intervals);
+            let mut step = (widest / 2.0).clamp(longest / 16.0, stretch * longest);
+            let mut next = slices.cut(slices.after(last.t, step), &last.intervals);
+            while step > longest && !slices.carries_on(&last, &next, longest) {
+                step = (step / 2.0).max(longest);
+                next = slices.cut(slices.after(last.t, step), &last.intervals);
+            }
+            let mut t = next.t;
             for _ in 0..8 {
                 if next.intervals.is_empty() && last.t < last.t.midpoint(t) {
                     t = last.t.midpoint(t);
@@ -84,6 +95,18 @@ impl<'a> Slices<'a> {
         }
         slices.all.push(last);
         Ok(slices)
+    }
+
+    /// Whether each interval of a slice overlaps one of the next, or is seen to close in shorter steps.
+    fn carries_on(&self, last: &Slice, next: &Slice, step: f64) -> bool {
+        let meet = |old: Interval, new: Interval| overlaps(self.road, old, new).next().is_some();
+        let is_lost = |&old: &Interval| !next.intervals.iter().any(|&new| meet(old, new));
+        let intervals = last.intervals.iter().copied().filter(is_lost).collect();
+        let mut lost = Slice { t: last.t, intervals };
+        while !lost.intervals.is_empty() && lost.t < next.t {
+            lost = self.cut(self.after(lost.t, step).min(next.t), &lost.intervals);
+        }
+        lost.intervals.is_empty() && !next.intervals.is_empty()
     }
 
     /// The time of the next slice: when the drone has flown `step` more, or at a vertex before that.
