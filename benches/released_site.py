@@ -25,7 +25,19 @@ def milliseconds(command: list[str]) -> float:
 
 def main() -> None:
     print(f"50 vertices among 20 houses, beside commit {RELEASED} (target: 3 times faster)")
-    export = "cargo bench --locked -q --features ros --bench speed -- export street".split()
+    export = [
+        "cargo",
+        "bench",
+        "--locked",
+        "-q",
+        "--features",
+        "ros",
+        "--bench",
+        "speed",
+        "--",
+        "export",
+        "street",
+    ]
     street = subprocess.run(export, check=True, capture_output=True, text=True, cwd=ROOT).stdout
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
