@@ -73,10 +73,10 @@ pub(crate) fn slowed(
         Some(load) => (route_speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
         None => BOLDEST_SHARE,
     };
-    let search = |guess: f64, at: &dyn Fn(f64) -> Option<Flight>| {
+    let search = |guess: f64, boldest: f64, at: &dyn Fn(f64) -> Option<Flight>| {
         // Each flight that works is quicker than the one before.
         let mut best = None;
-        Threshold { kind: Kind::Pace, boldest: BOLDEST_SHARE, tolerance }.find(guess, |share| {
+        Threshold { kind: Kind::Pace, boldest, tolerance }.find(guess, |share| {
             let Some(slower) = at(share * top_speed) else { return false.into() };
             let outcome = judged(&planner.trial(&slower, problem), problem);
             if outcome.works {
@@ -86,7 +86,7 @@ pub(crate) fn slowed(
         });
         best
     };
-    let by_need = search(guess, &|speed| {
+    let by_need = search(guess, BOLDEST_SHARE, &|speed| {
         let flight = match legs {
             Legs::Split if problem.has_site() => &split(flight, route, speed),
             _ => flight,
@@ -98,12 +98,14 @@ pub(crate) fn slowed(
     }
     // Ramps, or another way round, may favour a drone that is slowed alike on every leg.
     let alike = |speed: f64| stretched(flight, &vec![route_speed / speed; flight.legs().count()]);
-    let Some(by_need) = by_need else { return search(guess, &alike) };
+    // A robot that rounds corners may need less speed than the route takes.
+    let unslowed = route_speed / top_speed;
+    let Some(by_need) = by_need else { return search(guess, unslowed, &alike) };
     let as_long = route_speed * flight.duration() / by_need.duration();
     let share = (as_long / top_speed) * (1.0 + tolerance);
-    let is_quicker = share <= BOLDEST_SHARE
+    let is_quicker = share < unslowed
         && alike(share * top_speed).is_some_and(|even| planner.trial(&even, problem).is_ok());
-    let even = is_quicker.then(|| search(share, &alike)).flatten();
+    let even = is_quicker.then(|| search(share, unslowed, &alike)).flatten();
     Some(even.unwrap_or(by_need))
 }
 

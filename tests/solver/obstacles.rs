@@ -80,6 +80,15 @@ fn the_speed_on_a_road_is_that_of_a_search_on_a_grid() {
     assert!(planned * 2 > seeds(9).end);
 }
 
+/// In each, a narrow stretch of the road splits off behind a shadow, and is the best way on.
+#[test]
+fn a_narrow_stretch_of_a_road_that_moves_on_with_the_drone_is_kept() {
+    for (seed, known) in [(8, 0.559), (20, 0.529), (518, 0.209), (1182, 1.005)] {
+        let case = on_road(street(seed), &[[0.0, -1.0], [48.0, 0.0]]);
+        assert!(case.plan().speed <= 1.03 * known, "{seed}");
+    }
+}
+
 #[test]
 fn a_straight_road_gives_the_lines_speed_and_distance() {
     for case in seeds(60).map(|seed| if seed % 2 == 0 { flown(seed) } else { sortie(seed) }) {

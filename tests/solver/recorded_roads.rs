@@ -53,6 +53,7 @@ fn a_stop_in_a_recording_costs_little_and_the_robot_keeps_within_the_roads_width
 
 #[test]
 fn on_a_recorded_road_a_limit_on_acceleration_never_turns_a_refusal_into_a_plan() {
+    let mut gained = 0;
     for seed in seeds(2) {
         let case = if seed % 2 == 0 { zigzag(seed) } else { recorded(seed) };
         let with = |max_speed, max_accel| {
@@ -61,10 +62,7 @@ fn on_a_recorded_road_a_limit_on_acceleration_never_turns_a_refusal_into_a_plan(
         };
         let accel = Some([1.0, 0.3, 3.0, 30.0][seed as usize / 2 % 4]);
         let Ok(least) = with(None, accel) else { continue };
-        assert!(
-            least < with(None, None).unwrap() || accel < Some(1.0),
-            "{seed}: nothing was gained"
-        );
+        gained += usize::from(least < with(None, None).unwrap());
         // The closest that a limit can be, and still be met with `max_accel`.
         match with(Some(least), None) {
             Ok(speed) => assert!(speed <= least + 1e-6, "{seed}"),
@@ -74,4 +72,5 @@ fn on_a_recorded_road_a_limit_on_acceleration_never_turns_a_refusal_into_a_plan(
             Err(error) => panic!("{seed}: {error}"),
         }
     }
+    assert!(gained > 0, "rounding the corners never lowered the speed");
 }

@@ -23,13 +23,19 @@ fn speed(scene: &Scene, degrees: f64, shift: [f64; 2]) -> f64 {
 
 #[test]
 fn a_fine_search_finds_no_way_that_is_5_percent_slower() {
-    let mut confirmed = Vec::new();
+    let (mut beaten, mut confirmed) = (Vec::new(), Vec::new());
     for (seed, scene) in scenes() {
         let (speed, lattice) = (speed(&scene, 0.0, [0.0; 2]), Lattice::new(&scene, 0.5));
-        assert!(speed == 0.0 || !lattice.suffices(speed / 1.05), "{seed}: {speed}");
+        // A robot counts as at the nearest place, which flatters a short drive, so a finer lattice must agree.
+        let is_beaten = |lattice: &Lattice| lattice.suffices(speed / 1.05);
+        beaten.extend(
+            (speed > 0.0 && is_beaten(&lattice) && is_beaten(&Lattice::new(&scene, 0.25)))
+                .then_some((seed, speed)),
+        );
         // The reference must be able to say yes. It has no way through gaps under its own cell.
         confirmed.extend((seed < 4).then(|| lattice.suffices(1.1 * speed)));
     }
+    assert_eq!(beaten, []);
     assert_eq!(confirmed, [true; 4]);
 }
 

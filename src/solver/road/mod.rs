@@ -43,7 +43,7 @@ use slices::Slices;
 const MAX_ROUNDS: usize = 80;
 const MAX_ADDED: usize = 100_000;
 /// Among obstacles, the first slices are up to this many times as far apart.
-const FIRST_STRETCH: f64 = 8.0;
+const FIRST_STRETCH: f64 = 6.0;
 /// The route that guides the rounding of corners follows a ramp in steps of this many seconds.
 const GUIDE_STEP: f64 = 0.25;
 

@@ -2,7 +2,8 @@
 //! [`Slices::refine`] adds what the sampling missed.
 //!
 //! An interval that overlaps none of the slice before cannot be driven to. So each slice is searched
-//! only within the last one's intervals, and outwards from what is free there.
+//! only within the last one's intervals, and outwards from what is free there. Where nothing narrow is about,
+//! a first try may leap over several slices, which are cut only if the route is not clear there.
 
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
@@ -30,6 +31,8 @@ pub(super) struct Slices<'a> {
     pub all: Vec<Slice>,
     pub free: Free<'a>,
     pub road: &'a Road,
+    /// The longest step that loses no interval, in metres of the drone's flight.
+    longest: f64,
 }
 
 /// The copies of `interval` that overlap `other`, as the shifts that give them.
@@ -60,13 +63,13 @@ impl<'a> Slices<'a> {
         if length > MAX_SEARCHED_LENGTH {
             return Err(PlanError::TooLong { length, cap: MAX_SEARCHED_LENGTH });
         }
-        let mut slices = Self { all: Vec::new(), free, road };
-        let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
-        let mut last = slices.cut(0.0, &[seeds]);
         let longest = match free.problem.surroundings.as_ref() {
             Some(_) => (2.0 * free.problem.clearance).clamp(STEPS[0], STEPS[1]),
             None => STEPS[1],
         };
+        let mut slices = Self { all: Vec::new(), free, road, longest };
+        let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
+        let mut last = slices.cut(0.0, &[seeds]);
         while !last.intervals.is_empty() && last.t < free.flight.duration() {
             if free.is_cancelled() {
                 return Err(PlanError::Cancelled);
@@ -74,11 +77,14 @@ impl<'a> Slices<'a> {
             // A narrow interval moves by more than its width unless the step is short.
             let widest = last.intervals.iter().map(|[lo, hi]| hi - lo).fold(0.0, f64::max);
             let mut step = (widest / 2.0).clamp(longest / 16.0, stretch * longest);
-            let mut next = slices.cut(slices.after(last.t, step), &last.intervals);
-            while step > longest && !slices.carries_on(&last, &next, longest) {
+            let mut next = loop {
+                if step <= longest {
+                    break slices.cut(slices.after(last.t, step), &last.intervals);
+                } else if let Some(next) = slices.leap(&last, step) {
+                    break next;
+                }
                 step = (step / 2.0).max(longest);
-                next = slices.cut(slices.after(last.t, step), &last.intervals);
-            }
+            };
             let mut t = next.t;
             for _ in 0..8 {
                 if next.intervals.is_empty() && last.t < last.t.midpoint(t) {
@@ -97,16 +103,23 @@ impl<'a> Slices<'a> {
         Ok(slices)
     }
 
-    /// Whether each interval of a slice overlaps one of the next, or is seen to close in shorter steps.
-    fn carries_on(&self, last: &Slice, next: &Slice, step: f64) -> bool {
-        let meet = |old: Interval, new: Interval| overlaps(self.road, old, new).next().is_some();
-        let is_lost = |&old: &Interval| !next.intervals.iter().any(|&new| meet(old, new));
-        let intervals = last.intervals.iter().copied().filter(is_lost).collect();
+    /// The slice after a stretched step, unless that may lose an interval: one that has moved off, and is
+    /// not seen to close in shorter steps, or one close by that may have split off on the way.
+    fn leap(&self, last: &Slice, step: f64) -> Option<Slice> {
+        let [first, end] = self.road.ends();
+        let widened = |&[lo, hi]: &Interval| [(lo - step).max(first), (hi + step).min(end)];
+        let around: Vec<Interval> = last.intervals.iter().map(widened).collect();
+        let next = self.cut(self.after(last.t, step), &around);
+        if next.intervals.is_empty() || !next.intervals.iter().all(|&new| self.meets(new, last)) {
+            return None;
+        }
+        let intervals =
+            last.intervals.iter().copied().filter(|&old| !self.meets(old, &next)).collect();
         let mut lost = Slice { t: last.t, intervals };
         while !lost.intervals.is_empty() && lost.t < next.t {
-            lost = self.cut(self.after(lost.t, step).min(next.t), &lost.intervals);
+            lost = self.cut(self.after(lost.t, self.longest).min(next.t), &lost.intervals);
         }
-        lost.intervals.is_empty() && !next.intervals.is_empty()
+        lost.intervals.is_empty().then_some(next)
     }
 
     /// The time of the next slice: when the drone has flown `step` more, or at a vertex before that.
@@ -133,6 +146,7 @@ impl<'a> Slices<'a> {
         let free = self.free;
         for (t, s) in misses.take_while(|_| !free.is_cancelled()) {
             let t = t.min(self.free.flight.duration());
+            self.fill(self.all.partition_point(|slice| slice.t < t).max(1) - 1);
             let index = self.all.partition_point(|slice| slice.t < t);
             if self.all[index].t > t {
                 let [before, after] = [index - 1, index].map(|index| self.all[index].t);
@@ -146,6 +160,30 @@ impl<'a> Slices<'a> {
             let index = self.all.partition_point(|slice| slice.t < t);
             self.split(index, s);
         }
+    }
+
+    /// Cuts the slices that a stretched step after this one has left out. An interval that is found only so
+    /// is followed on through the next steps.
+    fn fill(&mut self, mut index: usize) {
+        while let [last, next, ..] = &self.all[index..] {
+            let t = self.after(last.t, self.longest).min(next.t);
+            let found = self.cut(t, &last.intervals);
+            index += 1;
+            if t < next.t - TIE {
+                self.all.insert(index, found);
+                continue;
+            }
+            let is_new = |&new: &Interval| !self.meets(new, next);
+            let new: Vec<Interval> = found.intervals.into_iter().filter(is_new).collect();
+            if new.is_empty() {
+                break;
+            }
+            self.all[index].intervals.extend(new);
+        }
+    }
+
+    fn meets(&self, interval: Interval, slice: &Slice) -> bool {
+        slice.intervals.iter().any(|&other| overlaps(self.road, interval, other).next().is_some())
     }
 
     /// Splits the interval that holds a blocked place, over which the march strode.
