@@ -72,7 +72,7 @@ impl Adviser<'_> {
             } => {
                 let reach = round(*least_tether, f64::ceil);
                 let (least, in_plane) =
-                    both(|| self.reaching(reach), || self.works_in_the_plane(None));
+                    self.both(|| self.reaching(reach), || self.works_in_the_plane(None));
                 let Lengths { enough, too_short } = least.unwrap_or_else(|lengths| lengths);
                 (*least_tether, *suffices) = (enough.unwrap_or(reach), least.is_ok());
                 *shortfall = shortfall.max(too_short - problem.rig.full_length);
@@ -99,7 +99,7 @@ impl Adviser<'_> {
                 let lengths =
                     Threshold { kind: Kind::Length, boldest, tolerance: BLOCKED_TOLERANCE };
                 let guess = round(boldest * MUCH_LONGER.sqrt().sqrt(), f64::ceil);
-                (*least_tether, *plane_works) = both(
+                (*least_tether, *plane_works) = self.both(
                     || may_help.then(|| self.least_tether(self.options, &lengths, guess).enough)?,
                     || self.works_in_the_plane(None),
                 );
@@ -137,7 +137,7 @@ impl Adviser<'_> {
                     *needed = Some(route.speed());
                 }
                 let slower;
-                (slower, (*uav_speed, *plane_works)) = both(
+                (slower, (*uav_speed, *plane_works)) = self.both(
                     || slowed(self.planner, flight, problem, &route, &refusal, self.legs),
                     || {
                         (
@@ -151,6 +151,11 @@ impl Adviser<'_> {
             _ => {}
         }
         error
+    }
+
+    /// Both at once on a site. On open ground a trial may take less time than a thread does to start.
+    fn both<A, B: Send>(&self, first: impl FnOnce() -> A, second: impl Fn() -> B + Sync) -> (A, B) {
+        if self.problem.has_site() { both(first, second) } else { (first(), second()) }
     }
 
     fn attempt(&self, flight: &Flight, options: &Options) -> Result<Draft, PlanError> {

@@ -8,6 +8,7 @@
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
 use crate::model::site::Road;
+use crate::solver::both::both;
 use crate::solver::free::{Free, Moment, PAD, edge, march};
 
 /// The least and the greatest s. On a ring it stands for all its copies, a lap apart.
@@ -20,6 +21,8 @@ const WHOLE: Interval = [f64::NEG_INFINITY, f64::INFINITY];
 const STEPS: [f64; 2] = [0.2, 1.0];
 /// What is blocked is probed this far apart, in metres, and at least four times an interval.
 const PROBE: f64 = 0.3;
+/// A flight of more steps than this has its two halves cut at once.
+const WORTH_A_THREAD: f64 = 100.0;
 
 pub(super) struct Slice {
     pub t: f64,
@@ -67,10 +70,31 @@ impl<'a> Slices<'a> {
             Some(_) => (2.0 * free.problem.clearance).clamp(STEPS[0], STEPS[1]),
             None => STEPS[1],
         };
-        let mut slices = Self { all: Vec::new(), free, road, longest };
-        let seeds = start.map_or([0.0, road.length()], |s| [s; 2]);
-        let mut last = slices.cut(0.0, &[seeds]);
-        while !last.intervals.is_empty() && last.t < free.flight.duration() {
+        let (whole, end) = ([0.0, road.length()], free.flight.duration());
+        let from = |t: f64, seeds: Interval, until: f64| {
+            let mut slices = Self { all: Vec::new(), free, road, longest };
+            slices.carry_on(slices.cut_within(t, &[seeds], true), until, stretch).map(|()| slices)
+        };
+        let first = start.map_or(whole, |s| [s; 2]);
+        if stretch == 1.0 || length < WORTH_A_THREAD * longest {
+            return from(0.0, first, end);
+        }
+        // The second half starts from all that is free, of which the sweep takes what can be reached.
+        let (early, late) = both(|| from(0.0, first, end / 2.0), || from(end / 2.0, whole, end));
+        let (mut slices, late) = (early?, late?);
+        if slices.all.last().is_some_and(|last| !last.intervals.is_empty()) {
+            slices.all.pop();
+            let joint = slices.all.len() - 1;
+            slices.all.extend(late.all);
+            slices.fill(joint);
+        }
+        Ok(slices)
+    }
+
+    /// Adds this slice and those after it, up to a time or to the first that has no interval.
+    fn carry_on(&mut self, mut last: Slice, until: f64, stretch: f64) -> Result<(), PlanError> {
+        let (free, longest) = (self.free, self.longest);
+        while !last.intervals.is_empty() && last.t < until {
             if free.is_cancelled() {
                 return Err(PlanError::Cancelled);
             }
@@ -79,8 +103,8 @@ impl<'a> Slices<'a> {
             let mut step = (widest / 2.0).clamp(longest / 16.0, stretch * longest);
             let mut next = loop {
                 if step <= longest {
-                    break slices.cut(slices.after(last.t, step), &last.intervals);
-                } else if let Some(next) = slices.leap(&last, step) {
+                    break self.cut(self.after(last.t, step).min(until), &last.intervals);
+                } else if let Some(next) = self.leap(&last, step, until) {
                     break next;
                 }
                 step = (step / 2.0).max(longest);
@@ -89,7 +113,7 @@ impl<'a> Slices<'a> {
             for _ in 0..8 {
                 if next.intervals.is_empty() && last.t < last.t.midpoint(t) {
                     t = last.t.midpoint(t);
-                    let sooner = slices.cut(t, &last.intervals);
+                    let sooner = self.cut(t, &last.intervals);
                     next = if sooner.intervals.is_empty() || t - last.t > 1e-3 {
                         sooner
                     } else {
@@ -97,19 +121,19 @@ impl<'a> Slices<'a> {
                     };
                 }
             }
-            slices.all.push(std::mem::replace(&mut last, next));
+            self.all.push(std::mem::replace(&mut last, next));
         }
-        slices.all.push(last);
-        Ok(slices)
+        self.all.push(last);
+        Ok(())
     }
 
     /// The slice after a stretched step, unless that may lose an interval: one that has moved off, and is
     /// not seen to close in shorter steps, or one close by that may have split off on the way.
-    fn leap(&self, last: &Slice, step: f64) -> Option<Slice> {
+    fn leap(&self, last: &Slice, step: f64, until: f64) -> Option<Slice> {
         let [first, end] = self.road.ends();
         let widened = |&[lo, hi]: &Interval| [(lo - step).max(first), (hi + step).min(end)];
         let around: Vec<Interval> = last.intervals.iter().map(widened).collect();
-        let next = self.cut(self.after(last.t, step), &around);
+        let next = self.cut(self.after(last.t, step).min(until), &around);
         if next.intervals.is_empty() || !next.intervals.iter().all(|&new| self.meets(new, last)) {
             return None;
         }
@@ -216,6 +240,11 @@ impl<'a> Slices<'a> {
 
     /// The free intervals at `t` that overlap one of `seeds`.
     fn cut(&self, t: f64, seeds: &[Interval]) -> Slice {
+        self.cut_within(t, seeds, false)
+    }
+
+    /// The same for seeds that `may_be_inside` an obstacle.
+    fn cut_within(&self, t: f64, seeds: &[Interval], may_be_inside: bool) -> Slice {
         let (road, moment) = (self.road, self.free.at(t));
         let mut intervals: Vec<Interval> = Vec::new();
         for &seed in seeds {
@@ -230,7 +259,7 @@ impl<'a> Slices<'a> {
                         overlaps(road, interval, [s; 2]).next().map(|shift| interval[1] + shift)
                     });
                     let next = known.map(|hi| hi + probe).unwrap_or_else(|| {
-                        match self.interval_about(s, &moment, t == 0.0) {
+                        match self.interval_about(s, &moment, may_be_inside) {
                             Ok(interval) => {
                                 intervals.push(interval);
                                 interval[1] + probe
