@@ -103,10 +103,13 @@ pub(crate) fn slowed(
     let Some(by_need) = by_need else { return search(guess, unslowed, &alike) };
     let as_long = route_speed * flight.duration() / by_need.duration();
     let share = (as_long / top_speed) * (1.0 + tolerance);
-    let is_quicker = share < unslowed
-        && alike(share * top_speed).is_some_and(|even| planner.trial(&even, problem).is_ok());
-    let even = is_quicker.then(|| search(share, unslowed, &alike)).flatten();
-    Some(even.unwrap_or(by_need))
+    // A trial errs to the safe side by as much as is in question here, so this is a whole plan.
+    let slowest = &Problem { objective: Objective::Speed, ..problem.clone() };
+    let even = alike(share * top_speed)
+        .filter(|even| share < unslowed && planner.solve(even, slowest).is_ok());
+    let Some(even) = even else { return Some(by_need) };
+    let quicker = search(share, unslowed, &alike).filter(|it| it.duration() < even.duration());
+    Some(quicker.unwrap_or(even))
 }
 
 /// The same flight with a vertex wherever the share by which a robot of this `speed` is too slow for the
