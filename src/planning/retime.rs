@@ -73,12 +73,13 @@ pub(crate) fn slowed(
         Some(load) => (route_speed / top_speed / load).min(1.0) * (1.0 - tolerance / 2.0),
         None => BOLDEST_SHARE,
     };
-    let search = |guess: f64, boldest: f64, at: &dyn Fn(f64) -> Option<Flight>| {
+    type Judge<'a> = &'a dyn Fn(&Flight) -> Result<Draft, PlanError>;
+    let search = |guess: f64, boldest: f64, at: &dyn Fn(f64) -> Option<Flight>, judge: Judge| {
         // Each flight that works is quicker than the one before.
         let mut best = None;
         Threshold { kind: Kind::Pace, boldest, tolerance }.find(guess, |share| {
             let Some(slower) = at(share * top_speed) else { return false.into() };
-            let outcome = judged(&planner.trial(&slower, problem), problem);
+            let outcome = judged(&judge(&slower), problem);
             if outcome.works {
                 best = Some(slower);
             }
@@ -86,30 +87,31 @@ pub(crate) fn slowed(
         });
         best
     };
-    let by_need = search(guess, BOLDEST_SHARE, &|speed| {
+    let as_needed = |speed: f64| {
         let flight = match legs {
             Legs::Split if problem.has_site() => &split(flight, route, speed),
             _ => flight,
         };
         stretched(flight, &factors(planner, flight, problem, route, speed))
-    });
+    };
+    let by_need =
+        search(guess, BOLDEST_SHARE, &as_needed, &|slower| planner.trial(slower, problem));
     if !problem.has_site() {
         return by_need;
     }
-    // Ramps, or another way round, may favour a drone that is slowed alike on every leg.
+    // Ramps, or another way round, may favour a drone that is slowed alike on every leg. A trial errs to
+    // the safe side by as much as is in question, so that is judged by whole plans.
     let alike = |speed: f64| stretched(flight, &vec![route_speed / speed; flight.legs().count()]);
+    let slowest = &Problem { objective: Objective::Speed, ..problem.clone() };
+    let planned = |slower: &Flight| planner.solve(slower, slowest).map(Draft::from);
     // A robot that rounds corners may need less speed than the route takes.
     let unslowed = route_speed / top_speed;
-    let Some(by_need) = by_need else { return search(guess, unslowed, &alike) };
-    let as_long = route_speed * flight.duration() / by_need.duration();
-    let share = (as_long / top_speed) * (1.0 + tolerance);
-    // A trial errs to the safe side by as much as is in question here, so this is a whole plan.
-    let slowest = &Problem { objective: Objective::Speed, ..problem.clone() };
-    let even = alike(share * top_speed)
-        .filter(|even| share < unslowed && planner.solve(even, slowest).is_ok());
-    let Some(even) = even else { return Some(by_need) };
-    let quicker = search(share, unslowed, &alike).filter(|it| it.duration() < even.duration());
-    Some(quicker.unwrap_or(even))
+    let Some(by_need) = by_need else { return search(guess, unslowed, &alike, &planned) };
+    let share = unslowed * flight.duration() / by_need.duration() * (1.0 + tolerance);
+    let is_quicker =
+        share < unslowed && alike(share * top_speed).is_some_and(|even| planned(&even).is_ok());
+    let even = is_quicker.then(|| search(share, unslowed, &alike, &planned)).flatten();
+    Some(even.unwrap_or(by_need))
 }
 
 /// The same flight with a vertex wherever the share by which a robot of this `speed` is too slow for the

@@ -127,9 +127,10 @@ def test_px4_climbs_only_where_the_limit_allows_its_rate_or_the_slack_the_whole_
     field.until(lambda: autopilot.truth[2] > 10)
     field.slack = 20
     assert "no room for this climb" in stops(field, 0.8)["message"]
-    field.limit = 3
+    # The slack goes first, since two topics may arrive in either order.
+    field.limit, field.slack = 3, 30
     field.until(lambda: autopilot.truth[2] > 25)
-    field.limit, field.slack = 0.8, 30
+    field.limit = 0.8
     field.until(lambda: autopilot.truth[2] > 47)
     assert field.status()["holds"] == "1"
 

@@ -4,9 +4,6 @@
 use crate::control::robot::{Command, RobotState};
 use crate::control::tuning::{ASKEW, PATIENCE, TRACKING_ERROR};
 
-/// A base has failed if it has not made this share of what it was told to.
-const LEAST_SHARE: f64 = 0.25;
-
 /// Driving, or turning, since the base was last seen to respond.
 #[derive(Default)]
 struct Axis {
@@ -17,16 +14,17 @@ struct Axis {
 }
 
 impl Axis {
-    /// `noticeable` is a motion that odometry shows plainly.
-    fn add(&mut self, seconds: f64, asked: f64, made: f64, noticeable: f64, lag: f64) {
+    /// `error` is how far a sound base may be off. One that is told to move twice that, and makes under half
+    /// of it, has failed.
+    fn add(&mut self, seconds: f64, asked: f64, made: f64, error: f64, lag: f64) {
         if asked * self.asked <= 0.0 {
             *self = Self { has_failed: self.has_failed, ..Self::default() };
         }
         (self.seconds, self.asked, self.made) =
             (self.seconds + seconds, self.asked + asked, self.made + made);
-        if self.made * self.asked.signum() > noticeable {
+        if self.made * self.asked.signum() > error / 2.0 {
             *self = Self::default();
-        } else if self.seconds > PATIENCE + lag && LEAST_SHARE * self.asked.abs() > noticeable {
+        } else if self.seconds > PATIENCE + lag && self.asked.abs() > 2.0 * error {
             self.has_failed = true;
         }
     }
@@ -45,9 +43,9 @@ impl ResponseCheck {
     pub fn take(&mut self, command: Command, robot: RobotState, elapsed: f64, lag: f64) {
         let Some((asked, before)) = self.last.replace((command, robot)) else { return };
         let driven = (robot.position - before.position).dot(&before.forward());
-        self.driving.add(elapsed, asked.speed * elapsed, driven, TRACKING_ERROR / 2.0, lag);
+        self.driving.add(elapsed, asked.speed * elapsed, driven, TRACKING_ERROR, lag);
         let turned = before.forward().perp(&robot.forward());
-        self.turning.add(elapsed, asked.turn_rate * elapsed, turned, ASKEW / 2.0, lag);
+        self.turning.add(elapsed, asked.turn_rate * elapsed, turned, ASKEW, lag);
     }
 
     /// What the base has failed to do. It stands until the base is seen to do that.

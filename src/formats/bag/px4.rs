@@ -3,7 +3,7 @@
 //! since 2020 the time of the sample, and then the position.
 
 use crate::formats::messages::from_cdr;
-use crate::formats::samples::resets::Estimator;
+use crate::formats::samples::estimator::Estimator;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Px4 {

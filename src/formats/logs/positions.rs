@@ -6,7 +6,7 @@
 
 use crate::formats::found::{Found, Frame};
 use crate::formats::hints::{Flag, Hints, TimeUnit};
-use crate::formats::samples::resets::Estimator;
+use crate::formats::samples::estimator::Estimator;
 use crate::formats::samples::{Author, Datum, Epoch, Samples};
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;

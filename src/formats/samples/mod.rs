@@ -9,11 +9,12 @@
 //! 4. `heights`: missing heights are filled in, and the ground is put at z = 0;
 //! 5. stamps that repeat are settled, and gaps and jumps are told of.
 
+pub(super) mod estimator;
 mod flight;
 mod glitches;
 pub(super) mod heights;
 pub(super) mod order;
-pub(super) mod resets;
+mod resets;
 
 use nalgebra::Point3;
 
@@ -23,7 +24,7 @@ use crate::model::flight::Vertex;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;
 use crate::text::counted;
-use resets::Resets;
+use estimator::Resets;
 
 /// Near enough to compare distances by.
 pub(super) const METRES_PER_DEGREE: f64 = 111_200.0;

@@ -7,6 +7,7 @@
 use nalgebra::{Point3, Vector3};
 
 use super::Samples;
+use super::estimator::Estimator;
 use crate::formats::found::Frame;
 use crate::model::home::Home;
 use crate::model::warnings::Warnings;
@@ -16,28 +17,6 @@ const STANDING: f64 = 1.0;
 /// The metres of a reset that is taken out. A smaller one is within the estimate's own error, so that
 /// neither side is known to be the truer, and a larger one is a damaged byte.
 const TAKEN_OUT: std::ops::Range<f64> = 1.0..100_000.0;
-
-/// What a message says of its estimator. What it does not say is NaN.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::formats) struct Estimator {
-    /// For each axis, the count of resets so far, and the step of the last.
-    pub counts: [f64; 3],
-    pub steps: [f64; 3],
-    /// The latitude and longitude of its origin.
-    pub origin: Option<[f64; 2]>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Resets {
-    /// Of the sample that is about to be pushed, and of the last one.
-    pub next: Option<Estimator>,
-    last: Option<Estimator>,
-    /// What is taken off each position.
-    shift: Vector3<f64>,
-    has_set_off: bool,
-    /// The number and the metres of each that was taken out.
-    found: Vec<(usize, f64)>,
-}
 
 impl Samples {
     /// Notes what the message that is pushed next says of its estimator.
