@@ -16,19 +16,28 @@ use crate::control::site_job::Map;
 use crate::formats::Reading;
 use crate::formats::poses::{Kind, Poses, frame_name};
 use crate::formats::site::SiteFiles;
-use crate::formats::site::grid::MapRules;
+use crate::formats::site::grid::{MapRules, MapUnknown};
 use crate::model::limits::MAX_SITE_CORNERS;
 use crate::model::options::{NOT_NEGATIVE, POSITIVE};
 use crate::model::site::Site;
 use crate::text::printable;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// It has no flattened field, since serde would then leave `site` for the options to take as well.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct SiteSettings {
     site: Option<String>,
     pub origin: Option<[f64; 2]>,
     pub obstacle_height: Option<f64>,
-    #[serde(flatten)]
-    pub map_rules: MapRules,
+    map_threshold: i8,
+    map_unknown: MapUnknown,
+}
+
+impl Default for SiteSettings {
+    fn default() -> Self {
+        let MapRules { map_threshold, map_unknown } = MapRules::default();
+        Self { site: None, origin: None, obstacle_height: None, map_threshold, map_unknown }
+    }
 }
 
 pub(super) const SPECS: [Spec; 5] = [
@@ -70,6 +79,10 @@ pub(super) const ROBOT_SIZE: [Spec; 2] = [
 ];
 
 impl SiteSettings {
+    pub fn map_rules(&self) -> MapRules {
+        MapRules { map_threshold: self.map_threshold, map_unknown: self.map_unknown }
+    }
+
     pub fn files(&self, road: Option<&str>) -> SiteFiles {
         let path = |name: Option<&str>| name.filter(|name| !name.is_empty()).map(Into::into);
         SiteFiles {
@@ -77,7 +90,7 @@ impl SiteSettings {
             road: path(road),
             origin: self.origin,
             obstacle_height: self.obstacle_height,
-            map_rules: self.map_rules,
+            map_rules: self.map_rules(),
         }
     }
 }

@@ -169,8 +169,8 @@ impl Parameters {
     }
 
     pub fn site_event(&self) -> Event {
-        let SiteSettings { obstacle_height, map_rules, .. } = self.site_settings;
-        Event::Site(SiteNews::Files(self.site.clone(), obstacle_height, map_rules))
+        let own = &self.site_settings;
+        Event::Site(SiteNews::Files(self.site.clone(), own.obstacle_height, own.map_rules()))
     }
 
     /// All that decides the plan in `plan_file`.
