@@ -10,7 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from released import ROOT, build_released
+from exported import exported
+from released import build_released
 
 RELEASED = "428902d"
 PASSES = 15
@@ -25,20 +26,7 @@ def milliseconds(command: list[str]) -> float:
 
 def main() -> None:
     print(f"50 vertices among 20 houses, beside commit {RELEASED} (target: 3 times faster)")
-    export = [
-        "cargo",
-        "bench",
-        "--locked",
-        "-q",
-        "--features",
-        "ros",
-        "--bench",
-        "speed",
-        "--",
-        "export",
-        "street",
-    ]
-    street = subprocess.run(export, check=True, capture_output=True, text=True, cwd=ROOT).stdout
+    street = exported("street")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         released = os.environ.get("PURSUER_RELEASED_SITE") or build_released(folder, RELEASED)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from exported import exported
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
@@ -48,21 +49,7 @@ def least_speed_by_lp(flight: Array, method: str) -> float:
 def beside_highs() -> None:
     print("least speed on 10,000 vertices, beside HiGHS (target: 1,000 times faster)")
     for shape in ("random", "dense"):
-        bench = [
-            "cargo",
-            "bench",
-            "-q",
-            "--features",
-            "ros",
-            "--bench",
-            "speed",
-            "--",
-            "export",
-            shape,
-        ]
-        lines = subprocess.run(
-            bench, check=True, capture_output=True, text=True, cwd=ROOT
-        ).stdout.splitlines()
+        lines = exported(shape).splitlines()
         ours, whole, speed = map(float, lines[0].split(","))
         flight = np.loadtxt(lines[1:], delimiter=",")
         for method in ("highs", "highs-ipm"):
