@@ -48,7 +48,7 @@ pub use model::flight::{Flight, FlightError};
 pub use model::limits::TOLERANCE;
 pub use model::options::{Ground, Objective, OptionError, Options, Profile};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
-pub use model::site::{Obstacle, Road, Site, SiteError};
+pub use model::site::{Obstacle, Road, Site, SiteError, Terrain};
 pub use model::violation::Violation;
 use planning::retime::Legs;
 pub use verifier::verify;

@@ -33,6 +33,15 @@ pub(crate) const MAX_OPTIMISED_VERTICES: usize = 1_000_000;
 /// The most corners in a site's obstacles, or in its road. They take about 400 MB.
 pub(crate) const MAX_SITE_CORNERS: usize = 4_000_000;
 
+/// The most heights in a terrain: 4,096 by 4,096. They take about 500 MB with their index.
+pub(crate) const MAX_TERRAIN_HEIGHTS: usize = 1 << 24;
+
+/// The least cell of a terrain, in metres. No wheel feels less.
+pub(crate) const MIN_TERRAIN_CELL: f64 = 0.001;
+
+/// The most blocks that stand for a cloud's obstacles. They take about 1 GB with their index.
+pub(crate) const MAX_CLOUD_BLOCKS: usize = 20_000_000;
+
 /// The least gap to an obstacle, in metres, whatever the options say. A gap of zero could not be
 /// told from passing through.
 pub(crate) const LEAST_GAP: f64 = 1e-3;

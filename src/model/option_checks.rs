@@ -2,7 +2,7 @@
 
 use super::limits::{MAX_COORDINATE, MIN_ROAD_WIDTH, TIE};
 use super::options::{
-    ANY, Ground, NOT_NEGATIVE, Objective, OptionError, Options, POSITIVE, check_range,
+    ANY, Ground, NOT_NEGATIVE, Objective, OptionError, Options, POSITIVE, SLOPES, check_range,
 };
 use super::tether::GRAVITY;
 use crate::numeric::rounding::{nearest_working, round};
@@ -27,6 +27,9 @@ impl Options {
         check_range("clearance", [self.clearance], NOT_NEGATIVE)?;
         check_range("robot_radius", [self.robot_radius], NOT_NEGATIVE)?;
         check_range("robot_height", [self.robot_height], POSITIVE)?;
+        check_range("uav_clearance", self.uav_clearance, NOT_NEGATIVE)?;
+        check_range("max_step", [self.max_step], NOT_NEGATIVE)?;
+        check_range("max_slope", [self.max_slope], SLOPES)?;
         check_range("road_width", [self.road_width], NOT_NEGATIVE)?;
         if self.tether_length <= self.margin {
             let cure = format!("keep it below `tether_length`, which is {}", self.tether_length);

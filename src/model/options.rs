@@ -29,7 +29,7 @@ pub enum Ground {
     /// To and fro on one straight track
     #[default]
     Line,
-    /// Anywhere on level ground; implies the variable profile, and ignores the track
+    /// Anywhere that it can drive; implies the variable profile, and ignores the track
     Plane,
     /// Along the site's road, or round it if it is a ring; implies the variable profile
     Road,
@@ -141,7 +141,7 @@ pub struct Options {
     #[serde(default = "dock_radius")]
     pub dock_radius: f64,
 
-    /// The obstacles and the road.
+    /// The obstacles, the road and the terrain.
     #[cfg_attr(feature = "cli", arg(skip))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub site: Option<Site>,
@@ -151,6 +151,10 @@ pub struct Options {
     #[cfg_attr(feature = "cli", arg(default_value_t = clearance()))]
     #[serde(default = "clearance")]
     pub clearance: f64,
+
+    /// The least gap between the drone itself and the site, if that is more than the tether's
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    pub uav_clearance: Option<f64>,
 
     /// The least gap between the robot's centre and an obstacle's footprint
     #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
@@ -163,6 +167,18 @@ pub struct Options {
     #[cfg_attr(feature = "cli", arg(default_value_t = robot_height()))]
     #[serde(default = "robot_height")]
     pub robot_height: f64,
+
+    /// What is no higher than this above the ground, or wholly below it, does not stop the robot
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = max_step()))]
+    #[serde(default = "max_step")]
+    pub max_step: f64,
+
+    /// Off a road, the robot keeps to terrain that is no steeper than this
+    #[cfg_attr(feature = "cli", arg(long, value_name = "DEGREES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t = max_slope()))]
+    #[serde(default = "max_slope")]
+    pub max_slope: f64,
 
     /// The robot's centre stays within half of this of the road, so that it can round corners
     #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
@@ -185,6 +201,14 @@ fn robot_radius() -> f64 {
 
 fn robot_height() -> f64 {
     1.0
+}
+
+fn max_step() -> f64 {
+    0.1
+}
+
+fn max_slope() -> f64 {
+    15.0
 }
 
 fn road_width() -> f64 {
@@ -228,6 +252,8 @@ impl OptionError {
 pub(crate) const POSITIVE: (f64, f64) = (1e-6, MAX_COORDINATE);
 /// The range of a length that may be zero.
 pub(crate) const NOT_NEGATIVE: (f64, f64) = (0.0, MAX_COORDINATE);
+/// The range of a slope, in degrees.
+pub(crate) const SLOPES: (f64, f64) = (0.0, 89.0);
 /// The range of a coordinate.
 pub(crate) const ANY: (f64, f64) = (-MAX_COORDINATE, MAX_COORDINATE);
 
@@ -267,8 +293,11 @@ impl Options {
             dock_radius: dock_radius(),
             site: None,
             clearance: clearance(),
+            uav_clearance: None,
             robot_radius: robot_radius(),
             robot_height: robot_height(),
+            max_step: max_step(),
+            max_slope: max_slope(),
             road_width: road_width(),
         }
     }

@@ -1,5 +1,7 @@
-//! The site: the obstacles that the robot and the tether must clear, and perhaps a road.
+//! The site: the obstacles that the robot and the tether must clear, and perhaps a road, terrain and a cloud.
 
+mod blocks;
+mod cloud;
 mod error;
 mod obstacle;
 mod prisms;
@@ -7,6 +9,7 @@ mod probe;
 mod road;
 mod shadows;
 mod surroundings;
+mod terrain;
 mod wander;
 
 use std::fmt;
@@ -14,6 +17,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use blocks::Block;
+pub(crate) use cloud::Cloud;
 pub use error::SiteError;
 use error::{VERSION, check_size};
 pub use obstacle::Obstacle;
@@ -23,8 +28,9 @@ pub(crate) use probe::Accuracy;
 pub use road::Road;
 pub(crate) use shadows::Sightline;
 pub(crate) use surroundings::{Look, Surroundings};
+pub use terrain::Terrain;
 
-/// Obstacles and perhaps a road, in the flight's frame. A clone shares them, and costs nothing.
+/// Obstacles, and perhaps a road and terrain, in the flight's frame. A clone shares them, and costs nothing.
 ///
 /// ```
 /// # use tethered_pursuer::{Obstacle, Road, Site};
@@ -44,6 +50,8 @@ pub(crate) use surroundings::{Look, Surroundings};
 pub struct Site {
     prisms: Arc<Prisms>,
     road: Option<Road>,
+    terrain: Option<Terrain>,
+    cloud: Option<Cloud>,
 }
 
 impl Site {
@@ -51,13 +59,33 @@ impl Site {
     pub fn new(obstacles: impl IntoIterator<Item = Obstacle>) -> Result<Self, SiteError> {
         let obstacles: Vec<Obstacle> = obstacles.into_iter().collect();
         check_size(obstacles.iter().flat_map(Obstacle::rings).map(<[_]>::len).sum())?;
-        Ok(Self { prisms: Arc::new(Prisms::new(obstacles)), road: None })
+        Ok(Self { prisms: Arc::new(Prisms::new(obstacles)), ..Self::default() })
     }
 
     /// The same obstacles with this road.
     #[must_use]
     pub fn with_road(self, road: Road) -> Self {
         Self { road: Some(road), ..self }
+    }
+
+    /// The same on this terrain. Without one the ground is level, at z = 0.
+    #[must_use]
+    pub fn with_terrain(self, terrain: Terrain) -> Self {
+        Self { terrain: Some(terrain), ..self }
+    }
+
+    /// The same with these obstacles of a point cloud, in place of any that it had.
+    pub(crate) fn with_cloud(self, cloud: Cloud) -> Self {
+        Self { cloud: (cloud.len() > 0).then_some(cloud), ..self }
+    }
+
+    /// The terrain, if there is one.
+    pub fn terrain(&self) -> Option<&Terrain> {
+        self.terrain.as_ref()
+    }
+
+    pub(crate) fn cloud(&self) -> Option<&Cloud> {
+        self.cloud.as_ref()
     }
 
     /// The obstacles, in the order in which they were given.
@@ -79,14 +107,16 @@ impl Site {
 impl PartialEq for Site {
     fn eq(&self, other: &Self) -> bool {
         let shared = Arc::ptr_eq(&self.prisms, &other.prisms);
-        self.road == other.road && (shared || self.obstacles() == other.obstacles())
+        (&self.road, &self.terrain, &self.cloud) == (&other.road, &other.terrain, &other.cloud)
+            && (shared || self.obstacles() == other.obstacles())
     }
 }
 
 impl fmt::Debug for Site {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut site = f.debug_struct("Site");
-        site.field("obstacles", &self.obstacles()).field("road", &self.road).finish()
+        site.field("obstacles", &self.obstacles()).field("road", &self.road);
+        site.field("terrain", &self.terrain).field("cloud", &self.cloud).finish()
     }
 }
 
@@ -99,14 +129,19 @@ struct Stored {
     road: Option<Road>,
     #[serde(default)]
     obstacles: Vec<Obstacle>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    terrain: Option<Terrain>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cloud: Option<Cloud>,
 }
 
 impl TryFrom<Stored> for Site {
     type Error = SiteError;
 
-    fn try_from(Stored { version, road, obstacles }: Stored) -> Result<Self, SiteError> {
+    fn try_from(stored: Stored) -> Result<Self, SiteError> {
+        let Stored { version, road, obstacles, terrain, cloud } = stored;
         match version.unwrap_or(VERSION) {
-            VERSION => Ok(Self { road, ..Self::new(obstacles)? }),
+            VERSION => Ok(Self { road, terrain, cloud, ..Self::new(obstacles)? }),
             version => Err(SiteError::Version { version }),
         }
     }
@@ -114,6 +149,8 @@ impl TryFrom<Stored> for Site {
 
 impl From<Site> for Stored {
     fn from(site: Site) -> Self {
-        Self { version: Some(VERSION), obstacles: site.obstacles().to_vec(), road: site.road }
+        let obstacles = site.obstacles().to_vec();
+        let Site { road, terrain, cloud, .. } = site;
+        Self { version: Some(VERSION), road, obstacles, terrain, cloud }
     }
 }

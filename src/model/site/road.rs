@@ -4,33 +4,56 @@ use std::fmt;
 use std::sync::Arc;
 
 use nalgebra::{Point2, Vector2};
-use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
+use rstar::{AABB, RTree};
 use serde::{Deserialize, Serialize};
 
 use super::error::{SiteError, check_size, checked};
 use crate::model::limits::TIE;
 
+/// A road that meets itself at heights that differ by more than this, in metres, passes over itself.
+const OVERPASS: f64 = 1.0;
+
 /// A polyline on which the robot drives. If its ends are equal it is a ring, and the robot may go
 /// round and round.
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "Vec<[f64; 2]>", into = "Vec<[f64; 2]>")]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Road(Arc<Shape>);
 
 struct Shape {
     points: Vec<[f64; 2]>,
+    /// The z of each point, if the road has its own.
+    heights: Option<Vec<f64>>,
     /// The s of each point.
     stations: Vec<f64>,
     /// Each piece, with the index of its first point.
     pieces: RTree<GeomWithData<Line<[f64; 2]>, usize>>,
 }
 
+fn apart(a: &[f64; 2], b: &[f64; 2]) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
 impl Road {
     /// The road through these points. One that repeats the point before is dropped.
     pub fn new(points: impl IntoIterator<Item = [f64; 2]>) -> Result<Self, SiteError> {
-        let apart = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
         let mut points = checked(points)?;
         points.dedup_by(|a, b| apart(a, b) <= TIE);
+        Self::through(points, None)
+    }
+
+    /// A road that has its own heights, as on a bridge, through `[x, y, z]` points. A robot on it is at the
+    /// height of its nearest point, whatever the terrain is. It must not pass over itself.
+    pub fn with_heights(points: impl IntoIterator<Item = [f64; 3]>) -> Result<Self, SiteError> {
+        let mut points: Vec<[f64; 3]> = points.into_iter().collect();
+        checked(points.iter().copied())?;
+        points.dedup_by(|a, b| apart(&[a[0], a[1]], &[b[0], b[1]]) <= TIE);
+        let (places, heights) = points.into_iter().map(|[x, y, z]| ([x, y], z)).unzip();
+        let road = Self::through(places, Some(heights))?;
+        road.check_overpasses().map(|()| road)
+    }
+
+    fn through(points: Vec<[f64; 2]>, heights: Option<Vec<f64>>) -> Result<Self, SiteError> {
         check_size(points.len())?;
         if points.len() < 2 {
             return Err(SiteError::ShortRoad);
@@ -40,12 +63,17 @@ impl Road {
             stations.push(stations[index] + apart(&ends[0], &ends[1]));
             pieces.push(GeomWithData::new(Line::new(ends[0], ends[1]), index));
         }
-        Ok(Self(Arc::new(Shape { points, stations, pieces: RTree::bulk_load(pieces) })))
+        Ok(Self(Arc::new(Shape { points, heights, stations, pieces: RTree::bulk_load(pieces) })))
     }
 
     /// Its points.
     pub fn points(&self) -> &[[f64; 2]] {
         &self.0.points
+    }
+
+    /// The z of each point, if it has heights of its own.
+    pub fn heights(&self) -> Option<&[f64]> {
+        self.0.heights.as_deref()
     }
 
     /// Its length, in metres; of a ring, once round.
@@ -107,7 +135,48 @@ impl Road {
         corners
     }
 
-    fn corner(&self, index: usize) -> Point2<f64> {
+    /// The pieces that may be within `by` of the box between two places, each as its first point's index.
+    pub(super) fn pieces_near(
+        &self,
+        [a, b]: [Point2<f64>; 2],
+        by: f64,
+    ) -> impl Iterator<Item = usize> {
+        let by = Vector2::repeat(by);
+        let around = AABB::from_corners((a.inf(&b) - by).into(), (a.sup(&b) + by).into());
+        self.0.pieces.locate_in_envelope_intersecting(&around).map(|piece| piece.data)
+    }
+
+    /// The share of a piece's line that is nearest to a point. It may be past the piece's ends.
+    pub(super) fn share_of(&self, piece: usize, point: Point2<f64>) -> f64 {
+        let step = self.corner(piece + 1) - self.corner(piece);
+        step.dot(&(point - self.corner(piece))) / step.norm_squared()
+    }
+
+    /// The point of a piece that is nearest to another, with the road's own height there or else zero.
+    pub(super) fn foot(&self, piece: usize, point: Point2<f64>) -> (Point2<f64>, f64) {
+        let share = self.share_of(piece, point).clamp(0.0, 1.0);
+        let height = self.heights().map_or(0.0, |z| z[piece] + (z[piece + 1] - z[piece]) * share);
+        (self.corner(piece).lerp(&self.corner(piece + 1), share), height)
+    }
+
+    fn check_overpasses(&self) -> Result<(), SiteError> {
+        for piece in 0..self.points().len() - 1 {
+            let ends = [piece, piece + 1].map(|index| self.corner(index));
+            for other in self.pieces_near(ends, TIE).filter(|&other| other > piece + 1) {
+                let sides = ends.map(|end| self.heading(other).perp(&(end - self.corner(other))));
+                let share = sides[0] / (sides[0] - sides[1]);
+                let place = ends[0].lerp(&ends[1], if share > 0.0 { share.min(1.0) } else { 0.0 });
+                let [(_, own), (met, others)] = [piece, other].map(|piece| self.foot(piece, place));
+                let apart = (own - others).abs();
+                if (met - place).norm() <= TIE && apart > OVERPASS {
+                    return Err(SiteError::Overpass { x: place.x, y: place.y, apart });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn corner(&self, index: usize) -> Point2<f64> {
         self.0.points[index].into()
     }
 
@@ -125,7 +194,7 @@ impl Road {
 
 impl PartialEq for Road {
     fn eq(&self, other: &Self) -> bool {
-        self.points() == other.points()
+        self.points() == other.points() && self.heights() == other.heights()
     }
 }
 
@@ -146,5 +215,32 @@ impl TryFrom<Vec<[f64; 2]>> for Road {
 impl From<Road> for Vec<[f64; 2]> {
     fn from(road: Road) -> Self {
         road.points().to_vec()
+    }
+}
+
+/// The JSON form, whose points all have two numbers, or all three.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Stored(Vec<Vec<f64>>);
+
+impl TryFrom<Stored> for Road {
+    type Error = SiteError;
+
+    fn try_from(Stored(points): Stored) -> Result<Self, SiteError> {
+        let wanted = points.first().map_or(2, |first| first.len().clamp(2, 3));
+        match points.iter().position(|point| point.len() != wanted) {
+            Some(index) => Err(SiteError::RoadPoint { index, count: points[index].len() }),
+            None if wanted == 2 => Self::new(points.iter().map(|at| [at[0], at[1]])),
+            None => Self::with_heights(points.iter().map(|at| [at[0], at[1], at[2]])),
+        }
+    }
+}
+
+impl From<Road> for Stored {
+    fn from(road: Road) -> Self {
+        let point = |(index, place): (usize, &[f64; 2])| {
+            place.iter().copied().chain(road.heights().map(|heights| heights[index])).collect()
+        };
+        Self(road.points().iter().enumerate().map(point).collect())
     }
 }
