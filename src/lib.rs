@@ -2,7 +2,7 @@
 //! the drone in reach, and the schedule with the fewest turns.
 //!
 //! [`plan`] is all that most callers need, and [`verify`] checks a schedule from elsewhere. Units
-//! are metres and seconds; z is up, and the ground is z = 0.
+//! are metres and seconds; z is up, and without a [`Terrain`] the ground is z = 0.
 //!
 //! | cargo feature | adds |
 //! |---|---|
@@ -48,7 +48,7 @@ pub use model::flight::{Flight, FlightError};
 pub use model::limits::TOLERANCE;
 pub use model::options::{Ground, Objective, OptionError, Options, Profile};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
-pub use model::site::{Obstacle, Road, Site, SiteError, Terrain};
+pub use model::site::{Hindrance, Obstacle, Road, Site, SiteError, Terrain};
 pub use model::violation::Violation;
 use planning::retime::Legs;
 pub use verifier::verify;

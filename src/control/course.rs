@@ -60,7 +60,9 @@ pub(crate) struct Course {
 }
 
 pub(super) fn is_at_ground_level(drone: Point3<f64>, rig: &Rig) -> bool {
-    rig.height_of(drone) < GROUND_LEVEL
+    // A drone may fly below a deck or a road that has its own heights, but not below level ground.
+    let is_below = !rig.is_level() && drone.z < rig.footing.height(drone.xy()) - GROUND_LEVEL;
+    rig.span(drone.xy(), drone).1 < GROUND_LEVEL && !is_below
 }
 
 impl Course {

@@ -5,7 +5,7 @@ use nalgebra::{Point2, Point3};
 use super::tuning::{GUARDED_SHARE, NOISE};
 use crate::model::limits::LEAST_GAP;
 use crate::model::problem::Problem;
-use crate::model::site::{Accuracy, Gap, Look};
+use crate::model::site::{Accuracy, Gap, Look, Surroundings};
 
 impl Problem {
     /// The part of the clearance that the guard keeps. None of the rig's sweep can be spared.
@@ -37,6 +37,22 @@ impl Problem {
     /// The tether's gap, or `enough` if it is more.
     pub(super) fn tether_gap(&self, robot: Point2<f64>, drone: Point3<f64>, enough: f64) -> f64 {
         self.near_tether(robot, drone, enough).map_or(enough, |gap| gap.distance)
+    }
+
+    /// How far the robot may be from here, up to `enough`, with the tether sure to keep `needed` from every
+    /// obstacle. The terrain is left out: it is close to every tether, and rises with the robot.
+    pub(super) fn leeway(
+        &self,
+        robot: Point2<f64>,
+        drone: Point3<f64>,
+        needed: f64,
+        enough: f64,
+    ) -> f64 {
+        let solids = Self {
+            surroundings: self.surroundings.as_ref().map(Surroundings::solids),
+            ..self.clone()
+        };
+        solids.tether_gap(robot, drone, enough + needed) - needed
     }
 
     /// The least gap of the robot's centre on a straight drive, or `enough` if it is more.

@@ -87,7 +87,10 @@ impl Modes {
     /// Whether the drone is leaving a line that the escort chose. The robot takes a new one when it has stopped.
     pub fn needs_new_line(&self, problem: &Problem, forecast: &Forecast) -> bool {
         let ahead = forecast.drone.after(HORIZON).position.xy();
-        let leash = STRAYING.max(LEASH_SHARE * problem.rig.reach_under(forecast.drone.position));
+        let leash = STRAYING.max(
+            LEASH_SHARE
+                * problem.rig.reach_from(forecast.drone.position.xy(), forecast.drone.position),
+        );
         self.is_own_line && self.track.is_some_and(|track| track.beside(ahead).abs() > leash)
     }
 }

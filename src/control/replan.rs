@@ -65,6 +65,8 @@ pub(crate) struct Attempt<'a> {
     options: Options,
     /// How far the solvers keep from where the tether is too flat.
     setback: f64,
+    /// How much more they keep from obstacles, and from the road's edges.
+    reserve: f64,
     planner: Planner,
 }
 
@@ -99,6 +101,7 @@ pub(crate) fn replan<'a>(
         flight: Cow::Borrowed(flight),
         options: options.clone(),
         setback: 0.0,
+        reserve: 0.0,
         planner: Planner { cancel: cancel.clone(), ..Planner::default() },
     };
     let Some(robot) = situation.robot else {
@@ -141,17 +144,9 @@ impl Attempt<'_> {
     /// much as the flight allows.
     fn solve_with_reserve(&self) -> Result<Planned, PlanError> {
         let options = &self.options;
-        let with = |share: f64| -> Result<Planned, PlanError> {
-            let reserve = TRACKING_ERROR * share;
-            let options = Options {
-                clearance: options.clearance + reserve,
-                robot_radius: options.robot_radius + reserve,
-                road_width: (options.road_width - 2.0 * reserve).max(options.road_width / 2.0),
-                ..options.clone()
-            };
-            let planned = Self { setback: options.margin * share, options, ..self.clone() }
-                .solve_with_recovery()?;
-            Ok(Planned { reserve, ..planned })
+        let with = |share: f64| {
+            let (setback, reserve) = (options.margin * share, TRACKING_ERROR * share);
+            Self { setback, reserve, ..self.clone() }.solve_with_recovery()
         };
         let has_flat_edge = options.margin > 0.0 && !options.rig().tether.is_plain();
         if !has_flat_edge && options.surroundings().is_none() && options.road().is_none() {
@@ -188,9 +183,12 @@ impl Attempt<'_> {
     }
 
     fn solve(&self, borrowed: f64) -> Result<Planned, PlanError> {
-        let Self { begins, flight, options, setback, planner } = self;
+        let Self { begins, flight, options, setback, reserve, planner } = self;
         let mut problem = Problem::new(options)?;
         problem.rig = problem.rig.set_back(*setback);
+        problem.clearance += reserve;
+        problem.robot_radius += reserve;
+        problem.road_width = (problem.road_width - 2.0 * reserve).max(problem.road_width / 2.0);
         let track = (problem.ground == Ground::Line)
             .then(|| problem.track_for(flight, planner.departure.direction));
         let departure =
@@ -205,7 +203,7 @@ impl Attempt<'_> {
                 Draft::from(schedule).verified(flight, &problem)?
             }
         };
-        Ok(Planned { begins: *begins, schedule, track, borrowed, reserve: 0.0 })
+        Ok(Planned { begins: *begins, schedule, track, borrowed, reserve: *reserve })
     }
 }
 
@@ -290,7 +288,7 @@ pub(crate) fn margin_at_risk(
         flight.vertices()[flight.after(now)..flight.after(until)].iter().map(|vertex| vertex.t);
     let steps = (0..=120).map(|step| now + (until - now) * f64::from(step) / 120.0);
     let Ok(problem) = &Problem::new(options) else { return false };
-    let &Problem { rig, clearance, robot_radius, .. } = problem;
+    let &Problem { ref rig, clearance, robot_radius, .. } = problem;
     vertices.chain(steps).any(|t| {
         let (robot, drone) = (scheduled(t) + offset, flight.position_at(t));
         rig.room(robot, drone) < -rig.margin / 2.0

@@ -65,9 +65,7 @@ impl SiteJob {
         if let Some((map, transform)) = &self.map {
             let mapped = (self.obstacles_of(map, transform * map.origin))
                 .map_err(|why| format!("the map: {why}"))?;
-            let both = Site::new(site.obstacles().iter().cloned().chain(mapped))
-                .map_err(|why| format!("the map: {why}"))?;
-            site = site.road().cloned().into_iter().fold(both, Site::with_road);
+            site = site.with_more(mapped).map_err(|why| format!("the map: {why}"))?;
         }
         if let Some((poses, transform)) = self.road {
             let points = poses.positions.iter().map(|position| (transform * position).xy().into());

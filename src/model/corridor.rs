@@ -43,7 +43,8 @@ pub(crate) struct Corridor<'a> {
 }
 
 impl<'a> Corridor<'a> {
-    pub fn new(flight: &'a Flight, track: Track, rig: Rig, start: Option<f64>) -> Self {
+    pub fn new(flight: &'a Flight, track: Track, rig: &Rig, start: Option<f64>) -> Self {
+        let rig = rig.for_open_ground();
         let (tether, flight) = (rig.tether, flight.split_for(&rig));
         let mut corridor = Self {
             gates: Vec::new(),
@@ -86,7 +87,7 @@ impl<'a> Corridor<'a> {
     }
 
     /// The corridor whose walls run straight between these gates, which span the flight.
-    pub fn through(flight: &'a Flight, rig: Rig, walls: Vec<Gate>, start: Option<f64>) -> Self {
+    pub fn through(flight: &'a Flight, rig: &Rig, walls: Vec<Gate>, start: Option<f64>) -> Self {
         let mut gates = walls.clone();
         if let Some(s) = start {
             gates[0] = Gate { t: 0.0, lo: s, hi: s };
@@ -94,7 +95,7 @@ impl<'a> Corridor<'a> {
         Self {
             gates,
             start,
-            rig,
+            rig: rig.clone(),
             in_reach: true,
             flight: Cow::Borrowed(flight),
             track: Track::X_AXIS,

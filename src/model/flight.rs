@@ -176,10 +176,12 @@ impl Flight {
     }
 
     /// The same flight with a vertex wherever it passes the dock's height, so that the tether's
-    /// reach is convex over each leg.
+    /// reach is convex over each leg. On uneven ground no vertex could make it so.
     pub(crate) fn split_for(&self, rig: &Rig) -> Cow<'_, Self> {
-        let Some(height) = rig.tether.dock_height() else { return Cow::Borrowed(self) };
-        let z = rig.anchor(self.vertices[0].position.xy()).z + height;
+        let Some(height) = rig.tether.dock_height().filter(|_| rig.is_level()) else {
+            return Cow::Borrowed(self);
+        };
+        let z = rig.lowest_anchor() + height;
         let crossing = |(a, b): (&Vertex, &Vertex)| {
             let (before, after) = (a.position.z - z, b.position.z - z);
             let t =

@@ -2,6 +2,7 @@
 
 pub(crate) mod corridor;
 pub(crate) mod departure;
+mod drone_gap;
 pub(crate) mod error;
 pub(crate) mod flight;
 #[cfg(feature = "files")]

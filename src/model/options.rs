@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::limits::MAX_COORDINATE;
+use crate::model::limits::{LEAST_GAP, MAX_COORDINATE};
 use crate::model::rig::{Hanging, Rig};
-use crate::model::site::{Road, Site, Surroundings};
+use crate::model::site::{Chassis, Footing, Needs, Road, Site, Surroundings};
 use crate::model::tether::GRAVITY;
 
 /// How the robot's speed may change along a track.
@@ -309,12 +309,30 @@ impl Options {
         let hanging =
             Hanging { sag, min_elevation: self.min_elevation, dock_radius: self.dock_radius };
         let [x, y, z] = self.anchor_offset;
-        Rig::new(self.tether_length, self.margin, [x, y, self.anchor_height + z].into(), hanging)
+        let mount = [x, y, self.anchor_height + z].into();
+        Rig::new(self.tether_length, self.margin, mount, hanging, self.footing())
     }
 
-    /// The site's obstacles, if it has any.
+    fn footing(&self) -> Footing {
+        Footing::of(self.road(), self.site.as_ref().and_then(Site::terrain))
+    }
+
+    /// The gap that the tether must keep, which is never zero and includes the rig's sweep.
+    pub(crate) fn swept_clearance(&self) -> f64 {
+        self.clearance.max(LEAST_GAP) + self.rig().sweep()
+    }
+
+    /// What is in the way on the site, if anything is.
     pub(crate) fn surroundings(&self) -> Option<Surroundings> {
-        self.site.as_ref()?.surroundings(self.robot_height)
+        let (max_step, height) = (self.max_step, self.robot_height);
+        self.site.as_ref()?.surroundings(Needs {
+            chassis: Chassis { footing: self.footing(), max_step, height },
+            robot_radius: self.robot_radius.max(LEAST_GAP),
+            max_slope: (self.ground != Ground::Road).then_some(self.max_slope),
+            is_on_terrain: self.road().is_none_or(|road| road.heights().is_none()),
+            clearance: self.swept_clearance(),
+            dock_radius: self.dock_radius,
+        })
     }
 
     /// The road, if the robot must keep to one.

@@ -36,6 +36,10 @@ pub(crate) struct Problem {
     /// includes the rig's sweep.
     pub clearance: f64,
     pub robot_radius: f64,
+    /// The gap that the drone itself must keep, if one was asked for.
+    pub uav_clearance: Option<f64>,
+    /// The ground's heights may be off by this much, so a drone that lands may be so far under them.
+    pub max_step: f64,
 }
 
 impl Problem {
@@ -54,7 +58,9 @@ impl Problem {
             sites_road: site.and_then(|site| site.road().cloned()),
             road_width: options.road_width,
             surroundings: options.surroundings(),
-            clearance: options.clearance.max(LEAST_GAP) + options.rig().sweep(),
+            clearance: options.swept_clearance(),
+            uav_clearance: options.uav_clearance,
+            max_step: options.max_step,
             robot_radius: options.robot_radius.max(LEAST_GAP),
         };
         if ground == Ground::Road && problem.road().is_none() {
@@ -69,7 +75,7 @@ impl Problem {
         self.sites_road.as_ref().filter(|_| self.ground == Ground::Road)
     }
 
-    /// Whether there is a road to keep to, or an obstacle to keep from.
+    /// Whether there is a road to keep to, or anything to keep from. There is on all uneven ground.
     pub fn has_site(&self) -> bool {
         self.road().is_some() || self.surroundings.is_some()
     }

@@ -1,7 +1,9 @@
 //! The answer: the robot's timed waypoints, and the figures that sum them up.
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::{Point2, Point3, Vector2};
 use serde::{Deserialize, Serialize};
+
+use super::site::Footing;
 
 /// From a waypoint the robot moves as p + vτ + aτ²/2 until the next. At the last it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,6 +15,9 @@ pub struct Waypoint {
     pub x: f64,
     /// Position, in the flight's frame.
     pub y: f64,
+    /// The ground's height there. [`plan`](crate::plan) gives it, and nothing reads it.
+    #[serde(default)]
+    pub z: f64,
     /// Departing velocity.
     pub vx: f64,
     /// Departing velocity.
@@ -30,7 +35,8 @@ impl Waypoint {
     #[inline]
     pub fn new(t: f64, [x, y]: [f64; 2], [vx, vy]: [f64; 2], [ax, ay]: [f64; 2]) -> Self {
         // Adding zero turns -0.0, which would be printed with its sign, into 0.0.
-        Self { t, x: x + 0.0, y: y + 0.0, vx: vx + 0.0, vy: vy + 0.0, ax: ax + 0.0, ay: ay + 0.0 }
+        let [x, y, vx, vy, ax, ay] = [x, y, vx, vy, ax, ay].map(|value| value + 0.0);
+        Self { t, x, y, z: 0.0, vx, vy, ax, ay }
     }
 
     #[inline]
@@ -55,6 +61,16 @@ impl Waypoint {
     #[inline]
     pub(crate) fn acceleration(&self) -> Vector2<f64> {
         Vector2::new(self.ax, self.ay)
+    }
+
+    /// Its place with the ground's height.
+    pub(crate) fn on_the_ground(&self) -> Point3<f64> {
+        Point3::new(self.x, self.y, self.z)
+    }
+
+    /// The same with the height of the ground.
+    pub(crate) fn on(self, footing: &Footing) -> Self {
+        Self { z: footing.height(self.position()) + 0.0, ..self }
     }
 
     /// The state that this waypoint's motion has reached at `t`.
@@ -142,6 +158,11 @@ impl Schedule {
     /// If `waypoints` has been emptied.
     pub fn position_at(&self, t: f64) -> [f64; 2] {
         state_at(&self.waypoints, t).position().into()
+    }
+
+    /// Whether any waypoint is on ground that is not at z = 0.
+    pub(crate) fn leaves_the_level(&self) -> bool {
+        self.waypoints.iter().any(|waypoint| waypoint.z != 0.0)
     }
 
     /// The schedule of these waypoints, with what the verifier found that they ask of the winch.

@@ -258,6 +258,11 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
+    /// A straight line, such as a leg of the drone.
+    pub fn straight([anchor, drone]: [Point3<f64>; 2]) -> Self {
+        Self { anchor, drone, distance: (drone - anchor).xy().norm(), hang: None }
+    }
+
     /// The point at a `share` of its length, from the anchor at 0 to the drone at 1.
     pub fn point(&self, share: f64) -> Point3<f64> {
         let chord = self.drone - self.anchor;

@@ -53,8 +53,16 @@ pub enum Violation {
     #[error("at t = {time:.3} s the tether is {gap:.7} m from {obstacle}, within `clearance`")]
     #[non_exhaustive]
     Clearance { time: f64, gap: f64, obstacle: String },
+    #[error("at t = {time:.3} s the drone is {gap:.7} m from {obstacle}, which is too close")]
+    #[non_exhaustive]
+    DroneClearance { time: f64, gap: f64, obstacle: String },
     #[error(
-        "from t = {time:.3} s the tether stays so close to `clearance` from an obstacle that it \
+        "at t = {time:.3} s the robot is on a slope of {slope:.4}° at ({x:.2}, {y:.2}), over `max_slope`"
+    )]
+    #[non_exhaustive]
+    Slope { time: f64, slope: f64, x: f64, y: f64 },
+    #[error(
+        "from t = {time:.3} s the schedule stays so close to a limit of the site, such as `clearance`, that it \
          cannot be proven clear; leave a millimetre more"
     )]
     #[non_exhaustive]

@@ -30,3 +30,22 @@ pub(crate) fn approach(
     }
     x
 }
+
+/// The shares from 0 to 1 between which a convex quadratic, with these coefficients from the highest, is
+/// not positive.
+pub(crate) fn not_positive([a, b, c]: [f64; 3]) -> Option<[f64; 2]> {
+    let [first, last] = [c <= 0.0, a + b + c <= 0.0];
+    if first && last {
+        return Some([0.0, 1.0]);
+    }
+    // This form of the roots holds as the quadratic becomes a line.
+    let q = -(b + (b * b - 4.0 * a * c).sqrt().copysign(b)) / 2.0;
+    let [near, far] = [c / q, q / a];
+    let is_inside = |share: &f64| (0.0..=1.0).contains(share);
+    let one = [near, far].into_iter().find(is_inside)?;
+    match (first, last) {
+        (true, _) => Some([0.0, if is_inside(&far) { one.max(far) } else { one }]),
+        (_, true) => Some([one, 1.0]),
+        _ => is_inside(&far).then(|| [one.min(far), one.max(far)]),
+    }
+}

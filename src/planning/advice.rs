@@ -267,7 +267,7 @@ impl Adviser<'_> {
 
     fn reaches_in_the_plane(&self, problem: &Problem) -> bool {
         let work = self.planner.work(Purpose::Trial);
-        Discs::new(self.flight, problem.rig, problem.start, work).is_some()
+        Discs::new(self.flight, &problem.rig, problem.start, work).is_some()
     }
 
     /// Options with which a tether that hangs too flat works. Most often it need only reach, which

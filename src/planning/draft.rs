@@ -27,9 +27,12 @@ impl Draft {
         Effort::of(&self.waypoints).speed
     }
 
-    pub fn verified(self, flight: &Flight, problem: &Problem) -> Result<Schedule, PlanError> {
+    pub fn verified(mut self, flight: &Flight, problem: &Problem) -> Result<Schedule, PlanError> {
         let demand = examine(flight, &self.waypoints, problem, self.velocity)
             .map_err(PlanError::Unverified)?;
+        for waypoint in &mut self.waypoints {
+            *waypoint = waypoint.on(&problem.rig.footing);
+        }
         Ok(Schedule::new(self.waypoints, self.bottleneck, demand, problem.rig.full_length))
     }
 }

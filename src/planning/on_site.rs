@@ -1,7 +1,7 @@
 //! Plans on a site. What plainly cannot be flown is refused first. Then the schedule for open ground
-//! is tried, since none is better if it is clear. Only then is there a search.
+//! is tried, since none is better if it is clear. Only then, or on uneven ground, is there a search.
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::{Point2, Point3, Vector2};
 
 use super::draft::Draft;
 use crate::model::departure::Departure;
@@ -10,12 +10,12 @@ use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::{MAX_OPTIMISED_VERTICES, MIN_ROAD_WIDTH, TIE, TOLERANCE};
 use crate::model::options::Ground;
 use crate::model::problem::{Limits, Problem};
-use crate::model::schedule::{Effort, Motion, Schedule};
-use crate::model::site::{Accuracy, Look, Road, Surroundings};
+use crate::model::schedule::{Effort, Motion, Schedule, state_at};
+use crate::model::site::{Accuracy, Hindrance, Look, Road, Surroundings};
 use crate::model::track::check_start;
 use crate::model::violation::Violation;
-use crate::numeric::bisection::Bracket;
-use crate::planning::open_ground::{discs, on_open_ground, out_of_reach};
+use crate::planning::open_ground::{corridor, discs, on_open_ground, out_of_reach};
+use crate::solver::both::both;
 use crate::solver::plane::{self, Discs, Surveys};
 use crate::solver::road::{self, Refusal, Route};
 use crate::solver::work::Work;
@@ -25,6 +25,10 @@ const SAMPLES: f64 = 2000.0;
 /// The acceleration, in m/s², with which corners are rounded for a robot that has no such limit. It
 /// is ten times what any tyre grips.
 const BOUNDLESS_ACCEL: f64 = 100.0;
+/// A lane is this share of the road's width from its middle.
+const LANE: f64 = 0.45;
+/// A tether grazes the ground if it has less room than this, in metres.
+const GRAZING: f64 = 0.05;
 
 pub(crate) fn solve(
     flight: &Flight,
@@ -40,7 +44,11 @@ pub(crate) fn solve(
     };
     // The flight may leave the tether's reach before that.
     let open = Problem { surroundings: None, ..problem.without_limits() };
-    match search(flight, &open, departure, work, surveys) {
+    let outcome = match open.road().is_some() {
+        true => search(flight, &open, departure, work, surveys).map(drop),
+        false => on_open_ground(flight, &open, departure, work).map(drop),
+    };
+    match outcome {
         Err(error @ PlanError::InvalidOption(_)) => Err(error),
         Err(error) if error.time().is_some_and(|time| Some(time) < refusal.time()) => Err(error),
         _ => Err(refusal),
@@ -54,20 +62,29 @@ fn search(
     work: Work,
     surveys: &Surveys,
 ) -> Result<Schedule, PlanError> {
+    let is_level = problem.rig.is_level();
     if let Some(road) = problem.road() {
+        // Level terrain changes nothing, unless the tether comes close to it.
+        if is_level && problem.surroundings.as_ref().is_some_and(|site| !site.has_obstacles()) {
+            let bare = Problem { surroundings: None, ..problem.clone() };
+            let schedule = on_road(flight, &bare, road, departure.velocity, work)?;
+            if let Ok(schedule) = Draft::from(schedule).verified(flight, problem) {
+                return Ok(unproven(schedule));
+            }
+        }
         return on_road(flight, problem, road, departure.velocity, work).map(unproven);
     }
-    let in_the_way =
+    if is_level {
         match on_open_ground(flight, problem, departure, work)?.verified(flight, problem) {
-            Err(
-                error @ PlanError::Unverified(
-                    Violation::Footprint { .. }
-                    | Violation::Clearance { .. }
-                    | Violation::Unproven { .. },
-                ),
-            ) => error,
+            Err(PlanError::Unverified(
+                Violation::Footprint { .. }
+                | Violation::Clearance { .. }
+                | Violation::Slope { .. }
+                | Violation::Unproven { .. },
+            )) => {}
             outcome => return outcome,
-        };
+        }
+    }
     if problem.ground == Ground::Plane {
         let known = along_the_sites_road(flight, problem, work);
         let motion = plane::solve_among_obstacles(
@@ -80,7 +97,12 @@ fn search(
         return Draft::new(motion, departure.velocity).verified(flight, problem).map(unproven);
     }
     let track = problem.track_for(flight, departure.direction);
-    let road = track.as_road(flight, problem.rig.tether.length).ok_or(in_the_way)?;
+    corridor(flight, problem, track)?;
+    let Some(road) = track.as_road(flight, problem.rig.tether.length) else {
+        return Err(PlanError::NotConverged {
+            status: "too little of the track is in reach".into(),
+        });
+    };
     let along = track.direction.dot(&departure.velocity);
     let route = follow(flight, problem, &road, along, work)?;
     Draft::new((route.waypoints, route.bottleneck), track.direction * along)
@@ -154,23 +176,56 @@ fn rounded(
     from(Some(road.point(s)), along)
 }
 
-/// The road's middle or, if it needs less speed, the same without a receiver's wander; with its route.
+/// The line within the road that needs the least speed, with its route: the middle, or the same without a
+/// receiver's wander. A tether that grazes the ground gains much from a step aside, so then both edges are tried too.
 fn slowest_line(
     flight: &Flight,
     problem: &Problem,
     road: &Road,
     work: Work,
 ) -> Result<(Road, Route), PlanError> {
-    let middle = follow(flight, problem, road, 0.0, work).map(|route| (road.clone(), route));
     let joined = problem.start.map(|start| road.nearest(start));
-    let Some(line) = road.without_wander(problem.road_width, joined) else { return middle };
     let on_line = Problem { start: joined.map(|s| road.point(s)), ..problem.clone() };
+    let along = |line: Option<Road>| {
+        let line = line?;
+        follow(flight, &on_line, &line, 0.0, work).ok().map(|route| (line, route))
+    };
     let speed = |route: &Route| Effort::of(&route.waypoints).speed;
-    match (follow(flight, &on_line, &line, 0.0, work), middle) {
-        (Ok(route), Ok((_, wandering))) if speed(&route) < speed(&wandering) => Ok((line, route)),
-        (Ok(route), Err(_)) => Ok((line, route)),
-        (_, middle) => middle,
+    let slower = |best: Result<(Road, Route), PlanError>, other: Option<(Road, Route)>| match (
+        other, best,
+    ) {
+        (Some(other), Ok((_, route))) if speed(&other.1) < speed(&route) => Ok(other),
+        (Some(other), Err(_)) => Ok(other),
+        (_, best) => best,
+    };
+    let middle = follow(flight, problem, road, 0.0, work).map(|route| (road.clone(), route));
+    let best = slower(middle, along(road.without_wander(problem.road_width, joined)));
+    let grazes = match &best {
+        Ok((_, route)) => grazes_the_ground(flight, problem, route),
+        Err(refusal) => matches!(refusal, PlanError::Blocked { hindrance: Hindrance::Terrain, .. }),
+    };
+    if !grazes || problem.road_width < MIN_ROAD_WIDTH {
+        return best;
     }
+    let lane = |side: f64| along(road.lane(side * LANE * problem.road_width, joined));
+    let (left, right) = both(|| lane(1.0), || lane(-1.0));
+    slower(slower(best, left), right)
+}
+
+/// Whether the tether is close above the terrain at a moment that forces the speed.
+fn grazes_the_ground(flight: &Flight, problem: &Problem, route: &Route) -> bool {
+    let grazes = |t: f64| {
+        let curve =
+            problem.rig.curve(state_at(&route.waypoints, t).position(), flight.position_at(t));
+        let accuracy = Accuracy { needed: problem.clearance, fineness: GRAZING / 10.0 };
+        let gap = problem.surroundings.as_ref()?.tether_gap(
+            &curve,
+            accuracy,
+            Look::within(problem.clearance + GRAZING),
+        );
+        gap.filter(|gap| gap.hindrance == Hindrance::Terrain)
+    };
+    route.bottleneck.is_some_and(|pair| grazes(pair.from).or_else(|| grazes(pair.to)).is_some())
 }
 
 /// The route along a road, or along a track that is given as one.
@@ -193,7 +248,7 @@ fn follow(
         Refusal::Other(error) => error,
         Refusal::OutOfReach(t) => {
             // The distance to a road is not convex along a leg, so the vertices alone do not tell.
-            let nearest = |shadow| road.point(road.nearest(shadow));
+            let nearest = |drone: Point3<f64>| road.point(road.nearest(drone.xy()));
             let mut error = out_of_reach(&sampled(flight), problem, nearest);
             if let PlanError::OutOfReach { time, position, .. }
             | PlanError::TooFlat { time, position, .. } = &mut error
@@ -229,8 +284,10 @@ fn plainly_blocked(flight: &Flight, problem: &Problem, site: &Surroundings) -> O
         |time: f64, part: Part, gap| PlanError::blocked(Some(site), time, part, &gap, true);
     let needed = problem.clearance - TOLERANCE / 4.0;
     let first = flight.vertices()[0].position;
-    let at_once =
-        site.segment_gap([first; 2], Look::within(needed)).map(|gap| proven(0.0, Part::Drone, gap));
+    let drones = problem.first_in_the_way(flight).map(|(time, gap)| proven(time, Part::Drone, gap));
+    if drones.as_ref().is_some_and(|refusal| refusal.time() == Some(0.0)) {
+        return drones;
+    }
     let at_start = || {
         let start = problem.start?;
         let radius = problem.robot_radius - TOLERANCE / 4.0;
@@ -247,12 +304,5 @@ fn plainly_blocked(flight: &Flight, problem: &Problem, site: &Surroundings) -> O
             .map(|gap| proven(0.0, Part::Robot, gap))
             .or_else(|| Some(proven(0.0, Part::Tether, tether()?)))
     };
-    let on_a_leg = |(a, b): (&Vertex, &Vertex)| {
-        let until =
-            |t: f64| site.segment_gap([a.position, a.towards(b, t)], Look::from_outside(needed));
-        until(b.t)?;
-        let time = Bracket { good: a.t, bad: b.t }.halved(40, |t| until(t).is_none()).bad;
-        Some(proven(time, Part::Drone, until(time)?))
-    };
-    at_once.or_else(at_start).or_else(|| flight.legs().find_map(on_a_leg))
+    at_start().or(drones)
 }

@@ -44,8 +44,16 @@ pub(crate) fn discs<'a>(
     problem: &Problem,
     work: Work<'a>,
 ) -> Result<Discs<'a>, PlanError> {
-    Discs::new(flight, problem.rig, problem.start, work)
-        .ok_or_else(|| out_of_reach(flight, problem, |shadow| shadow))
+    // On uneven ground the discs hold more than is in reach.
+    let rig = &problem.rig;
+    let is_in_reach = |drone: Point3<f64>| {
+        rig.room(drone.xy(), drone) >= -TIE || rig.room(rig.best_place(drone), drone) >= -TIE
+    };
+    Discs::new(flight, rig, problem.start, work)
+        .filter(|_| {
+            rig.is_level() || flight.vertices().iter().all(|vertex| is_in_reach(vertex.position))
+        })
+        .ok_or_else(|| out_of_reach(flight, problem, |drone| problem.rig.best_place(drone)))
 }
 
 /// The corridor over a track, if the drone never leaves its reach.
@@ -55,10 +63,10 @@ pub(crate) fn corridor<'a>(
     track: Track,
 ) -> Result<Corridor<'a>, PlanError> {
     let start = problem.start.map(|start| track.join(start)).transpose()?;
-    let corridor = Corridor::new(flight, track, problem.rig, start);
+    let corridor = Corridor::new(flight, track, &problem.rig, start);
     let drone = flight.vertices()[0].position;
     if !corridor.in_reach || problem.start.is_some_and(|at| problem.rig.room(at, drone) < -TIE) {
-        return Err(out_of_reach(flight, problem, |shadow| track.point(track.nearest(shadow))));
+        return Err(out_of_reach(flight, problem, |drone| track.point(track.nearest(drone.xy()))));
     }
     Ok(corridor)
 }
@@ -67,14 +75,15 @@ pub(crate) fn corridor<'a>(
 pub(crate) fn out_of_reach(
     flight: &Flight,
     problem: &Problem,
-    nearest: impl Fn(Point2<f64>) -> Point2<f64>,
+    nearest: impl Fn(Point3<f64>) -> Point2<f64>,
 ) -> PlanError {
     let (flight, tether) = (flight.split_for(&problem.rig), problem.rig.tether);
     let vertices = flight.vertices();
     // The robot must reach from where it stands, and from where it joins the track.
-    let starts = problem.start.into_iter().flat_map(|start| [start, nearest(start)]);
+    let joined = |start: Point2<f64>| nearest(problem.rig.anchor(start));
+    let starts = problem.start.into_iter().flat_map(|start| [start, joined(start)]);
     let at_start = starts.map(|start| (start, vertices[0].position));
-    let on_the_way = vertices.iter().map(|v| (nearest(v.position.xy()), v.position));
+    let on_the_way = vertices.iter().map(|v| (nearest(v.position), v.position));
     let (mut shortfall, mut sinks) = (0.0_f64, false);
     for (robot, drone) in at_start.clone().chain(on_the_way) {
         let (distance, height) = problem.rig.span(robot, drone);
@@ -82,7 +91,7 @@ pub(crate) fn out_of_reach(
         sinks |= tether.room_to_sink(distance, height) < -TIE;
     }
 
-    let room = |drone: Point3<f64>| problem.rig.room(nearest(drone.xy()), drone);
+    let room = |drone: Point3<f64>| problem.rig.room(nearest(drone), drone);
     let starts_well = at_start.clone().all(|(robot, drone)| problem.rig.room(robot, drone) >= -TIE);
     let mut time = 0.0;
     let failing = vertices.iter().position(|vertex| room(vertex.position) < -TIE / 2.0);

@@ -148,7 +148,7 @@ fn factors(
             let track = problem.track_for(flight, planner.departure.direction);
             corridor(flight, problem, track).ok().map(|corridor| Discs::along(corridor, work))
         }
-        Ground::Plane => Discs::new(flight, problem.rig, problem.start, work),
+        Ground::Plane => Discs::new(flight, &problem.rig, problem.start, work),
         _ => None,
     };
     discs.and_then(|discs| plane::slowing(&discs, flight, speed)).unwrap_or(factors)

@@ -51,7 +51,8 @@ impl Planner {
         // A start is moved onto the road, so it bounds nothing.
         let start = problem.start.filter(|_| problem.ground != Ground::Road);
         let open = Problem { surroundings: None, ground, start, ..problem.without_limits() };
-        self.trial(flight, &open).map_or(0.0, |route| route.speed())
+        let trial = on_open_ground(flight, &open, &self.departure, self.work(Purpose::Trial));
+        trial.map_or(0.0, |route| route.speed())
     }
 
     pub(super) fn work(&self, purpose: Purpose) -> Work<'_> {

@@ -99,12 +99,18 @@ pub(crate) fn write_csv(
     schedule: &Schedule,
     home: Option<Home>,
 ) -> io::Result<()> {
-    writeln!(out, "t,x,y,vx,vy,ax,ay{}", if home.is_some() { ",lat,lon" } else { "" })?;
+    let (has_home, has_z) = (home.is_some(), schedule.leaves_the_level());
+    let more =
+        [(has_home, ",lat,lon"), (has_z, ",z")].map(|(has, names)| if has { names } else { "" });
+    writeln!(out, "t,x,y,vx,vy,ax,ay{}", more.concat())?;
     for waypoint in &schedule.waypoints {
-        let Waypoint { t, x, y, vx, vy, ax, ay } = waypoint;
+        let Waypoint { t, x, y, z, vx, vy, ax, ay } = waypoint;
         write!(out, "{t},{x},{y},{vx},{vy},{ax},{ay}")?;
         if let Some([lat, lon]) = home.map(|home| home.geographic(waypoint.position())) {
             write!(out, ",{lat},{lon}")?;
+        }
+        if has_z {
+            write!(out, ",{z}")?;
         }
         writeln!(out)?;
     }

@@ -52,18 +52,25 @@ pub(crate) fn write(
     if home.is_some() {
         write!(out, " {:>12} {:>13}", "lat", "lon")?;
     }
+    let has_z = schedule.leaves_the_level();
+    if has_z {
+        write!(out, " {:>10}", "z (m)")?;
+    }
     writeln!(out)?;
     for waypoint in &schedule.waypoints {
         // Rounding first keeps a tiny negative number from printing as -0.000.
-        let Waypoint { t, x, y, vx, vy, ax, ay } = *waypoint;
-        let [x, y, vx, vy, ax, ay] =
-            [x, y, vx, vy, ax, ay].map(|v| if v.abs() < 5e-4 { 0.0 } else { v });
+        let Waypoint { t, x, y, z, vx, vy, ax, ay } = *waypoint;
+        let [x, y, z, vx, vy, ax, ay] =
+            [x, y, z, vx, vy, ax, ay].map(|v| if v.abs() < 5e-4 { 0.0 } else { v });
         write!(out, "{t:10.3} {x:12.3} {y:12.3} {vx:9.3} {vy:9.3}")?;
         if ramps {
             write!(out, " {ax:10.3} {ay:10.3}")?;
         }
         if let Some([lat, lon]) = home.map(|home| home.geographic(waypoint.position())) {
             write!(out, " {lat:12.7} {lon:13.7}")?;
+        }
+        if has_z {
+            write!(out, " {z:10.3}")?;
         }
         writeln!(out)?;
     }

@@ -32,10 +32,6 @@ pub(super) fn point(at: Point3<f64>) -> Point {
     Point { x: at.x, y: at.y, z: at.z }
 }
 
-pub(super) fn on_ground(at: Point2<f64>) -> Point3<f64> {
-    Point3::new(at.x, at.y, 0.0)
-}
-
 pub(super) fn pose(at: Point3<f64>, heading: f64) -> Pose {
     let (z, w) = (heading / 2.0).sin_cos();
     Pose { position: point(at), orientation: Quaternion { x: 0.0, y: 0.0, z, w } }
@@ -76,17 +72,17 @@ impl StampedSchedule {
         let mut poses: Vec<(&Waypoint, Pose)> = (poses.into_iter().rev())
             .map(|(w, way)| {
                 heading = way.map_or(heading, |way| way.y.atan2(way.x));
-                (w, pose(on_ground(w.position()), heading))
+                (w, pose(w.on_the_ground(), heading))
             })
             .collect();
 
         if let (Some(turn), [first, last]) = (self.turn, &mut poses[..]) {
-            [first.1, last.1] = turn.map(|heading| pose(on_ground(first.0.position()), heading));
+            [first.1, last.1] = turn.map(|heading| pose(first.0.on_the_ground(), heading));
         }
 
         let trajectory_point = |(w, pose): &(&Waypoint, Pose)| {
             let Time { sec, nanosec } = stamp(later(0, w.t));
-            let translation = Vector3 { x: w.x, y: w.y, z: 0.0 };
+            let translation = Vector3 { x: w.x, y: w.y, z: w.z };
             MultiDOFJointTrajectoryPoint {
                 transforms: vec![Transform { translation, rotation: pose.orientation.clone() }],
                 velocities: vec![twist(w.velocity(), 0.0)],

@@ -5,17 +5,18 @@ use r2r::geometry_msgs::msg::Vector3;
 use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
-use super::convert::{header, on_ground, point, pose};
+use super::convert::{header, point, pose};
 use crate::control::job::Answer;
 use crate::control::machine::View;
 use crate::model::options::Options;
 use crate::model::schedule::{state_at, turn_times};
-use crate::model::site::Site;
+use crate::model::site::{Footing, Site};
 
 // The constants of visualization_msgs/Marker.
 const LINE_STRIP: i32 = 4;
 const LINE_LIST: i32 = 5;
 const SPHERE_LIST: i32 = 7;
+const POINTS: i32 = 8;
 const DELETE: i32 = 2;
 const DELETE_ALL: i32 = 3;
 
@@ -29,6 +30,9 @@ const RED: [f32; 3] = [0.84, 0.1, 0.0];
 const MAX_POINTS: usize = 1000;
 /// The most sides of obstacles that are shown.
 const MAX_SIDES: usize = 5000;
+/// The most lines each way in the terrain's net, and the most blocks of a cloud that are shown.
+const NET_LINES: usize = 80;
+const MAX_BLOCKS: usize = 30_000;
 
 fn marker(
     frame: &str,
@@ -58,9 +62,10 @@ pub(super) fn of_view(View { frame, options, answer }: &View, clear: bool) -> Ma
         .then(|| Marker { action: DELETE_ALL, ..Marker::default() })
         .into_iter()
         .collect();
-    markers.extend(answer.iter().flat_map(|answer| of_schedule(frame, answer)));
+    markers.extend(answer.iter().flat_map(|answer| of_schedule(frame, options, answer)));
     if let Some(site) = &options.site {
         markers.extend(of_site(frame, site));
+        markers.extend(of_scan(frame, site));
         markers.extend(answer.iter().map(|answer| tethers(frame, options, answer)));
     }
     MarkerArray { markers }
@@ -70,13 +75,20 @@ fn thinned<T>(items: &[T]) -> impl Iterator<Item = &T> {
     items.iter().step_by(items.len().div_ceil(MAX_POINTS)).chain(items.last())
 }
 
-fn of_schedule(frame: &str, answer: &Answer) -> [Marker; 3] {
+fn of_schedule(frame: &str, options: &Options, answer: &Answer) -> [Marker; 3] {
     let waypoints = &answer.planned.schedule.waypoints;
     let flown = thinned(answer.flight.vertices()).map(|vertex| vertex.position);
-    let driven = thinned(waypoints).map(|waypoint| on_ground(waypoint.position()));
-    let turns = turn_times(waypoints)
-        .take(MAX_POINTS)
-        .map(|t| on_ground(state_at(waypoints, t).position()));
+    let footing = options.rig().footing;
+    let place = |t: f64| state_at(waypoints, t).on(&footing).on_the_ground();
+    // A straight drive rises and falls with the ground.
+    let mut times: Vec<f64> = thinned(waypoints).map(|waypoint| waypoint.t).collect();
+    if !footing.is_level() {
+        let step = answer.planned.schedule.duration / MAX_POINTS as f64;
+        times.extend((0..MAX_POINTS).map(|index| step * index as f64));
+        times.sort_by(f64::total_cmp);
+    }
+    let driven = times.into_iter().map(place);
+    let turns = turn_times(waypoints).take(MAX_POINTS).map(place);
     [
         marker(frame, "flight", (LINE_STRIP, 0.08), BLUE, flown),
         marker(frame, "track", (LINE_STRIP, 0.15), GREEN, driven),
@@ -99,14 +111,41 @@ fn of_site(frame: &str, site: &Site) -> [Marker; 2] {
                 .map(|(&[x, y], z)| Point3::new(x, y, z))
         })
     });
-    let road = site
-        .road()
-        .into_iter()
-        .flat_map(|road| thinned(road.points()))
-        .map(|&at| on_ground(at.into()));
+    let footing = Footing::of(site.road(), site.terrain());
+    let road = (site.road().into_iter().flat_map(|road| thinned(road.points())))
+        .map(|&[x, y]| Point3::new(x, y, footing.height([x, y].into())));
     [
         marker(frame, "obstacles", (LINE_LIST, 0.05), GREY, edges.take(6 * MAX_SIDES)),
         marker(frame, "road", (LINE_STRIP, 0.3), GREY, road),
+    ]
+}
+
+/// The terrain as a net, and the tops of the cloud's blocks as points, both thinned. What the site lacks is deleted.
+fn of_scan(frame: &str, site: &Site) -> [Marker; 2] {
+    let mut net = Vec::new();
+    if let Some(terrain) = site.terrain() {
+        let ([columns, rows], [x, y], cell) = (terrain.size(), terrain.origin(), terrain.cell());
+        let step = columns.max(rows).div_ceil(NET_LINES);
+        let node = |i: usize, j: usize| {
+            let z = (i < columns && j < rows).then(|| terrain.node([i, j]))??;
+            Some(Point3::new(x + i as f64 * cell, y + j as f64 * cell, z))
+        };
+        for (i, j) in
+            (0..rows).step_by(step).flat_map(|j| (0..columns).step_by(step).map(move |i| (i, j)))
+        {
+            let lines = [node(i + step, j), node(i, j + step)].map(|next| node(i, j).zip(next));
+            net.extend(lines.into_iter().flatten().flat_map(<[Point3<f64>; 2]>::from));
+        }
+    }
+    let tops = site.cloud().into_iter().flat_map(|cloud| {
+        let top = |[least, most]: [Point3<f64>; 2]| {
+            least.xy().lerp(&most.xy(), 0.5).coords.push(most.z).into()
+        };
+        cloud.blocks().step_by(cloud.len().div_ceil(MAX_BLOCKS)).map(top)
+    });
+    [
+        marker(frame, "terrain", (LINE_LIST, 0.03), GREY, net),
+        marker(frame, "cloud", (POINTS, 0.15), GREY, tops),
     ]
 }
 

@@ -18,7 +18,7 @@ use crate::formats::poses::{Kind, Poses, frame_name};
 use crate::formats::site::SiteFiles;
 use crate::formats::site::grid::{MapRules, MapUnknown};
 use crate::model::limits::MAX_SITE_CORNERS;
-use crate::model::options::{NOT_NEGATIVE, POSITIVE};
+use crate::model::options::{NOT_NEGATIVE, POSITIVE, SLOPES};
 use crate::model::site::Site;
 use crate::text::printable;
 
@@ -65,7 +65,13 @@ pub(super) const SPECS: [Spec; 5] = [
         "What a map's unknown cells are, and all outside it.",
     ),
 ];
-pub(super) const ROBOT_SIZE: [Spec; 2] = [
+pub(super) const ROBOT_SIZE: [Spec; 4] = [
+    Spec::new("max_slope", Number(SLOPES), "The steepest terrain off a road, in degrees."),
+    Spec::new(
+        "max_step",
+        Number(NOT_NEGATIVE),
+        "The robot drives over what is no higher than this, in m.",
+    ),
     Spec::new(
         "robot_radius",
         Number(NOT_NEGATIVE),

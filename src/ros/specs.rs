@@ -1,6 +1,6 @@
 //! The descriptions of parameters that more than one node has.
 
-use super::shell::parameters::Kind::{Flag, Number, Offset, Text};
+use super::shell::parameters::Kind::{Choice, Flag, Number, Offset, Text};
 use super::shell::parameters::Spec;
 use crate::control::robot::LAG_RANGE;
 use crate::control::settings::UAV_LAG_RANGE;
@@ -15,6 +15,10 @@ pub(super) const ANCHOR_HEIGHT: Spec =
     Spec::new("anchor_height", Number(NOT_NEGATIVE), "The height of the tether's lower end, in m.");
 pub(super) const ANCHOR_OFFSET: Spec =
     Spec::new("anchor_offset", Offset, "From the robot's centre to that end, in the base's frame.");
+pub(super) const GROUND: Spec =
+    Spec::new("ground", Choice(&["line", "plane", "road"]), "Where the robot may drive.");
+pub(super) const ROAD: Spec =
+    Spec::new("road", Text, "A file of the road, in place of the site's.").optional();
 pub(super) const BASE_FRAME: Spec =
     Spec::new("base_frame", Text, "The frame of the robot's base, to which odometry is carried.");
 pub(super) const MAX_SPEED: Spec =

@@ -6,6 +6,8 @@
 //! miss nothing: sphere tracing (Hart, 1996). Close to an obstacle those strides would shrink to
 //! nothing. Routes therefore keep a few millimetres more than they must, the pad, which pays for a
 //! least stride. The verifier has the last word.
+//!
+//! On uneven ground the reach is no disc, so it is a part of the room wherever the robot drives.
 
 use nalgebra::{Point2, Point3, Vector2};
 
@@ -15,7 +17,7 @@ use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
-use crate::model::site::{Accuracy, Gap, Look, Road};
+use crate::model::site::{Accuracy, Gap, Hindrance, Look, Road};
 
 /// What a route keeps over each clearance, in metres. One that keeps half of it is clear.
 pub(super) const PAD: f64 = 0.004;
@@ -23,6 +25,9 @@ pub(super) const PAD: f64 = 0.004;
 const VERGE: f64 = 0.04;
 /// Of a stretch of a route that is not clear, the worst moment in each such length is reported.
 const MISS_SPACING: f64 = 0.5;
+
+/// Within this much room of the reach's edge, in metres, the way out is worked out on uneven ground.
+const CLOSE: f64 = 0.1;
 
 /// What bounds the robot, beside the obstacles.
 #[derive(Clone, Copy)]
@@ -123,17 +128,27 @@ impl<'a> Free<'a> {
             let within = needed + room.stride;
             let gap = site.robot_gap([robot; 2], Look { within, may_be_inside });
             if let Some(gap) = gap {
-                let (stride, cause) =
-                    (stride(gap.distance, needed), Cause { part: Part::Robot, gap });
+                let (stride, cause) = (stride(gap, needed), Cause { part: Part::Robot, gap });
                 room.narrow(gap.distance - needed - moment.pad, stride, gap.away.xy(), Some(cause));
             }
         }
+        let rig = &self.problem.rig;
+        if !rig.is_level() {
+            let value = rig.room(robot, moment.drone) - moment.pad;
+            let is_close = value < room.value && value.abs() < CLOSE;
+            let inwards = if is_close {
+                rig.room_gradient(robot, moment.drone)
+            } else {
+                moment.drone.xy() - robot
+            };
+            room.narrow(value, self.sight, inwards, None);
+        }
         match self.bounds {
-            Bounds::Nothing => {}
-            Bounds::Reach => {
+            Bounds::Reach if rig.is_level() => {
                 let inwards = moment.drone.xy() - robot;
                 room.narrow(moment.reach - inwards.norm() - moment.pad, self.sight, inwards, None);
             }
+            Bounds::Nothing | Bounds::Reach => {}
             Bounds::Verge(road) => {
                 let inwards = road.point(road.nearest(robot)) - robot;
                 let half = self.problem.road_width / 2.0;
@@ -162,7 +177,9 @@ impl<'a> Free<'a> {
             let value = gap.distance - needed - moment.pad;
             let value = if is_drones && gap.distance > 0.0 { value.max(0.0) } else { value };
             let cause = Cause { part: Part::Tether, gap };
-            room.narrow(value, stride(gap.distance, needed), gap.away.xy(), Some(cause));
+            // The anchor rises as the robot drives uphill.
+            let away = gap.away.xy() + self.problem.rig.footing.gradient(robot) * gap.away.z;
+            room.narrow(value, stride(gap, needed), away, Some(cause));
         }
         room
     }
@@ -213,7 +230,8 @@ impl<'a> Free<'a> {
                 // A ramp bows out from its chord, by no more than a quarter of the room.
                 let bowed = (2.0 * (room.value.abs() + moment.pad.max(PAD / 100.0)) / accel).sqrt();
                 let step = (room.stride / fastest.max(speed)).min(bowed);
-                t = (t + step).max(t.next_up()).min(end);
+                let next = (t + step).max(t.next_up()).min(end);
+                t = if is_clear { self.in_reach_until(from, [t, next.min(until)]) } else { next };
                 if t >= until {
                     break;
                 }
@@ -222,15 +240,46 @@ impl<'a> Free<'a> {
         true
     }
 
+    /// The end of a step, or a sooner time if uneven ground may take the drone out of reach in between.
+    fn in_reach_until(&self, robot: &Waypoint, [from, mut to]: [f64; 2]) -> f64 {
+        let rig = &self.problem.rig;
+        if rig.is_level() || to <= from {
+            return to;
+        }
+        let at = |t: f64| {
+            let place = robot.advanced_to(t).position();
+            (place, Vector2::from(<[f64; 2]>::from(rig.span(place, self.flight.position_at(t)))))
+        };
+        let (first, span) = at(from);
+        let room = rig.tether.room(span.x, span.y);
+        // The reach is convex, but for the notch where the dock meets the least elevation.
+        let notch =
+            rig.tether.dock_height().map(|height| Vector2::new(rig.hanging.dock_radius, height));
+        let to_notch =
+            notch.map_or(f64::INFINITY, |notch| (notch - span).norm().max(room).max(PAD) / 2.0);
+        loop {
+            let ((last, other), bulge) =
+                (at(to), robot.acceleration().norm() * (to - from).powi(2) / 8.0);
+            let least = room.min(rig.tether.room(other.x, other.y).max(0.0)).max(PAD / 2.0);
+            let is_sure = rig.footing.strays([first, last], bulge) + bulge <= least
+                && (other - span).norm() <= to_notch;
+            if is_sure || to - from < TIE {
+                return to;
+            }
+            to = from.midpoint(to);
+        }
+    }
+
     /// The first thing that is in the way at `t` of a robot that goes through these places.
     pub fn blame(&self, t: f64, places: impl Iterator<Item = Point2<f64>>) -> Option<Cause> {
-        let (moment, unbounded) = (self.at(t), Self { bounds: Bounds::Nothing, ..*self });
+        let (moment, rig) = (self.at(t), &self.problem.rig);
         let site = self.problem.surroundings.as_ref()?;
         let needed = self.problem.robot_radius + moment.pad;
         let in_the_way = |place: Point2<f64>| {
             let footprint = site.robot_gap([place; 2], Look::within(needed));
-            let in_reach = (moment.drone.xy() - place).norm() <= moment.reach;
-            let room = in_reach.then(|| unbounded.room(place, &moment, true));
+            let in_reach =
+                (moment.drone.xy() - place).norm() <= rig.reach_from(place, moment.drone);
+            let room = in_reach.then(|| self.tether_room(place, &moment, true));
             let tether = room.filter(|room| room.value < 0.0).and_then(|room| room.cause);
             footprint.map(|gap| Cause { part: Part::Robot, gap }).or(tether)
         };
@@ -243,9 +292,13 @@ impl<'a> Free<'a> {
 }
 
 /// How far a point may go straight, from this `gap` to one of half the pad over what is `needed`,
-/// and be sure to keep that: the two tangents to the ball of that radius, less a tenth for curves.
-fn stride(gap: f64, needed: f64) -> f64 {
-    0.9 * ((gap * gap - needed * needed).abs().sqrt() + (needed * PAD).sqrt())
+/// and be sure to keep that: the two tangents to the ball of that radius, less a tenth for curves. The terrain
+/// has sharp edges, and no such ball.
+fn stride(Gap { distance, hindrance, .. }: Gap, needed: f64) -> f64 {
+    match hindrance {
+        Hindrance::Terrain | Hindrance::SteepGround => (distance - needed).abs() + PAD / 2.0,
+        _ => 0.9 * ((distance * distance - needed * needed).abs().sqrt() + (needed * PAD).sqrt()),
+    }
 }
 
 /// Goes from a place that has the room `first` towards another, along any path of unit speed, and

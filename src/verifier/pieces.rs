@@ -1,7 +1,8 @@
 //! Cuts the motion at every vertex and waypoint, into pieces over which the tether's vector, from
-//! the anchor to the drone, follows a line or a parabola.
+//! the anchor to the drone, follows a line or a parabola. On uneven ground the vector is from the
+//! anchor's least height, and [`Piece::raised`] makes up for that.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point2, Point3, Vector3};
 
 use crate::model::flight::{Flight, Vertex};
 use crate::model::rig::Rig;
@@ -51,6 +52,31 @@ impl Piece<'_> {
         drone - self.robot.advanced_to(t).velocity().push(0.0)
     }
 
+    pub fn robot_at(&self, t: f64) -> Point2<f64> {
+        self.robot.advanced_to(t).position()
+    }
+
+    /// Where the robot is at its two ends.
+    pub fn drive(&self) -> [Point2<f64>; 2] {
+        [self.from.0, self.to.0].map(|t| self.robot_at(t))
+    }
+
+    /// How far the robot strays from a straight, steady drive between those.
+    pub fn bulge(&self) -> f64 {
+        self.robot.acceleration().norm() * self.duration().powi(2) / 8.0
+    }
+
+    /// Where the drone is at one of its moments.
+    pub fn drone_at(&self, rig: &Rig, (t, vector): Moment) -> Point3<f64> {
+        Point3::from(self.robot_at(t).coords.push(rig.lowest_anchor())) + vector
+    }
+
+    /// The same for an anchor that is higher, by so much at each end and in proportion between.
+    pub fn raised(&self, by: [f64; 2]) -> Self {
+        let lowered = |(t, vector): Moment, by: f64| (t, vector - Vector3::z() * by);
+        Self { from: lowered(self.from, by[0]), to: lowered(self.to, by[1]), ..*self }
+    }
+
     /// The parts before and after `t`, if that is strictly inside.
     pub fn split(&self, t: f64) -> Option<[Self; 2]> {
         let inside = (self.from.0 < t && t < self.to.0).then(|| self.at(t))?;
@@ -65,16 +91,17 @@ impl Piece<'_> {
 /// Goes through the flight once, a waypoint at a time.
 pub(super) struct Pieces<'a> {
     vertices: &'a [Vertex],
-    rig: Rig,
+    /// The anchor's least z.
+    level: f64,
     /// The first vertex later than the time reached, and where the drone is at that time.
     next: usize,
     drone: Point3<f64>,
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(flight: &'a Flight, rig: Rig) -> Self {
+    pub fn new(flight: &'a Flight, rig: &Rig) -> Self {
         let vertices = flight.vertices();
-        Self { vertices, rig, next: 1, drone: vertices[0].position }
+        Self { vertices, level: rig.lowest_anchor(), next: 1, drone: vertices[0].position }
     }
 
     /// Visits the pieces from a waypoint, which is at the time reached, until a time that is no
@@ -83,7 +110,7 @@ impl<'a> Pieces<'a> {
     #[inline(always)]
     pub fn follow(&mut self, robot: &Waypoint, until: f64, mut visit: impl FnMut(&Piece, bool)) {
         let moment = |t: f64, drone: Point3<f64>| {
-            let (tau, height) = (t - robot.t, self.rig.height_of(drone));
+            let (tau, height) = (t - robot.t, drone.z - self.level);
             let x = drone.x - robot.x - (robot.vx + robot.ax * 0.5 * tau) * tau;
             (
                 t,

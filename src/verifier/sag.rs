@@ -153,7 +153,7 @@ impl Floor {
     }
 
     #[inline]
-    fn holds(&self, vector: Vector3<f64>) -> bool {
+    pub fn holds(&self, vector: Vector3<f64>) -> bool {
         let across = match self.swing {
             0.0 => vector.xy().norm_squared(),
             swing => (vector.xy().norm() + swing).powi(2),
@@ -189,7 +189,7 @@ impl Floor {
         if !self.holds(piece.to.1) {
             return Some(piece.to);
         }
-        let bulge = piece.robot.acceleration().norm() * piece.duration().powi(2) / 8.0;
+        let bulge = piece.bulge();
         if bulge <= TOLERANCE / 1e3 || self.holds(piece.control()) {
             return None;
         }

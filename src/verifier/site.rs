@@ -9,8 +9,7 @@
 //! - A tether that sags moves no farther than the robot does, and the drone relative to it, together
 //!   (`docs/tether.md`). Its gap closes no faster.
 
-use nalgebra::{Point2, Point3};
-
+use super::motion::Motion;
 use super::pieces::{Moment, Piece};
 use crate::model::limits::TOLERANCE;
 use crate::model::problem::Problem;
@@ -22,27 +21,21 @@ use crate::model::violation::Violation;
 pub(super) const MAX_HALVINGS: usize = 20_000_000;
 
 pub(super) struct Gaps<'a> {
-    site: &'a Surroundings,
+    site: Surroundings,
     problem: &'a Problem,
+    /// The tether's clearance, with room for a drone that is off its place.
+    clearance: f64,
     /// The tether's gap is at least this where the last piece ended.
     last: f64,
     halvings_left: usize,
 }
 
-fn robot_at(piece: &Piece, t: f64) -> Point2<f64> {
-    piece.robot.advanced_to(t).position()
-}
-
-/// How far the robot strays from the chord of the piece.
-fn bulge(piece: &Piece) -> f64 {
-    piece.robot.acceleration().norm() * piece.duration().powi(2) / 8.0
-}
-
 impl<'a> Gaps<'a> {
-    pub fn of(problem: &'a Problem, max_halvings: usize) -> Option<Self> {
+    pub fn of(problem: &'a Problem, max_halvings: usize, straying: f64) -> Option<Self> {
         Some(Self {
-            site: problem.surroundings.as_ref()?,
+            site: problem.surroundings.as_ref()?.solids(),
             problem,
+            clearance: problem.clearance + straying,
             last: 0.0,
             halvings_left: max_halvings,
         })
@@ -51,14 +44,17 @@ impl<'a> Gaps<'a> {
     /// Checks the tether over a piece, which goes on from the last one unless it `is_first` of its
     /// waypoint's.
     pub fn follow_tether(&mut self, piece: &Piece, is_first: bool) -> Result<(), Violation> {
+        if !self.site.has_obstacles() {
+            return Ok(());
+        }
         let from = if is_first { self.tether_gap(piece, piece.from)? } else { self.last };
         self.last = self.check_tether(piece, from, None)?;
         Ok(())
     }
 
     pub fn check_robot(&mut self, piece: &Piece) -> Result<(), Violation> {
-        let (needed, bulge) = (self.problem.robot_radius - TOLERANCE, bulge(piece));
-        let chord = [piece.from.0, piece.to.0].map(|t| robot_at(piece, t));
+        let (needed, bulge) = (self.problem.robot_radius - TOLERANCE, piece.bulge());
+        let chord = piece.drive();
         let near = self.site.robot_gap(chord, Look::within(needed + bulge));
         let Some(gap) = near else { return Ok(()) };
         // Halving goes on until it is plain that the robot is too close, and when.
@@ -101,33 +97,24 @@ impl<'a> Gaps<'a> {
         }
     }
 
-    /// How far any point of the tether moves over the piece, at most.
-    fn motion(&self, piece: &Piece) -> f64 {
-        let robot = robot_at(piece, piece.to.0) - robot_at(piece, piece.from.0);
-        let relative = piece.to.1 - piece.from.1;
-        match self.problem.rig.tether.sags() {
-            // A parabola is no longer than the two sides of its control triangle.
-            true => robot.norm() + relative.norm() + 8.0 * bulge(piece),
-            false => robot.norm().max((relative + robot.push(0.0)).norm()),
-        }
-    }
-
     fn stays_clear(&self, piece: &Piece, gaps: [f64; 2]) -> bool {
-        let needed = self.problem.clearance - TOLERANCE;
+        let needed = self.clearance - TOLERANCE;
+        let Motion { whole, astray, .. } = Motion::of(piece, &self.problem.rig);
         if self.problem.rig.tether.sags() {
-            return gaps[0] + gaps[1] - 2.0 * needed >= self.motion(piece);
+            return gaps[0] + gaps[1] - 2.0 * needed >= whole;
         }
-        let needed = needed + bulge(piece);
+        let needed = needed + astray;
         let [out, back] = gaps.map(|gap| (gap * gap - needed * needed).sqrt());
-        out + back >= self.motion(piece)
+        out + back >= whole
     }
 
     /// A lower bound on the tether's gap at a moment of the piece, if it is clear then.
     fn tether_gap(&self, piece: &Piece, (time, vector): Moment) -> Result<f64, Violation> {
-        let needed = self.problem.clearance;
-        let anchor: Point3<f64> = self.problem.rig.anchor(robot_at(piece, time));
-        let curve = self.problem.rig.tether.curve(anchor, anchor + vector);
-        let within = needed + self.motion(piece) + bulge(piece) + 0.1;
+        let needed = self.clearance;
+        let rig = &self.problem.rig;
+        let curve = rig.curve(piece.robot_at(time), piece.drone_at(rig, (time, vector)));
+        let Motion { whole, astray, .. } = Motion::of(piece, rig);
+        let within = needed + whole + astray + 0.1;
         match self.site.tether_gap(
             &curve,
             Accuracy { needed, fineness: TOLERANCE / 10.0 },

@@ -16,6 +16,7 @@ use crate::control::path::Path;
 use crate::control::settings::DroneSettings;
 use crate::control::time::{low_pass, seconds_between};
 use crate::control::tuning::{MEMORY, PATIENCE, SWAYING, TRACKING_ERROR};
+use crate::model::site::Footing;
 
 /// The most corners of a plan that a way has. That is far more than any stop passes.
 const MAX_CORNERS: usize = 64;
@@ -113,7 +114,7 @@ impl Forecast {
     }
 
     /// For each thing that the drone may well do, the likeliest first, where it is at these times.
-    pub fn futures(&self, times: &[f64]) -> Vec<Vec<Point3<f64>>> {
+    pub fn futures(&self, times: &[f64], ground: &Footing) -> Vec<Vec<Point3<f64>>> {
         let mut futures: Vec<Vec<Point3<f64>>> = Vec::new();
         for (path, pace) in self.passes() {
             let offset = self.drone.position - path.flight.position_at(pace.t);
@@ -147,7 +148,7 @@ impl Forecast {
             let velocity = velocity * (velocity.norm() / SWAYING / 2.0).min(1.0);
             let at = |&t: &f64| {
                 let at = position + velocity * t;
-                Point3::new(at.x, at.y, at.z.max(position.z.min(0.0)))
+                Point3::new(at.x, at.y, at.z.max(position.z.min(ground.height(at.xy()))))
             };
             futures.push(times.iter().map(at).collect());
         }

@@ -103,7 +103,7 @@ mod tests {
         .unwrap();
         for t in [0.0, 0.4, 1.0] {
             let cut = braking_from(&circle, t, 0.6);
-            assert_eq!(check_driving(&cut, &problem), Ok(()));
+            assert_eq!(check_driving(&cut, &problem, 0), Ok(()));
             assert!(
                 cut.iter().all(|waypoint| (waypoint.position().coords.norm() - 5.0).abs() < 0.05),
                 "{cut:?}"
@@ -112,7 +112,7 @@ mod tests {
                 cut[cut.len() - 1].t < t + 3.0
                     && state_at(&cut, t).position() == state_at(&circle, t).position()
             );
-            assert_eq!(check_driving(&rest_of(&cut, 1.7), &problem), Ok(()));
+            assert_eq!(check_driving(&rest_of(&cut, 1.7), &problem, 0), Ok(()));
         }
     }
 }

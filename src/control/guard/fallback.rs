@@ -14,7 +14,7 @@ use crate::verifier::check_tether;
 /// The drone's braking is drawn with at most this many chords, and harm is summed over as many moments.
 const SAMPLES: u8 = 16;
 /// The most halvings in one proof. A tether that needs more is too close to call, and fails.
-const MAX_HALVINGS: usize = 150;
+pub(super) const MAX_HALVINGS: usize = 150;
 
 /// A drone that flies at `speed` for `lag` seconds, and then brakes at `accel`.
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ pub(super) struct Fallback<'a> {
 
 impl<'a> Fallback<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
-        let (rig, clearance) = (scene.problem.rig, scene.problem.guarded_clearance());
+        let (rig, clearance) = (&scene.problem.rig, scene.problem.guarded_clearance());
         let rig = rig.with_margin(GUARDED_SHARE * rig.margin);
         Self { scene, guarded: Problem { rig, clearance, ..scene.problem.clone() } }
     }
@@ -143,20 +143,20 @@ impl<'a> Fallback<'a> {
     /// the schedule.
     pub fn holds(&self, schedule: &[Waypoint], braking: Braking) -> bool {
         self.scene.ways.iter().all(|way| {
-            let mut problem = self.guarded.clone();
+            let (mut problem, mut straying) = (self.guarded.clone(), 0.0);
             // A drone that may go any way stays within a ball, so it needs that much more room.
             if let Way::Unknown = way {
                 let stretch =
                     if problem.rig.tether.sags() { std::f64::consts::SQRT_2 } else { 1.0 };
                 problem.rig =
                     problem.rig.with_margin(problem.rig.margin + stretch * braking.length());
-                problem.clearance += braking.length();
+                straying = braking.length();
             }
             let Some(flight) = self.flight(way, braking, schedule) else { return false };
             self.scene
                 .responses
                 .iter()
-                .all(|response| is_proven(&flight, schedule, response, &problem))
+                .all(|response| is_proven(&flight, schedule, response, &problem, straying))
         })
     }
 
@@ -174,7 +174,7 @@ impl<'a> Fallback<'a> {
                 Problem { rig, clearance: (gap - LEAST_GAP).max(LEAST_GAP), ..guarded.clone() };
             [*response, Response { share: 0.0, ..*response }]
                 .iter()
-                .all(|response| is_proven(flight, schedule, response, &no_worse))
+                .all(|response| is_proven(flight, schedule, response, &no_worse, 0.0))
         };
         self.scene.ways.iter().all(|way| {
             matches!(way, Way::Planned { .. })
@@ -213,8 +213,9 @@ fn is_proven(
     schedule: &[Waypoint],
     response: &Response,
     problem: &Problem,
+    straying: f64,
 ) -> bool {
     let driven: Vec<Waypoint> =
         schedule.iter().map(|waypoint| response.at(&schedule[0], waypoint)).collect();
-    check_tether(flight, &driven, problem, MAX_HALVINGS).is_ok()
+    check_tether(flight, &driven, problem, MAX_HALVINGS, straying).is_ok()
 }

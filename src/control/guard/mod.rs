@@ -23,8 +23,8 @@ use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
 use crate::verifier::check_driving;
 use braking::{braking_from, rest_of};
-use fallback::Fallback;
 pub(super) use fallback::Scene;
+use fallback::{Fallback, MAX_HALVINGS};
 
 /// A proposal is driven for [`REACTION`] before its robot brakes, or for that doubled up to this many times.
 const DOUBLINGS: i32 = 4;
@@ -127,7 +127,7 @@ impl Guard {
         for doublings in (0..=first).rev().chain(first + 1..=DOUBLINGS) {
             let schedule =
                 braking_from(request.schedule, REACTION * 2.0_f64.powi(doublings), request.accel);
-            if check_driving(&schedule, &driving).is_err() {
+            if check_driving(&schedule, &driving, MAX_HALVINGS).is_err() {
                 continue;
             }
             if fallback.holds(&schedule, hastened) && is_proven(&schedule) {

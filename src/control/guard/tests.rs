@@ -52,7 +52,9 @@ fn random_problem(seed: u64, rng: &mut Rng) -> (Flight, Options) {
         outline.with_heights(0.0, Some(rng.random_range(1.0..10.0))).unwrap()
     };
     let is_missed = |obstacle: &Obstacle| {
-        let site = Site::new([obstacle.clone()]).unwrap().surroundings(1.0).unwrap();
+        let site = Options { site: Site::new([obstacle.clone()]).ok(), ..Options::new(1.0) }
+            .surroundings()
+            .unwrap();
         let mut legs = flight.legs().map(|(a, b)| [a.position, b.position]);
         legs.all(|leg| site.segment_gap(leg, Look::within(1.3)).is_none())
             && site.robot_gap([Point2::origin(); 2], Look::within(2.0)).is_none()

@@ -83,8 +83,9 @@ impl Sweep {
             ((face.at - anchor).dot(&chord) / chord.norm_squared().max(TIE)).clamp(0.0, 1.0);
         let distance =
             measured.unwrap_or_else(|| face.normal.dot(&(anchor + chord * share - face.at)));
-        // The robot moves only its own end of the tether.
-        Some(LinearGap { robot, distance, gradient: face.normal.xy() * (1.0 - share) })
+        // The robot moves only its own end of the tether, which rises as it drives uphill.
+        let away = face.normal.xy() + problem.rig.footing.gradient(robot) * face.normal.z;
+        Some(LinearGap { robot, distance, gradient: away * (1.0 - share) })
     }
 
     /// The robot's own gap at the next knot, if anything is near.

@@ -65,12 +65,13 @@ impl Goals {
         let spare = (1.0 - speed / base.speed) / (1.0 - SPEED_SHARE);
         let share = LEASH_SHARE * spare.clamp(0.0, 1.0);
         let leash = |(&place, &drone): (&Point2<f64>, &Point3<f64>)| {
-            let (reach, beside) = (problem.rig.reach_under(drone), (drone.xy() - place).norm());
+            let (reach, beside) =
+                (problem.rig.reach_from(place, drone), (drone.xy() - place).norm());
             let in_reach = share * (reach * reach - beside * beside).max(0.0).sqrt();
             // A robot that is no farther off than the nearest obstacle cannot lay the tether on it,
             // wherever the drone turns.
             let keeps = problem.guarded_clearance();
-            (problem.tether_gap(place, drone, in_reach + keeps) - keeps).max(0.0)
+            problem.leeway(place, drone, keeps, in_reach).max(0.0)
         };
         let leash = places.iter().zip(drone).map(leash).fold(f64::INFINITY, f64::min);
         // Under a drone that hovers there is no hurry, so the leash is taken in a little at a time.

@@ -70,7 +70,7 @@ impl Task<'_> {
 
     /// The forecast, in which the drone stops short of the site, as its pilot will.
     pub(super) fn futures(&self, times: &[f64]) -> Vec<Vec<Point3<f64>>> {
-        let mut futures = self.forecast.futures(times);
+        let mut futures = self.forecast.futures(times, &self.problem.rig.footing);
         let Some(site) = &self.problem.surroundings else { return futures };
         let (here, clearance) = (self.forecast.drone.position, self.problem.clearance);
         let keeps = site

@@ -1,12 +1,13 @@
 //! What guidance asks of the robot's motion, and how firmly.
 
-use nalgebra::Point3;
+use nalgebra::{Point2, Point3, Vector2};
 
 use super::clear::Sweep;
 use super::lead::Lead;
 use super::program::{Program, Quantity, Region};
 use super::task::{Ability, Aim, Task};
 use crate::control::tuning::{FIRMNESS, GUARDED_SHARE, REACTION, SMOOTHING, STRAYING};
+use crate::model::rig::Rig;
 use crate::model::schedule::Waypoint;
 
 /// Each weighs [`FIRMNESS`] times as much as the one before, but for the room to spare, which is halfway.
@@ -22,6 +23,21 @@ enum Rank {
 /// The weight of a miss of one metre, beside that of an acceleration of 1 m/s².
 fn weight(rank: Rank) -> f64 {
     FIRMNESS.sqrt().powi(rank as i32) / SMOOTHING.powi(4)
+}
+
+/// Where a robot that is about here has the drone in reach. On a slope the reach is an ellipse, which a disc
+/// that is shifted along the slope stands for.
+fn in_reach(rig: &Rig, robot: Point2<f64>, drone: Point3<f64>) -> Region {
+    let (radius, gradient) = (rig.reach_from(robot, drone), rig.footing.gradient(robot));
+    if !rig.tether.is_plain() || gradient == Vector2::zeros() {
+        return Region::Disc { centre: drone.xy().coords, radius };
+    }
+    // The square of the tether's length keeps its value and its gradient at the robot.
+    let (height, out) = (rig.span(robot, drone).1, robot - drone.xy());
+    let shift = gradient * height;
+    let squared =
+        rig.tether.reach_squared(height) - out.norm_squared() + (out - shift).norm_squared();
+    Region::Disc { centre: drone.xy().coords + shift, radius: squared.max(0.0).sqrt() }
 }
 
 pub(super) fn for_motion(program: &mut Program, lead: &Lead, base: Ability) {
@@ -74,11 +90,7 @@ pub(super) fn for_room(
         sweep.tether(problem, near[0].position(), task.forecast.drone.position, lead.tether_gap);
         for (knot, (state, &drone)) in near[1..].iter().zip(future).enumerate() {
             let robot = state.position();
-            keep(
-                knot,
-                Region::Disc { centre: drone.xy().coords, radius: rig.reach_under(drone) },
-                Rank::Reach,
-            );
+            keep(knot, in_reach(&rig, robot, drone), Rank::Reach);
             if let Some(gap) = sweep.tether(problem, robot, drone, lead.tether_gap) {
                 keep(knot, gap.at_least(lead.tether_gap), Rank::Site);
                 keep(knot, gap.at_least(lead.tether_gap + lead.reserve), Rank::Reach);
@@ -114,8 +126,7 @@ pub(super) fn to_be_able_to_stop(
         let braked = way.after(flown + speed * speed / (2.0 * task.settings.uav_accel));
         let stops_at = braked.zip(way.after(flown)).map_or(drone, |(to, from)| drone + (to - from));
         let seconds = 2.0 * REACTION + robot.velocity().norm() / (2.0 * task.base().accel);
-        let in_reach =
-            Region::Disc { centre: stops_at.xy().coords, radius: rig.reach_under(stops_at) };
+        let in_reach = in_reach(&rig, robot.position() + robot.velocity() * seconds, stops_at);
         program.wish(Quantity::Stop(seconds), knot, in_reach, weight(Rank::Reach));
     }
 }

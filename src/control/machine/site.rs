@@ -38,7 +38,18 @@ impl Machine {
                     road.clone()
                         .map(|road| road.map(|road| (road.frame.clone(), road.positions.clone())))
                 };
-                sources.changed |= points(&road) != points(&sources.road);
+                let is_new = points(&road) != points(&sources.road);
+                let climbs = |road: &Poses| {
+                    road.positions.iter().any(|at| {
+                        (at.z - road.positions[0].z).abs() > self.settings.options.max_step
+                    })
+                };
+                if is_new && matches!(&road, Ok(Some(road)) if climbs(road)) {
+                    self.actions.push(Action::Warn(
+                        "the heights on ugv/road are left out; give a road with heights as a file, in `road`",
+                    ));
+                }
+                sources.changed |= is_new;
                 sources.road = road;
             }
             SiteNews::Built(site) => {

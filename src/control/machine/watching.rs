@@ -94,7 +94,13 @@ impl Machine {
         else {
             return;
         };
-        self.actions.extend(step.update.map(Action::PublishSchedule));
+        if let Some(mut update) = step.update {
+            let footing = self.settings.options.rig().footing;
+            for waypoint in &mut update.schedule.waypoints {
+                *waypoint = waypoint.on(&footing);
+            }
+            self.actions.push(Action::PublishSchedule(update));
+        }
         if self.is_active() {
             self.actions.push(Action::PublishTelemetry(step.telemetry));
         } else if self.holds_drone {

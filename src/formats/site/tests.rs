@@ -46,8 +46,8 @@ fn a_grids_obstacles_are_exactly_its_cells_that_are_not_free_and_its_outside() {
             let blocked = (0..cells.len()).filter(|&index| cells[index] != 0);
             let expected = blocked.map(to_cell).fold(to_outside, f64::min) * resolution;
             let point = Point2::from(origin) + Rotation2::new(yaw) * at * resolution;
-            let gap = site
-                .surroundings(1.0)
+            let gap = crate::Options { site: Some(site.clone()), ..crate::Options::new(1.0) }
+                .surroundings()
                 .and_then(|site| {
                     site.robot_gap([point; 2], crate::model::site::Look::within(f64::INFINITY))
                 })

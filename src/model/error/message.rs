@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Part, PlanError};
+use crate::model::site::Hindrance;
 
 /// Two speeds within this share of each other differ only by a solver's rounding.
 const SAME_SPEED: f64 = 1e-5;
@@ -60,11 +61,22 @@ impl Display for PlanError {
                     )?;
                 }
             }
-            Self::Blocked { time, part, description, proven, least_tether, .. } => {
-                let (part, cure) = match part {
-                    Part::Robot => ("the robot", "move the flight, or lower `robot_radius`"),
-                    Part::Tether => ("the tether", "fly higher or nearer, or lower `clearance`"),
-                    Part::Drone => ("the drone itself", "move the flight, or lower `clearance`"),
+            Self::Blocked { time, part, hindrance, description, proven, least_tether, .. } => {
+                let (part, cure) = match (part, hindrance) {
+                    (Part::Robot, Hindrance::SteepGround) => {
+                        ("the robot", "move the flight, or raise `max_slope`")
+                    }
+                    (Part::Robot, Hindrance::UnknownGround) => {
+                        ("the robot", "move the flight, or give terrain that covers that place")
+                    }
+                    (Part::Robot, _) => ("the robot", "move the flight, or lower `robot_radius`"),
+                    (Part::Tether, _) => {
+                        ("the tether", "fly higher or nearer, or lower `clearance`")
+                    }
+                    (Part::Drone, Hindrance::Terrain) => ("the drone itself", "fly higher"),
+                    (Part::Drone, _) => {
+                        ("the drone itself", "move the flight, or lower `clearance`")
+                    }
                 };
                 let certainty = match proven {
                     true => "it is proven that no schedule exists",

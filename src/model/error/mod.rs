@@ -4,7 +4,7 @@ mod message;
 
 use crate::model::options::OptionError;
 use crate::model::schedule::Bottleneck;
-use crate::model::site::{Gap, Surroundings};
+use crate::model::site::{Gap, Hindrance, Surroundings};
 use crate::model::violation::Violation;
 
 /// One of the robot's limits.
@@ -25,7 +25,7 @@ pub enum Part {
     Robot,
     /// The tether, which keeps `clearance`.
     Tether,
-    /// The drone itself, which keeps `clearance` too.
+    /// The drone itself, which keeps `clearance` too, and `uav_clearance`.
     Drone,
 }
 
@@ -68,14 +68,16 @@ pub enum PlanError {
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
     },
-    /// An obstacle is in the way.
+    /// An obstacle or the ground is in the way.
     #[non_exhaustive]
     Blocked {
         /// From when.
         time: f64,
         /// What it is in the way of.
         part: Part,
-        /// Its index in [`Site::obstacles`](crate::Site::obstacles).
+        /// What it is.
+        hindrance: Hindrance,
+        /// Its index in [`Site::obstacles`](crate::Site::obstacles), or `usize::MAX` if it is none of those.
         obstacle: usize,
         /// Its name or index, and its place, as the message gives them.
         description: String,
@@ -179,7 +181,12 @@ impl PlanError {
         Self::Blocked {
             time,
             part,
-            obstacle: gap.obstacle,
+            hindrance: gap.hindrance,
+            obstacle: if let Hindrance::Obstacle(index) = gap.hindrance {
+                index
+            } else {
+                usize::MAX
+            },
             description,
             proven,
             least_tether: None,

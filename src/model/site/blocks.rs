@@ -2,15 +2,20 @@
 //!
 //! They are sorted along a Z-order curve, and each node of a binary tree bounds a run of them that is split
 //! where the curve leaves a cube (Lauterbach and others, *Fast BVH construction on GPUs*, 2009). That takes
-//! one sort, which matters for the millions of a survey.
+//! one sort, which matters for the millions of a survey. A query goes down the nearer branch first, and takes a
+//! whole node for one box where that is small beside its distance.
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
+
+use super::gap::{Gap, Hindrance, nearest_to_box};
 
 /// The least and the greatest corner of a box.
 pub(crate) type Block = [[f32; 3]; 2];
 
 /// The most blocks in a leaf.
 const LEAF: usize = 4;
+/// A node counts as one box if it is no wider than this share of the gap that there is to spare.
+const ROUGH: f64 = 0.5;
 
 #[derive(Default)]
 pub(super) struct Blocks {
@@ -18,16 +23,24 @@ pub(super) struct Blocks {
     pub origin: Point3<f64>,
     blocks: Vec<Block>,
     /// The root is the first, and each node's first child is the one after it.
-    pub nodes: Vec<Node>,
+    nodes: Vec<Node>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Node {
-    pub bounds: Block,
+struct Node {
+    bounds: Block,
     /// A leaf's first block, or else the index of the second child.
-    pub link: u32,
+    link: u32,
     /// How many blocks a leaf has, or else zero.
-    pub count: u32,
+    count: u32,
+}
+
+/// The square of a segment's distance from a box, the share of it that is nearest, and the way there from the box.
+#[derive(Clone, Copy)]
+struct Near {
+    squared: f64,
+    share: f64,
+    away: Vector3<f64>,
 }
 
 fn union([lo, hi]: Block, [other_lo, other_hi]: Block) -> Block {
@@ -69,6 +82,59 @@ impl Blocks {
 
     pub fn all(&self) -> &[Block] {
         &self.blocks
+    }
+
+    /// The gap from a segment to the nearest block, if that is under `within`. It is exact up to `needed`,
+    /// and a lower bound above that.
+    pub fn nearest(
+        &self,
+        [from, to]: [Point3<f64>; 2],
+        within: f64,
+        needed: f64,
+        hindrance: Hindrance,
+    ) -> Option<Gap> {
+        let (start, step) = (from - self.origin, to - from);
+        let measure = |block: &Block| {
+            let corners = block.map(|corner| Vector3::from(corner).cast::<f64>());
+            let (share, away) = nearest_to_box(start, step, corners, [0, 1, 2]);
+            Near { squared: away.norm_squared(), share, away }
+        };
+        let mut best = Near { squared: within * within, share: f64::NAN, away: Vector3::zeros() };
+        self.descend(0, measure(&self.nodes.first()?.bounds), needed, &measure, &mut best);
+        let Near { squared, share, away } = best;
+        let at = from + step * share - away;
+        (!share.is_nan()).then(|| Gap { distance: squared.sqrt(), hindrance, at, away })
+    }
+
+    fn descend(
+        &self,
+        index: usize,
+        near: Near,
+        needed: f64,
+        measure: &impl Fn(&Block) -> Near,
+        best: &mut Near,
+    ) {
+        if near.squared >= best.squared {
+            return;
+        }
+        let Node { bounds: [lo, hi], link, count } = self.nodes[index];
+        let width = f64::from((hi[0] - lo[0]) + (hi[1] - lo[1]));
+        if (needed + width / ROUGH).powi(2) < near.squared {
+            *best = near;
+        } else if count > 0 {
+            for near in self.blocks[link as usize..][..count as usize].iter().map(measure) {
+                *best = if near.squared < best.squared { near } else { *best };
+            }
+        } else {
+            let mut children =
+                [index + 1, link as usize].map(|child| (child, measure(&self.nodes[child].bounds)));
+            if children[1].1.squared < children[0].1.squared {
+                children.swap(0, 1);
+            }
+            for (child, near) in children {
+                self.descend(child, near, needed, measure, best);
+            }
+        }
     }
 
     /// Adds the nodes over a run of the blocks, which starts at `first`, and returns its bounds.

@@ -3,17 +3,22 @@
 mod blocks;
 mod cloud;
 mod error;
+mod footing;
+mod footprints;
+mod gap;
+mod headroom;
 mod obstacle;
 mod prisms;
 mod probe;
 mod road;
 mod shadows;
+mod slope;
 mod surroundings;
 mod terrain;
 mod wander;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
@@ -21,13 +26,18 @@ pub(crate) use blocks::Block;
 pub(crate) use cloud::Cloud;
 pub use error::SiteError;
 use error::{VERSION, check_size};
+pub(crate) use footing::Footing;
+pub(crate) use footprints::Chassis;
+use footprints::Footprints;
+pub use gap::Hindrance;
+pub(crate) use gap::{Accuracy, Gap, Look};
+pub(crate) use headroom::Headroom;
 pub use obstacle::Obstacle;
-pub(crate) use prisms::Gap;
 use prisms::Prisms;
-pub(crate) use probe::Accuracy;
 pub use road::Road;
 pub(crate) use shadows::Sightline;
-pub(crate) use surroundings::{Look, Surroundings};
+pub(crate) use slope::SlopeLimit;
+pub(crate) use surroundings::{Relief, Surroundings};
 pub use terrain::Terrain;
 
 /// Obstacles, and perhaps a road and terrain, in the flight's frame. A clone shares them, and costs nothing.
@@ -52,6 +62,25 @@ pub struct Site {
     road: Option<Road>,
     terrain: Option<Terrain>,
     cloud: Option<Cloud>,
+    known: Arc<Mutex<Vec<KnownFootprints>>>,
+}
+
+/// The footprints are kept for this many robots, since a large site's take long to find.
+const KEPT: usize = 4;
+
+/// The footprints for a robot, and whether it keeps to known terrain.
+type KnownFootprints = ((Chassis, bool), Arc<Footprints>);
+
+/// What a robot and its tether ask of the site.
+pub(crate) struct Needs {
+    pub chassis: Chassis,
+    pub robot_radius: f64,
+    /// In degrees. A robot that is held to a road has none.
+    pub max_slope: Option<f64>,
+    /// Whether the robot stands on the terrain, and not on a road that has its own heights.
+    pub is_on_terrain: bool,
+    pub clearance: f64,
+    pub dock_radius: f64,
 }
 
 impl Site {
@@ -68,15 +97,24 @@ impl Site {
         Self { road: Some(road), ..self }
     }
 
+    /// The same with these obstacles too.
+    pub(crate) fn with_more(
+        self,
+        more: impl IntoIterator<Item = Obstacle>,
+    ) -> Result<Self, SiteError> {
+        let Self { prisms, known, .. } = Self::new(self.obstacles().iter().cloned().chain(more))?;
+        Ok(Self { prisms, known, ..self })
+    }
+
     /// The same on this terrain. Without one the ground is level, at z = 0.
     #[must_use]
     pub fn with_terrain(self, terrain: Terrain) -> Self {
-        Self { terrain: Some(terrain), ..self }
+        Self { terrain: Some(terrain), known: Arc::default(), ..self }
     }
 
     /// The same with these obstacles of a point cloud, in place of any that it had.
     pub(crate) fn with_cloud(self, cloud: Cloud) -> Self {
-        Self { cloud: (cloud.len() > 0).then_some(cloud), ..self }
+        Self { cloud: (cloud.len() > 0).then_some(cloud), known: Arc::default(), ..self }
     }
 
     /// The terrain, if there is one.
@@ -98,9 +136,40 @@ impl Site {
         self.road.as_ref()
     }
 
-    /// What a robot of this height and its tether must keep from; `None` if there is nothing.
-    pub(crate) fn surroundings(&self, robot_height: f64) -> Option<Surroundings> {
-        (!self.obstacles().is_empty()).then(|| Surroundings::new(self.prisms.clone(), robot_height))
+    /// What a robot and its tether must keep from; `None` if there is nothing.
+    pub(crate) fn surroundings(&self, needs: Needs) -> Option<Surroundings> {
+        let Needs { chassis, robot_radius, max_slope, is_on_terrain, clearance, dock_radius } =
+            needs;
+        if self.obstacles().is_empty() && self.terrain.is_none() && self.cloud.is_none() {
+            return None;
+        }
+        let slope_limit = self.terrain.clone().zip(max_slope).map(|(terrain, slope)| SlopeLimit {
+            terrain,
+            limit: slope.to_radians().tan(),
+            radius: robot_radius,
+        });
+        Some(Surroundings {
+            prisms: self.prisms.clone(),
+            cloud: self.cloud.as_ref().map(|cloud| cloud.0.clone()),
+            footprints: self.footprints(chassis, is_on_terrain && self.terrain.is_some()),
+            robot_radius,
+            relief: self.terrain.clone().map(|terrain| Relief { terrain, clearance, dock_radius }),
+            slope_limit,
+        })
+    }
+
+    fn footprints(&self, chassis: Chassis, is_on_terrain: bool) -> Arc<Footprints> {
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let robot = (chassis, is_on_terrain);
+        if let Some((_, footprints)) = known.iter().find(|(other, _)| *other == robot) {
+            return footprints.clone();
+        }
+        let cloud = self.cloud.as_ref().map(|cloud| &*cloud.0);
+        let terrain = self.terrain.as_ref().filter(|_| is_on_terrain);
+        let footprints = Arc::new(Footprints::new(&robot.0, &self.prisms, cloud, terrain));
+        known.truncate(KEPT - 1);
+        known.insert(0, (robot, footprints.clone()));
+        footprints
     }
 }
 

@@ -47,7 +47,8 @@ impl Obstacle {
         Ok(self)
     }
 
-    /// The same between two heights above the ground. With no `top` it has no end.
+    /// The same between two values of z. With no `top` it has no end, and with a `bottom` of zero it stands
+    /// on the ground, however low that is.
     pub fn with_heights(self, bottom: f64, top: Option<f64>) -> Result<Self, SiteError> {
         let top = top.unwrap_or(f64::INFINITY);
         let is_near = |height: f64| height.abs() <= MAX_COORDINATE;
@@ -94,9 +95,14 @@ impl Obstacle {
         self.rings.iter().map(Vec::as_slice)
     }
 
-    /// Whether a robot of this height must go round it. What is wholly below the wheels is driven over.
-    pub(crate) fn stops(&self, robot_height: f64) -> bool {
-        self.bottom < robot_height && self.top >= 0.0
+    /// Whether a robot of this height passes under it, on ground at this z.
+    pub(crate) fn is_overhead(&self, ground: f64, robot_height: f64) -> bool {
+        self.heights()[0] >= ground + robot_height
+    }
+
+    /// The least and the greatest z that it fills. One that stands on the ground has no underside.
+    pub(super) fn heights(&self) -> [f64; 2] {
+        [if self.bottom == 0.0 { f64::NEG_INFINITY } else { self.bottom }, self.top]
     }
 }
 

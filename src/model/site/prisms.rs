@@ -4,7 +4,7 @@
 //! R-tree holds the sides and another the footprints, so no query's cost grows with what is far away.
 
 use geo::kernels::{Kernel, Orientation, RobustKernel};
-use nalgebra::{Point2, Point3, Vector2, Vector3};
+use nalgebra::{Point2, Vector2};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject};
 
@@ -12,19 +12,6 @@ use super::obstacle::Obstacle;
 
 /// A footprint with more corners than this is searched through the tree, not side by side.
 const FEW_CORNERS: usize = 64;
-
-/// How far something is from the nearest obstacle.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Gap {
-    /// In metres. Zero if it touches the obstacle or is inside.
-    pub distance: f64,
-    /// The obstacle's index in the site.
-    pub obstacle: usize,
-    /// The obstacle's nearest point.
-    pub at: Point3<f64>,
-    /// From there to the nearest point of what was measured.
-    pub away: Vector3<f64>,
-}
 
 #[derive(Default)]
 pub(super) struct Prisms {
@@ -70,7 +57,7 @@ impl Prisms {
                 let side = |ends: [[f64; 2]; 2]| {
                     let step = Point2::from(ends[1]) - Point2::from(ends[0]);
                     let (along, length) = (step.normalize(), step.norm());
-                    let heights = [obstacle.bottom, obstacle.top];
+                    let heights = obstacle.heights();
                     Side { ends, along, length, heights, obstacle: index as u32, ring }
                 };
                 sides.extend(sides_of(corners).map(side));
@@ -85,7 +72,7 @@ impl Prisms {
             lowest_top: tops().fold(f64::INFINITY, f64::min),
             highest_bottom: obstacles
                 .iter()
-                .map(|obstacle| obstacle.bottom)
+                .map(|obstacle| obstacle.heights()[0])
                 .fold(f64::MIN, f64::max),
             obstacles,
         }

@@ -10,35 +10,21 @@
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 use rstar::{AABB, Envelope, ParentNode, RTreeNode, RTreeObject};
 
-use super::prisms::{Gap, Prisms, Side};
+use super::gap::{Accuracy, Gap, Hindrance, nearest_to_box};
+use super::prisms::{Prisms, Side};
 use crate::model::tether::Curve;
 use crate::numeric::compare::{greater, lesser};
 
 /// The most tangents that are tried for one side. Two or three are nearly always enough.
 const MAX_TANGENTS: usize = 8;
 
-/// A sagging tether's gap may be too small by `fineness`, and by a tenth of what it has over
-/// `needed`. Both are in metres.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accuracy {
-    pub needed: f64,
-    pub fineness: f64,
-}
-
-impl Accuracy {
-    /// The most by which a `gap` may be too small.
-    pub(super) fn of(&self, gap: f64) -> f64 {
-        self.fineness + (gap - self.needed).abs() / 10.0
-    }
-}
-
 /// What is measured along a segment, and against which prisms.
 #[derive(Clone, Copy)]
 pub(super) enum Subject<'a> {
     /// The segment, against them all.
     Segment,
-    /// A robot of this height, against the footprints that stop it.
-    Robot(f64),
+    /// The robot, against their footprints.
+    Robot,
     /// The segment, against those whose bottom is above this height.
     UnderOverhangs(f64),
     /// The tether of which it is the chord, against those whose bottom is not above the anchor.
@@ -63,11 +49,10 @@ struct Probe<'a> {
 impl Probe<'_> {
     /// The heights that an obstacle counts as filling, or `None` if it does not count.
     #[inline]
-    fn counted(&self, obstacle: usize, heights @ [bottom, top]: [f64; 2]) -> Option<[f64; 2]> {
+    fn counted(&self, heights @ [bottom, top]: [f64; 2]) -> Option<[f64; 2]> {
         match self.subject {
             Subject::Segment => Some(heights),
-            Subject::Robot(height) => (self.index.obstacles[obstacle].stops(height))
-                .then_some([f64::NEG_INFINITY, f64::INFINITY]),
+            Subject::Robot => Some([f64::NEG_INFINITY, f64::INFINITY]),
             Subject::UnderOverhangs(height) => (bottom > height).then_some(heights),
             Subject::Sagging(..) => (bottom <= self.from.z).then_some([f64::NEG_INFINITY, top]),
         }
@@ -98,7 +83,7 @@ impl Probe<'_> {
     where
         T: RTreeObject<Envelope = AABB<[f64; 2]>>,
     {
-        let is_robot = matches!(self.subject, Subject::Robot(_));
+        let is_robot = matches!(self.subject, Subject::Robot);
         let top = if is_robot { f64::INFINITY } else { self.index.highest };
         for child in node.children() {
             match child {
@@ -116,13 +101,18 @@ impl Probe<'_> {
     fn offer(&mut self, obstacle: usize, point: Point3<f64>, away: Vector3<f64>) {
         if away.norm_squared() < self.within * self.within {
             self.within = away.norm();
-            self.nearest = Some(Gap { distance: self.within, obstacle, at: point - away, away });
+            self.nearest = Some(Gap {
+                distance: self.within,
+                hindrance: Hindrance::Obstacle(obstacle),
+                at: point - away,
+                away,
+            });
         }
     }
 
     #[inline]
     fn measure_side(&mut self, side: &Side) {
-        let Some([bottom, top]) = self.counted(side.obstacle as usize, side.heights) else {
+        let Some([bottom, top]) = self.counted(side.heights) else {
             return;
         };
         // In the side's own frame it is a flat box.
@@ -141,7 +131,7 @@ impl Probe<'_> {
             return;
         }
         let corners = [Vector3::new(0.0, 0.0, bottom), Vector3::new(side.length, 0.0, top)];
-        let (mut share, mut off) = nearest_to_box(from, step, corners);
+        let (mut share, mut off) = nearest_to_box(from, step, corners, [0, 2]);
         let mut z = from.z + step.z * share;
         if let Subject::Sagging(curve, accuracy) = self.subject {
             if off.norm() - self.sag >= self.within {
@@ -150,7 +140,7 @@ impl Probe<'_> {
             for _ in 0..MAX_TANGENTS {
                 let (touches, [height, rise]) = (share, curve.height_and_rise(share));
                 let start = from.xy().push(height - rise * touches);
-                (share, off) = nearest_to_box(start, step.xy().push(rise), corners);
+                (share, off) = nearest_to_box(start, step.xy().push(rise), corners, [0, 2]);
                 z = start.z + rise * share;
                 // The tether is above its tangent by no more than this.
                 let above = 4.0 * self.sag * (share - touches).powi(2);
@@ -168,7 +158,7 @@ impl Probe<'_> {
     /// than to a side, unless it starts inside, which is looked into only if it `may_be_inside`.
     fn measure_faces(&mut self, obstacle: usize, bounds: &AABB<[f64; 2]>, may_be_inside: bool) {
         let own = &self.index.obstacles[obstacle];
-        let Some([bottom, top]) = self.counted(obstacle, [own.bottom, own.top]) else { return };
+        let Some([bottom, top]) = self.counted(own.heights()) else { return };
         let rise = self.from.z.clamp(bottom, top) - self.from.z;
         let point = self.from + self.step * (rise * self.pace.z).clamp(0.0, 1.0);
         let above = point.z - point.z.clamp(bottom, top);
@@ -180,35 +170,6 @@ impl Probe<'_> {
             self.offer(obstacle, point, Vector3::z() * above);
         }
     }
-}
-
-/// The share of `step` at which a segment is nearest to a box, and its offset from the box there.
-///
-/// The squared distance is convex along the segment. Its slope is linear between the shares at
-/// which the segment passes the planes of the box's faces, so those bracket the slope's zero.
-fn nearest_to_box(
-    from: Vector3<f64>,
-    step: Vector3<f64>,
-    [lo, hi]: [Vector3<f64>; 2],
-) -> (f64, Vector3<f64>) {
-    let offset = |share: f64| {
-        (from + step * share).zip_zip_map(&lo, &hi, |at, lo, hi| at - lesser(greater(at, lo), hi))
-    };
-    let slope = |share: f64| (share, offset(share).dot(&step));
-    let (mut before, mut after) = (slope(0.0), slope(1.0));
-    if before.1 >= 0.0 || after.1 <= 0.0 {
-        let end = if before.1 >= 0.0 { 0.0 } else { 1.0 };
-        return (end, offset(end));
-    }
-    for (axis, plane) in [(0, lo.x), (0, hi.x), (2, lo.z), (2, hi.z)] {
-        let share = (plane - from[axis]) / step[axis];
-        if before.0 < share && share < after.0 {
-            let here = slope(share);
-            *(if here.1 < 0.0 { &mut before } else { &mut after }) = here;
-        }
-    }
-    let share = before.0 + (after.0 - before.0) * before.1 / (before.1 - after.1);
-    (share, offset(share))
 }
 
 impl Prisms {
@@ -226,7 +187,7 @@ impl Prisms {
         let mut probe =
             Probe { index: self, subject, from, step, pace, sag, within, nearest: None };
         probe.visit(self.sides.root(), &Probe::measure_side);
-        let is_between_faces = matches!(subject, Subject::Robot(_))
+        let is_between_faces = matches!(subject, Subject::Robot)
             || (self.highest_bottom..=self.lowest_top).contains(&from.z);
         if may_be_inside || !is_between_faces {
             probe.visit(self.boxes.root(), &|probe: &mut Probe, footprint| {

@@ -14,6 +14,9 @@ use crate::model::limits::TIE;
 /// A road that meets itself at heights that differ by more than this, in metres, passes over itself.
 const OVERPASS: f64 = 1.0;
 
+/// A lane moves to its side over this many times its distance from the middle.
+const SWING: f64 = 8.0;
+
 /// A polyline on which the robot drives. If its ends are equal it is a ring, and the robot may go
 /// round and round.
 #[derive(Clone, Serialize, Deserialize)]
@@ -24,6 +27,7 @@ struct Shape {
     points: Vec<[f64; 2]>,
     /// The z of each point, if the road has its own.
     heights: Option<Vec<f64>>,
+    height_range: [f64; 2],
     /// The s of each point.
     stations: Vec<f64>,
     /// Each piece, with the index of its first point.
@@ -63,7 +67,10 @@ impl Road {
             stations.push(stations[index] + apart(&ends[0], &ends[1]));
             pieces.push(GeomWithData::new(Line::new(ends[0], ends[1]), index));
         }
-        Ok(Self(Arc::new(Shape { points, heights, stations, pieces: RTree::bulk_load(pieces) })))
+        let extreme = |of: fn(f64, f64) -> f64| heights.iter().flatten().copied().reduce(of);
+        let height_range = [f64::min, f64::max].map(|of| extreme(of).unwrap_or(0.0));
+        let pieces = RTree::bulk_load(pieces);
+        Ok(Self(Arc::new(Shape { points, heights, height_range, stations, pieces })))
     }
 
     /// Its points.
@@ -135,6 +142,22 @@ impl Road {
         corners
     }
 
+    /// The line that runs `by` to the left of it, and is nowhere farther from it. It swings in to meet the road
+    /// at the s that is `joined`.
+    pub(crate) fn lane(&self, by: f64, joined: Option<f64>) -> Option<Self> {
+        let swing = SWING * by.abs();
+        let mut stations = self.0.stations.clone();
+        stations.extend(joined.iter().flat_map(|s| [s - swing, *s, s + swing]));
+        stations.retain(|s| (0.0..=self.length()).contains(s));
+        stations.sort_by(f64::total_cmp);
+        let beside = |s: f64| {
+            let along = (self.direction(s - TIE) + self.direction(s + TIE)) / 2.0;
+            let apart = joined.map_or(swing, |joined| (self.unwrapped(s, joined) - joined).abs());
+            (self.point(s) + Vector2::new(-along.y, along.x) * by * (apart / swing).min(1.0)).into()
+        };
+        Self::new(stations.into_iter().map(beside)).ok()
+    }
+
     /// The pieces that may be within `by` of the box between two places, each as its first point's index.
     pub(super) fn pieces_near(
         &self,
@@ -157,6 +180,17 @@ impl Road {
         let share = self.share_of(piece, point).clamp(0.0, 1.0);
         let height = self.heights().map_or(0.0, |z| z[piece] + (z[piece + 1] - z[piece]) * share);
         (self.corner(piece).lerp(&self.corner(piece + 1), share), height)
+    }
+
+    /// The rise of a piece in a metre along x, and along y.
+    pub(super) fn gradient(&self, piece: usize) -> Vector2<f64> {
+        let step = self.corner(piece + 1) - self.corner(piece);
+        step * (self.heights().map_or(0.0, |z| z[piece + 1] - z[piece]) / step.norm_squared())
+    }
+
+    /// The least and the greatest of its own heights.
+    pub(super) fn height_range(&self) -> [f64; 2] {
+        self.0.height_range
     }
 
     fn check_overpasses(&self) -> Result<(), SiteError> {
@@ -194,7 +228,8 @@ impl Road {
 
 impl PartialEq for Road {
     fn eq(&self, other: &Self) -> bool {
-        self.points() == other.points() && self.heights() == other.heights()
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.points() == other.points() && self.heights() == other.heights()
     }
 }
 

@@ -63,7 +63,7 @@ impl<'a> Scene<'a> {
     /// The corridor on a line; elsewhere, the two speeds.
     pub fn motion(&self) -> Panel {
         let Some(track) = self.track else { return self.speeds() };
-        let corridor = Corridor::new(self.flight, track, self.options.rig(), None);
+        let corridor = Corridor::new(self.flight, track, &self.options.rig(), None);
         let gate = |t: f64| corridor.walls(t);
         // Distances count from the start of a track that has one.
         let zero = Some(track.ends[0]).filter(|end| end.is_finite()).unwrap_or(0.0);

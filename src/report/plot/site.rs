@@ -33,7 +33,7 @@ pub(super) fn from_above(options: &Options) -> Vec<Layer> {
             }
             points.extend(ring.into_iter().chain([first]));
         }
-        let colour = if obstacle.stops(options.robot_height) { GREY } else { OVERHEAD };
+        let colour = if obstacle.is_overhead(0.0, options.robot_height) { OVERHEAD } else { GREY };
         layers.push(layer(
             if layers.len() == 1 { "obstacle" } else { "" },
             Mark::Solid,

@@ -18,8 +18,8 @@ use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Numb
 use crate::ros::shell::parameters::{Loaded, Settings, Spec};
 use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
-    ANCHOR_HEIGHT, ANCHOR_OFFSET, AUTOSTART, BASE_FRAME, MAX_ACCEL, MAX_SPEED, ODOM_TIMEOUT,
-    TETHER, TETHER_LENGTH, TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
+    ANCHOR_HEIGHT, ANCHOR_OFFSET, AUTOSTART, BASE_FRAME, GROUND, MAX_ACCEL, MAX_SPEED,
+    ODOM_TIMEOUT, ROAD, TETHER, TETHER_LENGTH, TRANSFORM_TIMEOUT, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
 use crate::text::printable;
 
@@ -65,7 +65,7 @@ impl Settings for Parameters {
                 Choice(&["constant", "variable"]),
                 "Whether the robot may slow down and wait.",
             ),
-            Spec::new("ground", Choice(&["line", "plane", "road"]), "Where the robot may drive."),
+            GROUND,
             MAX_SPEED.optional(),
             MAX_ACCEL.optional(),
             Spec::new(
@@ -78,7 +78,7 @@ impl Settings for Parameters {
         &site::SPECS,
         &site::ROBOT_SIZE,
         &[
-            Spec::new("road", Text, "A file of the road, in place of the site's.").optional(),
+            ROAD,
             Spec::new(
                 "road_width",
                 Number(NOT_NEGATIVE),
@@ -89,6 +89,12 @@ impl Settings for Parameters {
                 Number(NOT_NEGATIVE),
                 "The least gap between the tether and an obstacle, in m.",
             ),
+            Spec::new(
+                "uav_clearance",
+                Number(NOT_NEGATIVE),
+                "The least gap between the drone itself and the site, in m.",
+            )
+            .optional(),
         ],
         &[
             Spec::new("frame_id", Text, "The frame to work in; empty takes the plan's."),

@@ -8,7 +8,7 @@ mod timing;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use nalgebra::{Isometry3, Vector2, Vector3};
+use nalgebra::{Isometry3, Point3, Vector2, Vector3};
 use r2r::QosProfile;
 use r2r::geometry_msgs::msg::TwistStamped;
 use r2r::nav_msgs::msg::{Odometry, Path};
@@ -18,7 +18,7 @@ use r2r::visualization_msgs::msg::MarkerArray;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::Instant;
 
-use super::convert::{self, header, on_ground};
+use super::convert::{self, header};
 use super::plans;
 use super::shell::lockstep::Lockstep;
 use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
@@ -165,7 +165,9 @@ impl Sim {
             stamp: Some(now),
             pose,
         };
-        let base = Isometry3::new(on_ground(seen.position).coords, Vector3::z() * seen.heading);
+        let ground = settings.options().rig().footing.height(run.world.robot.position);
+        let place = Point3::new(seen.position.x, seen.position.y, ground);
+        let base = Isometry3::new(place.coords, Vector3::z() * seen.heading);
         let links = [
             scene.odom_frame.as_ref().map(|frame| link(&scene.frame_id, frame, odom)),
             Some(link(odom_frame, DEFAULT_BASE_FRAME, base)),
@@ -183,7 +185,7 @@ impl Sim {
             child_frame_id: DEFAULT_BASE_FRAME.into(),
             ..Odometry::default()
         };
-        odometry.pose.pose = convert::pose(on_ground(seen.position), seen.heading);
+        odometry.pose.pose = convert::pose(place, seen.heading);
         odometry.twist.twist =
             convert::twist(Vector2::new(seen.velocity.dot(&seen.forward()), 0.0), seen.turn_rate);
         self.odometry.send(&odometry);

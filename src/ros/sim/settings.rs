@@ -15,15 +15,15 @@ use crate::formats::line_up::{LinedUp, line_up};
 use crate::formats::read_path;
 use crate::model::flight::Flight;
 use crate::model::limits::MAX_DRONE_SPEED;
-use crate::model::options::{Options, POSITIVE};
+use crate::model::options::{Ground, Options, POSITIVE};
 use crate::model::site::Site;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Coordinates, Count, Flag, Number, Text};
 use crate::ros::shell::parameters::{Settings, Spec};
 use crate::ros::site::{self, SiteSettings};
 use crate::ros::specs::{
-    ANCHOR_HEIGHT, ANCHOR_OFFSET, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, STAMPED, TETHER,
-    TETHER_LENGTH, UAV_ACCEL, UAV_LAG, UAV_SPEED,
+    ANCHOR_HEIGHT, ANCHOR_OFFSET, GROUND, LAG, MAX_ACCEL, MAX_SPEED, MAX_TURN_RATE, ROAD, STAMPED,
+    TETHER, TETHER_LENGTH, UAV_ACCEL, UAV_LAG, UAV_SPEED,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,6 +64,11 @@ pub(super) struct Scene {
     dock_radius: f64,
     robot_radius: f64,
     robot_height: f64,
+    max_slope: f64,
+    max_step: f64,
+    /// With `road`, the robot stands at the heights of a road that has its own.
+    ground: Ground,
+    road: Option<String>,
     pub start: Option<[f64; 2]>,
     pub heading: f64,
     pub noise: f64,
@@ -86,6 +91,9 @@ impl Default for Scene {
             dock_radius,
             robot_radius,
             robot_height,
+            max_slope,
+            max_step,
+            ground,
             ..
         } = Options::new(1.0);
         Self {
@@ -105,6 +113,10 @@ impl Default for Scene {
             dock_radius,
             robot_radius,
             robot_height,
+            max_slope,
+            max_step,
+            ground,
+            road: None,
             start: None,
             heading: 0.0,
             noise: ODOMETRY_NOISE,
@@ -141,6 +153,7 @@ impl Settings for SimSettings {
         &TETHER,
         &Spec::all_fixed(site::SPECS),
         &site::ROBOT_SIZE,
+        &Spec::all_fixed([GROUND, ROAD]),
         &Spec::all_fixed([
             Spec::new("flight", Text, "A flight file to publish; empty waits for another's plan."),
             Spec::new("uav_log", Text, "A recorded flight, which the drone flies in place of the plan.").optional(),
@@ -222,6 +235,9 @@ impl SimSettings {
             dock_radius,
             robot_radius,
             robot_height,
+            max_slope,
+            max_step,
+            ground,
             ..
         } = self.scene;
         Options {
@@ -233,6 +249,9 @@ impl SimSettings {
             dock_radius,
             robot_radius,
             robot_height,
+            max_slope,
+            max_step,
+            ground,
             site: self.files.site.clone(),
             ..Options::new(self.tether_length)
         }
@@ -257,7 +276,10 @@ impl SimSettings {
             ],
         };
         readings.iter().flatten().for_each(flight_file::log_warnings);
-        let site = site::load(&self.site_settings.files(None), readings.iter().flatten().next())?;
+        let site = site::load(
+            &self.site_settings.files(self.scene.road.as_deref()),
+            readings.iter().flatten().next(),
+        )?;
         let [flight, log] = readings.map(|reading| reading.map(|reading| Arc::new(reading.flight)));
         match flight.as_ref().map(|flight| flight.peak_speed()) {
             Some(speed) if speed > MAX_DRONE_SPEED => Err(format!(

@@ -19,9 +19,10 @@ use super::search::{DeadEnd, Lattice, Outlook, Search, Surveys, Way};
 use crate::model::error::{Part, PlanError};
 use crate::model::limits::MAX_SEARCHED_LENGTH;
 use crate::model::schedule::{Effort, Motion, Waypoint, state_at};
-use crate::model::site::Look;
+use crate::model::site::{Accuracy, Look};
+use crate::model::tether::Curve;
 use crate::solver::both::both;
-use crate::solver::free::{Cause, Free};
+use crate::solver::free::{Cause, Free, PAD};
 
 /// A route within this ratio of the least speed on open ground is as good as any.
 const GOOD_ENOUGH: f64 = 1.02;
@@ -189,9 +190,10 @@ fn refusal(free: &Free, DeadEnd { t, place }: DeadEnd) -> PlanError {
     };
     let later = [0.0, 0.1, 0.3, 1.0, 3.0].map(|later| t + later);
     let nearest = |place: Point2<f64>| {
-        let ends = [free.problem.rig.anchor(place), free.at(t).drone];
-        let gap =
-            free.problem.surroundings.as_ref()?.segment_gap(ends, Look::within(f64::INFINITY))?;
+        let (problem, look) = (free.problem, Look::within(f64::INFINITY));
+        let curve = Curve::straight([problem.rig.anchor(place), free.at(t).drone]);
+        let accuracy = Accuracy { needed: problem.clearance, fineness: PAD };
+        let gap = problem.surroundings.as_ref()?.tether_gap(&curve, accuracy, look)?;
         Some(Cause { part: Part::Tether, gap })
     };
     let cause = later.into_iter().find_map(|t| free.blame(t, way(t))).or_else(|| nearest(place));

@@ -1,4 +1,6 @@
 //! The ground from which the drone is in reach: the corridor's counterpart in the plane.
+//!
+//! On uneven ground the discs only hold all of that ground, and cuts take away the rest.
 
 use std::borrow::Cow;
 
@@ -59,15 +61,15 @@ impl<'a> Discs<'a> {
     /// The discs, or `None` if the drone is ever too high, or starts out of the robot's reach.
     pub fn new(
         flight: &'a Flight,
-        rig: Rig,
+        rig: &Rig,
         start: Option<Point2<f64>>,
         work: Work<'a>,
     ) -> Option<Self> {
-        let first = flight.vertices()[0].position;
-        let (flight, origin, reach) = (flight.split_for(&rig), first.xy(), rig.tether.length);
+        let (first, outer) = (flight.vertices()[0].position, rig.for_open_ground());
+        let (flight, origin, reach) = (flight.split_for(rig), first.xy(), rig.tether.length);
         let is_pinned = start.is_some();
         let mut discs =
-            Self { all: Vec::new(), origin, reach, flight, work, rig, is_pinned, rim: 0.0 };
+            Self { all: Vec::new(), origin, reach, flight, work, rig: outer, is_pinned, rim: 0.0 };
         let vertices = discs.flight.vertices();
         discs.all = vertices.iter().map(|v| discs.under(v.t, v.position)).collect();
         let mut in_reach = vertices.iter().all(|v| rig.height_of(v.position).abs() <= reach + TIE);
@@ -107,7 +109,8 @@ impl<'a> Discs<'a> {
     /// point, through which no ramp could pass, into a disc of a millimetre or more.
     pub(super) fn eased(&self) -> Discs<'_> {
         let flight = Cow::Borrowed(&*self.flight);
-        let mut eased = Discs { all: Vec::new(), flight, rim: 2.0 * TIE, ..*self };
+        let mut eased =
+            Discs { all: Vec::new(), flight, rim: 2.0 * TIE, rig: self.rig.clone(), ..*self };
         eased.rig.tether.length += 3.0 * TIE;
         eased.all = self.flight.vertices().iter().map(|v| eased.under(v.t, v.position)).collect();
         if self.is_pinned {

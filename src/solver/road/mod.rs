@@ -99,7 +99,7 @@ fn drive(
     let (mut speed, most) = (0.0, 2 * slices.all.len() + MAX_ADDED);
     for _ in 0..MAX_ROUNDS {
         let gates = sweep::corridor(&slices, start, &mut speed)?;
-        let corridor = Corridor::through(flight, problem.rig, gates.clone(), start);
+        let corridor = Corridor::through(flight, &problem.rig, gates.clone(), start);
         let (knots, bottleneck) = on_line(corridor, limits, profile, velocity, work, identity)?;
         let waypoints = on_road(road, &knots);
         let misses = free.misses(&waypoints);
@@ -142,12 +142,12 @@ impl Route {
         // The best guide has the timing of a robot that must speed up and slow down.
         let along = self.start.map_or(0.0, |s| road.direction(s).dot(&velocity));
         let ramped = Limits { max_speed: None, ..problem.limits };
-        let corridor = Corridor::through(flight, problem.rig, self.gates.clone(), self.start);
+        let corridor = Corridor::through(flight, &problem.rig, self.gates.clone(), self.start);
         let guide = match on_line(corridor, ramped, Profile::Variable, along, work, identity) {
             Ok((knots, _)) => on_road(road, &without_ramps(&knots)),
             Err(_) => self.waypoints.clone(),
         };
-        let Some(discs) = Discs::new(flight, problem.rig, problem.start, work) else {
+        let Some(discs) = Discs::new(flight, &problem.rig, problem.start, work) else {
             return Ok(self.waypoints.clone());
         };
         // The line that was followed may be a straighter one within the site's road.

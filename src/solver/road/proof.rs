@@ -34,7 +34,10 @@ pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> Refu
     let Some(cause) = free.blame(t, way) else { return Refusal::OutOfReach(t) };
 
     let range = within_footprints(slices, start);
-    let proven = LATER.iter().any(|later| is_blocked(slices, range, t + later));
+    // The bounds that the proof rests on do not hold for the ground.
+    let is_level = free.problem.rig.is_level()
+        && free.problem.surroundings.as_ref().is_none_or(|site| site.relief.is_none());
+    let proven = is_level && LATER.iter().any(|later| is_blocked(slices, range, t + later));
     free.refusal(t, cause, proven).into()
 }
 

@@ -10,8 +10,10 @@ use std::sync::Arc;
 
 use nalgebra::Point2;
 
-use super::survey::{Key, LEVELS, Outlook, Piece, Survey, Surveys, lit, merge, not_positive};
+use super::survey::{Key, LEVELS, Outlook, Piece, Survey, Surveys, lit, merge};
+use crate::model::rig::Rig;
 use crate::model::site::{Look, Surroundings};
+use crate::numeric::root::not_positive;
 use crate::solver::free::{Free, Moment, PAD};
 
 /// The cells next to one, and those a knight's move away, which keeps a route within 3 % of straight.
@@ -37,6 +39,14 @@ const BENDS: usize = 3;
 const TRIES: usize = 3;
 
 const ALWAYS: [f64; 2] = [0.0, f64::INFINITY];
+
+/// The square of the reach along a piece, from an anchor at this `z`, as a quadratic in the share of the piece.
+fn squared_reach(rig: &Rig, Piece { ends: [from, to], .. }: &Piece, z: f64) -> [f64; 3] {
+    let [first, middle, last] =
+        [0.0, 0.5, 1.0].map(|share| rig.tether.reach_squared(from.lerp(to, share).z - z));
+    let bend = 2.0 * (first + last - 2.0 * middle);
+    [bend, last - first - bend, first]
+}
 
 pub(super) struct Node {
     key: Key,
@@ -65,7 +75,7 @@ pub(in crate::solver::plane) struct Lattice<'a> {
     survey: Arc<Survey>,
     /// The length flown at each of the flight's vertices.
     flown: Vec<f64>,
-    /// For each piece of the path, the square of the reach as a quadratic in the share of it.
+    /// For each piece of the path, its [`squared_reach`] on level ground.
     reaches: Vec<[f64; 3]>,
     /// For each level, the spans of time in which no coarser one is used, and the same with time on either
     /// side to change over.
@@ -97,13 +107,8 @@ impl<'a> Lattice<'a> {
             flown.push(flown[flown.len() - 1] + (b.position - a.position).norm());
         }
         let (survey, rig) =
-            (surveys.of(free.flight, &flown, free.problem, site, outlook), free.problem.rig);
-        let reach = |Piece { ends: [from, to], .. }: &Piece| {
-            let [first, middle, last] = [0.0, 0.5, 1.0]
-                .map(|share| rig.tether.reach_squared(rig.height_of(from.lerp(to, share))));
-            let bend = 2.0 * (first + last - 2.0 * middle);
-            [bend, last - first - bend, first]
-        };
+            (surveys.of(free.flight, &flown, free.problem, site, outlook), &free.problem.rig);
+        let reach = |piece: &Piece| squared_reach(rig, piece, rig.lowest_anchor());
         Self {
             reaches: survey.pieces().iter().map(reach).collect(),
             cores: vec![vec![ALWAYS]],
@@ -348,7 +353,11 @@ impl<'a> Lattice<'a> {
 
     /// The stretch of a piece of the path that is in reach of a place.
     fn in_reach(&self, place: Point2<f64>, index: usize, cell: f64) -> Option<[f64; 2]> {
-        let (piece, [a, b, c]) = (&self.survey.pieces()[index], self.reaches[index]);
+        let (piece, rig) = (&self.survey.pieces()[index], &self.free.problem.rig);
+        let [a, b, c] = match rig.is_level() {
+            true => self.reaches[index],
+            false => squared_reach(rig, piece, rig.anchor(place).z),
+        };
         let (from, step) = (piece.ends[0].xy() - place, (piece.ends[1] - piece.ends[0]).xy());
         let distance = [step.norm_squared(), 2.0 * from.dot(&step), from.norm_squared()];
         let least = (LEAST_REACH * cell).powi(2);

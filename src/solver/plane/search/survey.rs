@@ -16,6 +16,8 @@ use crate::model::flight::{Flight, Vertex};
 use crate::model::problem::Problem;
 use crate::model::rig::Rig;
 use crate::model::site::{Accuracy, Look, Sightline, Surroundings};
+use crate::numeric::bisection::Bracket;
+use crate::numeric::root::not_positive;
 use crate::solver::free::PAD;
 
 /// How many times the coarsest cell can be halved. A [`Key`] counts in the finest.
@@ -47,6 +49,11 @@ pub(super) struct Piece {
 }
 
 impl Piece {
+    fn drone_at(&self, flown: f64) -> Point3<f64> {
+        let share = (flown - self.flown[0]) / (self.flown[1] - self.flown[0]);
+        self.ends[0].lerp(&self.ends[1], if share >= 0.0 { share } else { 0.0 })
+    }
+
     pub fn flown_at(&self, share: f64) -> f64 {
         if share == 1.0 {
             self.flown[1]
@@ -105,9 +112,9 @@ impl Surveys {
         site: &Surroundings,
         outlook: Outlook,
     ) -> Arc<Survey> {
-        let &Problem { rig, start, clearance, robot_radius, .. } = problem;
+        let &Problem { ref rig, start, clearance, robot_radius, .. } = problem;
         let cell = (COARSEST * rig.full_length).log2().floor().exp2();
-        let pieces = pieces(flight, flown, &rig, clearance, cell);
+        let pieces = pieces(flight, flown, rig, clearance, cell);
         let clearance = clearance * [1.0, HOPEFUL][outlook as usize];
         let terms = Terms { pieces, rig: rig.with_margin(0.0), start, clearance, robot_radius };
         let mut last = self.0[outlook as usize].lock().unwrap_or_else(PoisonError::into_inner);
@@ -261,7 +268,59 @@ impl Survey {
             shadows.extend(more);
             merge(&mut shadows);
         }
+        if self.site.is_rough() {
+            let mut more = Vec::new();
+            // One step may carry on over several pieces.
+            let mut sure_until = f64::NEG_INFINITY;
+            for part in &parts {
+                for stretch in lit(&shadows, part.flown) {
+                    self.trace_rough(place, part, stretch, &mut sure_until, &mut more);
+                }
+            }
+            shadows.extend(more);
+            merge(&mut shadows);
+        }
         Spot { place, near, shadows }
+    }
+
+    /// Adds the shadows of the cloud and the terrain on a stretch, from where the light is not yet sure. Within a
+    /// shadow the steps are long, and its edges are then found by halving.
+    fn trace_rough(
+        &self,
+        place: Point2<f64>,
+        piece: &Piece,
+        [from, to]: [f64; 2],
+        sure_until: &mut f64,
+        shadows: &mut Vec<[f64; 2]>,
+    ) {
+        let Terms { rig, clearance, .. } = &self.terms;
+        let (least, blind) = (clearance.max(self.cell(5)), self.cell(2).max(*clearance));
+        let room = |at: f64, within: f64| {
+            self.site.rough_room(&rig.curve(place, piece.drone_at(at)), *clearance, within)
+        };
+        let edge = |good: f64, bad: f64| {
+            Bracket { good, bad }.narrowed(least, |at| room(at, 0.0) >= 0.0).middle()
+        };
+        let (mut at, mut before, mut began) = (from.max(*sure_until), None, None);
+        while at <= to {
+            let here = room(at, 2.0 * self.cell(0));
+            if here < 0.0 {
+                began = began.or_else(|| Some(before.map_or(at, |before| edge(before, at))));
+            } else {
+                shadows.extend(
+                    began.take().zip(before).map(|(began, before)| [began, edge(at, before)]),
+                );
+                *sure_until = at + here;
+            }
+            if at == to || *sure_until >= to {
+                break;
+            }
+            (before, at) = (
+                Some(at),
+                (at + if here < 0.0 { blind } else { (1.5 * here).max(2.0 * least) }).min(to),
+            );
+        }
+        shadows.extend(began.map(|began| [began, to]));
     }
 
     /// Adds the shadows on a stretch by measuring the gap, in steps as long as that allows.
@@ -286,31 +345,10 @@ impl Survey {
 
     /// The tether's gap, up to `within`, when the drone has flown so far.
     fn gap(&self, place: Point2<f64>, piece: &Piece, flown: f64, within: f64) -> f64 {
-        let share = (flown - piece.flown[0]) / (piece.flown[1] - piece.flown[0]);
-        let drone = piece.ends[0].lerp(&piece.ends[1], if share >= 0.0 { share } else { 0.0 });
-        let Terms { rig, clearance, .. } = self.terms;
+        let (drone, &Terms { ref rig, clearance, .. }) = (piece.drone_at(flown), &self.terms);
         let accuracy = Accuracy { needed: clearance, fineness: clearance / 4.0 };
         let gap = self.site.tether_gap(&rig.curve(place, drone), accuracy, Look::within(within));
         gap.map_or(within, |gap| gap.distance)
-    }
-}
-
-/// The shares from 0 to 1 between which a convex quadratic, with these coefficients from the highest, is
-/// not positive.
-pub(super) fn not_positive([a, b, c]: [f64; 3]) -> Option<[f64; 2]> {
-    let [first, last] = [c <= 0.0, a + b + c <= 0.0];
-    if first && last {
-        return Some([0.0, 1.0]);
-    }
-    // This form of the roots holds as the quadratic becomes a line.
-    let q = -(b + (b * b - 4.0 * a * c).sqrt().copysign(b)) / 2.0;
-    let [near, far] = [c / q, q / a];
-    let is_inside = |share: &f64| (0.0..=1.0).contains(share);
-    let one = [near, far].into_iter().find(is_inside)?;
-    match (first, last) {
-        (true, _) => Some([0.0, if is_inside(&far) { one.max(far) } else { one }]),
-        (_, true) => Some([one, 1.0]),
-        _ => is_inside(&far).then(|| [one.min(far), one.max(far)]),
     }
 }
 

@@ -1,0 +1,29 @@
+//! How far the tether can move over one piece.
+
+use super::pieces::Piece;
+use crate::model::rig::Rig;
+
+pub(super) struct Motion {
+    /// How far the anchor, and the drone, are at the end from where they were at the start.
+    pub ends: [f64; 2],
+    /// How far the anchor strays from a straight, steady motion between those.
+    pub astray: f64,
+    /// For a straight tether, the most that any point moves from the start to the end. For one that sags, a bound
+    /// on how far a point is at any moment from where it starts, and from where it ends, together.
+    pub whole: f64,
+}
+
+impl Motion {
+    pub fn of(piece: &Piece, rig: &Rig) -> Self {
+        let (drive, bulge) = (piece.drive(), piece.bulge());
+        let anchor = rig.anchor(drive[1]) - rig.anchor(drive[0]);
+        let drone = piece.drone_at(rig, piece.to) - piece.drone_at(rig, piece.from);
+        let heaving = if rig.is_level() { 0.0 } else { rig.footing.strays(drive, bulge) };
+        let whole = match rig.tether.sags() {
+            // A parabola is no longer than the two sides of its control triangle.
+            true => anchor.norm() + (drone - anchor).norm() + 8.0 * bulge + 4.0 * heaving,
+            false => anchor.norm().max(drone.norm()),
+        };
+        Self { ends: [anchor.norm(), drone.norm()], astray: bulge + heaving, whole }
+    }
+}
