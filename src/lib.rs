@@ -47,6 +47,7 @@ pub use model::error::{Limit, Part, PlanError};
 pub use model::flight::{Flight, FlightError};
 pub use model::limits::TOLERANCE;
 pub use model::options::{Ground, Objective, OptionError, Options, Profile};
+pub use model::route::{MissedGoal, Route, RouteError};
 pub use model::schedule::{Bottleneck, Schedule, Waypoint};
 pub use model::site::{Hindrance, Obstacle, Road, Site, SiteError, Terrain};
 pub use model::violation::Violation;
@@ -127,6 +128,32 @@ pub fn retime(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
 /// As [`retime`].
 pub fn retime_in_parts(flight: &Flight, options: &Options) -> Result<Flight, PlanError> {
     planning::advised::retime(flight, options, Legs::Split, || {})
+}
+
+/// Finds a flight through the same vertices that can be planned: the shortest that a search finds.
+///
+/// The vertices are goals. They keep their order and their hovers, and vertices are added where a straight leg
+/// cannot be flown or followed. Each leg keeps its speed, unless the robot needs it slowed. A flight that can be
+/// planned as it is comes back unchanged, and the same input always gives the same route.
+///
+/// ```
+/// # use tethered_pursuer::{Flight, Ground, Obstacle, Options, Site, plan, route};
+/// let tower = Obstacle::new([[8.0, -2.0], [12.0, -2.0], [12.0, 2.0], [8.0, 2.0]])?;
+/// let mut options = Options::new(10.0);
+/// (options.site, options.ground) = (Some(Site::new([tower])?), Ground::Plane);
+/// let through = Flight::new([[0.0, 0.0, 0.0, 4.0], [20.0, 20.0, 0.0, 4.0]])?;
+/// assert!(plan(&through, &options).is_err());
+///
+/// let round = route(&through, &options)?.flight;
+/// assert!(round.duration() < 21.0 && plan(&round, &options).is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Each goal that is farther than `goal_tolerance` from any way is named, with the cause and the nearest place
+/// that can be reached.
+pub fn route(flight: &Flight, options: &Options) -> Result<Route, RouteError> {
+    planning::advised::route(flight, options)
 }
 
 /// The least speed at which a robot on the track keeps the drone in reach: the paper's Min-Slope

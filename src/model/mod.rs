@@ -14,6 +14,7 @@ pub(crate) mod problem;
 #[cfg(feature = "files")]
 pub(crate) mod read_error;
 pub(crate) mod rig;
+pub(crate) mod route;
 pub(crate) mod schedule;
 pub(crate) mod site;
 pub(crate) mod tether;

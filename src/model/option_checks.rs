@@ -28,6 +28,8 @@ impl Options {
         check_range("robot_radius", [self.robot_radius], NOT_NEGATIVE)?;
         check_range("robot_height", [self.robot_height], POSITIVE)?;
         check_range("uav_clearance", self.uav_clearance, NOT_NEGATIVE)?;
+        check_range("ceiling", self.ceiling, ANY)?;
+        check_range("goal_tolerance", [self.goal_tolerance], NOT_NEGATIVE)?;
         check_range("max_step", [self.max_step], NOT_NEGATIVE)?;
         check_range("max_slope", [self.max_slope], SLOPES)?;
         check_range("road_width", [self.road_width], NOT_NEGATIVE)?;

@@ -180,6 +180,16 @@ pub struct Options {
     #[serde(default = "max_slope")]
     pub max_slope: f64,
 
+    /// For route, and for a refusal's advice to use it: the greatest z of a new vertex
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    pub ceiling: Option<f64>,
+
+    /// Likewise: how far a goal that cannot be reached may be moved
+    #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
+    #[cfg_attr(feature = "cli", arg(default_value_t))]
+    #[serde(default)]
+    pub goal_tolerance: f64,
+
     /// The robot's centre stays within half of this of the road, so that it can round corners
     #[cfg_attr(feature = "cli", arg(long, value_name = "METRES", allow_hyphen_values = true))]
     #[cfg_attr(feature = "cli", arg(default_value_t = road_width()))]
@@ -298,6 +308,8 @@ impl Options {
             robot_height: robot_height(),
             max_step: max_step(),
             max_slope: max_slope(),
+            ceiling: None,
+            goal_tolerance: 0.0,
             road_width: road_width(),
         }
     }

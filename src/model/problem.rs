@@ -40,6 +40,9 @@ pub(crate) struct Problem {
     pub uav_clearance: Option<f64>,
     /// The ground's heights may be off by this much, so a drone that lands may be so far under them.
     pub max_step: f64,
+    /// What a route for the drone must keep to.
+    pub ceiling: Option<f64>,
+    pub goal_tolerance: f64,
 }
 
 impl Problem {
@@ -61,6 +64,8 @@ impl Problem {
             clearance: options.swept_clearance(),
             uav_clearance: options.uav_clearance,
             max_step: options.max_step,
+            ceiling: options.ceiling,
+            goal_tolerance: options.goal_tolerance,
             robot_radius: options.robot_radius.max(LEAST_GAP),
         };
         if ground == Ground::Road && problem.road().is_none() {

@@ -121,6 +121,10 @@ impl Rig {
         self.anchor_heights[0]
     }
 
+    pub fn highest_anchor(&self) -> f64 {
+        self.anchor_heights[1]
+    }
+
     /// The drone's height above every anchor on level ground, which the solvers for open ground rely on. On uneven
     /// ground it is that above or below the anchor whose height is nearest.
     #[inline]

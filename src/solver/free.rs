@@ -29,6 +29,9 @@ const MISS_SPACING: f64 = 0.5;
 /// Within this much room of the reach's edge, in metres, the way out is worked out on uneven ground.
 const CLOSE: f64 = 0.1;
 
+/// A first look at a route over terrain takes strides of at least this many metres.
+const BOLD_STRIDE: f64 = 0.1;
+
 /// What bounds the robot, beside the obstacles.
 #[derive(Clone, Copy)]
 pub(super) enum Bounds<'a> {
@@ -84,6 +87,8 @@ pub(super) struct Free<'a> {
     sight: f64,
     /// The pad at the start, which a robot that stands close to something cannot have in full.
     first_pad: f64,
+    /// Whether no stride may miss a sharp edge of the terrain.
+    is_careful: bool,
 }
 
 impl<'a> Free<'a> {
@@ -94,7 +99,7 @@ impl<'a> Free<'a> {
         bounds: Bounds<'a>,
     ) -> Self {
         let sight = (problem.rig.tether.length / 8.0).max(1.0);
-        Self { flight, problem, cancel, bounds, sight, first_pad: PAD }
+        Self { flight, problem, cancel, bounds, sight, first_pad: PAD, is_careful: false }
     }
 
     /// The same for a robot that must start here.
@@ -128,7 +133,7 @@ impl<'a> Free<'a> {
             let within = needed + room.stride;
             let gap = site.robot_gap([robot; 2], Look { within, may_be_inside });
             if let Some(gap) = gap {
-                let (stride, cause) = (stride(gap, needed), Cause { part: Part::Robot, gap });
+                let (stride, cause) = (self.stride(gap, needed), Cause { part: Part::Robot, gap });
                 room.narrow(gap.distance - needed - moment.pad, stride, gap.away.xy(), Some(cause));
             }
         }
@@ -179,13 +184,31 @@ impl<'a> Free<'a> {
             let cause = Cause { part: Part::Tether, gap };
             // The anchor rises as the robot drives uphill.
             let away = gap.away.xy() + self.problem.rig.footing.gradient(robot) * gap.away.z;
-            room.narrow(value, stride(gap, needed), away, Some(cause));
+            room.narrow(value, self.stride(gap, needed), away, Some(cause));
         }
         room
     }
 
     /// The times at which a route is not clear.
     pub fn misses(&self, route: &[Waypoint]) -> Vec<f64> {
+        let misses = self.misses_seen(route);
+        match self.careful().filter(|_| misses.is_empty()) {
+            Some(careful) => careful.misses_seen(route),
+            None => misses,
+        }
+    }
+
+    /// The same with shorter strides, if the terrain needs them.
+    fn careful(&self) -> Option<Self> {
+        self.problem
+            .surroundings
+            .as_ref()?
+            .relief
+            .as_ref()
+            .map(|_| Self { is_careful: true, ..*self })
+    }
+
+    fn misses_seen(&self, route: &[Waypoint]) -> Vec<f64> {
         // Each miss, with its room and how far things have moved since its stretch began.
         let mut misses: Vec<(f64, f64)> = Vec::new();
         let mut moved = f64::INFINITY;
@@ -206,7 +229,8 @@ impl<'a> Free<'a> {
 
     /// Whether the robot is clear from the first of these waypoints to the last.
     pub fn is_clear(&self, route: &[Waypoint]) -> bool {
-        self.walk(route, |_, _, is_clear| is_clear)
+        let is_clear = |free: &Self| free.walk(route, |_, _, is_clear| is_clear);
+        is_clear(self) && self.careful().as_ref().is_none_or(is_clear)
     }
 
     /// Looks at every vertex and waypoint, and a stride apart between them, while `visit` agrees.
@@ -289,15 +313,17 @@ impl<'a> Free<'a> {
     pub fn refusal(&self, t: f64, Cause { part, gap }: Cause, proven: bool) -> PlanError {
         PlanError::blocked(self.problem.surroundings.as_ref(), t, part, &gap, proven)
     }
-}
 
-/// How far a point may go straight, from this `gap` to one of half the pad over what is `needed`,
-/// and be sure to keep that: the two tangents to the ball of that radius, less a tenth for curves. The terrain
-/// has sharp edges, and no such ball.
-fn stride(Gap { distance, hindrance, .. }: Gap, needed: f64) -> f64 {
-    match hindrance {
-        Hindrance::Terrain | Hindrance::SteepGround => (distance - needed).abs() + PAD / 2.0,
-        _ => 0.9 * ((distance * distance - needed * needed).abs().sqrt() + (needed * PAD).sqrt()),
+    /// How far a point may go straight, from this `gap` to one of half the pad over what is `needed`,
+    /// and be sure to keep that: the two tangents to the ball of that radius, less a tenth for curves.
+    /// The terrain has sharp edges and no such ball, so only a route that seems clear gets sure strides there.
+    fn stride(&self, Gap { distance, hindrance, .. }: Gap, needed: f64) -> f64 {
+        let room = (distance - needed).abs();
+        match hindrance {
+            Hindrance::Terrain | Hindrance::SteepGround if self.is_careful => room + PAD / 2.0,
+            Hindrance::Terrain | Hindrance::SteepGround => 2.0 * room + BOLD_STRIDE,
+            _ => 0.9 * ((room * (distance + needed)).sqrt() + (needed * PAD).sqrt()),
+        }
     }
 }
 

@@ -28,5 +28,6 @@ pub(crate) mod min_slope;
 pub(crate) mod plane;
 mod ramps;
 pub(crate) mod road;
+pub(crate) mod route;
 mod taut_string;
 pub(crate) mod work;

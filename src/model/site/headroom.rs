@@ -3,7 +3,7 @@
 //! The tether must keep its clearance straight above the ground. Over one cell the ground under it is a
 //! parabola, so the least height of a straight stretch has a closed form. A tether that sags is convex, and so no
 //! more than twice as far under a chord as at that chord's middle. Stretches are halved until those bounds suffice,
-//! and most are ruled out long before, by the highest ground about them.
+//! and most are ruled out long before, by the highest ground about them or by its steepest rise.
 //!
 //! A height h to spare, over ground that rises by at most s in a metre, lets the tether move h / √(1 + s²) in any
 //! direction. That is its *room*.
@@ -17,6 +17,8 @@ use crate::numeric::compare::{greater, lesser};
 
 /// A stretch that spans more cells than this is halved before it is measured.
 const CELLS: f64 = 6.0;
+/// Over ground that takes away less room than this ratio, it does not matter which part is the steepest.
+const GENTLE: f64 = 1.25;
 /// No stretch is halved that is under this share of the tether.
 const LEAST_SHARE: f64 = 1e-7;
 /// The ground is looked at this far on either side of a crease, in metres.
@@ -71,17 +73,35 @@ impl Search<'_> {
             return;
         }
         let span = shares[1] - shares[0];
+        // A tether that rises faster than any ground about it is lowest at the near end.
+        let gains = self.curve.height_and_rise(shares[0])[1] * span
+            - about.rise_over(places[1] - places[0]);
+        if gains >= 0.0 {
+            let spare = heights[0] - self.terrain.surface(places[0]) - clearance.needed;
+            let slant = about.slant();
+            let rooms = [
+                spare / greater(early, f64::MIN_POSITIVE),
+                (spare + gains) / greater(late, f64::MIN_POSITIVE),
+            ];
+            let room = if spare > 0.0 { lesser(rooms[0], rooms[1]) / slant } else { spare };
+            if room >= self.best.room {
+                return;
+            } else if spare <= 0.0 || slant < GENTLE && rooms[1] >= rooms[0] / 2.0 {
+                self.best = Tightest { room, share: shares[0] };
+                return;
+            }
+        }
         if span <= self.widest {
             let (spare, share) = self.lowest(shares, heights);
             let spare = spare - sag - clearance.needed;
             let mut room = spare;
             if spare > 0.0 {
-                room = lesser(wanted, spare / about.steepest().hypot(1.0));
+                room = lesser(wanted, spare / about.slant());
                 // Steep ground that is far off counts for less.
                 for radius in [spare, spare / 3.0] {
                     if room < radius && radius < wanted {
-                        let steepest = self.terrain.summary(places, radius).steepest();
-                        room = greater(room, lesser(radius, spare / steepest.hypot(1.0)));
+                        let slant = self.terrain.summary(places, radius).slant();
+                        room = greater(room, lesser(radius, spare / slant));
                     }
                 }
             }

@@ -195,14 +195,17 @@ impl Terrain {
     /// Bounds on the surface over all that is within `by` of the box between two places.
     pub(crate) fn summary(&self, [a, b]: [Point2<f64>; 2], by: f64) -> Summary {
         let by = Vector2::repeat(by);
-        let cells = [a.inf(&b) - by, a.sup(&b) + by].map(|corner| self.locate(corner).0);
+        let (least, most) =
+            (a.coords.zip_map(&b.coords, lesser) - by, a.coords.zip_map(&b.coords, greater) + by);
+        let [least, most] =
+            [least, most].map(|corner| (corner - self.0.origin.coords) / self.0.cell);
+        let cells = [self.cell_at(least), self.cell_at(most)];
         let mut summary = self
             .0
             .pyramid
             .over(cells, |cell| Summary::of_cell(self.patch(cell, &self.0.surface), self.0.cell));
         // Past the grid's edge the surface goes on level.
-        let [first, last] = self.corners();
-        if !(first <= a.inf(&b) - by && a.sup(&b) + by <= last) {
+        if (0..2).any(|axis| least[axis] < 0.0 || most[axis] > (cells[1][axis] + 1) as f64) {
             summary.take_in_level();
         }
         summary
@@ -226,29 +229,44 @@ impl Terrain {
         [from, to]: [Point2<f64>; 2],
         [mut share, end]: [f64; 2],
     ) -> impl Iterator<Item = Crossing> {
-        let step = to - from;
-        let (start, pace) = ((from - self.0.origin) / self.0.cell, step / self.0.cell);
-        let (mut height, mut is_done) = (self.surface(from + step * share), false);
+        let (start, pace) = ((from - self.0.origin) / self.0.cell, (to - from) / self.0.cell);
+        let last = self.0.size.map(|count| (count - 1) as f64);
+        // Along each axis, the grid's next line, and the share at which that is reached.
+        let mut lines = [0, 1].map(|axis| {
+            let at = start[axis] + pace[axis] * share;
+            if pace[axis] > 0.0 {
+                greater(at.floor() + 1.0, 0.0)
+            } else {
+                lesser(at.ceil() - 1.0, last[axis])
+            }
+        });
+        let per_line = pace.map(f64::recip);
+        let reached = move |axis: usize, line: f64| match pace[axis] != 0.0
+            && (0.0..=last[axis]).contains(&line)
+        {
+            true => (line - start[axis]) * per_line[axis],
+            false => f64::INFINITY,
+        };
+        let mut is_done = false;
         std::iter::from_fn(move || {
             if is_done {
                 return None;
             }
-            // The grid's next line, past any that rounding has left just ahead.
-            let line = |axis: usize| {
-                let (at, last) = (start[axis] + pace[axis] * share, (self.0.size[axis] - 1) as f64);
-                let line = match pace[axis] > 0.0 {
-                    true => greater((at + 1e-9).floor() + 1.0, 0.0),
-                    false => lesser((at - 1e-9).ceil() - 1.0, last),
-                };
-                let reached = (line - start[axis]) / pace[axis];
-                if (0.0..=last).contains(&line) && reached > share { reached } else { end }
-            };
-            let next = lesser(lesser(line(0), line(1)), end);
-            let [middle, last] =
-                [share.midpoint(next), next].map(|at| self.surface(from + step * at));
-            let (shares, heights) = ([share, next], [height, last]);
-            (share, height, is_done) = (next, last, next >= end);
-            Some(Crossing { shares, heights, hump: middle - heights[0].midpoint(last) })
+            let ahead = [reached(0, lines[0]), reached(1, lines[1])];
+            let axis = usize::from(ahead[1] < ahead[0]);
+            let shares = [share, greater(lesser(ahead[axis], end), share)];
+            lines[axis] += pace[axis].signum();
+            (share, is_done) = (shares[1], shares[1] >= end);
+
+            let cell = self.cell_at(start + pace * shares[0].midpoint(shares[1]));
+            let patch @ [a, b, c, d] = self.patch(cell, &self.0.surface);
+            let [first, second] = shares.map(|share| within(cell, start + pace * share));
+            let hump = (b + c - a - d) * (second[0] - first[0]) * (second[1] - first[1]) / 4.0;
+            Some(Crossing {
+                shares,
+                heights: [bilinear(patch, first), bilinear(patch, second)],
+                hump,
+            })
         })
     }
 
@@ -261,16 +279,32 @@ impl Terrain {
     #[inline]
     fn locate(&self, place: Point2<f64>) -> ([usize; 2], [f64; 2]) {
         let at = (place - self.0.origin) / self.0.cell;
-        let cell = [0, 1].map(|axis| (at[axis] as usize).min(self.0.size[axis] - 2));
-        (cell, [0, 1].map(|axis| lesser(greater(at[axis] - cell[axis] as f64, 0.0), 1.0)))
+        let cell = self.cell_at(at);
+        (cell, within(cell, at))
+    }
+
+    /// The nearest cell to a place that is counted in cells from the origin.
+    #[inline]
+    fn cell_at(&self, at: Vector2<f64>) -> [usize; 2] {
+        let along = |at: f64, count: usize| (at as u32 as usize).min(count - 2);
+        [along(at.x, self.0.size[0]), along(at.y, self.0.size[1])]
     }
 
     /// The values at a cell's corners, row by row.
     #[inline]
     fn patch<T: Copy + Into<f64>>(&self, [i, j]: [usize; 2], values: &[T]) -> [f64; 4] {
         let (first, columns) = (j * self.0.size[0] + i, self.0.size[0]);
-        [0, 1, columns, columns + 1].map(|offset| values[first + offset].into())
+        let (near, far) =
+            (&values[first..first + 2], &values[first + columns..first + columns + 2]);
+        [near[0].into(), near[1].into(), far[0].into(), far[1].into()]
     }
+}
+
+/// The shares of a cell, along x and y, that are nearest to a place that is counted in cells.
+#[inline]
+fn within([i, j]: [usize; 2], at: Vector2<f64>) -> [f64; 2] {
+    let share = |at: f64, cell: usize| lesser(greater(at - f64::from(cell as u32), 0.0), 1.0);
+    [share(at.x, i), share(at.y, j)]
 }
 
 #[inline]

@@ -54,6 +54,17 @@ impl Summary {
         Vector2::new(most(1), most(2)).norm()
     }
 
+    /// The most that the surface rises over a step.
+    pub fn rise_over(&self, step: Vector2<f64>) -> f64 {
+        let most = |part: usize, by: f64| greater(self.lo[part] * by, self.hi[part] * by);
+        most(1, step.x) + most(2, step.y)
+    }
+
+    /// A point that is above the surface may move by its height over this, in any direction.
+    pub fn slant(&self) -> f64 {
+        (1.0 + self.steepest().powi(2)).sqrt()
+    }
+
     /// The gradients at two places differ by no more than this.
     pub fn bend(&self) -> f64 {
         Vector2::new(self.hi[1] - self.lo[1], self.hi[2] - self.lo[2]).norm()

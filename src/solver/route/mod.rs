@@ -1,0 +1,205 @@
+//! A way for the drone from goal to goal that the robot and the tether can follow.
+//!
+//! A leg stays straight if the robot can follow it ([`escort`]). Otherwise a way is sought for both vehicles
+//! together ([`search`]) and made short ([`shorten`]). A goal that cannot be reached gives way to the [`nearest`]
+//! place that can. Nothing here is random, and nothing is proven: the planner does that afterwards.
+
+mod escort;
+mod nearest;
+mod roadmap;
+mod search;
+mod shorten;
+mod space;
+mod stands;
+
+use std::rc::Rc;
+
+use nalgebra::Point3;
+
+use super::cancel::Cancel;
+use super::free::{Bounds, Free};
+use crate::model::flight::Flight;
+use crate::model::problem::Problem;
+use crate::model::site::Road;
+use escort::{Escort, Stage};
+use search::{Effort, Search};
+pub(crate) use shorten::Knot;
+use shorten::Leg;
+use space::{OWN_PAD, Pose, Space};
+use stands::Stands;
+
+/// A tile is this share of the tether. For a short leg the drone's are as small as half of that.
+const TILE: f64 = 1.0 / 8.0;
+/// A leg spans at least this many of the drone's tiles, if they can be so small.
+const TILES_IN_A_LEG: f64 = 10.0;
+/// The most arrivals in one search.
+const ARRIVALS: f64 = 4500.0;
+
+/// How a way is sought.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Care {
+    /// What the tether keeps beyond its clearance and within its reach, in metres.
+    pub pad: f64,
+    /// How many times as fine as usual the search is.
+    pub fineness: f64,
+}
+
+/// A goal that was not reached.
+pub(crate) struct Miss {
+    pub goal: usize,
+    pub cause: String,
+    /// Whether a finer search might reach it.
+    pub is_doubtful: bool,
+    /// The nearest place that was, if any.
+    pub nearest: Option<Point3<f64>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Way {
+    /// For each goal after the first, the knots from the one before. There is none if a goal has no place near it.
+    pub legs: Vec<Vec<Knot>>,
+    pub misses: Vec<Miss>,
+}
+
+/// The way through these goals, of which no two in a row are equal. `road` is what the robot is held to. With
+/// `misses_matter` false, the search ends at the first goal that is farther than `goal_tolerance` from any way.
+pub(crate) fn solve(
+    goals: &[Point3<f64>],
+    problem: &Problem,
+    road: Option<&Road>,
+    (care, misses_matter): (Care, bool),
+    cancel: &Cancel,
+) -> Way {
+    let hover = Flight::hover(goals[0]);
+    let padded =
+        Problem { uav_clearance: Some(problem.drone_clearance() + OWN_PAD), ..problem.clone() };
+    let space = Space {
+        free: Free::new(&hover, problem, cancel, Bounds::Nothing),
+        padded: &padded,
+        road,
+        docks: [goals[0], goals[goals.len() - 1]],
+        pad: care.pad,
+        goals: [goals[0]; 2],
+    };
+    let side = TILE * problem.rig.full_length / care.fineness;
+    let mut router = Router {
+        space,
+        escort: Escort::new(Stands::new(space, side)),
+        side,
+        care,
+        misses: Vec::new(),
+    };
+
+    // What is plainly out of the question is known before any search.
+    let mut aims = goals.to_vec();
+    let is_too_far = |miss: &Miss| {
+        miss.nearest.is_none_or(|at| (at - goals[miss.goal]).norm() > 2.0 * problem.goal_tolerance)
+    };
+    for (goal, aim) in aims.iter_mut().enumerate() {
+        let Some(cause) = nearest::plain_cause(&space, &mut router.escort, *aim, goal == 0) else {
+            continue;
+        };
+        let may_move = misses_matter || problem.goal_tolerance > 0.0;
+        let nearest = may_move
+            .then(|| nearest::in_sight(&space, &mut router.escort, *aim, goal == 0))
+            .flatten();
+        let is_doubtful = problem.in_the_way_of([*aim; 2], space.docks).is_none()
+            && nearest.is_some_and(|nearest| (nearest - *aim).norm() < side);
+        let miss = Miss { goal, cause, is_doubtful, nearest };
+        if nearest.is_none() || !misses_matter && is_too_far(&miss) {
+            return Way {
+                legs: Vec::new(),
+                misses: router.misses.into_iter().chain([miss]).collect(),
+            };
+        }
+        *aim = nearest.unwrap_or(*aim);
+        router.misses.push(miss);
+    }
+
+    let mut stage = router.escort.first(&space.between([aims[0]; 2]), aims[0]);
+    for goal in 1..goals.len() {
+        stage = router.go_to(&stage, goal, aims[goal], goals[goal]);
+        aims[goal] = stage.drone;
+        if cancel.is_cancelled() || !misses_matter && router.misses.iter().any(is_too_far) {
+            return Way { legs: Vec::new(), misses: router.misses };
+        }
+    }
+    router.misses.sort_by_key(|miss| miss.goal);
+    let legs = router.shortened(&aims, &stage);
+    Way { legs, misses: router.misses }
+}
+
+struct Router<'a> {
+    space: Space<'a>,
+    escort: Escort<'a>,
+    /// The side of the robot's tiles.
+    side: f64,
+    care: Care,
+    misses: Vec<Miss>,
+}
+
+impl Router<'_> {
+    fn drones_side(&self, [from, to]: [Point3<f64>; 2]) -> f64 {
+        ((to - from).norm() / TILES_IN_A_LEG / self.care.fineness).clamp(self.side / 2.0, self.side)
+    }
+
+    /// The stage at the goal with this index, or as near to it as can be. `aim` is the goal or stands in for it.
+    fn go_to(
+        &mut self,
+        from: &Rc<Stage>,
+        goal: usize,
+        aim: Point3<f64>,
+        wanted: Point3<f64>,
+    ) -> Rc<Stage> {
+        let space = self.space.between([from.drone, aim]);
+        let straight =
+            space.can_fly(space.goals).then(|| self.escort.follow(&space, from, (aim, goal)).ok());
+        let effort = Effort {
+            side: self.drones_side(space.goals),
+            arrivals: (ARRIVALS * self.care.fineness) as usize,
+        };
+        let outcome = straight
+            .flatten()
+            .map_or_else(|| Search::new(space, &mut self.escort, effort, goal).run(from), Ok);
+        let (has_arrived, (Ok(stage) | Err(stage))) = (outcome.is_ok(), outcome);
+        if has_arrived && aim == wanted {
+            return stage;
+        }
+        let mut stage = nearest::creep(&space, &mut self.escort, stage, (wanted, goal));
+        if aim == wanted && space.can_fly([stage.drone, aim]) {
+            stage = self.escort.follow(&space, &stage, (aim, goal)).unwrap_or(stage);
+        }
+        match self.misses.iter_mut().find(|miss| miss.goal == goal) {
+            Some(miss) => miss.nearest = Some(stage.drone),
+            None if stage.drone == wanted => {}
+            None => {
+                let cause =
+                    "the search found no way there that the robot and the tether can follow".into();
+                self.misses.push(Miss {
+                    goal,
+                    cause,
+                    is_doubtful: true,
+                    nearest: Some(stage.drone),
+                });
+            }
+        }
+        stage
+    }
+
+    fn shortened(&mut self, goals: &[Point3<f64>], last: &Stage) -> Vec<Vec<Knot>> {
+        let poses = self.escort.poses(&self.space, goals, last);
+        let leg = |goal: usize| {
+            // The robot may have to drive before the drone sets off.
+            let first = if goal == 1 { 0 } else { poses.partition_point(|pose| pose.1 < goal) - 1 };
+            let poses: Vec<Pose> = poses[first..poses.partition_point(|pose| pose.1 <= goal)]
+                .iter()
+                .map(|pose| pose.0)
+                .collect();
+            let ends = [goals[goal - 1], goals[goal]];
+            let mut leg = Leg::new(self.space.between(ends), &poses);
+            leg.shorten(self.drones_side(ends));
+            leg.knots
+        };
+        (1..goals.len()).map(leg).collect()
+    }
+}
