@@ -103,17 +103,26 @@ impl<'a> Escort<'a> {
         (slot.stride >= 0.0).then_some(slot.stride)
     }
 
-    /// Whether any stand at all has the drone in sight and in reach. If the flight `starts` there, only the
-    /// robot's start counts, if it has one.
-    pub fn sees(&mut self, space: &Space, drone: Point3<f64>, starts: bool) -> bool {
-        match self.stands.start.filter(|_| starts) {
-            Some(start) => space.room(&self.pose(drone, start)).value >= -space.pad_at(drone),
-            None => self
-                .stands
-                .under(drone)
-                .into_iter()
-                .any(|stand| self.stride(space, drone, stand) >= 0.0),
+    /// How many stands have the drone in sight and in reach, up to `enough`. If the flight `starts` there, only
+    /// the robot's start counts, if it has one.
+    pub fn seeing(
+        &mut self,
+        space: &Space,
+        drone: Point3<f64>,
+        starts: bool,
+        enough: usize,
+    ) -> usize {
+        if let Some(start) = self.stands.start.filter(|_| starts) {
+            let sees = space.room(&self.pose(drone, start)).value >= -space.pad_at(drone);
+            return if sees { enough } else { 0 };
         }
+        // The nearest stands most often suffice, and the rest need then not be worked out.
+        let reach = space.free.problem.rig.reach_under(drone);
+        let mut count = |radius: f64| {
+            let near = self.stands.under(drone, radius).into_iter();
+            near.filter(|&stand| self.stride(space, drone, stand) >= 0.0).take(enough).count()
+        };
+        if count(reach / 4.0) == enough { enough } else { count(reach) }
     }
 
     /// The stage at which the flight starts.
@@ -126,7 +135,8 @@ impl<'a> Escort<'a> {
                 self.flood(space, drone, (start, stride), seen, &mut stands);
             }
             None => {
-                let near = self.stands.under(drone).into_iter();
+                let near =
+                    self.stands.under(drone, space.free.problem.rig.reach_under(drone)).into_iter();
                 stands.extend(
                     near.map(|stand| (stand, self.stride(space, drone, stand)))
                         .filter(|look| look.1 >= 0.0),

@@ -5,6 +5,7 @@
 //! place that can. Nothing here is random, and nothing is proven: the planner does that afterwards.
 
 mod escort;
+mod lookouts;
 mod nearest;
 mod roadmap;
 mod search;
@@ -22,6 +23,7 @@ use crate::model::flight::Flight;
 use crate::model::problem::Problem;
 use crate::model::site::Road;
 use escort::{Escort, Stage};
+use lookouts::along_the_tether;
 use search::{Effort, Search};
 pub(crate) use shorten::Knot;
 use shorten::Leg;
@@ -32,6 +34,8 @@ use stands::Stands;
 const TILE: f64 = 1.0 / 8.0;
 /// A leg spans at least this many of the drone's tiles, if they can be so small.
 const TILES_IN_A_LEG: f64 = 10.0;
+/// A goal that fewer stands see than this gets lookouts.
+const IN_PLAIN_SIGHT: usize = 8;
 /// The most arrivals in one search.
 const ARRIVALS: f64 = 4500.0;
 
@@ -82,13 +86,7 @@ pub(crate) fn solve(
         goals: [goals[0]; 2],
     };
     let side = TILE * problem.rig.full_length / care.fineness;
-    let mut router = Router {
-        space,
-        escort: Escort::new(Stands::new(space, side)),
-        side,
-        care,
-        misses: Vec::new(),
-    };
+    let mut router = Router::new(space, goals, side, care);
 
     // What is plainly out of the question is known before any search.
     let mut aims = goals.to_vec();
@@ -135,10 +133,28 @@ struct Router<'a> {
     /// The side of the robot's tiles.
     side: f64,
     care: Care,
+    lookouts: Vec<Pose>,
     misses: Vec<Miss>,
 }
 
-impl Router<'_> {
+impl<'a> Router<'a> {
+    fn new(space: Space<'a>, goals: &[Point3<f64>], side: f64, care: Care) -> Self {
+        let (mut escort, mut lookouts) = (Escort::new(Stands::new(space, side, &[])), Vec::new());
+        for (index, &drone) in goals.iter().enumerate() {
+            if space.between([drone; 2]).can_fly([drone; 2])
+                && escort.seeing(&space.padded_everywhere(), drone, index == 0, IN_PLAIN_SIGHT)
+                    < IN_PLAIN_SIGHT
+            {
+                lookouts.extend(lookouts::lookouts(&space, drone, side));
+            }
+        }
+        if !lookouts.is_empty() {
+            let stands: Vec<_> = lookouts.iter().map(|lookout| lookout.robot).collect();
+            escort = Escort::new(Stands::new(space, side, &stands));
+        }
+        Self { space, escort, side, care, lookouts, misses: Vec::new() }
+    }
+
     fn drones_side(&self, [from, to]: [Point3<f64>; 2]) -> f64 {
         ((to - from).norm() / TILES_IN_A_LEG / self.care.fineness).clamp(self.side / 2.0, self.side)
     }
@@ -152,15 +168,9 @@ impl Router<'_> {
         wanted: Point3<f64>,
     ) -> Rc<Stage> {
         let space = self.space.between([from.drone, aim]);
-        let straight =
-            space.can_fly(space.goals).then(|| self.escort.follow(&space, from, (aim, goal)).ok());
-        let effort = Effort {
-            side: self.drones_side(space.goals),
-            arrivals: (ARRIVALS * self.care.fineness) as usize,
-        };
-        let outcome = straight
-            .flatten()
-            .map_or_else(|| Search::new(space, &mut self.escort, effort, goal).run(from), Ok);
+        let outcome = self
+            .fly(&space, from, goal)
+            .or_else(|nearest| self.by_the_tethers(&space, from, goal).ok_or(nearest));
         let (has_arrived, (Ok(stage) | Err(stage))) = (outcome.is_ok(), outcome);
         if has_arrived && aim == wanted {
             return stage;
@@ -184,6 +194,58 @@ impl Router<'_> {
             }
         }
         stage
+    }
+
+    /// The stage at the second of a space's goals, or else the nearest to it.
+    fn fly(
+        &mut self,
+        space: &Space<'a>,
+        from: &Rc<Stage>,
+        goal: usize,
+    ) -> Result<Rc<Stage>, Rc<Stage>> {
+        if space.can_fly(space.goals)
+            && let Ok(stage) = self.escort.follow(space, from, (space.goals[1], goal))
+        {
+            return Ok(stage);
+        }
+        let effort = Effort {
+            side: self.drones_side(space.goals),
+            arrivals: (ARRIVALS * self.care.fineness) as usize,
+        };
+        Search::new(*space, &mut self.escort, effort, goal, &self.lookouts).run(from)
+    }
+
+    /// The same by way of the stands that see the goals best: down the tether from one goal, and up it to the other. A search that makes
+    /// straight for a hidden goal may run out before it has found that.
+    fn by_the_tethers(
+        &mut self,
+        space: &Space<'a>,
+        from: &Rc<Stage>,
+        goal: usize,
+    ) -> Option<Rc<Stage>> {
+        let [down, up] = space.goals.map(|end| {
+            let stands = &mut self.escort.stands;
+            let near = stands.under(end, space.free.problem.rig.reach_under(end));
+            let best = lookouts::best_of(
+                space,
+                end,
+                near.into_iter().map(|stand| stands.at(stand)),
+                self.side,
+            );
+            let own = best.iter();
+            let feet = own.filter_map(|lookout| {
+                along_the_tether(space, lookout, self.side / 2.0).first().copied()
+            });
+            feet.filter(|&foot| space.can_fly([foot, end])).collect::<Vec<_>>()
+        });
+        let low = down.iter().find_map(|&foot| self.escort.follow(space, from, (foot, goal)).ok());
+        let (Some(&foot), low) = (up.first(), low.as_ref().unwrap_or(from)) else {
+            return self
+                .fly(&space.between([low.as_ref()?.drone, space.goals[1]]), low.as_ref()?, goal)
+                .ok();
+        };
+        let stage = self.fly(&space.between([low.drone, foot]), low, goal).ok()?;
+        self.escort.follow(space, &stage, (space.goals[1], goal)).ok()
     }
 
     fn shortened(&mut self, goals: &[Point3<f64>], last: &Stage) -> Vec<Vec<Knot>> {

@@ -45,7 +45,7 @@ pub(super) fn plain_cause(
             gap.distance,
             site.describe(&gap)
         ));
-    } else if escort.sees(&space.between([goal; 2]), goal, starts) {
+    } else if escort.seeing(&space.between([goal; 2]), goal, starts, 1) > 0 {
         return None;
     }
     let nearest = space
@@ -92,8 +92,10 @@ pub(super) fn in_sight(
             .map(move |way| goal + way * radius)
     });
     // It is no goal yet, so it keeps the whole pad.
-    let padded = space.between([Point3::from([f64::MAX.sqrt() / 4.0; 3]); 2]);
-    places.find(|&place| space.airspace(place, 1.0).0 >= 0.0 && escort.sees(&padded, place, starts))
+    let padded = space.padded_everywhere();
+    places.find(|&place| {
+        space.airspace(place, 1.0).0 >= 0.0 && escort.seeing(&padded, place, starts, 1) > 0
+    })
 }
 
 /// The stage to which the drone can creep from another, in ever shorter steps that each bring it nearer to a goal.

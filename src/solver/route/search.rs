@@ -12,8 +12,9 @@ use std::rc::Rc;
 use nalgebra::{Isometry3, Point3, Vector3};
 
 use super::escort::{Escort, Seen, Stage};
+use super::lookouts::along_the_tether;
 use super::roadmap::{Roadmap, Vehicle};
-use super::space::Space;
+use super::space::{Pose, Space};
 
 /// How many samples are taken along a tile.
 const SAMPLES: u32 = 3;
@@ -71,12 +72,22 @@ pub(super) struct Search<'a, 'b> {
 }
 
 impl<'a, 'b> Search<'a, 'b> {
-    /// The search between the two goals of `space`, of which the second has this index.
-    pub fn new(space: Space<'a>, escort: &'b mut Escort<'a>, effort: Effort, goal: usize) -> Self {
+    /// The search between the two goals of `space`, of which the second has this index. The drone may
+    /// also fly along the tether from each of the `lookouts`.
+    pub fn new(
+        space: Space<'a>,
+        escort: &'b mut Escort<'a>,
+        effort: Effort,
+        goal: usize,
+        lookouts: &[Pose],
+    ) -> Self {
         let [from, to] = space.goals;
         let frame =
             Isometry3::new(from.coords, Vector3::z() * (to.y - from.y).atan2(to.x - from.x));
-        let map = Roadmap::new(space, Vehicle::Drone, frame, (effort.side, SAMPLES), &space.goals);
+        let own = lookouts.iter().filter(|lookout| space.goals.contains(&lookout.drone));
+        let tethers = own.flat_map(|lookout| along_the_tether(&space, lookout, effort.side));
+        let given: Vec<Point3<f64>> = space.goals.into_iter().chain(tethers).collect();
+        let map = Roadmap::new(space, Vehicle::Drone, frame, (effort.side, SAMPLES), &given);
         Self { space, escort, map, effort, goal, arrivals: Vec::new() }
     }
 

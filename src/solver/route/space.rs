@@ -59,6 +59,11 @@ impl Space<'_> {
         Self { goals, ..*self }
     }
 
+    /// The same with no goal near, so that the whole pad is kept.
+    pub fn padded_everywhere(&self) -> Self {
+        self.between([Point3::from([f64::INFINITY; 3]); 2])
+    }
+
     pub fn place(&self, stand: Stand) -> Point2<f64> {
         self.road.map_or(stand, |road| road.point(stand.x))
     }

@@ -27,8 +27,8 @@ pub(super) struct Stands<'a> {
 }
 
 impl<'a> Stands<'a> {
-    /// `side` is that of a tile in the plane, in metres.
-    pub fn new(space: Space<'a>, side: f64) -> Self {
+    /// `side` is that of a tile in the plane, in metres. The `lookouts` are stands too.
+    pub fn new(space: Space<'a>, side: f64, lookouts: &[Stand]) -> Self {
         let problem = space.free.problem;
         let (layout, start) = match space.road {
             Some(road) => {
@@ -36,6 +36,8 @@ impl<'a> Stands<'a> {
                 let last = count as u32 - u32::from(road.is_ring());
                 let mut stations: Vec<f64> =
                     (0..=last).map(|index| road.length() * f64::from(index) / count).collect();
+                stations.extend(lookouts.iter().map(|stand| stand.x));
+                stations.sort_by(f64::total_cmp);
                 let start = problem.start.map(|start| {
                     let s = road.nearest(start);
                     let index = stations.partition_point(|&station| station < s);
@@ -49,7 +51,8 @@ impl<'a> Stands<'a> {
                 let frame = Isometry3::from(flat(problem.start.unwrap_or(space.docks[0].xy())));
                 let samples =
                     (side / problem.robot_radius / 1.5).ceil().clamp(2.0, MAX_SAMPLES) as u32;
-                let given = Vec::from_iter(problem.start.map(flat));
+                let given: Vec<Point3<f64>> =
+                    problem.start.iter().chain(lookouts).copied().map(flat).collect();
                 let map = Roadmap::new(space, Vehicle::Robot, frame, (side, samples), &given);
                 (Layout::Plane(map), problem.start.map(|_| 0))
             }
@@ -64,9 +67,9 @@ impl<'a> Stands<'a> {
         }
     }
 
-    /// Those from which the drone may be in reach, the nearest first.
-    pub fn under(&mut self, drone: Point3<f64>) -> Vec<u32> {
-        let (space, reach) = (self.space, self.space.free.problem.rig.reach_under(drone));
+    /// Those that are within `reach` of under the drone, the nearest first.
+    pub fn under(&mut self, drone: Point3<f64>, reach: f64) -> Vec<u32> {
+        let space = self.space;
         let all = match &mut self.layout {
             Layout::Plane(map) => map.near(Point3::new(drone.x, drone.y, 0.0), reach),
             Layout::Along(stations) => (0..stations.len() as u32).collect(),
