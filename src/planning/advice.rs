@@ -19,6 +19,7 @@ use crate::planning::draft::Draft;
 use crate::planning::load::{judged, overload, pace_tolerance};
 use crate::planning::open_ground::corridor;
 use crate::planning::retime::{Legs, slowed};
+use crate::planning::route::{Wish, is_about_the_way, route};
 use crate::planning::solve::Planner;
 use crate::solver::both::both;
 use crate::solver::plane::Discs;
@@ -43,7 +44,20 @@ pub(crate) fn advise(
 ) -> PlanError {
     let Ok(problem) = &Problem::new(options) else { return error };
     let adviser = Adviser { planner, flight, options, problem, legs, failed_searches: 0.into() };
-    let advised = adviser.advise(error);
+    // On open ground the reach is convex, so no way between two goals is better than the straight one.
+    let may_route = problem.has_site() || !problem.rig.tether.is_plain();
+    let routed = || {
+        let route = (may_route && is_about_the_way(&error))
+            .then(|| route(planner, flight, problem, Wish::Advice));
+        route?.ok().map(|route| route.flight.length() - flight.length())
+    };
+    let (mut advised, adds) = adviser.both(|| adviser.advise(error.clone()), routed);
+    if let PlanError::OutOfReach { route_adds, .. }
+    | PlanError::TooFlat { route_adds, .. }
+    | PlanError::Blocked { route_adds, .. } = &mut advised
+    {
+        *route_adds = adds;
+    }
     if planner.cancel.is_cancelled() { PlanError::Cancelled } else { advised }
 }
 

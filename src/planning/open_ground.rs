@@ -102,7 +102,13 @@ pub(crate) fn out_of_reach(
     }
     let position = flight.position_at(time).into();
     match sinks {
-        true => PlanError::TooFlat { time, position, cure: Vec::new(), plane_works: false },
+        true => PlanError::TooFlat {
+            time,
+            position,
+            cure: Vec::new(),
+            plane_works: false,
+            route_adds: None,
+        },
         false => PlanError::OutOfReach {
             time,
             position,
@@ -110,6 +116,7 @@ pub(crate) fn out_of_reach(
             least_tether: problem.rig.full_length + shortfall,
             suffices: true,
             for_limits: false,
+            route_adds: None,
             plane_works: false,
         },
     }

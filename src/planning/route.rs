@@ -17,14 +17,12 @@ use crate::model::route::{MissedGoal, Route, RouteError};
 use crate::model::site::Road;
 use crate::solver::route::{self, Care, Knot, Miss, Way};
 
-/// What is tried first. Then come those for a goal that was missed, or for a way that could not be planned.
-const USUAL: Care = Care { pad: 0.2, fineness: 1.0 };
-const FINER: [Care; 1] = [Care { pad: 0.06, fineness: 2.0 }];
-const WIDER: [Care; 3] = [
-    Care { pad: 0.5, fineness: 1.0 },
-    Care { pad: 1.0, fineness: 1.5 },
-    Care { pad: 0.3, fineness: 2.0 },
-];
+/// What is tried first, and what is for a goal that it has missed.
+const USUAL: Care = Care { pad: 0.2, fineness: 1.0, is_cautious: false };
+const FINER: Care = Care { pad: 0.06, fineness: 2.0, is_cautious: false };
+/// A way that cannot be planned is sought again with this many times the pad, up to so many metres.
+const WIDER: f64 = 2.5;
+const WIDEST: f64 = 1.5;
 /// Where the drone must wait for the robot, it waits for one that is this many times as fast.
 const ROBOTS_PACE: f64 = 2.0;
 
@@ -54,11 +52,9 @@ pub(crate) fn route(
         return Err(PlanError::TooLong { length: flight.length(), cap: MAX_SEARCHED_LENGTH }.into());
     }
     let goals = Goals::of(flight);
-    let (mut finer, mut wider) = (FINER.into_iter(), WIDER.into_iter());
-    let (mut next, mut fitted_to) = (Some(USUAL), flight.clone());
-    let mut unreachable: Option<Vec<MissedGoal>> = None;
-    let mut has_a_way = false;
-    while let Some(care) = next.filter(|_| !planner.cancel.is_cancelled()) {
+    let (mut care, mut fitted_to, mut has_a_way) = (USUAL, flight.clone(), false);
+    let mut unreachable: Vec<MissedGoal> = Vec::new();
+    while care.pad <= WIDEST && !planner.cancel.is_cancelled() {
         let road = road_for(planner, &fitted_to, problem);
         let way = route::solve(
             &goals.places,
@@ -70,34 +66,36 @@ pub(crate) fn route(
         let is_too_far = |miss: &&Miss| goals.missed(miss).distance() > problem.goal_tolerance;
         let lost: Vec<&Miss> = way.misses.iter().filter(is_too_far).collect();
         if !lost.is_empty() || way.legs.len() + 1 < goals.places.len() {
-            next = if has_a_way {
-                wider.next()
-            } else {
-                finer.next().filter(|_| lost.iter().any(|miss| miss.is_doubtful))
-            };
-            let lost: Vec<MissedGoal> = lost.into_iter().map(|miss| goals.missed(miss)).collect();
-            // The advice must hold for the first search, which is the one that a wider tolerance ends with.
-            unreachable = unreachable.filter(|known| known.len() <= lost.len()).or(Some(lost));
-        } else {
-            has_a_way = true;
-            let moved: Vec<MissedGoal> = way.misses.iter().map(|miss| goals.missed(miss)).collect();
-            let mut flights = vec![goals.timed(&way, None)?, goals.timed(&way, Some(ROBOTS_PACE))?];
-            flights.dedup();
-            fitted_to = flights[0].clone();
-            for flight in flights {
-                match planned(planner, flight, problem, moved.clone()) {
-                    Ok(route) => return Ok(route),
-                    Err(error) => refusal = error,
-                }
+            if !has_a_way && (care == USUAL || lost.len() < unreachable.len()) {
+                unreachable = lost.iter().map(|miss| goals.missed(miss)).collect();
             }
-            next = wider.next();
+            if care != USUAL || wish == Wish::Advice || !lost.iter().any(|miss| miss.is_doubtful) {
+                break;
+            }
+            care = FINER;
+            continue;
         }
-        next = next.filter(|_| wish == Wish::Answer);
+        (has_a_way, unreachable) = (true, Vec::new());
+        let moved: Vec<MissedGoal> = way.misses.iter().map(|miss| goals.missed(miss)).collect();
+        let mut flights = vec![goals.timed(&way, None)?, goals.timed(&way, Some(ROBOTS_PACE))?];
+        flights.dedup();
+        fitted_to = flights[0].clone();
+        for flight in flights {
+            match planned(planner, flight, problem, moved.clone()) {
+                Ok(route) => return Ok(route),
+                Err(error) => refusal = error,
+            }
+        }
+        care = match way.has_hidden_goals && !care.is_cautious {
+            _ if wish == Wish::Advice => break,
+            true => Care { is_cautious: true, ..care },
+            false => Care { pad: care.pad * WIDER, ..care },
+        };
     }
-    Err(match unreachable.filter(|goals| !has_a_way && !goals.is_empty()) {
+    Err(match unreachable.is_empty() {
         _ if planner.cancel.is_cancelled() => PlanError::Cancelled.into(),
-        Some(goals) => RouteError::Unreachable(goals),
-        None => refusal.into(),
+        true => refusal.into(),
+        false => RouteError::Unreachable(unreachable),
     })
 }
 

@@ -156,6 +156,16 @@ impl Display for PlanError {
             )?,
             Self::Cancelled => write!(f, "the solve was cancelled")?,
         }
+        if let Self::OutOfReach { route_adds: Some(metres), .. }
+        | Self::TooFlat { route_adds: Some(metres), .. }
+        | Self::Blocked { route_adds: Some(metres), .. } = self
+        {
+            let metres = (metres.max(0.0) * 10.0).ceil() / 10.0;
+            write!(
+                f,
+                "; or fly another way between the same places with pursuer route, which adds {metres} m"
+            )?;
+        }
         if let Self::OutOfReach { plane_works: true, .. }
         | Self::TooFlat { plane_works: true, .. }
         | Self::Blocked { plane_works: true, .. }

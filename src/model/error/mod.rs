@@ -53,6 +53,8 @@ pub enum PlanError {
         for_limits: bool,
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
+        /// The metres that [`route`](crate::route()) adds to the flight to cure this, if it can.
+        route_adds: Option<f64>,
     },
     /// The drone goes so low and so far out that a tether of any length would touch the ground, or
     /// leave the anchor below `min_elevation`.
@@ -67,6 +69,8 @@ pub enum PlanError {
         cure: Vec<(&'static str, f64)>,
         /// Whether a robot that is free in the plane can follow with the present tether.
         plane_works: bool,
+        /// The metres that [`route`](crate::route()) adds to the flight to cure this, if it can.
+        route_adds: Option<f64>,
     },
     /// An obstacle or the ground is in the way.
     #[non_exhaustive]
@@ -87,6 +91,8 @@ pub enum PlanError {
         least_tether: Option<f64>,
         /// Whether a robot that is free in the plane can follow.
         plane_works: bool,
+        /// The metres that [`route`](crate::route()) adds to the flight to cure this, if it can.
+        route_adds: Option<f64>,
     },
     /// The robot is too slow, or too slow to change speed.
     #[non_exhaustive]
@@ -191,6 +197,7 @@ impl PlanError {
             proven,
             least_tether: None,
             plane_works: false,
+            route_adds: None,
         }
     }
 

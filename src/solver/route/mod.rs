@@ -36,6 +36,8 @@ const TILE: f64 = 1.0 / 8.0;
 const TILES_IN_A_LEG: f64 = 10.0;
 /// A goal that fewer stands see than this gets lookouts.
 const IN_PLAIN_SIGHT: usize = 8;
+/// A place that so many stands see is in the open.
+const IN_THE_OPEN: usize = 24;
 /// The most arrivals in one search.
 const ARRIVALS: f64 = 4500.0;
 
@@ -46,6 +48,8 @@ pub(crate) struct Care {
     pub pad: f64,
     /// How many times as fine as usual the search is.
     pub fineness: f64,
+    /// Whether the drone flies to a hidden goal along the tether, however long that is.
+    pub is_cautious: bool,
 }
 
 /// A goal that was not reached.
@@ -63,6 +67,7 @@ pub(crate) struct Way {
     /// For each goal after the first, the knots from the one before. There is none if a goal has no place near it.
     pub legs: Vec<Vec<Knot>>,
     pub misses: Vec<Miss>,
+    pub has_hidden_goals: bool,
 }
 
 /// The way through these goals, of which no two in a row are equal. `road` is what the robot is held to. With
@@ -106,8 +111,8 @@ pub(crate) fn solve(
         let miss = Miss { goal, cause, is_doubtful, nearest };
         if nearest.is_none() || !misses_matter && is_too_far(&miss) {
             return Way {
-                legs: Vec::new(),
                 misses: router.misses.into_iter().chain([miss]).collect(),
+                ..Way::default()
             };
         }
         *aim = nearest.unwrap_or(*aim);
@@ -119,12 +124,12 @@ pub(crate) fn solve(
         stage = router.go_to(&stage, goal, aims[goal], goals[goal]);
         aims[goal] = stage.drone;
         if cancel.is_cancelled() || !misses_matter && router.misses.iter().any(is_too_far) {
-            return Way { legs: Vec::new(), misses: router.misses };
+            return Way { misses: router.misses, ..Way::default() };
         }
     }
     router.misses.sort_by_key(|miss| miss.goal);
     let legs = router.shortened(&aims, &stage);
-    Way { legs, misses: router.misses }
+    Way { legs, misses: router.misses, has_hidden_goals: !router.lookouts.is_empty() }
 }
 
 struct Router<'a> {
@@ -134,6 +139,8 @@ struct Router<'a> {
     side: f64,
     care: Care,
     lookouts: Vec<Pose>,
+    /// Where the drone has joined or left a tether.
+    feet: Vec<Point3<f64>>,
     misses: Vec<Miss>,
 }
 
@@ -152,7 +159,7 @@ impl<'a> Router<'a> {
             let stands: Vec<_> = lookouts.iter().map(|lookout| lookout.robot).collect();
             escort = Escort::new(Stands::new(space, side, &stands));
         }
-        Self { space, escort, side, care, lookouts, misses: Vec::new() }
+        Self { space, escort, side, care, lookouts, feet: Vec::new(), misses: Vec::new() }
     }
 
     fn drones_side(&self, [from, to]: [Point3<f64>; 2]) -> f64 {
@@ -168,9 +175,12 @@ impl<'a> Router<'a> {
         wanted: Point3<f64>,
     ) -> Rc<Stage> {
         let space = self.space.between([from.drone, aim]);
-        let outcome = self
-            .fly(&space, from, goal)
-            .or_else(|nearest| self.by_the_tethers(&space, from, goal).ok_or(nearest));
+        let is_hidden = self.lookouts.iter().any(|lookout| space.goals.contains(&lookout.drone));
+        let cautious =
+            (self.care.is_cautious && is_hidden).then(|| self.by_the_tethers(&space, from, goal));
+        let outcome = cautious.flatten().map_or_else(|| self.fly(&space, from, goal), Ok);
+        let outcome =
+            outcome.or_else(|nearest| self.by_the_tethers(&space, from, goal).ok_or(nearest));
         let (has_arrived, (Ok(stage) | Err(stage))) = (outcome.is_ok(), outcome);
         if has_arrived && aim == wanted {
             return stage;
@@ -223,29 +233,38 @@ impl<'a> Router<'a> {
         from: &Rc<Stage>,
         goal: usize,
     ) -> Option<Rc<Stage>> {
-        let [down, up] = space.goals.map(|end| {
-            let stands = &mut self.escort.stands;
-            let near = stands.under(end, space.free.problem.rig.reach_under(end));
-            let best = lookouts::best_of(
-                space,
-                end,
-                near.into_iter().map(|stand| stands.at(stand)),
-                self.side,
-            );
-            let own = best.iter();
-            let feet = own.filter_map(|lookout| {
-                along_the_tether(space, lookout, self.side / 2.0).first().copied()
-            });
-            feet.filter(|&foot| space.can_fly([foot, end])).collect::<Vec<_>>()
-        });
+        let [down, up] = space.goals.map(|end| self.feet_of(space, end));
         let low = down.iter().find_map(|&foot| self.escort.follow(space, from, (foot, goal)).ok());
-        let (Some(&foot), low) = (up.first(), low.as_ref().unwrap_or(from)) else {
-            return self
-                .fly(&space.between([low.as_ref()?.drone, space.goals[1]]), low.as_ref()?, goal)
-                .ok();
-        };
-        let stage = self.fly(&space.between([low.drone, foot]), low, goal).ok()?;
+        let low = low.unwrap_or_else(|| from.clone());
+        let foot = up.first().copied().unwrap_or(space.goals[1]);
+        if [low.drone, foot] == space.goals {
+            return None;
+        }
+        self.feet.extend([low.drone, foot]);
+        let stage = self.fly(&space.between([low.drone, foot]), &low, goal).ok()?;
         self.escort.follow(space, &stage, (space.goals[1], goal)).ok()
+    }
+
+    /// On the tether from each of the stands that see a goal best, the nearest place to it that is in the open.
+    fn feet_of(&mut self, space: &Space, goal: Point3<f64>) -> Vec<Point3<f64>> {
+        let stands = &mut self.escort.stands;
+        let near = stands.under(goal, space.free.problem.rig.reach_under(goal));
+        let best = lookouts::best_of(
+            space,
+            goal,
+            near.into_iter().map(|stand| stands.at(stand)),
+            self.side,
+        );
+        let foot = |lookout: &Pose| {
+            let places = along_the_tether(space, lookout, self.side / 2.0);
+            let is_open = |place: &&Point3<f64>| {
+                space.airspace(**place, self.side).0 >= self.side / 2.0
+                    && self.escort.seeing(&space.padded_everywhere(), **place, false, IN_THE_OPEN)
+                        == IN_THE_OPEN
+            };
+            places.iter().rev().find(is_open).or(places.first()).copied()
+        };
+        best.iter().filter_map(foot).filter(|&foot| space.can_fly([foot, goal])).collect()
     }
 
     fn shortened(&mut self, goals: &[Point3<f64>], last: &Stage) -> Vec<Vec<Knot>> {
@@ -258,9 +277,20 @@ impl<'a> Router<'a> {
                 .map(|pose| pose.0)
                 .collect();
             let ends = [goals[goal - 1], goals[goal]];
-            let mut leg = Leg::new(self.space.between(ends), &poses);
-            leg.shorten(self.drones_side(ends));
-            leg.knots
+            // A cautious way keeps to each tether, so that the robot stands while the goal is hidden.
+            let is_kept =
+                |&index: &usize| self.care.is_cautious && self.feet.contains(&poses[index].drone);
+            let cuts: Vec<usize> =
+                (1..poses.len() - 1).filter(is_kept).chain([poses.len() - 1]).collect();
+            let (mut knots, mut first) = (Vec::new(), 0);
+            for last in cuts {
+                let mut part = Leg::new(self.space.between(ends), &poses[first..=last]);
+                part.shorten(self.drones_side(ends));
+                knots.pop();
+                knots.extend(part.knots);
+                first = last;
+            }
+            knots
         };
         (1..goals.len()).map(leg).collect()
     }
