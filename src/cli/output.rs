@@ -4,7 +4,8 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::failure::Failure;
+use super::failure::{Failure, with_flags};
+use crate::report::plot::{Medium, Planned};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(super) enum Format {
@@ -24,6 +25,13 @@ pub(super) fn spare_input(flag: &str, target: Option<&Path>, input: &Path) -> Re
         ))),
         None => Ok(()),
     }
+}
+
+/// Writes the `--plot` of a plan. `file` is the flight's, for the title.
+pub(super) fn plot(target: &Path, file: &Path, planned: Planned) -> Result<(), Failure> {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let refusal = planned.outcome.err().map(with_flags);
+    save("--plot", target, Medium::of(target).plan(&name, planned, refusal))
 }
 
 /// Writes the file that `flag` names, if its contents could be made.

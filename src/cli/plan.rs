@@ -12,7 +12,8 @@ use crate::model::error::PlanError;
 use crate::model::options::Options;
 use crate::planning::advised;
 use crate::planning::retime::Legs;
-use crate::report::{data, plot, table};
+use crate::report::plot::Planned;
+use crate::report::{data, table};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,8 +35,8 @@ pub(super) struct Arguments {
     /// How to write the schedule
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
-    /// Also draw the answer, or where the flight fails
-    #[arg(long, value_name = "OUT.svg")]
+    /// Also draw the answer, or where the flight fails; a .html shows it in three dimensions
+    #[arg(long, value_name = "OUT.svg|OUT.html")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     site: SiteFlags,
@@ -64,8 +65,12 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         _ => {}
     }
     if let Some(target) = plot {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        output::save("--plot", &target, plot::svg(&name, &flight, &options, outcome.as_ref()))?;
+        let outcome = outcome.as_ref();
+        output::plot(
+            &target,
+            &file,
+            Planned { flight: &flight, given: None, options: &options, outcome },
+        )?;
     }
     let schedule = outcome.map_err(Failure::unplanned)?;
     match format {

@@ -12,7 +12,8 @@ use crate::control::settings::{DroneSettings, UAV_LAG_RANGE};
 use crate::formats::line_up::line_up;
 use crate::formats::{Hints, Provenance};
 use crate::model::options::{Options, POSITIVE, check_range};
-use crate::report::{plot, replay as report};
+use crate::report::plot::Medium;
+use crate::report::replay as report;
 
 const EXAMPLES: &str = "\
 --max-speed and --max-accel are the base's own limits here, and the planner gets 90 % and 80 % of
@@ -62,8 +63,8 @@ pub(super) struct Arguments {
     /// How to write the result
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
-    /// Also draw the paths, and the slack over time
-    #[arg(long, value_name = "OUT.svg")]
+    /// Also draw the paths, and the slack over time; a .html shows them in three dimensions
+    #[arg(long, value_name = "OUT.svg|OUT.html")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     hints: Hints,
@@ -162,7 +163,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     }
     if let Some(target) = plot {
         let name = flown.file_name().unwrap_or_default().to_string_lossy();
-        output::save("--plot", target, plot::replay::svg(&name, &replay, &outcome))?;
+        output::save("--plot", target, Medium::of(target).replay(&name, &replay, &outcome))?;
     }
     match arguments.format {
         Format::Table => report::write_table(out, options, &outcome)?,

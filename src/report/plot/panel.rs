@@ -1,14 +1,12 @@
 //! Draws one chart from its layers.
 
-use std::ops::Range;
-
 use geo::{LineString, SimplifyIdx};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::page::{Area, Drawn, at, px};
-
-pub(super) type Point = (f64, f64);
+use super::shapes::{Point, View, clipped, stretches};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mark {
@@ -22,6 +20,10 @@ pub(super) enum Mark {
     /// Scenery, which is cut to the chart and does not set its ranges: a filled outline, and a road.
     Solid,
     Road,
+    /// Scenery too: a thin line, a contour at this height, and a height that is written out.
+    Edge,
+    Contour(f64),
+    Height(f64),
     /// Points that the chart must hold, though nothing is drawn at them.
     Unseen,
 }
@@ -51,32 +53,53 @@ pub(super) struct Panel {
     pub layers: Vec<Layer>,
 }
 
+/// A layer's place in the legend. `x` is in pixels.
+struct Entry<'a> {
+    layer: &'a Layer,
+    x: u32,
+    row: u32,
+}
+
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// In pixels: the room for the labels under and beside a chart, and the margin around them.
 const LABELS_UNDER: u32 = 38;
 const LABELS_BESIDE: u32 = 60;
 const MARGIN: u32 = 12;
-/// The height of the title and the legend above the chart.
+/// The height of the title and the legend above the chart, and of each further row of the legend.
 const HEAD: u32 = 26;
+const ROW: u32 = 18;
 
 impl Panel {
-    pub fn draw(mut self, area: &Area) -> Drawn {
-        self.layers.retain(|layer| !layer.points.is_empty());
-        let (head, body) = area.split_vertically(px(HEAD));
-        self.draw_head(&head)?;
+    pub fn draw(self, area: &Area) -> Drawn {
+        self.draw_over(area, |_| Ok(Vec::new()))
+    }
 
-        let (width, height) = body.dim_in_pixel();
-        let shape = f64::from(width - px(LABELS_BESIDE + 2 * MARGIN))
-            / f64::from(height - px(LABELS_UNDER + MARGIN));
-        let [x, y] = self.ranges(shape);
+    /// Draws it in front of the `scenery` of what is in view.
+    pub fn draw_over(mut self, area: &Area, scenery: impl Fn(&View) -> Drawn<Vec<Layer>>) -> Drawn {
+        self.layers.retain(|layer| !layer.points.is_empty());
+        // The scenery may lengthen the legend, which takes room from the chart and so alters the view.
+        let mut rows = 0;
+        let (head, body, [x, y], behind) = loop {
+            let (head, body) = area.split_vertically(px(HEAD + rows * ROW));
+            let (width, height) = body.dim_in_pixel();
+            let shape = f64::from(width - px(LABELS_BESIDE + 2 * MARGIN))
+                / f64::from(height - px(LABELS_UNDER + MARGIN));
+            let view = self.ranges(shape);
+            let behind = scenery(&view)?;
+            if self.legend(&behind, &head).iter().all(|entry| entry.row <= rows) {
+                break (head, body, view, behind);
+            }
+            rows += 1;
+        };
+        self.draw_head(&behind, &head)?;
+
         let mut chart = ChartBuilder::on(&body)
             .margin(px(MARGIN))
             .margin_top(0)
             .x_label_area_size(px(LABELS_UNDER))
             .y_label_area_size(px(LABELS_BESIDE))
             .build_cartesian_2d(x, y)?;
-        let number = |value: &f64| format!("{}", (value * 1e4).round() / 1e4 + 0.0);
         (chart.configure_mesh())
             .x_desc(self.axes[0])
             .y_desc(self.axes[1])
@@ -90,38 +113,53 @@ impl Panel {
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.07).stroke_width(px(1)))
             .draw()?;
-        self.layers.into_iter().try_for_each(|layer| layer.draw(&mut chart))
+        behind.into_iter().chain(self.layers).try_for_each(|layer| layer.draw(&mut chart))
     }
 
-    /// The legend stands beside the title, where it hides nothing.
-    fn draw_head(&self, head: &Area) -> Drawn {
+    /// The legend stands beside the title, where it hides nothing, and goes on under it.
+    fn legend<'a>(&'a self, behind: &'a [Layer], head: &Area) -> Vec<Entry<'a>> {
         let width = |text: &str| 7 * text.chars().count() as u32;
-        let mut x = MARGIN + LABELS_BESIDE;
-        head.draw(&Text::new(&*self.title, at(x, 8), ("sans-serif", px(15), FontStyle::Bold)))?;
-        x += width(&self.title) + 28;
-        for &Layer { label, mark, colour, .. } in self.layers.iter().filter(|l| !l.label.is_empty())
-        {
-            let (patch, centre) = ([at(x, 8), at(x + 14, 20)], at(x + 9, 14));
+        let (mut x, mut row) = (MARGIN + LABELS_BESIDE + width(&self.title) + 28, 0);
+        let mut entries: Vec<Entry> = Vec::new();
+        for layer in self.layers.iter().chain(behind).filter(|layer| !layer.label.is_empty()) {
+            if entries.iter().any(|entry| entry.layer.label == layer.label) {
+                continue;
+            }
+            if px(x + 19 + width(layer.label)) > head.dim_in_pixel().0 {
+                (x, row) = (MARGIN + LABELS_BESIDE, row + 1);
+            }
+            entries.push(Entry { layer, x, row });
+            x += width(layer.label) + 28;
+        }
+        entries
+    }
+
+    fn draw_head(&self, behind: &[Layer], head: &Area) -> Drawn {
+        let bold = ("sans-serif", px(15), FontStyle::Bold);
+        head.draw(&Text::new(&*self.title, at(MARGIN + LABELS_BESIDE, 8), bold))?;
+        for Entry { layer, x, row } in self.legend(behind, head) {
+            let (Layer { label, mark, colour, .. }, y) = (layer, row * ROW);
+            let (patch, centre) = ([at(x, y + 8), at(x + 14, y + 20)], at(x + 9, y + 14));
             let dash = |width| {
-                PathElement::new([at(x, 14), at(x + 14, 14)], colour.stroke_width(px(width)))
+                let ends = [at(x, y + 14), at(x + 14, y + 14)];
+                PathElement::new(ends, colour.stroke_width(px(width)))
             };
-            match mark {
+            match *mark {
                 Mark::Area => head.draw(&Rectangle::new(patch, colour.mix(0.2).filled()))?,
                 Mark::Solid | Mark::Road => head.draw(&Rectangle::new(patch, colour.filled()))?,
                 Mark::Line(width) => head.draw(&dash(width))?,
-                Mark::Strokes => head.draw(&dash(1))?,
+                Mark::Strokes | Mark::Edge | Mark::Contour(_) => head.draw(&dash(1))?,
                 Mark::Dots => head.draw(&Circle::new(centre, px(4), colour.filled()))?,
                 Mark::Cross => head.draw(&Cross::new(centre, px(4), colour.stroke_width(px(2))))?,
-                Mark::Unseen => {}
+                Mark::Unseen | Mark::Height(_) => {}
             }
-            head.draw(&Text::new(label, at(x + 19, 9), ("sans-serif", px(14))))?;
-            x += width(label) + 28;
+            head.draw(&Text::new(*label, at(x + 19, y + 9), ("sans-serif", px(14))))?;
         }
         Ok(())
     }
 
     /// The axes' ranges on a chart that is `shape` times as wide as it is high.
-    fn ranges(&self, shape: f64) -> [Range<f64>; 2] {
+    fn ranges(&self, shape: f64) -> View {
         let span = |pick: fn(&Point) -> f64| {
             let framed = self.layers.iter().filter(|l| !matches!(l.mark, Mark::Solid | Mark::Road));
             let values = framed.flat_map(|layer| &layer.points).map(pick);
@@ -136,6 +174,10 @@ impl Panel {
         }
         [x - half_x..x + half_x, y - half_y..y + half_y]
     }
+}
+
+fn number(value: &f64) -> String {
+    format!("{}", (value * 1e4).round() / 1e4 + 0.0)
 }
 
 impl Layer {
@@ -154,6 +196,18 @@ impl Layer {
                 };
                 let pieces = points.windows(2).filter_map(in_view);
                 chart.draw_series(pieces.map(|ends| PathElement::new(ends, pen(7))))
+            }
+            Mark::Edge | Mark::Contour(_) => {
+                let lines: Vec<_> =
+                    stretches(&points, &view).map(|s| simplified(chart, s)).collect();
+                let faint = colour.mix(0.5).stroke_width(px(1));
+                chart.draw_series(lines.into_iter().map(|line| PathElement::new(line, faint)))
+            }
+            Mark::Height(z) => {
+                let style = ("sans-serif", px(14)).into_font().color(&colour);
+                let style = style.pos(Pos::new(HPos::Center, VPos::Center));
+                let text = |&place| Text::new(format!("{} m", number(&z)), place, style.clone());
+                chart.draw_series(points.iter().map(text))
             }
             Mark::Strokes => {
                 let faint = colour.mix(0.6).stroke_width(px(1));
@@ -198,22 +252,4 @@ fn simplified(chart: &Chart, points: &[Point]) -> Vec<Point> {
     let on_page = points.iter().map(|point| chart.backend_coord(point));
     let line: LineString = on_page.map(|(x, y)| (f64::from(x), f64::from(y))).collect();
     line.simplify_idx(f64::from(px(1)) / 5.0).into_iter().map(|index| points[index]).collect()
-}
-
-/// The part of a polygon that is in view, by Sutherland and Hodgman's method.
-fn clipped(mut corners: Vec<Point>, [x, y]: &[Range<f64>; 2]) -> Vec<Point> {
-    let insides: [&dyn Fn(Point) -> f64; 4] =
-        [&|p| p.0 - x.start, &|p| x.end - p.0, &|p| p.1 - y.start, &|p| y.end - p.1];
-    for inside in insides {
-        let mut kept = Vec::new();
-        for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-            kept.extend((inside(a) >= 0.0).then_some(a));
-            if (inside(a) < 0.0) != (inside(b) < 0.0) {
-                let share = inside(a) / (inside(a) - inside(b));
-                kept.push((a.0 + (b.0 - a.0) * share, a.1 + (b.1 - a.1) * share));
-            }
-        }
-        corners = kept;
-    }
-    corners
 }

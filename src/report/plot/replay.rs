@@ -5,23 +5,25 @@ use plotters::style::RGBColor;
 
 use super::page::{self, Drawn, px};
 use super::palette::{DRONE, FAULT, GREY, ROBOT, TETHER};
-use super::panel::{Mark, Panel, Point, layer};
+use super::panel::{Mark, Panel, layer};
+use super::planned::title;
+use super::relief;
+use super::shapes::Point;
+use super::thinning::thinned;
 use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
 use crate::report::replay::verdict;
-use crate::text::printable;
 
 const SIZE: (u32, u32) = (1100, 860);
 /// The most points in a curve.
 const MAX_POINTS: usize = 1500;
 
 /// `name` is the recording's, for the title.
-pub(crate) fn svg(name: &str, replay: &Replay, outcome: &Outcome) -> Drawn<String> {
-    let name: String = printable(name).chars().take(40).collect();
-    let title = format!("{name}, {} m tether: {}", replay.options.tether_length, verdict(outcome));
-    page::svg(SIZE, &title, |body| {
+pub(super) fn svg(name: &str, replay: &Replay, outcome: &Outcome) -> Drawn<String> {
+    page::svg(SIZE, &title(name, replay.options, &verdict(outcome)), |body| {
         let (top, bottom) = body.split_vertically(px(540));
-        overhead(replay, outcome).draw(&top)?;
+        overhead(replay, outcome)
+            .draw_over(&top, |view| relief::from_above(replay.options, view))?;
         slack(replay, outcome).draw(&bottom)
     })
 }
@@ -30,13 +32,9 @@ fn flat(point: Point2<f64>) -> Point {
     (point.x, point.y)
 }
 
-fn thinned<T>(items: &[T]) -> impl Iterator<Item = &T> {
-    items.iter().step_by(items.len().div_ceil(MAX_POINTS)).chain(items.last())
-}
-
 fn overhead(replay: &Replay, outcome: &Outcome) -> Panel {
     let path = |flight: &Flight| {
-        thinned(flight.vertices()).map(|vertex| flat(vertex.position.xy())).collect()
+        thinned(flight.vertices(), MAX_POINTS).map(|vertex| flat(vertex.position.xy())).collect()
     };
     let (trace, worst) = (&outcome.trace, outcome.record.slack.t);
     let robot = trace[trace.partition_point(|sample| sample.t < worst).min(trace.len() - 1)].robot;
@@ -49,7 +47,7 @@ fn overhead(replay: &Replay, outcome: &Outcome) -> Panel {
             "robot",
             Mark::Line(2),
             ROBOT,
-            thinned(trace).map(|sample| flat(sample.robot)).collect(),
+            thinned(trace, MAX_POINTS).map(|sample| flat(sample.robot)).collect(),
         ),
         layer("tether at the least slack", Mark::Line(2), TETHER, tether),
         layer("", Mark::Dots, ROBOT, vec![flat(robot)]),

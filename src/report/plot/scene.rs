@@ -2,9 +2,13 @@
 
 use nalgebra::Point2;
 
-use super::palette::{BOTTLENECK, DRONE, FAULT, GREY, ROBOT, TETHER};
-use super::panel::{Layer, Mark, Panel, Point, layer};
+use super::ground;
+use super::palette::{AS_GIVEN, BOTTLENECK, DRONE, FAULT, GREY, ROBOT, TETHER};
+use super::panel::{Layer, Mark, Panel, layer};
+use super::planned::Planned;
+use super::shapes::Point;
 use super::site;
+use super::thinning::thinned;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
@@ -22,6 +26,9 @@ const SURROUNDINGS: f64 = 3.0;
 
 pub(super) struct Scene<'a> {
     pub flight: &'a Flight,
+    given: Option<&'a Flight>,
+    /// What the legend calls `flight` beside `given`.
+    label: &'static str,
     pub options: &'a Options,
     pub schedule: Option<&'a Schedule>,
     /// When the flight fails, if it does.
@@ -34,11 +41,8 @@ pub(super) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(
-        flight: &'a Flight,
-        options: &'a Options,
-        outcome: Result<&'a Schedule, &PlanError>,
-    ) -> Self {
+    pub fn new(planned: Planned<'a>) -> Self {
+        let Planned { flight, given, options, outcome } = planned;
         let waypoints = outcome.map_or(&[][..], |schedule| &schedule.waypoints);
         let end = outcome.map_or(flight.duration(), |schedule| schedule.duration).max(1.0);
         let vertices = flight.vertices().iter().map(|vertex| vertex.t);
@@ -50,6 +54,8 @@ impl<'a> Scene<'a> {
         let turns: Vec<f64> = turn_times(waypoints).collect();
         Self {
             flight,
+            given,
+            label: planned.label(),
             options,
             schedule: outcome.ok(),
             failure: outcome.err().and_then(PlanError::time).into_iter().collect(),
@@ -60,9 +66,10 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// The corridor on a line; elsewhere, the two speeds.
+    /// The corridor on a level line; elsewhere, the two speeds.
     pub fn motion(&self) -> Panel {
-        let Some(track) = self.track else { return self.speeds() };
+        let track = self.track.filter(|_| ground::is_level(self.options));
+        let Some(track) = track else { return self.speeds() };
         let corridor = Corridor::new(self.flight, track, &self.options.rig(), None);
         let gate = |t: f64| corridor.walls(t);
         // Distances count from the start of a track that has one.
@@ -126,7 +133,10 @@ impl<'a> Scene<'a> {
             layers.push(layer("tether", Mark::Strokes, TETHER, ends.collect()));
         }
         layers.push(layer("track", Mark::Line(1), GREY, track.into_iter().flatten().collect()));
-        layers.push(layer("drone", Mark::Line(1), DRONE, flown));
+        let given = self.given.iter().flat_map(|given| thinned(given.vertices(), 4 * SPANS));
+        let given = given.map(|vertex| flat(vertex.position.xy())).collect();
+        layers.push(layer("as given", Mark::Line(4), AS_GIVEN, given));
+        layers.push(layer(self.label, Mark::Line(1), DRONE, flown));
         // The chart above has the legend of these, and with a site's this one has no room for it.
         let unlabelled =
             |layer| if self.options.site.is_some() { Layer { label: "", ..layer } } else { layer };

@@ -1,10 +1,13 @@
 //! The site as scenery: from above, and cut by the upright plane of the tether.
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::Point2;
 use plotters::style::RGBColor;
 
+use super::ground;
 use super::palette::GREY;
-use super::panel::{Layer, Mark, Point, layer};
+use super::panel::{Layer, Mark, layer};
+use super::section::Plane;
+use super::shapes::with_holes;
 use crate::model::options::Options;
 use crate::model::site::Obstacle;
 
@@ -20,20 +23,9 @@ pub(super) fn from_above(options: &Options) -> Vec<Layer> {
     let road = options.road().map(|road| road.points().iter().map(flat).collect());
     let mut layers = vec![layer("road", Mark::Road, ROAD, road.unwrap_or_default())];
     for obstacle in options.site.iter().flat_map(|site| site.obstacles()) {
-        // Each hole is one more loop from the first corner, the other way round, which leaves it empty.
-        let first = flat(&obstacle.outline()[0]);
-        let mut points = Vec::new();
-        for (index, ring) in obstacle.rings().enumerate() {
-            let mut ring: Vec<Point> = ring.iter().chain(&ring[..1]).map(flat).collect();
-            let area: f64 = (ring.windows(2))
-                .map(|side| (side[1].0 - side[0].0) * (side[0].1 + side[1].1 - 2.0 * first.1))
-                .sum();
-            if (area > 0.0) == (index == 0) {
-                ring.reverse();
-            }
-            points.extend(ring.into_iter().chain([first]));
-        }
-        let colour = if obstacle.is_overhead(0.0, options.robot_height) { OVERHEAD } else { GREY };
+        let rings = obstacle.rings().map(|ring| ring.iter().chain(&ring[..1]).map(flat).collect());
+        let points = with_holes(rings);
+        let colour = if is_overhead(obstacle, options) { OVERHEAD } else { GREY };
         layers.push(layer(
             if layers.len() == 1 { "obstacle" } else { "" },
             Mark::Solid,
@@ -44,12 +36,20 @@ pub(super) fn from_above(options: &Options) -> Vec<Layer> {
     layers
 }
 
-/// The obstacles in the upright plane through `origin` along a unit `direction`.
-pub(super) fn from_the_side(
-    options: &Options,
-    origin: Point2<f64>,
-    direction: Vector2<f64>,
-) -> Vec<Layer> {
+/// Whether the robot passes under it, or over it. On a slope, it must at every corner.
+fn is_overhead(obstacle: &Obstacle, options: &Options) -> bool {
+    if ground::is_level(options) {
+        return !obstacle.stops(options.robot_height);
+    }
+    obstacle.outline().iter().all(|&corner| {
+        let floor = ground::standing(options, corner.into()).z;
+        obstacle.bottom() >= floor + options.robot_height
+            || obstacle.top().is_some_and(|top| top <= floor + options.max_step)
+    })
+}
+
+/// The obstacles that the plane cuts.
+pub(super) fn from_the_side(options: &Options, Plane { origin, direction }: Plane) -> Vec<Layer> {
     let cut = |obstacle: &Obstacle| {
         let mut crossings = Vec::new();
         for ring in obstacle.rings() {

@@ -2,9 +2,13 @@
 
 use nalgebra::{Point2, Point3, Vector2};
 
+use super::ground;
+use super::page::{Area, Drawn};
 use super::palette::{DRONE, FAULT, GREY, ROBOT, TETHER};
-use super::panel::{Mark, Panel, Point, layer};
+use super::panel::{Mark, Panel, layer};
 use super::scene::Scene;
+use super::section::Plane;
+use super::shapes::{Point, clipped};
 use super::site;
 use crate::model::limits::LEAST_GAP;
 use crate::model::site::{Accuracy, Look};
@@ -38,33 +42,67 @@ impl Scene<'_> {
     }
 
     /// The upright plane through the robot and the drone, at the worst moment.
-    pub fn side(&self) -> Panel {
-        let t = self.worst_moment();
+    pub fn draw_side(&self, area: &Area) -> Drawn {
+        let (options, t) = (self.options, self.worst_moment());
         let (robot, drone) = (self.robot(t), self.flight.position_at(t));
-        let (tether, anchor) = (self.options.rig().tether, self.options.rig().anchor(robot));
+        let (curve, wheels) =
+            (options.rig().curve(robot, drone), ground::standing(options, robot).z);
         let upright = |point: Point3<f64>| ((point.xy() - robot).norm(), point.z);
-        let reach = self.reach_outline();
+        let direction = (drone.xy() - robot).try_normalize(0.0).unwrap_or(Vector2::x());
+        let (plane, anchor) = (Plane { origin: robot, direction }, curve.ends()[0]);
+
+        let terrain = ground::terrain(options);
+        let lowest = if terrain.is_some() { f64::MIN } else { wheels.min(0.0) };
+        let reach = self.reach_outline(anchor.z, lowest);
         let right = reach.iter().map(|point| point.0).fold(upright(drone).0, f64::max);
-        let curve = tether.curve(anchor, drone).points().into_iter().map(upright).collect();
-        let outwards = (drone.xy() - robot).try_normalize(0.0).unwrap_or(Vector2::x());
-        let mut layers = site::from_the_side(self.options, robot, outwards);
+        let mut layers = site::from_the_side(options, plane);
+        if let Some(terrain) = terrain {
+            // The ground covers a part of the reach, and the chart need not hold that part.
+            let is_seen = |&(along, z): &Point| z >= terrain.height(plane.place(along));
+            let seen = reach.iter().copied().filter(is_seen).chain([(0.0, wheels - right / 10.0)]);
+            layers.push(layer("", Mark::Unseen, GREY, seen.collect()));
+        } else {
+            // A road's height says nothing about the ground beside it.
+            let ahead = if ground::is_level(options) { right * 1.1 } else { right / 10.0 };
+            layers.push(layer("in reach", Mark::Area, DRONE, reach.clone()));
+            layers.push(layer(
+                "",
+                Mark::Line(1),
+                GREY,
+                vec![(-right / 10.0, wheels), (ahead, wheels)],
+            ));
+        }
         layers.extend([
-            layer("in reach", Mark::Area, DRONE, reach),
-            layer("", Mark::Line(1), GREY, vec![(-right / 10.0, 0.0), (right * 1.1, 0.0)]),
-            layer("tether", Mark::Line(2), TETHER, curve),
+            layer(
+                "tether",
+                Mark::Line(2),
+                TETHER,
+                curve.points().into_iter().map(upright).collect(),
+            ),
             layer("", Mark::Dots, ROBOT, vec![upright(anchor)]),
             layer("", Mark::Dots, DRONE, vec![upright(drone)]),
         ]);
         let title = format!("From the side, at {t:.1} s");
-        Panel { title, axes: ["from the robot (m)", "height (m)"], to_scale: true, layers }
+        let panel =
+            Panel { title, axes: ["from the robot (m)", "height (m)"], to_scale: true, layers };
+        panel.draw_over(area, |view| {
+            let behind =
+                terrain.map(|_| layer("in reach", Mark::Area, DRONE, clipped(reach.clone(), view)));
+            Ok(behind.into_iter().chain(plane.scenery(options, view)).collect())
+        })
     }
 
-    /// Where the drone may be, from the ground up. The points crowd where the edge turns fastest.
-    fn reach_outline(&self) -> Vec<Point> {
-        let (tether, anchor) = (self.options.rig().tether, self.options.anchor_height);
+    /// Where the drone may be, from a z of `lowest` up, with the anchor at a z of `anchor`. The
+    /// points crowd where the edge turns fastest.
+    fn reach_outline(&self, anchor: f64, lowest: f64) -> Vec<Point> {
+        let tether = self.options.rig().tether;
         let even = (0..=120).map(|step| (f64::from(step) * 1.5).to_radians().cos());
         let mut heights: Vec<f64> = even.map(|cos| tether.length * (1.0 - cos) / 2.0).collect();
-        heights.extend(tether.dock_height().into_iter().chain([-anchor.min(tether.length)]));
+        let depth = (anchor - lowest).min(tether.length);
+        if !ground::is_level(self.options) {
+            heights.extend(heights.clone().into_iter().filter(|&h| h < depth).map(|h| -h));
+        }
+        heights.extend(tether.dock_height().into_iter().chain([-depth]));
         heights.sort_by(f64::total_cmp);
         let edge = heights.iter().map(|&height| (tether.reach(height), anchor + height));
         [(0.0, anchor + heights[0])].into_iter().chain(edge).collect()
@@ -72,7 +110,7 @@ impl Scene<'_> {
 
     /// When the drone has the least room. A schedule touches the edge many times, and of those
     /// moments this is the one with the most tether out.
-    fn worst_moment(&self) -> f64 {
+    pub fn worst_moment(&self) -> f64 {
         let rooms: Vec<f64> = self.times.iter().map(|&t| self.room(t)).collect();
         let least = rooms.iter().copied().fold(f64::INFINITY, f64::min);
         let worst = self.times.iter().zip(rooms).filter(|(_, room)| *room <= least + AS_BAD);
@@ -95,7 +133,7 @@ impl Scene<'_> {
         gap.map_or(room, |gap| gap.distance - needed)
     }
 
-    fn in_use(&self, t: f64) -> f64 {
+    pub fn in_use(&self, t: f64) -> f64 {
         self.options.rig().paid_out(self.robot(t), None, self.flight.position_at(t))
     }
 

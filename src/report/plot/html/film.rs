@@ -1,0 +1,148 @@
+//! What moves: the moments that the slider stops at, and the paths.
+//!
+//! The page never interpolates, so all that it shows is a state that the schedule or the replay had.
+//! The moments are at round times. To those come the least slack between each two, and the moment
+//! that the page jumps to, so that thinning hides nothing.
+
+use nalgebra::{Point2, Point3};
+use serde::Serialize;
+
+use super::space::{Bounds, Place, place, rounded};
+use crate::control::replay::{Outcome, Replay, Sample};
+use crate::model::flight::Flight;
+use crate::model::options::Options;
+use crate::model::site::{Accuracy, Look};
+use crate::report::plot::ground::standing;
+use crate::report::plot::planned::Planned;
+use crate::report::plot::scene::Scene;
+use crate::report::plot::thinning::{round_step, thinned};
+
+/// The most steps between round times, and the most points of a flight's path.
+const MAX_STEPS: usize = 1200;
+const MAX_POINTS: usize = 10_000;
+/// A tether that sags is drawn in this many straight parts.
+const PARTS: u32 = 16;
+/// A gap to the site of more than this, in metres, is not shown.
+const FAR: f64 = 10.0;
+
+#[derive(Serialize)]
+pub(super) struct Film {
+    frames: Vec<Frame>,
+    /// The time of the worst moment, or of the failure.
+    worst: f64,
+    fails: bool,
+    drone: Path,
+    /// The flight as it was given to `route`, or as it was planned before a replay.
+    other: Option<Path>,
+    /// False if there is no schedule, and the robot is only shown as near to the drone as it can be.
+    is_driven: bool,
+    notes: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Path {
+    label: &'static str,
+    points: Vec<Place>,
+}
+
+#[derive(Serialize)]
+struct Frame {
+    t: f64,
+    /// On the ground.
+    robot: Place,
+    /// From the anchor to the drone.
+    tether: Vec<Place>,
+    slack: f64,
+    /// From the tether to the site, and the nearest point there.
+    gap: Option<(f64, Place)>,
+}
+
+impl Film {
+    pub fn of_plan(planned: Planned) -> Self {
+        let Planned { flight, given, options, outcome } = planned;
+        let scene = Scene::new(planned);
+        let slack = |t: f64| options.tether_length - scene.in_use(t);
+        let worst = scene.failure.first().copied().unwrap_or_else(|| scene.worst_moment());
+        let step = round_step(scene.end() / MAX_STEPS as f64);
+        let steps = (0..=(scene.end() / step) as usize).map(|count| count as f64 * step);
+        let mut times: Vec<f64> = [worst, scene.end()].into_iter().chain(steps).collect();
+        for between in scene.times.chunk_by(|a, b| (a / step).floor() == (b / step).floor()) {
+            let least = between.iter().map(|&t| (slack(t), t)).min_by(|a, b| a.0.total_cmp(&b.0));
+            times.extend(least.map(|least| least.1));
+        }
+        let frame = |t| Frame::new(options, t, scene.robot(t), flight.position_at(t), slack(t));
+        let unscheduled = "With no schedule, the robot is shown as near to the drone as it can be.";
+        Self {
+            frames: in_order(times.into_iter().map(frame)),
+            worst: rounded(worst),
+            fails: !scene.failure.is_empty(),
+            drone: Path::new(planned.label(), flight),
+            other: given.map(|given| Path::new("as given", given)),
+            is_driven: outcome.is_ok(),
+            notes: if outcome.is_ok() { Vec::new() } else { vec![unscheduled] },
+        }
+    }
+
+    pub fn of_replay(replay: &Replay, outcome: &Outcome) -> Self {
+        let (trace, fault) = (&outcome.trace, outcome.record.fault());
+        let time = fault.as_ref().map_or(outcome.record.slack.t, |fault| fault.t);
+        let worst = &trace[trace.partition_point(|sample| sample.t < time).min(trace.len() - 1)];
+        let stretches = trace.chunks(trace.len().div_ceil(MAX_STEPS));
+        let least = stretches.filter_map(|s| s.iter().min_by(|a, b| a.slack.total_cmp(&b.slack)));
+        let frame = |sample: &Sample| {
+            let drone = replay.flown.position_at(sample.t);
+            Frame::new(replay.options, sample.t, sample.robot, drone, sample.slack)
+        };
+        let samples = [worst].into_iter().chain(thinned(trace, MAX_STEPS)).chain(least);
+        let slowed = "The drone is drawn by the recording's clock, as if it had not been slowed.";
+        Self {
+            frames: in_order(samples.map(frame)),
+            worst: rounded(worst.t),
+            fails: fault.is_some(),
+            drone: Path::new("flown", replay.flown),
+            other: Some(Path::new("planned", replay.plan)),
+            is_driven: true,
+            notes: if replay.drone.uav_obeys { vec![slowed] } else { Vec::new() },
+        }
+    }
+
+    /// The box that holds all of it.
+    pub fn bounds(&self) -> Bounds {
+        let moving = self.frames.iter().flat_map(|frame| frame.tether.iter().chain([&frame.robot]));
+        let paths = self.other.iter().chain([&self.drone]).flat_map(|path| &path.points);
+        Bounds::of(moving.chain(paths).map(|&at| at.into()))
+    }
+}
+
+/// Of frames at one time, the first is kept.
+fn in_order(frames: impl Iterator<Item = Frame>) -> Vec<Frame> {
+    let mut frames: Vec<Frame> = frames.collect();
+    frames.sort_by(|a, b| a.t.total_cmp(&b.t));
+    frames.dedup_by_key(|frame| frame.t);
+    frames
+}
+
+impl Path {
+    fn new(label: &'static str, flight: &Flight) -> Self {
+        let vertices = thinned(flight.vertices(), MAX_POINTS);
+        Self { label, points: vertices.map(|vertex| place(vertex.position)).collect() }
+    }
+}
+
+impl Frame {
+    fn new(options: &Options, t: f64, robot: Point2<f64>, drone: Point3<f64>, slack: f64) -> Self {
+        let curve = options.rig().curve(robot, drone);
+        let parts = if curve.bulge(1.0) > 0.0 { PARTS } else { 1 };
+        let point = |part: u32| place(curve.point(f64::from(part) / f64::from(parts)));
+        let accuracy = Accuracy { needed: options.clearance, fineness: 0.01 };
+        let site = options.surroundings();
+        let gap = site.and_then(|site| site.tether_gap(&curve, accuracy, Look::within(FAR)));
+        Self {
+            t: rounded(t),
+            robot: place(standing(options, robot)),
+            tether: (0..=parts).map(point).collect(),
+            slack: rounded(slack),
+            gap: gap.map(|gap| (rounded(gap.distance), place(gap.at))),
+        }
+    }
+}

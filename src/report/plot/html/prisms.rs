@@ -1,0 +1,85 @@
+//! The obstacles in view, each with the triangles that cover its top and its underside.
+
+use earcut::Earcut;
+use geo::{LineString, Simplify};
+use nalgebra::Point3;
+use serde::Serialize;
+
+use super::space::{Bounds, rounded};
+use crate::model::site::Obstacle;
+use crate::text::{counted, printable};
+
+/// The most corners on a page. An obstacle counts for a few more than it has, for its name and heights.
+const MAX_CORNERS: usize = 30_000;
+const OVERHEAD: usize = 6;
+const LONGEST_NAME: usize = 40;
+/// A ring with more corners than this loses those that move it by under this share of the view's width.
+const DETAILED: usize = 100;
+const UNSEEN: f64 = 1e-4;
+
+#[derive(Serialize)]
+pub(super) struct Prism {
+    name: Option<String>,
+    /// The outline, and then the holes.
+    rings: Vec<Vec<[f64; 2]>>,
+    /// Each three are a triangle's corners, counted through all the rings.
+    triangles: Vec<u32>,
+    bottom: f64,
+    /// `None` if it has no end.
+    pub top: Option<f64>,
+}
+
+/// Those nearest to the middle of the view come first, and the last are left out if there are too many.
+pub(super) fn in_view(all: &[Obstacle], view: &Bounds, notes: &mut Vec<String>) -> Vec<Prism> {
+    let middle = view.lo.lerp(&view.hi, 0.5).xy();
+    let mut near = Vec::new();
+    for obstacle in all {
+        let corners = obstacle.outline().iter().map(|&[x, y]| Point3::new(x, y, 0.0));
+        let Bounds { lo, hi } = Bounds::of(corners);
+        if view.meets(lo.xy(), hi.xy()) {
+            near.push(((middle.sup(&lo.xy()).inf(&hi.xy()) - middle).norm(), obstacle));
+        }
+    }
+    near.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let (mut prisms, mut room) = (Vec::new(), MAX_CORNERS);
+    for (_, obstacle) in &near {
+        let rings: Vec<_> = obstacle.rings().map(|ring| plainer(ring, view.width())).collect();
+        if let Some(left) = room.checked_sub(rings.iter().map(Vec::len).sum::<usize>() + OVERHEAD) {
+            prisms.push(Prism::new(obstacle, rings));
+            room = left;
+        }
+    }
+    if prisms.len() < near.len() {
+        let missing = counted(near.len() - prisms.len(), "obstacle");
+        notes.push(format!("The page has no room for {missing} in this view."));
+    }
+    prisms
+}
+
+fn plainer(ring: &[[f64; 2]], width: f64) -> Vec<[f64; 2]> {
+    let mut line = LineString::from(ring.to_vec());
+    if ring.len() > DETAILED {
+        line = line.simplify(width * UNSEEN);
+    }
+    line.coords().map(|corner| [corner.x, corner.y].map(rounded)).collect()
+}
+
+impl Prism {
+    fn new(obstacle: &Obstacle, rings: Vec<Vec<[f64; 2]>>) -> Self {
+        let (mut holes, mut count) = (Vec::new(), 0);
+        for before in &rings[..rings.len() - 1] {
+            count += before.len() as u32;
+            holes.push(count);
+        }
+        let mut triangles = Vec::new();
+        Earcut::new().earcut(rings.iter().flatten().copied(), &holes, &mut triangles);
+        Self {
+            name: obstacle.name().map(|name| printable(name).chars().take(LONGEST_NAME).collect()),
+            rings,
+            triangles,
+            bottom: rounded(obstacle.bottom()),
+            top: obstacle.top().map(rounded),
+        }
+    }
+}
