@@ -1,6 +1,5 @@
 """Headless Chromium, driven through its DevTools protocol on a pair of pipes."""
 
-import base64
 import json
 import os
 import select
@@ -9,7 +8,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+PROGRAMS = ("chromium", "google-chrome")
 FLAGS = (
     *("--headless", "--remote-debugging-pipe", "--no-first-run", "--disable-dev-shm-usage"),
     # WebGL on the processor, since a build server has no graphics card.
@@ -103,9 +102,6 @@ class Browser:
         )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
-
-    def screenshot(self) -> bytes:
-        return base64.b64decode(self.call("Page.captureScreenshot")["data"])
 
     def requests(self) -> list[str]:
         urls = [sent["request"]["url"] for sent in self.happened("Network.requestWillBeSent")]

@@ -53,3 +53,31 @@ impl Medium {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::flight::Flight;
+    use crate::model::options::Options;
+
+    #[test]
+    fn a_routed_flight_is_drawn_beside_the_one_that_was_given() -> Drawn {
+        let given = Flight::new([[0.0, 0.0, 0.0, 5.0], [20.0, 30.0, 0.0, 5.0]])?;
+        let flight =
+            Flight::new([[0.0, 0.0, 0.0, 5.0], [10.0, 15.0, 6.0, 5.0], [20.0, 30.0, 0.0, 5.0]])?;
+        let options = Options::new(12.0);
+        let schedule = crate::plan(&flight, &options)?;
+        for medium in [Medium::Svg, Medium::Html] {
+            for given in [Some(&given), None] {
+                let planned =
+                    Planned { flight: &flight, given, options: &options, outcome: Ok(&schedule) };
+                let text = medium.plan("flight.csv", planned, None)?;
+                for label in ["as given", "as routed"] {
+                    let is_shown = [format!("\n{label}\n"), format!("\"label\":\"{label}\"")];
+                    assert_eq!(is_shown.iter().any(|form| text.contains(form)), given.is_some());
+                }
+            }
+        }
+        Ok(())
+    }
+}

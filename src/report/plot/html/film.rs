@@ -4,14 +4,14 @@
 //! The moments are at round times. To those come the least slack between each two, and the moment
 //! that the page jumps to, so that thinning hides nothing.
 
-use nalgebra::{Point2, Point3};
 use serde::Serialize;
 
 use super::space::{Bounds, Place, place, rounded};
 use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
 use crate::model::options::Options;
-use crate::model::site::{Accuracy, Look};
+use crate::model::site::{Accuracy, Look, Surroundings};
+use crate::model::tether::Curve;
 use crate::report::plot::ground::standing;
 use crate::report::plot::planned::Planned;
 use crate::report::plot::scene::Scene;
@@ -36,7 +36,8 @@ pub(super) struct Film {
     other: Option<Path>,
     /// False if there is no schedule, and the robot is only shown as near to the drone as it can be.
     is_driven: bool,
-    notes: Vec<&'static str>,
+    /// What the reader must know in order not to be misled.
+    caveat: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -70,8 +71,14 @@ impl Film {
             let least = between.iter().map(|&t| (slack(t), t)).min_by(|a, b| a.0.total_cmp(&b.0));
             times.extend(least.map(|least| least.1));
         }
-        let frame = |t| Frame::new(options, t, scene.robot(t), flight.position_at(t), slack(t));
-        let unscheduled = "With no schedule, the robot is shown as near to the drone as it can be.";
+        // The gap of a robot that has no schedule would only mislead.
+        let (rig, site) = (options.rig(), options.surroundings().filter(|_| outcome.is_ok()));
+        let frame = |t| {
+            let curve = rig.curve(scene.robot(t), flight.position_at(t));
+            Frame::new(options, site.as_ref(), t, &curve, slack(t))
+        };
+        let unscheduled =
+            "There is no schedule, so the robot is only drawn at the place nearest to the drone.";
         Self {
             frames: in_order(times.into_iter().map(frame)),
             worst: rounded(worst),
@@ -79,7 +86,7 @@ impl Film {
             drone: Path::new(planned.label(), flight),
             other: given.map(|given| Path::new("as given", given)),
             is_driven: outcome.is_ok(),
-            notes: if outcome.is_ok() { Vec::new() } else { vec![unscheduled] },
+            caveat: outcome.is_err().then_some(unscheduled),
         }
     }
 
@@ -89,9 +96,10 @@ impl Film {
         let worst = &trace[trace.partition_point(|sample| sample.t < time).min(trace.len() - 1)];
         let stretches = trace.chunks(trace.len().div_ceil(MAX_STEPS));
         let least = stretches.filter_map(|s| s.iter().min_by(|a, b| a.slack.total_cmp(&b.slack)));
+        let (rig, site) = (replay.options.rig(), replay.options.surroundings());
         let frame = |sample: &Sample| {
-            let drone = replay.flown.position_at(sample.t);
-            Frame::new(replay.options, sample.t, sample.robot, drone, sample.slack)
+            let curve = rig.curve(sample.robot, replay.flown.position_at(sample.t));
+            Frame::new(replay.options, site.as_ref(), sample.t, &curve, sample.slack)
         };
         let samples = [worst].into_iter().chain(thinned(trace, MAX_STEPS)).chain(least);
         let slowed = "The drone is drawn by the recording's clock, as if it had not been slowed.";
@@ -102,7 +110,7 @@ impl Film {
             drone: Path::new("flown", replay.flown),
             other: Some(Path::new("planned", replay.plan)),
             is_driven: true,
-            notes: if replay.drone.uav_obeys { vec![slowed] } else { Vec::new() },
+            caveat: replay.drone.uav_obeys.then_some(slowed),
         }
     }
 
@@ -130,16 +138,20 @@ impl Path {
 }
 
 impl Frame {
-    fn new(options: &Options, t: f64, robot: Point2<f64>, drone: Point3<f64>, slack: f64) -> Self {
-        let curve = options.rig().curve(robot, drone);
+    fn new(
+        options: &Options,
+        site: Option<&Surroundings>,
+        t: f64,
+        curve: &Curve,
+        slack: f64,
+    ) -> Self {
         let parts = if curve.bulge(1.0) > 0.0 { PARTS } else { 1 };
         let point = |part: u32| place(curve.point(f64::from(part) / f64::from(parts)));
         let accuracy = Accuracy { needed: options.clearance, fineness: 0.01 };
-        let site = options.surroundings();
-        let gap = site.and_then(|site| site.tether_gap(&curve, accuracy, Look::within(FAR)));
+        let gap = site.and_then(|site| site.tether_gap(curve, accuracy, Look::within(FAR)));
         Self {
             t: rounded(t),
-            robot: place(standing(options, robot)),
+            robot: place(standing(options, curve.ends()[0].xy())),
             tether: (0..=parts).map(point).collect(),
             slack: rounded(slack),
             gap: gap.map(|gap| (rounded(gap.distance), place(gap.at))),

@@ -15,14 +15,21 @@ use serde::Serialize;
 use super::page::Drawn;
 use super::planned::{Planned, title};
 use crate::control::replay::{Outcome, Replay};
+use crate::model::error::PlanError;
 use crate::model::options::Options;
 use crate::report::replay::verdict;
 use film::Film;
 use scenery::Scenery;
 
 const TEMPLATE: &str = include_str!("page.html");
-const SCRIPTS: [&str; 3] =
-    [include_str!("scenery.js"), include_str!("stage.js"), include_str!("player.js")];
+/// Each uses only those before it.
+const SCRIPTS: [&str; 5] = [
+    include_str!("scenery.js"),
+    include_str!("camera.js"),
+    include_str!("chart.js"),
+    include_str!("stage.js"),
+    include_str!("player.js"),
+];
 
 #[derive(Serialize)]
 struct Data {
@@ -36,21 +43,30 @@ struct Data {
 }
 
 pub(super) fn plan(name: &str, planned: Planned, refusal: Option<String>) -> Drawn<String> {
+    let blamed = match planned.outcome {
+        Err(PlanError::Blocked { obstacle, .. }) => Some(*obstacle),
+        _ => None,
+    };
     let title = title(name, planned.options, &planned.verdict());
-    page(title, refusal, planned.options, Film::of_plan(planned))
+    page(&Data { refusal, ..Data::new(title, planned.options, Film::of_plan(planned), blamed) })
 }
 
 pub(super) fn replay(name: &str, replay: &Replay, outcome: &Outcome) -> Drawn<String> {
     let title = title(name, replay.options, &verdict(outcome));
-    page(title, None, replay.options, Film::of_replay(replay, outcome))
+    page(&Data::new(title, replay.options, Film::of_replay(replay, outcome), None))
 }
 
-fn page(title: String, refusal: Option<String>, options: &Options, film: Film) -> Drawn<String> {
-    let scenery = Scenery::around(options, film.bounds());
-    let Options { margin, clearance, .. } = *options;
-    let data = Data { title, refusal, margin, clearance, film, scenery };
+impl Data {
+    fn new(title: String, options: &Options, film: Film, blamed: Option<usize>) -> Self {
+        let scenery = Scenery::around(options, film.bounds(), blamed);
+        let Options { margin, clearance, .. } = *options;
+        Self { title, refusal: None, margin, clearance, film, scenery }
+    }
+}
+
+fn page(data: &Data) -> Drawn<String> {
     // With no `<` in it, no name can end the element that holds the data.
-    let json = serde_json::to_string(&data)?.replace('<', "\\u003c");
+    let json = serde_json::to_string(data)?.replace('<', "\\u003c");
     // The crate follows plotly.js with MathJax, which the page has no use for.
     let sources = plotly::Plot::offline_js_sources();
     let plotly = sources.split_inclusive("</script>").next().unwrap_or(&sources);

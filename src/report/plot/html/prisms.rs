@@ -27,26 +27,35 @@ pub(super) struct Prism {
     bottom: f64,
     /// `None` if it has no end.
     pub top: Option<f64>,
+    /// Whether a refusal blames it.
+    is_in_the_way: bool,
 }
 
 /// Those nearest to the middle of the view come first, and the last are left out if there are too many.
-pub(super) fn in_view(all: &[Obstacle], view: &Bounds, notes: &mut Vec<String>) -> Vec<Prism> {
+/// The one whose index is `blamed` comes before them all.
+pub(super) fn in_view(
+    all: &[Obstacle],
+    blamed: Option<usize>,
+    view: &Bounds,
+    notes: &mut Vec<String>,
+) -> Vec<Prism> {
     let middle = view.lo.lerp(&view.hi, 0.5).xy();
     let mut near = Vec::new();
-    for obstacle in all {
+    for (index, obstacle) in all.iter().enumerate() {
         let corners = obstacle.outline().iter().map(|&[x, y]| Point3::new(x, y, 0.0));
         let Bounds { lo, hi } = Bounds::of(corners);
         if view.meets(lo.xy(), hi.xy()) {
-            near.push(((middle.sup(&lo.xy()).inf(&hi.xy()) - middle).norm(), obstacle));
+            let distance = (middle.sup(&lo.xy()).inf(&hi.xy()) - middle).norm();
+            near.push((Some(index) == blamed, distance, obstacle));
         }
     }
-    near.sort_by(|a, b| a.0.total_cmp(&b.0));
+    near.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)));
 
     let (mut prisms, mut room) = (Vec::new(), MAX_CORNERS);
-    for (_, obstacle) in &near {
+    for &(is_in_the_way, _, obstacle) in &near {
         let rings: Vec<_> = obstacle.rings().map(|ring| plainer(ring, view.width())).collect();
         if let Some(left) = room.checked_sub(rings.iter().map(Vec::len).sum::<usize>() + OVERHEAD) {
-            prisms.push(Prism::new(obstacle, rings));
+            prisms.push(Prism::new(obstacle, rings, is_in_the_way));
             room = left;
         }
     }
@@ -66,7 +75,7 @@ fn plainer(ring: &[[f64; 2]], width: f64) -> Vec<[f64; 2]> {
 }
 
 impl Prism {
-    fn new(obstacle: &Obstacle, rings: Vec<Vec<[f64; 2]>>) -> Self {
+    fn new(obstacle: &Obstacle, rings: Vec<Vec<[f64; 2]>>, is_in_the_way: bool) -> Self {
         let (mut holes, mut count) = (Vec::new(), 0);
         for before in &rings[..rings.len() - 1] {
             count += before.len() as u32;
@@ -80,6 +89,7 @@ impl Prism {
             triangles,
             bottom: rounded(obstacle.bottom()),
             top: obstacle.top().map(rounded),
+            is_in_the_way,
         }
     }
 }

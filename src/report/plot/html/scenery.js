@@ -6,13 +6,19 @@ const [least, greatest] = scenery.bounds;
 const size = greatest.map((end, axis) => end - least[axis]);
 const width = Math.max(...size);
 
-// The first five are from Okabe and Ito's palette, as in the SVG.
+// As in the SVG, but for a darker tether, which must show through the site.
 const COLOURS = {
   drone: "#0072b2", robot: "#009e73", tether: "#c2186f", fault: "#d55e00", gap: "#e69f00",
   other: "#56b4e9", shadow: "#8a8070", ground: "#e6dcc0", road: "#8f8f8f", obstacle: "#b9bec6",
-  endless: "#e0a070", edge: "#555b63", cloud: "#8fa3b3",
+  endless: "#9d8fd0", edge: "#555b63", cloud: "#8fa3b3",
 };
 const LIGHTING = { ambient: 0.62, diffuse: 0.5, specular: 0, fresnel: 0, facenormalsepsilon: 0 };
+
+// The least of 1, 2 or 5 times a power of ten that is no less than `least`.
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
+}
 
 // WebGL has single precision, so x and y are drawn from the least corner. A null breaks a line.
 function columns(points) {
@@ -47,16 +53,20 @@ function groundTrace() {
   const [x, y] = [0, 1].map((axis) => [least[axis], greatest[axis]]);
   const grid = scenery.terrain ?? { x, y, z: [level, level] };
   const colours = scenery.terrain ? ["#f3eedb", "#c4ad7a"] : [COLOURS.ground, COLOURS.ground];
+  const interval = roundStep(size[2] / 25);
+  const start = Math.floor(least[2] / interval) * interval;
+  const levels = { start, end: greatest[2], size: interval };
   return {
     type: "surface", showscale: false, colorscale: [[0, colours[0]], [1, colours[1]]],
     x: grid.x.map((at) => at - least[0]), y: grid.y.map((at) => at - least[1]), z: grid.z,
     lighting: { ambient: 0.8, diffuse: 0.3, specular: 0, fresnel: 0 },
-    contours: { z: { show: Boolean(scenery.terrain), color: "#9c8552", width: 1 } },
+    contours: { z: { show: Boolean(scenery.terrain), color: "#9c8552", ...levels } },
   };
 }
 
 // Upright prisms as one mesh. One with no top is left open, at the top of the view.
-function solid(prisms, color) {
+// `faint` is its opacity when the site is seen through.
+function solid(prisms, color, faint) {
   const [corners, i, j, k] = [[], [], [], []];
   for (const { rings, triangles, bottom, top } of prisms) {
     const first = corners.length;
@@ -77,7 +87,7 @@ function solid(prisms, color) {
     }
   }
   const mesh = { type: "mesh3d", ...columns(corners), i, j, k };
-  return { ...mesh, color, flatshading: true, lighting: LIGHTING, meta: "site" };
+  return { ...mesh, color, flatshading: true, lighting: LIGHTING, meta: { faint } };
 }
 
 const roofOf = (top) => Math.min(top ?? Infinity, greatest[2] - width / 1000);
@@ -105,14 +115,17 @@ function blockAsPrism([lo, hi]) {
 // Each entry is a label for the legend, or null, and a trace.
 function sceneryEntries() {
   const { obstacles, blocks, road } = scenery;
-  const endless = obstacles.filter(({ top }) => top === null);
-  const cloud = solid(blocks.map(blockAsPrism), COLOURS.cloud);
+  const inTheWay = obstacles.filter(({ is_in_the_way }) => is_in_the_way);
+  const others = obstacles.filter(({ is_in_the_way }) => !is_in_the_way);
+  const endless = others.filter(({ top }) => top === null);
+  const cloud = solid(blocks.map(blockAsPrism), COLOURS.cloud, 0.1);
   const paved = road.flatMap((stretch) => [...stretch.map((point) => lifted(point)), null]);
   return [
     [null, groundTrace()],
     ["road", line(paved, COLOURS.road, 9)],
-    ["obstacle", solid(obstacles.filter(({ top }) => top !== null), COLOURS.obstacle)],
-    ["obstacle with no top", { ...solid(endless, COLOURS.endless), opacity: 0.4, meta: null }],
+    ["obstacle", solid(others.filter(({ top }) => top !== null), COLOURS.obstacle, 0.3)],
+    ["obstacle with no top", solid(endless, COLOURS.endless, 0.3)],
+    ["in the way", solid(inTheWay, COLOURS.fault, 0.5)],
     [null, line(obstacles.flatMap(edges), COLOURS.edge, 1.5)],
     ["cloud", cloud],
   ];

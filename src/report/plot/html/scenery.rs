@@ -13,7 +13,7 @@ use crate::report::plot::thinning::thinned;
 
 /// Around the flight the page shows this share of its width, and at least this many metres.
 const SURROUNDINGS: f64 = 0.15;
-const LEAST_SURROUNDINGS: f64 = 5.0;
+const LEAST_SURROUNDINGS: f64 = 8.0;
 /// The most steps along a side of the ground, and the most points of the road.
 const MAX_STEPS: f64 = 200.0;
 const MAX_ROAD_POINTS: usize = 10_000;
@@ -42,7 +42,8 @@ struct Grid {
 }
 
 impl Scenery {
-    pub fn around(options: &Options, action: Bounds) -> Self {
+    /// `blamed` is the index of the obstacle that a refusal names.
+    pub fn around(options: &Options, action: Bounds, blamed: Option<usize>) -> Self {
         let by = Vector3::repeat((action.width() * SURROUNDINGS).max(LEAST_SURROUNDINGS));
         let view = Bounds { lo: action.lo - by, hi: action.hi + by };
         let mut notes = Vec::new();
@@ -50,7 +51,7 @@ impl Scenery {
         let road = options.road().map(|road| stretches(road, ground::terrain(options), &view));
         let road = road.unwrap_or_default();
         let all = options.site.as_ref().map_or(&[][..], |site| site.obstacles());
-        let obstacles = prisms::in_view(all, &view, &mut notes);
+        let obstacles = prisms::in_view(all, blamed, &view, &mut notes);
         let blocks = ground::cloud(options).map(|cloud| blocks::in_view(cloud, &view, &mut notes));
         let blocks = blocks.unwrap_or_default();
 

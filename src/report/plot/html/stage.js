@@ -1,9 +1,10 @@
-// The view in three dimensions: the paths, the two vehicles with their tether, and the camera.
+// The view in three dimensions: the paths, and the two vehicles with their tether.
 
 const stage = document.getElementById("stage");
 const droneOf = (frame) => frame.tether.at(-1);
+const failsAt = (frame) => film.fails && frame.t === film.worst;
 const isFault = (frame) =>
-  frame.slack < 0 || frame.gap?.[0] === 0 || (film.fails && frame.t === film.worst);
+  frame.slack < 0 || frame.gap?.[0] === 0 || (film.is_driven && failsAt(frame));
 
 function marker(point, color, symbol, diameter) {
   const style = { color, symbol, size: diameter, line: { color: "white", width: 1 } };
@@ -28,16 +29,18 @@ function movingTraces(frame) {
   const traces = {
     shadow: line(shadowOf(frame), COLOURS.shadow, 2),
     tether: line(tether, isFault(frame) ? COLOURS.fault : COLOURS.tether, 8),
-    robot: marker(lifted(frame.robot, 4), COLOURS.robot, "square", 8),
-    drone: marker(droneOf(frame), COLOURS.drone, "diamond", 7),
-    nearest: marker(frame.gap?.[1] ?? null, COLOURS.gap, "circle", 5),
+    robot: marker(lifted(frame.robot, 4), COLOURS.robot, "circle", 6),
+    drone: marker(droneOf(frame), COLOURS.drone, "diamond", 6),
+    nearest: marker(frame.gap?.[1] ?? null, COLOURS.gap, "circle", 4),
   };
   return Object.entries(traces).map(([uid, trace]) => ({ ...trace, uid }));
 }
 
 function pathEntries() {
   const driven = film.is_driven ? film.frames.map(({ robot }) => lifted(robot, 3)) : [];
+  const failure = marker(droneOf(film.frames.find(failsAt) ?? film.frames[0]), COLOURS.fault, "x", 4);
   return [
+    ...(film.fails ? [[null, failure]] : []),
     [film.other?.label, line(film.other?.points ?? [], COLOURS.other, 3, { dash: "dash" })],
     [film.drone.label, line(film.drone.points, COLOURS.drone, 3)],
     ["robot", line(driven, COLOURS.robot, 5)],
@@ -54,8 +57,7 @@ function addToLegend(label, colour, height) {
 
 // An axis of true coordinates, although what is drawn is measured from `zero`.
 function axis(index, zero) {
-  const power = 10 ** Math.floor(Math.log10(width / 8));
-  const step = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= width / 10);
+  const step = roundStep(width / 10);
   const ticks = [];
   for (let count = Math.ceil(least[index] / step); count * step <= greatest[index]; count++) {
     ticks.push(count * step);
@@ -63,40 +65,20 @@ function axis(index, zero) {
   return {
     title: { text: `${"xyz"[index]} (m)` }, range: [least[index] - zero, greatest[index] - zero],
     tickvals: ticks.map((tick) => tick - zero), ticktext: ticks.map(String),
-    showspikes: false, zeroline: false, gridcolor: "#eee", color: "#777",
+    showspikes: false, zeroline: false, gridcolor: "#eee", color: "#777", tickangle: 0,
   };
 }
 
-// The camera's space has the middle of the view at zero, and the view's width as its unit.
-function camera(view, frame) {
-  const inSpace = (point) => point.map((at, axis) => (at - least[axis] - size[axis] / 2) / width);
-  const [robot, drone] = [frame.robot, droneOf(frame)].map(inSpace);
-  const span = drone.map((at, axis) => at - robot[axis]);
-  const looking = (centre, bearing, rise, distance) => {
-    const level = Math.cos(rise);
-    const away = [Math.cos(bearing) * level, Math.sin(bearing) * level, Math.sin(rise)];
-    const [eye, center] = [centre.map((at, axis) => at + away[axis] * distance), centre];
-    const named = ([x, y, z]) => ({ x, y, z });
-    return { eye: named(eye), center: named(center), up: named([0, 0, 1]) };
-  };
-  const shape = Math.min(1, stage.clientWidth / stage.clientHeight / 1.6);
-  const whole = (0.55 + 0.62 * Math.hypot(...size) / width) / shape;
-  if (view === "above") return looking([0, 0, 0], -Math.PI / 2, 1.57, whole * 1.15);
-  // Of the tether's two sides, take the one that is nearer the edge, where less is in the way.
-  const middle = robot.map((at, axis) => at + span[axis] / 2);
-  const side = Math.sign(span[0] * middle[1] - span[1] * middle[0]) || -1;
-  const across = Math.atan2(span[1], span[0]) + (side * Math.PI) / 2;
-  if (view === "side") return looking(middle, across, 0.15, (0.1 + 1.5 * Math.hypot(...span)) / shape);
-  return looking([0, 0, -0.08], across + side * 0.35, 0.5, whole);
-}
+const shapeOfStage = () => stage.clientWidth / stage.clientHeight;
 
 function setCamera(view, frame) {
-  return Plotly.relayout(stage, { "scene.camera": camera(view, frame) });
+  return Plotly.relayout(stage, { "scene.camera": camera(view, frame, shapeOfStage()) });
 }
 
 function seeThrough(isOn) {
-  const solids = stage.data.flatMap((trace, index) => (trace.meta === "site" ? [index] : []));
-  return Plotly.restyle(stage, { opacity: isOn ? 0.25 : 1 }, solids);
+  const solids = stage.data.flatMap((trace, index) => (trace.meta ? [index] : []));
+  const opacity = solids.map((index) => (isOn ? stage.data[index].meta.faint : 1));
+  return Plotly.restyle(stage, { opacity }, solids);
 }
 
 // `Plotly.restyle` would build every mesh anew for each frame. So the few traces that move are
@@ -119,16 +101,17 @@ function setUpStage(frame, isSeeThrough) {
   addToLegend("its shadow", COLOURS.shadow, 1);
   for (const [label, trace] of entries) {
     if (label) addToLegend(label, trace.color ?? trace.line.color, trace.line ? 3 : 12);
-    if (trace.meta === "site" && isSeeThrough) trace.opacity = 0.25;
+    if (trace.meta && isSeeThrough) trace.opacity = trace.meta.faint;
   }
-  if (film.frames.some(({ gap }) => gap)) {
-    const dot = addToLegend("nearest point of the site", COLOURS.gap, 9);
-    Object.assign(dot.style, { width: "9px", borderRadius: "50%" });
+  if (hasGaps) {
+    const swatch = addToLegend("nearest point of the site", COLOURS.gap, 9);
+    Object.assign(swatch.style, { width: "9px", borderRadius: "50%" });
   }
+  // Only now, with the legend above it, has the stage its size.
   const [x, y, z] = size.map((side) => side / width);
   const scene = {
     xaxis: axis(0, least[0]), yaxis: axis(1, least[1]), zaxis: axis(2, 0),
-    aspectmode: "manual", aspectratio: { x, y, z }, camera: camera("whole", frame),
+    aspectmode: "manual", aspectratio: { x, y, z }, camera: camera("whole", frame, shapeOfStage()),
     dragmode: "turntable", hovermode: false, annotations: nameTags(),
   };
   const traces = [...entries.map(([, trace]) => trace), ...movingTraces(frame)];

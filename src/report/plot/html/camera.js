@@ -1,0 +1,52 @@
+// Where the view is seen from. The camera's space has the middle of the view at zero, and the
+// view's longest side as its unit.
+
+// plotly's camera sees 45 degrees from top to bottom.
+const HALF_HEIGHT = Math.tan(Math.PI / 8);
+
+const inSpace = (point) => point.map((at, axis) => (at - least[axis] - size[axis] / 2) / width);
+const minus = (a, b) => a.map((at, axis) => at - b[axis]);
+const dot = (a, b) => a.reduce((sum, at, axis) => sum + at * b[axis], 0);
+
+// A camera at this bearing and this rise, in radians, that is just far enough off to see the points.
+function framing(points, bearing, rise, shape) {
+  const [cos, sin] = [Math.cos(bearing), Math.sin(bearing)];
+  const away = [cos * Math.cos(rise), sin * Math.cos(rise), Math.sin(rise)];
+  const [right, up] = [[-sin, cos, 0], [-cos * Math.sin(rise), -sin * Math.sin(rise), Math.cos(rise)]];
+  const centre = [0, 1, 2].map((axis) => {
+    const values = points.map((point) => point[axis]);
+    return (Math.min(...values) + Math.max(...values)) / 2;
+  });
+  const needed = points.map((point) => minus(point, centre)).map((offset) => {
+    const aside = Math.max(Math.abs(dot(offset, right)) / shape, Math.abs(dot(offset, up)));
+    return dot(offset, away) + aside / HALF_HEIGHT;
+  });
+  const distance = Math.max(...needed) * 1.1;
+  const named = ([x, y, z]) => ({ x, y, z });
+  const eye = centre.map((at, axis) => at + away[axis] * distance);
+  return { eye: named(eye), center: named(centre), up: named([0, 0, 1]) };
+}
+
+// `shape` is the picture's width over its height.
+function camera(view, frame, shape) {
+  const [robot, drone] = [frame.robot, frame.tether.at(-1)].map(inSpace);
+  const span = minus(drone, robot);
+  const ends = [least, greatest];
+  const corner = (index) => inSpace([0, 1, 2].map((axis) => ends[(index >> axis) & 1][axis]));
+  const floor = [0, 1, 2, 3].map(corner);
+  if (view === "above") return framing([...floor, corner(7)], -Math.PI / 2, 1.57, shape);
+
+  // Of the tether's two sides, take the one that is nearer the edge, where less is in the way.
+  const side = Math.sign(span[0] * robot[1] - span[1] * robot[0]) || -1;
+  const across = Math.atan2(span[1], span[0]) + (side * Math.PI) / 2;
+  if (view === "side") {
+    const room = 0.03 + Math.hypot(...span) / 5;
+    const around = (point) => [-room, room].map((by) => point.map((at) => at + by));
+    return framing([robot, drone].flatMap(around), across, 0.15, shape);
+  }
+  // Look at the view's long side, at a slant, and from where the tether is least foreshortened.
+  const broadside = size[0] >= size[1] ? -Math.PI / 2 : 0;
+  const bearings = [-0.45, 0.45].flatMap((slant) => [broadside + slant, broadside + slant + Math.PI]);
+  const bearing = bearings.reduce((a, b) => (Math.cos(a - across) >= Math.cos(b - across) ? a : b));
+  return framing([...floor, ...film.drone.points.map(inSpace)], bearing, 0.5, shape);
+}
