@@ -108,7 +108,7 @@ class Browser:
         return [url for url in urls if not url.startswith("data:")]
 
     def errors(self) -> list[Message]:
-        """What was thrown or logged as an error. A request that the page's policy refused is one."""
+        """What was thrown, or logged as an error, as a request that the page forbids is."""
         printed = self.happened("Runtime.consoleAPICalled")
         logged = [added["entry"] for added in self.happened("Log.entryAdded")]
         return [

@@ -20,6 +20,5 @@ pub(super) fn is_level(options: &Options) -> bool {
 
 /// Where the wheels of a robot at this place are. The rig decides that, as it does for the solvers.
 pub(super) fn standing(options: &Options, robot: Point2<f64>) -> Point3<f64> {
-    let mount = options.anchor_height + options.anchor_offset[2];
-    robot.coords.push(options.rig().anchor(robot).z - mount).into()
+    robot.coords.push(options.rig().footing.height(robot)).into()
 }

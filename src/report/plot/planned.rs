@@ -4,6 +4,7 @@ use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::schedule::Schedule;
+use crate::model::site::Hindrance;
 use crate::text::{counted, printable};
 
 /// A flight with its schedule, or with the reason why it has none.
@@ -29,8 +30,15 @@ impl Planned<'_> {
             Err(PlanError::TooFlat { time, .. }) => {
                 format!("cannot be followed from {time:.1} s; it would hang too flat")
             }
-            Err(PlanError::Blocked { time, .. }) => {
-                format!("blocked by an obstacle at {time:.1} s")
+            Err(PlanError::Blocked { time, hindrance, .. }) => {
+                let what = match hindrance {
+                    Hindrance::Obstacle(_) => "an obstacle",
+                    Hindrance::Cloud => "the cloud",
+                    Hindrance::Terrain => "the ground",
+                    Hindrance::SteepGround => "steep ground",
+                    Hindrance::UnknownGround => "unknown ground",
+                };
+                format!("blocked by {what} at {time:.1} s")
             }
             Err(error) => match error.time() {
                 Some(time) => format!("cannot be followed from {time:.1} s by this robot"),

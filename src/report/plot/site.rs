@@ -38,12 +38,9 @@ pub(super) fn from_above(options: &Options) -> Vec<Layer> {
 
 /// Whether the robot passes under it, or over it. On a slope, it must at every corner.
 fn is_overhead(obstacle: &Obstacle, options: &Options) -> bool {
-    if ground::is_level(options) {
-        return !obstacle.stops(options.robot_height);
-    }
     obstacle.outline().iter().all(|&corner| {
         let floor = ground::standing(options, corner.into()).z;
-        obstacle.bottom() >= floor + options.robot_height
+        obstacle.is_overhead(floor, options.robot_height)
             || obstacle.top().is_some_and(|top| top <= floor + options.max_step)
     })
 }
@@ -62,7 +59,10 @@ pub(super) fn from_the_side(options: &Options, Plane { origin, direction }: Plan
             }
         }
         crossings.sort_by(f64::total_cmp);
-        let (bottom, top) = (obstacle.bottom(), obstacle.top().unwrap_or(SKY));
+        // One that stands on the ground goes down to it, however low that is.
+        let is_rooted = obstacle.bottom() == 0.0 && !ground::is_level(options);
+        let bottom = if is_rooted { -SKY } else { obstacle.bottom() };
+        let top = obstacle.top().unwrap_or(SKY);
         let slab = |x: &[f64]| vec![(x[0], bottom), (x[1], bottom), (x[1], top), (x[0], top)];
         crossings.chunks_exact(2).map(|x| layer("", Mark::Solid, GREY, slab(x))).collect::<Vec<_>>()
     };

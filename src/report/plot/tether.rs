@@ -11,7 +11,7 @@ use super::section::Plane;
 use super::shapes::{Point, clipped};
 use super::site;
 use crate::model::limits::LEAST_GAP;
-use crate::model::site::{Accuracy, Look};
+use crate::model::site::{Accuracy, Look, Surroundings};
 
 /// Moments with no more room than this over the least, in metres, are as bad as the worst.
 const AS_BAD: f64 = 0.02;
@@ -26,7 +26,11 @@ impl Scene<'_> {
         } else {
             Vec::new()
         };
-        let label = if self.schedule.is_some() { "length" } else { "least needed" };
+        let label = match self.schedule {
+            Some(_) => "length",
+            None if ground::is_level(self.options) => "least needed",
+            None => "needed from the nearest place",
+        };
         let layers = vec![
             layer("", Mark::Line(1), GREY, level(0.0)),
             layer("limit", Mark::Line(2), FAULT, level(self.options.tether_length)),
@@ -55,7 +59,8 @@ impl Scene<'_> {
         let lowest = if terrain.is_some() { f64::MIN } else { wheels.min(0.0) };
         let reach = self.reach_outline(anchor.z, lowest);
         let right = reach.iter().map(|point| point.0).fold(upright(drone).0, f64::max);
-        let mut layers = site::from_the_side(options, plane);
+        // Terrain covers what is buried, so there the obstacles and the reach go behind it.
+        let (mut layers, obstacles) = (Vec::new(), || site::from_the_side(options, plane));
         if let Some(terrain) = terrain {
             // The ground covers a part of the reach, and the chart need not hold that part.
             let is_seen = |&(along, z): &Point| z >= terrain.height(plane.place(along));
@@ -64,6 +69,7 @@ impl Scene<'_> {
         } else {
             // A road's height says nothing about the ground beside it.
             let ahead = if ground::is_level(options) { right * 1.1 } else { right / 10.0 };
+            layers.extend(obstacles());
             layers.push(layer("in reach", Mark::Area, DRONE, reach.clone()));
             layers.push(layer(
                 "",
@@ -86,9 +92,13 @@ impl Scene<'_> {
         let panel =
             Panel { title, axes: ["from the robot (m)", "height (m)"], to_scale: true, layers };
         panel.draw_over(area, |view| {
-            let behind =
-                terrain.map(|_| layer("in reach", Mark::Area, DRONE, clipped(reach.clone(), view)));
-            Ok(behind.into_iter().chain(plane.scenery(options, view)).collect())
+            let mut behind = Vec::new();
+            if terrain.is_some() {
+                behind.extend(obstacles());
+                behind.push(layer("in reach", Mark::Area, DRONE, clipped(reach.clone(), view)));
+            }
+            behind.extend(plane.scenery(options, view));
+            Ok(behind)
         })
     }
 
@@ -111,7 +121,8 @@ impl Scene<'_> {
     /// When the drone has the least room. A schedule touches the edge many times, and of those
     /// moments this is the one with the most tether out.
     pub fn worst_moment(&self) -> f64 {
-        let rooms: Vec<f64> = self.times.iter().map(|&t| self.room(t)).collect();
+        let site = self.options.surroundings();
+        let rooms: Vec<f64> = self.times.iter().map(|&t| self.room(t, site.as_ref())).collect();
         let least = rooms.iter().copied().fold(f64::INFINITY, f64::min);
         let worst = self.times.iter().zip(rooms).filter(|(_, room)| *room <= least + AS_BAD);
         let lengths = worst.map(|(&t, _)| (t, self.in_use(t)));
@@ -119,10 +130,10 @@ impl Scene<'_> {
     }
 
     /// The room within the reach, or over the clearance if that is less.
-    fn room(&self, t: f64) -> f64 {
+    fn room(&self, t: f64, site: Option<&Surroundings>) -> f64 {
         let (options, robot, drone) = (self.options, self.robot(t), self.flight.position_at(t));
         let (room, needed) = (options.rig().room(robot, drone), options.clearance.max(LEAST_GAP));
-        let gap = options.surroundings().and_then(|site| {
+        let gap = site.and_then(|site| {
             let curve = options.rig().curve(robot, drone);
             site.tether_gap(
                 &curve,

@@ -3,6 +3,8 @@
 
 // plotly's camera sees 45 degrees from top to bottom.
 const HALF_HEIGHT = Math.tan(Math.PI / 8);
+// The share of the picture that is filled. The rest is for the axes' labels.
+const FILLED = 0.88;
 
 const inSpace = (point) => point.map((at, axis) => (at - least[axis] - size[axis] / 2) / width);
 const minus = (a, b) => a.map((at, axis) => at - b[axis]);
@@ -13,17 +15,18 @@ function framing(points, bearing, rise, shape) {
   const [cos, sin] = [Math.cos(bearing), Math.sin(bearing)];
   const away = [cos * Math.cos(rise), sin * Math.cos(rise), Math.sin(rise)];
   const [right, up] = [[-sin, cos, 0], [-cos * Math.sin(rise), -sin * Math.sin(rise), Math.cos(rise)]];
-  const centre = [0, 1, 2].map((axis) => {
-    const values = points.map((point) => point[axis]);
-    return (Math.min(...values) + Math.max(...values)) / 2;
+  // Each pair of the picture's edges touches the points. That fixes the eye across them, and how far off it is.
+  const [[x, depthForX], [y, depthForY]] = [[right, shape], [up, 1]].map(([across, stretch]) => {
+    const slope = HALF_HEIGHT * stretch * FILLED;
+    const [high, low] = [1, -1].map((sign) =>
+      Math.max(...points.map((point) => sign * dot(point, across) + slope * dot(point, away))));
+    return [(high - low) / 2, (high + low) / 2 / slope];
   });
-  const needed = points.map((point) => minus(point, centre)).map((offset) => {
-    const aside = Math.max(Math.abs(dot(offset, right)) / shape, Math.abs(dot(offset, up)));
-    return dot(offset, away) + aside / HALF_HEIGHT;
-  });
-  const distance = Math.max(...needed) * 1.1;
+  const at = (depth) => away.map((part, axis) => part * depth + right[axis] * x + up[axis] * y);
+  const depths = points.map((point) => dot(point, away));
+  const centre = at((Math.min(...depths) + Math.max(...depths)) / 2);
   const named = ([x, y, z]) => ({ x, y, z });
-  const eye = centre.map((at, axis) => at + away[axis] * distance);
+  const eye = at(Math.max(depthForX, depthForY));
   return { eye: named(eye), center: named(centre), up: named([0, 0, 1]) };
 }
 

@@ -6,13 +6,10 @@
 
 use serde::Serialize;
 
+use super::frame::Frame;
 use super::space::{Bounds, Place, place, rounded};
 use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
-use crate::model::options::Options;
-use crate::model::site::{Accuracy, Look, Surroundings};
-use crate::model::tether::Curve;
-use crate::report::plot::ground::standing;
 use crate::report::plot::planned::Planned;
 use crate::report::plot::scene::Scene;
 use crate::report::plot::thinning::{round_step, thinned};
@@ -20,10 +17,6 @@ use crate::report::plot::thinning::{round_step, thinned};
 /// The most steps between round times, and the most points of a flight's path.
 const MAX_STEPS: usize = 1200;
 const MAX_POINTS: usize = 10_000;
-/// A tether that sags is drawn in this many straight parts.
-const PARTS: u32 = 16;
-/// A gap to the site of more than this, in metres, is not shown.
-const FAR: f64 = 10.0;
 
 #[derive(Serialize)]
 pub(super) struct Film {
@@ -44,18 +37,6 @@ pub(super) struct Film {
 struct Path {
     label: &'static str,
     points: Vec<Place>,
-}
-
-#[derive(Serialize)]
-struct Frame {
-    t: f64,
-    /// On the ground.
-    robot: Place,
-    /// From the anchor to the drone.
-    tether: Vec<Place>,
-    slack: f64,
-    /// From the tether to the site, and the nearest point there.
-    gap: Option<(f64, Place)>,
 }
 
 impl Film {
@@ -134,27 +115,5 @@ impl Path {
     fn new(label: &'static str, flight: &Flight) -> Self {
         let vertices = thinned(flight.vertices(), MAX_POINTS);
         Self { label, points: vertices.map(|vertex| place(vertex.position)).collect() }
-    }
-}
-
-impl Frame {
-    fn new(
-        options: &Options,
-        site: Option<&Surroundings>,
-        t: f64,
-        curve: &Curve,
-        slack: f64,
-    ) -> Self {
-        let parts = if curve.bulge(1.0) > 0.0 { PARTS } else { 1 };
-        let point = |part: u32| place(curve.point(f64::from(part) / f64::from(parts)));
-        let accuracy = Accuracy { needed: options.clearance, fineness: 0.01 };
-        let gap = site.and_then(|site| site.tether_gap(curve, accuracy, Look::within(FAR)));
-        Self {
-            t: rounded(t),
-            robot: place(standing(options, curve.ends()[0].xy())),
-            tether: (0..=parts).map(point).collect(),
-            slack: rounded(slack),
-            gap: gap.map(|gap| (rounded(gap.distance), place(gap.at))),
-        }
     }
 }

@@ -6,6 +6,7 @@
 
 mod blocks;
 mod film;
+mod frame;
 mod prisms;
 mod scenery;
 mod space;
@@ -17,6 +18,7 @@ use super::planned::{Planned, title};
 use crate::control::replay::{Outcome, Replay};
 use crate::model::error::PlanError;
 use crate::model::options::Options;
+use crate::model::site::Hindrance;
 use crate::report::replay::verdict;
 use film::Film;
 use scenery::Scenery;
@@ -44,7 +46,7 @@ struct Data {
 
 pub(super) fn plan(name: &str, planned: Planned, refusal: Option<String>) -> Drawn<String> {
     let blamed = match planned.outcome {
-        Err(PlanError::Blocked { obstacle, .. }) => Some(*obstacle),
+        Err(PlanError::Blocked { hindrance: Hindrance::Obstacle(index), .. }) => Some(*index),
         _ => None,
     };
     let title = title(name, planned.options, &planned.verdict());

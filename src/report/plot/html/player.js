@@ -11,12 +11,13 @@ let shown = frameAt(film.worst);
 let nextPaint = null;
 
 function describe(frame) {
-  const { t, robot, slack, gap } = frame;
+  const { t, robot, slack, gap, headroom } = frame;
   const parts = [
     `${t.toFixed(1)} s`,
     `robot at (${robot.map((at) => at.toFixed(2)).join(", ")})`,
     slack < 0 ? `${(-slack).toFixed(2)} m too short` : `slack ${slack.toFixed(2)} m`,
     ...(gap ? [`gap ${gap[0].toFixed(2)} m`] : []),
+    ...(headroom === null ? [] : [`${headroom.toFixed(2)} m above ground`]),
   ];
   byId("readout").textContent = parts.join(" · ");
   byId("readout").className = isFault(frame) || failsAt(frame) ? "fault" : "";

@@ -114,7 +114,10 @@ function blockAsPrism([lo, hi]) {
 
 // Each entry is a label for the legend, or null, and a trace.
 function sceneryEntries() {
-  const { obstacles, blocks, road } = scenery;
+  const { blocks, road } = scenery;
+  // An obstacle that stands on the ground goes down to it, however low that is.
+  const lowest = scenery.terrain ? least[2] + width / 1000 : scenery.floor;
+  const obstacles = scenery.obstacles.map((prism) => ({ ...prism, bottom: prism.bottom || lowest }));
   const inTheWay = obstacles.filter(({ is_in_the_way }) => is_in_the_way);
   const others = obstacles.filter(({ is_in_the_way }) => !is_in_the_way);
   const endless = others.filter(({ top }) => top === null);

@@ -4,7 +4,8 @@ const stage = document.getElementById("stage");
 const droneOf = (frame) => frame.tether.at(-1);
 const failsAt = (frame) => film.fails && frame.t === film.worst;
 const isFault = (frame) =>
-  frame.slack < 0 || frame.gap?.[0] === 0 || (film.is_driven && failsAt(frame));
+  frame.slack < 0 || frame.gap?.[0] === 0 || frame.headroom < 0 ||
+  (film.is_driven && failsAt(frame));
 
 function marker(point, color, symbol, diameter) {
   const style = { color, symbol, size: diameter, line: { color: "white", width: 1 } };
@@ -104,7 +105,7 @@ function setUpStage(frame, isSeeThrough) {
     if (trace.meta && isSeeThrough) trace.opacity = trace.meta.faint;
   }
   if (hasGaps) {
-    const swatch = addToLegend("nearest point of the site", COLOURS.gap, 9);
+    const swatch = addToLegend("nearest point of an obstacle", COLOURS.gap, 9);
     Object.assign(swatch.style, { width: "9px", borderRadius: "50%" });
   }
   // Only now, with the legend above it, has the stage its size.
