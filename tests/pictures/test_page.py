@@ -11,6 +11,8 @@ from browser import PROGRAMS, Browser, find_browser
 from plots import EXAMPLES, HILLSIDE, pursuer, square, write_flight, write_site
 
 NAMES = ["</script><b>", "<a href='x'>&lt;</a><!--"]
+# The town is as far from the origin as on a map grid, where single precision does not suffice.
+EAST = 500_000
 # Where the scene's own buffer has a marker, in the flight's frame.
 DRAWN = """((uid) => {
   const scene = stage._fullLayout.scene._scene;
@@ -42,27 +44,27 @@ def assert_is_quiet(browser: Browser, page: Path) -> None:
     assert browser.errors() == []
 
 
+@pytest.fixture(scope="class")
+def town(browser: Browser, tmp_path_factory: pytest.TempPathFactory) -> Any:
+    """Opens a plan beside a courtyard, a roof and a mast, and gives the page and the waypoints."""
+    folder, x = tmp_path_factory.mktemp("town"), EAST
+    court = {"polygon": square(x, 4, 12), "holes": [square(x + 3, 7, 6)], "top": 8}
+    roof = {"polygon": square(x + 20, 4, 5), "bottom": 3, "top": 4}
+    obstacles = [{"name": NAMES[0], **court}, {"name": NAMES[1], **roof}]
+    obstacles.append({"polygon": square(x + 30, -6, 1)})
+    site = write_site(folder / "site.json", road=[[x, 0], [x + 60, 0]], obstacles=obstacles)
+    flight = write_flight(folder / "<i>.csv", [(0, x, 0, 9), (20, x + 50, 1, 12)])
+    page = folder / "town.html"
+    done = pursuer(
+        *("plan", flight, "--site", site, "--ground", "road", "--tether-length", 20),
+        *("--tether-mass", 0.016, "--winch-tension", 5, "--format", "json", "--plot", page),
+    )
+    browser.open(page)
+    return page, json.loads(done.stdout)["waypoints"]
+
+
 class TestTown:
-    """A sagging tether, far from the origin, beside a courtyard, a roof and an endless mast."""
-
-    EAST = 500_000
-
-    @pytest.fixture(scope="class")
-    def town(self, browser: Browser, tmp_path_factory: pytest.TempPathFactory) -> Any:
-        folder, x = tmp_path_factory.mktemp("town"), self.EAST
-        court = {"polygon": square(x, 4, 12), "holes": [square(x + 3, 7, 6)], "top": 8}
-        roof = {"polygon": square(x + 20, 4, 5), "bottom": 3, "top": 4}
-        obstacles = [{"name": NAMES[0], **court}, {"name": NAMES[1], **roof}]
-        obstacles.append({"polygon": square(x + 30, -6, 1)})
-        site = write_site(folder / "site.json", road=[[x, 0], [x + 60, 0]], obstacles=obstacles)
-        flight = write_flight(folder / "<i>.csv", [(0, x, 0, 9), (20, x + 50, 1, 12)])
-        page = folder / "town.html"
-        done = pursuer(
-            *("plan", flight, "--site", site, "--ground", "road", "--tether-length", 20),
-            *("--tether-mass", 0.016, "--winch-tension", 5, "--format", "json", "--plot", page),
-        )
-        browser.open(page)
-        return page, json.loads(done.stdout)["waypoints"]
+    """These share one page, since it is slow to open."""
 
     def test_the_slider_moves_the_robot_to_its_place(self, browser: Browser, town: Any) -> None:
         places = []
@@ -72,7 +74,7 @@ class TestTown:
             slide_to(browser, t)
             assert math.dist(browser.run(DRAWN + "('robot')"), places[-1]) < 0.002
             drone = browser.run(DRAWN + "('drone')")
-            assert math.dist(drone, [self.EAST + 2.5 * t, t / 20]) < 0.002
+            assert math.dist(drone, [EAST + 2.5 * t, t / 20]) < 0.002
         assert math.dist(places[0], places[-1]) > 10
 
     def test_names_stay_text(self, browser: Browser, town: Any) -> None:
@@ -93,7 +95,7 @@ class TestTown:
     def test_no_control_makes_a_request_or_an_error(self, browser: Browser, town: Any) -> None:
         eyes = set()
         for view in ("side", "above", "whole"):
-            browser.run(f"byId('view').value = '{view}'; byId('view').oninput()")
+            browser.run(f"byId('view').value = '{view}'; void byId('view').oninput()")
             eyes.add(browser.run("JSON.stringify(stage.layout.scene.camera.eye)"))
         assert len(eyes) == 3
         browser.run("byId('see-through').click()")

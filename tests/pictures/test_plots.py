@@ -85,7 +85,7 @@ def test_a_large_site_and_flight_are_thinned_and_a_wire_still_shows(tmp_path: Pa
         cloud={"origin": [0, 0, 0], "blocks": [[point, point] for point in [*points, WIRE]]},
     )
     # It is far too long to be searched, so it is refused at once.
-    laps = [(t, 50 + 50 * math.cos(t / 9), 50 + 50 * math.sin(t / 7), 90) for t in range(30_000)]
+    laps = [(t, 50 + 50 * math.cos(t / 9), 50 + 50 * math.sin(t / 7), 90) for t in range(40_000)]
     flight = write_flight(tmp_path / "flight.csv", list(laps))
     page, svg = tmp_path / "large.html", tmp_path / "large.svg"
     for plot in (page, svg):

@@ -122,15 +122,20 @@ impl Scene<'_> {
     /// moments this is the one with the most tether out.
     pub fn worst_moment(&self) -> f64 {
         let site = self.options.surroundings();
-        let rooms: Vec<f64> = self.times.iter().map(|&t| self.room(t, site.as_ref())).collect();
-        let least = rooms.iter().copied().fold(f64::INFINITY, f64::min);
+        let (mut rooms, mut least) = (Vec::new(), f64::INFINITY);
+        for &t in &self.times {
+            let room = self.room(t, site.as_ref(), least + 2.0 * AS_BAD);
+            least = least.min(room);
+            rooms.push(room);
+        }
         let worst = self.times.iter().zip(rooms).filter(|(_, room)| *room <= least + AS_BAD);
         let lengths = worst.map(|(&t, _)| (t, self.in_use(t)));
         lengths.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(t, _)| t)
     }
 
-    /// The room within the reach, or over the clearance if that is less.
-    fn room(&self, t: f64, site: Option<&Surroundings>) -> f64 {
+    /// The room within the reach, or over the clearance if that is less. The site is searched no
+    /// farther than for `ample` room, which is quicker.
+    fn room(&self, t: f64, site: Option<&Surroundings>, ample: f64) -> f64 {
         let (options, robot, drone) = (self.options, self.robot(t), self.flight.position_at(t));
         let (room, needed) = (options.rig().room(robot, drone), options.clearance.max(LEAST_GAP));
         let gap = site.and_then(|site| {
@@ -138,7 +143,7 @@ impl Scene<'_> {
             site.tether_gap(
                 &curve,
                 Accuracy { needed, fineness: AS_BAD / 2.0 },
-                Look::within((needed + room).max(0.0)),
+                Look::within((needed + room.min(ample)).max(0.0)),
             )
         });
         gap.map_or(room, |gap| gap.distance - needed)
