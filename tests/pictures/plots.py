@@ -15,7 +15,7 @@ HILLSIDE = (
 
 def pursuer(*arguments: object, status: int = 0) -> subprocess.CompletedProcess[str]:
     command = ["pursuer", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert done.returncode == status, done.stderr
     return done
 

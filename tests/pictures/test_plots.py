@@ -77,24 +77,28 @@ def test_a_large_site_and_flight_are_thinned_and_a_wire_still_shows(tmp_path: Pa
     points = [[anywhere(0, 100), anywhere(0, 100), anywhere(1, 4)] for _ in range(200_000)]
     heights = [[round(anywhere(0, 0.1), 3) for _ in range(600)] for _ in range(600)]
     posts = [square(anywhere(0, 100), anywhere(0, 100), 0.1) for _ in range(10_000)]
-    site = write_site(
-        tmp_path / "site.json",
+    survey = {
+        "terrain": {"origin": [-25, -25], "cell": 0.25, "heights": heights},
+        "cloud": {"origin": [0, 0, 0], "blocks": [[point, point] for point in [*points, WIRE]]},
+    }
+    surveyed = write_site(tmp_path / "surveyed.json", road=[[0, -5], [100, -5]], **survey)
+    crowded = write_site(
+        tmp_path / "crowded.json",
         road=[[step / 200, -5 + math.sin(step / 500)] for step in range(20_000)],
         obstacles=[{"name": "post " * 20, "polygon": post, "top": 3} for post in posts],
-        terrain={"origin": [-25, -25], "cell": 0.25, "heights": heights},
-        cloud={"origin": [0, 0, 0], "blocks": [[point, point] for point in [*points, WIRE]]},
+        **survey,
     )
     # It is far too long to be searched, so it is refused at once.
     laps = [(t, 50 + 50 * math.cos(t / 9), 50 + 50 * math.sin(t / 7), 90) for t in range(40_000)]
     flight = write_flight(tmp_path / "flight.csv", list(laps))
     page, svg = tmp_path / "large.html", tmp_path / "large.svg"
-    for plot in (page, svg):
+    for plot, site in ((page, crowded), (svg, surveyed)):
         pursuer(
             *("plan", flight, "--site", site, "--ground", "road", "--tether-length", 200),
             *("--tether-mass", 0.001, "--winch-tension", 20, "--plot", plot),
             status=4,
         )
-    assert page.stat().st_size < 15e6 and svg.stat().st_size < 3e6
+    assert page.stat().st_size < 15e6 and svg.stat().st_size < 1e6
     scenery = data_of(page)["scenery"]
     assert [WIRE, WIRE] in scenery["blocks"]
     assert all(part in " ".join(scenery["notes"]) for part in ("terrain", "cloud", "obstacles"))

@@ -12,6 +12,7 @@ use crate::model::options::Options;
 use crate::model::site::Obstacle;
 
 const ROAD: RGBColor = RGBColor(215, 215, 215);
+const ROAD_ON_TERRAIN: RGBColor = RGBColor(170, 170, 170);
 /// What the robot passes under is drawn paler than what stops it.
 const OVERHEAD: RGBColor = RGBColor(190, 190, 190);
 /// Above any flight, for an obstacle that has no top.
@@ -21,7 +22,8 @@ const SKY: f64 = 1e9;
 pub(super) fn from_above(options: &Options) -> Vec<Layer> {
     let flat = |&[x, y]: &[f64; 2]| (x, y);
     let road = options.road().map(|road| road.points().iter().map(flat).collect());
-    let mut layers = vec![layer("road", Mark::Road, ROAD, road.unwrap_or_default())];
+    let paving = if ground::terrain(options).is_some() { ROAD_ON_TERRAIN } else { ROAD };
+    let mut layers = vec![layer("road", Mark::Road, paving, road.unwrap_or_default())];
     for obstacle in options.site.iter().flat_map(|site| site.obstacles()) {
         let rings = obstacle.rings().map(|ring| ring.iter().chain(&ring[..1]).map(flat).collect());
         let points = with_holes(rings);

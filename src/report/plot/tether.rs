@@ -64,7 +64,8 @@ impl Scene<'_> {
         if let Some(terrain) = terrain {
             // The ground covers a part of the reach, and the chart need not hold that part.
             let is_seen = |&(along, z): &Point| z >= terrain.height(plane.place(along));
-            let seen = reach.iter().copied().filter(is_seen).chain([(0.0, wheels - right / 10.0)]);
+            let lower = terrain.height(drone.xy()).clamp(wheels - right, wheels);
+            let seen = reach.iter().copied().filter(is_seen).chain([(0.0, lower - right / 10.0)]);
             layers.push(layer("", Mark::Unseen, GREY, seen.collect()));
         } else {
             // A road's height says nothing about the ground beside it.

@@ -15,18 +15,23 @@ function framing(points, bearing, rise, shape) {
   const [cos, sin] = [Math.cos(bearing), Math.sin(bearing)];
   const away = [cos * Math.cos(rise), sin * Math.cos(rise), Math.sin(rise)];
   const [right, up] = [[-sin, cos, 0], [-cos * Math.sin(rise), -sin * Math.sin(rise), Math.cos(rise)]];
-  // Each pair of the picture's edges touches the points. That fixes the eye across them, and how far off it is.
+  // Two opposite edges of the picture that touch the points fix the eye across them, and its depth.
   const [[x, depthForX], [y, depthForY]] = [[right, shape], [up, 1]].map(([across, stretch]) => {
     const slope = HALF_HEIGHT * stretch * FILLED;
-    const [high, low] = [1, -1].map((sign) =>
+    const [ahead, behind] = [1, -1].map((sign) =>
       Math.max(...points.map((point) => sign * dot(point, across) + slope * dot(point, away))));
-    return [(high - low) / 2, (high + low) / 2 / slope];
+    return [(ahead - behind) / 2, (ahead + behind) / 2 / slope];
   });
-  const at = (depth) => away.map((part, axis) => part * depth + right[axis] * x + up[axis] * y);
+  // Where the width decides, the eye is farther off than the height asks for, and that lifts the
+  // near points in the picture. Raising the eye brings them back to the middle.
+  const distance = Math.max(depthForX, depthForY);
+  const heights = points.map((point) => (dot(point, up) - y) / (distance - dot(point, away)));
+  const raised = y + ((Math.min(...heights) + Math.max(...heights)) / 2) * distance;
+  const at = (depth) => away.map((part, axis) => part * depth + right[axis] * x + up[axis] * raised);
   const depths = points.map((point) => dot(point, away));
   const centre = at((Math.min(...depths) + Math.max(...depths)) / 2);
   const named = ([x, y, z]) => ({ x, y, z });
-  const eye = at(Math.max(depthForX, depthForY));
+  const eye = at(distance);
   return { eye: named(eye), center: named(centre), up: named([0, 0, 1]) };
 }
 
@@ -49,7 +54,7 @@ function camera(view, frame, shape) {
   }
   // Look at the view's long side, at a slant, and from where the tether is least foreshortened.
   const broadside = size[0] >= size[1] ? -Math.PI / 2 : 0;
-  const bearings = [-0.45, 0.45].flatMap((slant) => [broadside + slant, broadside + slant + Math.PI]);
+  const bearings = [-0.3, 0.3].flatMap((slant) => [broadside + slant, broadside + slant + Math.PI]);
   const bearing = bearings.reduce((a, b) => (Math.cos(a - across) >= Math.cos(b - across) ? a : b));
-  return framing([...floor, ...film.drone.points.map(inSpace)], bearing, 0.5, shape);
+  return framing([...floor, ...film.drone.points.map(inSpace)], bearing, 0.6, shape);
 }

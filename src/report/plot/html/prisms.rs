@@ -1,7 +1,7 @@
-//! The obstacles in view, each with the triangles that cover its top and its underside.
+//! The obstacles, cut to the view, each with the triangles that cover its top and its underside.
 
 use earcut::Earcut;
-use geo::{LineString, Simplify};
+use geo::{BooleanOps, LineString, Polygon, Rect, Simplify};
 use nalgebra::Point3;
 use serde::Serialize;
 
@@ -17,11 +17,13 @@ const LONGEST_NAME: usize = 40;
 const DETAILED: usize = 100;
 const UNSEEN: f64 = 1e-4;
 
+type Ring = Vec<[f64; 2]>;
+
 #[derive(Serialize)]
 pub(super) struct Prism {
     name: Option<String>,
     /// The outline, and then the holes.
-    rings: Vec<Vec<[f64; 2]>>,
+    rings: Vec<Ring>,
     /// Each three are a triangle's corners, counted through all the rings.
     triangles: Vec<u32>,
     bottom: f64,
@@ -51,31 +53,54 @@ pub(super) fn in_view(
     }
     near.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)));
 
-    let (mut prisms, mut room) = (Vec::new(), MAX_CORNERS);
-    for &(is_in_the_way, _, obstacle) in &near {
-        let rings: Vec<_> = obstacle.rings().map(|ring| plainer(ring, view.width())).collect();
-        if let Some(left) = room.checked_sub(rings.iter().map(Vec::len).sum::<usize>() + OVERHEAD) {
-            prisms.push(Prism::new(obstacle, rings, is_in_the_way));
-            room = left;
+    let (mut prisms, mut room, mut missing) = (Vec::new(), MAX_CORNERS, 0);
+    for (is_in_the_way, _, obstacle) in near {
+        let parts = parts_in_view(obstacle, view);
+        let corners = parts.iter().flatten().map(Vec::len).sum::<usize>() + OVERHEAD * parts.len();
+        if corners <= room {
+            prisms
+                .extend(parts.into_iter().map(|rings| Prism::new(obstacle, rings, is_in_the_way)));
+            room -= corners;
+        } else {
+            missing += 1;
         }
     }
-    if prisms.len() < near.len() {
-        let missing = counted(near.len() - prisms.len(), "obstacle");
-        notes.push(format!("The page has no room for {missing} in this view."));
+    if missing > 0 {
+        notes.push(format!(
+            "The page has no room for {} in this view.",
+            counted(missing, "obstacle")
+        ));
     }
     prisms
 }
 
-fn plainer(ring: &[[f64; 2]], width: f64) -> Vec<[f64; 2]> {
-    let mut line = LineString::from(ring.to_vec());
-    if ring.len() > DETAILED {
-        line = line.simplify(width * UNSEEN);
-    }
-    line.coords().map(|corner| [corner.x, corner.y].map(rounded)).collect()
+/// The rings of each part. One that the view's edge cuts is closed there, so that it still looks solid.
+fn parts_in_view(obstacle: &Obstacle, view: &Bounds) -> Vec<Vec<Ring>> {
+    let unseen = view.width() * UNSEEN;
+    // A wall that lay exactly on the edge would flicker.
+    let edge = Rect::new(
+        (view.lo.x + unseen, view.lo.y + unseen),
+        (view.hi.x - unseen, view.hi.y - unseen),
+    );
+    let line = |ring: &[[f64; 2]]| {
+        let line = LineString::from(ring.to_vec());
+        if ring.len() > DETAILED { line.simplify(unseen) } else { line }
+    };
+    let whole = Polygon::new(line(obstacle.outline()), obstacle.holes().map(line).collect());
+    let is_inside =
+        obstacle.outline().iter().all(|&corner| view.meets(corner.into(), corner.into()));
+    let parts = if is_inside { vec![whole] } else { whole.intersection(&edge.to_polygon()).0 };
+    let rings = |part: &Polygon| {
+        // geo ends each ring with its first corner.
+        let open =
+            |ring: &LineString| ring.coords().skip(1).map(|at| [at.x, at.y].map(rounded)).collect();
+        [part.exterior()].into_iter().chain(part.interiors()).map(open).collect()
+    };
+    parts.iter().map(rings).collect()
 }
 
 impl Prism {
-    fn new(obstacle: &Obstacle, rings: Vec<Vec<[f64; 2]>>, is_in_the_way: bool) -> Self {
+    fn new(obstacle: &Obstacle, rings: Vec<Ring>, is_in_the_way: bool) -> Self {
         let (mut holes, mut count) = (Vec::new(), 0);
         for before in &rings[..rings.len() - 1] {
             count += before.len() as u32;

@@ -12,7 +12,7 @@ const COLOURS = {
   other: "#56b4e9", shadow: "#8a8070", ground: "#e6dcc0", road: "#8f8f8f", obstacle: "#b9bec6",
   endless: "#9d8fd0", edge: "#555b63", cloud: "#8fa3b3",
 };
-const LIGHTING = { ambient: 0.62, diffuse: 0.5, specular: 0, fresnel: 0, facenormalsepsilon: 0 };
+const LIGHTING = { ambient: 0.75, diffuse: 0.4, specular: 0, fresnel: 0, facenormalsepsilon: 0 };
 
 // The least of 1, 2 or 5 times a power of ten that is no less than `least`.
 function roundStep(least) {
@@ -126,7 +126,7 @@ function sceneryEntries() {
   return [
     [null, groundTrace()],
     ["road", line(paved, COLOURS.road, 9)],
-    ["obstacle", solid(others.filter(({ top }) => top !== null), COLOURS.obstacle, 0.3)],
+    ["obstacle", solid(others.filter(({ top }) => top !== null), COLOURS.obstacle, 0.25)],
     ["obstacle with no top", solid(endless, COLOURS.endless, 0.3)],
     ["in the way", solid(inTheWay, COLOURS.fault, 0.5)],
     [null, line(obstacles.flatMap(edges), COLOURS.edge, 1.5)],
@@ -139,10 +139,8 @@ function nameTags() {
   const MOST = 12;
   const escaped = (name) => name.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
   return scenery.obstacles.filter(({ name }) => name).slice(0, MOST).map(({ name, rings, top }) => {
-    const middle = (axis) => {
-      const mean = rings[0].reduce((sum, corner) => sum + corner[axis], 0) / rings[0].length;
-      return Math.max(0, Math.min(mean - least[axis], size[axis]));
-    };
+    const middle = (axis) =>
+      rings[0].reduce((sum, corner) => sum + corner[axis], 0) / rings[0].length - least[axis];
     const place = { x: middle(0), y: middle(1), z: roofOf(top) };
     const style = { showarrow: false, yshift: 9, font: { size: 12, color: "#444" } };
     return { ...place, ...style, text: escaped(name), bgcolor: "rgba(255,255,255,0.55)" };

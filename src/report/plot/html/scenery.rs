@@ -57,6 +57,11 @@ impl Scenery {
 
         let on_road = road.iter().flatten().map(|point| point[2]);
         let floor = on_road.clone().fold(0.0, f64::min);
+        if terrain.is_none() && on_road.clone().any(|z| z != 0.0) {
+            notes.push(format!(
+                "With no terrain, the ground is only drawn level, at z = {floor} m."
+            ));
+        }
         let known = terrain.iter().flat_map(|grid| &grid.z).flatten().flatten().copied();
         let heights = known.chain(on_road).chain(terrain.is_none().then_some(floor));
         let (lo, hi) =

@@ -24,6 +24,18 @@ function shadowOf(frame) {
   return [...shadow, to];
 }
 
+// From the nearest point of an obstacle to the tether.
+function gapOf({ gap, tether }) {
+  if (!gap) return [null];
+  const feet = tether.slice(1).map((to, index) => {
+    const [from, step] = [tether[index], minus(to, tether[index])];
+    const share = Math.max(0, Math.min(dot(minus(gap[1], from), step) / dot(step, step) || 0, 1));
+    return from.map((at, axis) => at + step[axis] * share);
+  });
+  const distance = (foot) => Math.hypot(...minus(foot, gap[1]));
+  return [gap[1], feet.reduce((a, b) => (distance(a) <= distance(b) ? a : b))];
+}
+
 // The traces that move, each under the name by which plotly knows it.
 function movingTraces(frame) {
   const tether = [frame.robot, ...frame.tether];
@@ -32,6 +44,7 @@ function movingTraces(frame) {
     tether: line(tether, isFault(frame) ? COLOURS.fault : COLOURS.tether, 8),
     robot: marker(lifted(frame.robot, 4), COLOURS.robot, "circle", 6),
     drone: marker(droneOf(frame), COLOURS.drone, "diamond", 6),
+    gap: line(gapOf(frame), COLOURS.gap, 4),
     nearest: marker(frame.gap?.[1] ?? null, COLOURS.gap, "circle", 4),
   };
   return Object.entries(traces).map(([uid, trace]) => ({ ...trace, uid }));
@@ -53,7 +66,6 @@ function addToLegend(label, colour, height) {
   Object.assign(swatch.style, { background: colour, height: `${height}px` });
   entry.append(swatch, label);
   document.getElementById("legend").append(entry);
-  return swatch;
 }
 
 // An axis of true coordinates, although what is drawn is measured from `zero`.
@@ -104,10 +116,7 @@ function setUpStage(frame, isSeeThrough) {
     if (label) addToLegend(label, trace.color ?? trace.line.color, trace.line ? 3 : 12);
     if (trace.meta && isSeeThrough) trace.opacity = trace.meta.faint;
   }
-  if (hasGaps) {
-    const swatch = addToLegend("nearest point of an obstacle", COLOURS.gap, 9);
-    Object.assign(swatch.style, { width: "9px", borderRadius: "50%" });
-  }
+  if (hasGaps) addToLegend("gap to the nearest obstacle", COLOURS.gap, 3);
   // Only now, with the legend above it, has the stage its size.
   const [x, y, z] = size.map((side) => side / width);
   const scene = {
