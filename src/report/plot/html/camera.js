@@ -56,5 +56,9 @@ function camera(view, frame, shape) {
   const broadside = size[0] >= size[1] ? -Math.PI / 2 : 0;
   const bearings = [-0.3, 0.3].flatMap((slant) => [broadside + slant, broadside + slant + Math.PI]);
   const bearing = bearings.reduce((a, b) => (Math.cos(a - across) >= Math.cos(b - across) ? a : b));
-  return framing([...floor, ...film.drone.points.map(inSpace)], bearing, 0.6, shape);
+  const ground = [0, 1, 2, 3].map((index) => {
+    const place = [ends[index & 1][0], ends[index >> 1][1]];
+    return inSpace([...place, groundAt(place) ?? least[2]]);
+  });
+  return framing([...floor, ...ground, ...film.drone.points.map(inSpace)], bearing, 0.6, shape);
 }

@@ -128,7 +128,7 @@ function sceneryEntries() {
     ["road", line(paved, COLOURS.road, 9)],
     ["obstacle", solid(others.filter(({ top }) => top !== null), COLOURS.obstacle, 0.25)],
     ["obstacle with no top", solid(endless, COLOURS.endless, 0.3)],
-    ["in the way", solid(inTheWay, COLOURS.fault, 0.5)],
+    ["in the way", solid(inTheWay, COLOURS.fault, 0.3)],
     [null, line(obstacles.flatMap(edges), COLOURS.edge, 1.5)],
     ["cloud", cloud],
   ];
@@ -141,7 +141,7 @@ function nameTags() {
   return scenery.obstacles.filter(({ name }) => name).slice(0, MOST).map(({ name, rings, top }) => {
     const middle = (axis) =>
       rings[0].reduce((sum, corner) => sum + corner[axis], 0) / rings[0].length - least[axis];
-    const place = { x: middle(0), y: middle(1), z: roofOf(top) };
+    const place = { x: middle(0), y: middle(1), z: roofOf(top ?? least[2] + size[2] / 2) };
     const style = { showarrow: false, yshift: 9, font: { size: 12, color: "#444" } };
     return { ...place, ...style, text: escaped(name), bgcolor: "rgba(255,255,255,0.55)" };
   });

@@ -52,7 +52,7 @@ function movingTraces(frame) {
 
 function pathEntries() {
   const driven = film.is_driven ? film.frames.map(({ robot }) => lifted(robot, 3)) : [];
-  const failure = marker(droneOf(film.frames.find(failsAt) ?? film.frames[0]), COLOURS.fault, "x", 4);
+  const failure = marker(droneOf(film.frames.find(failsAt) ?? film.frames[0]), COLOURS.fault, "x", 5);
   return [
     ...(film.fails ? [[null, failure]] : []),
     [film.other?.label, line(film.other?.points ?? [], COLOURS.other, 3, { dash: "dash" })],
