@@ -8,7 +8,7 @@ from typing import Any
 
 import pytest
 from browser import PROGRAMS, Browser, find_browser
-from plots import EXAMPLES, HILLSIDE, pursuer, square, write_flight, write_site
+from plots import EXAMPLES, pursuer, square, write_flight, write_site
 
 NAMES = ["</script><b>", "<a href='x'>&lt;</a><!--"]
 # The town is as far from the origin as on a map grid, where single precision does not suffice.
@@ -105,11 +105,17 @@ class TestTown:
 
 def test_a_refusal_opens_where_it_fails(browser: Browser, tmp_path: Path) -> None:
     page = tmp_path / "refused.html"
-    done = pursuer(*HILLSIDE, "--tether-length", 6, "--plot", page, status=4)
+    into_the_hill = write_flight(tmp_path / "low.csv", [(0, 0, 20, 8), (30, 60, 20, 8)])
+    done = pursuer(
+        *("plan", into_the_hill, "--site", EXAMPLES / "hillside-site.json", "--ground", "plane"),
+        *("--tether-length", 30, "--plot", page),
+        status=4,
+    )
     browser.open(page)
     assert done.stderr.endswith(f"error: {text_of(browser, 'refusal')}\n")
     assert text_of(browser, "jump") == "Where it fails"
-    assert f"{browser.run('slider.valueAsNumber'):.1f} s" in text_of(browser, "title")
+    t = browser.run("slider.valueAsNumber")
+    assert text_of(browser, "title").endswith(f"blocked by the ground at {t:.1f} s")
     assert_is_quiet(browser, page)
 
 
