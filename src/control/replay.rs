@@ -58,6 +58,8 @@ pub(crate) struct Sample {
     pub t: f64,
     /// The base's true position.
     pub robot: Point2<f64>,
+    /// One that obeys is behind its recording.
+    pub drone: Point3<f64>,
     pub slack: f64,
 }
 
@@ -159,7 +161,7 @@ impl Replay<'_> {
             let is_last = progress >= self.flown.duration() || is_stopped || t >= MAX_DURATION;
             if tick % TICKS_A_SAMPLE == 0 || is_last {
                 let slack = options.tether_length - rig.world.tether.unwrap_or(0.0);
-                outcome.trace.push(Sample { t, robot, slack });
+                outcome.trace.push(Sample { t, robot, drone, slack });
             }
             if is_last {
                 let held = rig.holds.iter().map(|&(since, until)| until.unwrap_or(t) - since).sum();

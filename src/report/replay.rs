@@ -190,7 +190,7 @@ pub(crate) fn write_json(out: &mut impl Write, outcome: &Outcome) -> io::Result<
 
 pub(crate) fn write_csv(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     writeln!(out, "t,x,y,slack")?;
-    outcome.trace.iter().try_for_each(|Sample { t, robot, slack }| {
+    outcome.trace.iter().try_for_each(|Sample { t, robot, slack, .. }| {
         writeln!(out, "{t},{},{},{slack}", robot.x, robot.y)
     })
 }

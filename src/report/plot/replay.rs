@@ -37,8 +37,9 @@ fn overhead(replay: &Replay, outcome: &Outcome) -> Panel {
         thinned(flight.vertices(), MAX_POINTS).map(|vertex| flat(vertex.position.xy())).collect()
     };
     let (trace, worst) = (&outcome.trace, outcome.record.slack.t);
-    let robot = trace[trace.partition_point(|sample| sample.t < worst).min(trace.len() - 1)].robot;
-    let tether = vec![flat(robot), flat(replay.flown.position_at(worst).xy())];
+    let Sample { robot, drone, .. } =
+        trace[trace.partition_point(|sample| sample.t < worst).min(trace.len() - 1)];
+    let tether = vec![flat(robot), flat(drone.xy())];
     let mut layers = super::site::from_above(replay.options);
     layers.extend([
         layer("planned", Mark::Line(4), RGBColor(200, 200, 200), path(replay.plan)),

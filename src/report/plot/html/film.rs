@@ -79,11 +79,10 @@ impl Film {
         let least = stretches.filter_map(|s| s.iter().min_by(|a, b| a.slack.total_cmp(&b.slack)));
         let (rig, site) = (replay.options.rig(), replay.options.surroundings());
         let frame = |sample: &Sample| {
-            let curve = rig.curve(sample.robot, replay.flown.position_at(sample.t));
+            let curve = rig.curve(sample.robot, sample.drone);
             Frame::new(replay.options, site.as_ref(), sample.t, &curve, sample.slack)
         };
         let samples = [worst].into_iter().chain(thinned(trace, MAX_STEPS)).chain(least);
-        let slowed = "The drone is drawn by the recording's clock, as if it had not been slowed.";
         Self {
             frames: in_order(samples.map(frame)),
             worst: rounded(worst.t),
@@ -91,7 +90,7 @@ impl Film {
             drone: Path::new("flown", replay.flown),
             other: Some(Path::new("planned", replay.plan)),
             is_driven: true,
-            caveat: replay.drone.uav_obeys.then_some(slowed),
+            caveat: None,
         }
     }
 
