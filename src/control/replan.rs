@@ -148,7 +148,7 @@ impl Attempt<'_> {
             let (setback, reserve) = (options.margin * share, TRACKING_ERROR * share);
             Self { setback, reserve, ..self.clone() }.solve_with_recovery()
         };
-        let has_flat_edge = options.margin > 0.0 && !options.rig().tether.is_plain();
+        let has_flat_edge = options.margin > 0.0 && options.rig().tether.has_floor();
         if !has_flat_edge && options.surroundings().is_none() && options.road().is_none() {
             return self.solve_with_recovery();
         }

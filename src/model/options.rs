@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::limits::{LEAST_GAP, MAX_COORDINATE};
 use crate::model::rig::{Hanging, Rig};
 use crate::model::site::{Chassis, Footing, Needs, Road, Site, Surroundings};
-use crate::model::tether::GRAVITY;
+use crate::model::tether::{DIPPING_WEIGHT, GRAVITY};
 
 /// How the robot's speed may change along a track.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -318,11 +318,17 @@ impl Options {
     pub(crate) fn rig(&self) -> Rig {
         let weight = GRAVITY * self.tether_mass.unwrap_or(0.0);
         let sag = self.winch_tension.map_or(0.0, |tension| weight / tension);
-        let hanging =
-            Hanging { sag, min_elevation: self.min_elevation, dock_radius: self.dock_radius };
+        let (footing, &Self { min_elevation, dock_radius, .. }) = (self.footing(), self);
+        let is_on_hills =
+            !footing.is_level() && self.site.as_ref().is_some_and(|site| site.terrain().is_some());
+        let dips = is_on_hills
+            && min_elevation == 0.0
+            && sag > 0.0
+            && sag * self.tether_length <= DIPPING_WEIGHT;
+        let hanging = Hanging { sag, min_elevation, dock_radius, dips };
         let [x, y, z] = self.anchor_offset;
         let mount = [x, y, self.anchor_height + z].into();
-        Rig::new(self.tether_length, self.margin, mount, hanging, self.footing())
+        Rig::new(self.tether_length, self.margin, mount, hanging, footing)
     }
 
     fn footing(&self) -> Footing {

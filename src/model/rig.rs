@@ -24,6 +24,8 @@ pub(crate) struct Hanging {
     /// In degrees.
     pub min_elevation: f64,
     pub dock_radius: f64,
+    /// Whether the tether may hang below the anchor, since the terrain's own gap is kept.
+    pub dips: bool,
 }
 
 /// A clone costs nothing.
@@ -49,9 +51,10 @@ impl Rig {
         hanging: Hanging,
         footing: Footing,
     ) -> Self {
-        let Hanging { sag, min_elevation, dock_radius } = hanging;
+        let Hanging { sag, min_elevation, dock_radius, dips } = hanging;
         let swing = mount.xy().norm();
         let tether = Tether::new(full_length - margin - swing, sag, min_elevation, dock_radius);
+        let tether = if dips { tether.dipping() } else { tether };
         let anchor_heights = footing.range().map(|ground| ground + mount.z);
         Self {
             full_length,
@@ -72,7 +75,13 @@ impl Rig {
 
     /// The most by which any part of the tether moves with the swing (`docs/tether.md`).
     pub fn sweep(&self) -> f64 {
-        self.swing() * if self.tether.sags() { 2.0 } else { 1.0 }
+        self.swing() * if self.tether.sags() { 1.0 + self.liveliness() } else { 1.0 }
+    }
+
+    /// No part of the tether moves more than this many times as far as the drone does, and no more of it is paid
+    /// out for a metre of height.
+    pub fn liveliness(&self) -> f64 {
+        if self.hanging.dips { 2.0 } else { 1.0 }
     }
 
     /// For a robot whose heading is known: the place under its winch, and the rig that stands there.

@@ -24,6 +24,9 @@
 //!
 //! These forms keep their digits as k goes to zero. A tether that would leave the anchor downwards
 //! is taken to lie level until it lifts off. `docs/tether.md` proves the reach convex.
+//!
+//! Over terrain, whose own gap is kept, a tether may be let *dip*: it then leaves the anchor at any angle,
+//! and only its length bounds it. The same equations hold, with a negative s.
 
 use nalgebra::Point3;
 
@@ -31,6 +34,11 @@ use crate::numeric::root::approach;
 
 /// Standard gravity, in m/s².
 pub(crate) const GRAVITY: f64 = 9.80665;
+
+/// A tether may dip if its weight is at most this share of the winch's pull. Much more would run off the drum.
+pub(crate) const DIPPING_WEIGHT: f64 = 0.8;
+/// One that dips is followed until it weighs this share of the pull, which is past its reach.
+const HEAVIEST: f64 = 0.95;
 
 /// A tether that is straight or sags, with or without a least elevation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,13 +53,25 @@ pub(crate) struct Tether {
     dock_radius: f64,
     /// How far the edge where it is too flat has been moved in, and up.
     setback: f64,
+    dips: bool,
 }
 
 impl Tether {
     /// `sag` is the weight of a metre over the winch's tension, and `min_elevation` is in degrees.
     pub fn new(length: f64, sag: f64, min_elevation: f64, dock_radius: f64) -> Self {
         let (sin, cos) = min_elevation.to_radians().sin_cos();
-        Self { length, sag, sin, cos, dock_radius, setback: 0.0 }
+        Self { length, sag, sin, cos, dock_radius, setback: 0.0, dips: false }
+    }
+
+    /// The same, let hang below the anchor. It must sag, have no least elevation and be within [`DIPPING_WEIGHT`].
+    pub fn dipping(self) -> Self {
+        Self { dips: true, ..self }
+    }
+
+    /// Whether it can be too flat.
+    #[inline]
+    pub fn has_floor(&self) -> bool {
+        !self.is_plain() && !self.dips
     }
 
     /// The same tether with a reach that keeps at least `by` from where it is too flat, though no
@@ -75,7 +95,7 @@ impl Tether {
 
     /// The height under which the dock gives the reach. The reach is not convex across it.
     pub fn dock_height(&self) -> Option<f64> {
-        (!self.is_plain()).then(|| self.lowest_at(self.dock_radius + self.setback) + self.setback)
+        self.has_floor().then(|| self.lowest_at(self.dock_radius + self.setback) + self.setback)
     }
 
     /// ρ(h): the farthest that the robot may be from under the drone. It is zero where the drone is
@@ -84,7 +104,7 @@ impl Tether {
     pub fn reach(&self, height: f64) -> f64 {
         let unbounded = || self.span(self.length, height);
         let flattest = || self.flattest_at(height - self.setback) - self.setback;
-        if self.is_plain() {
+        if !self.has_floor() {
             return unbounded();
         }
         // Each bound costs a logarithm, and the angle at full length most often tells which binds.
@@ -111,7 +131,9 @@ impl Tether {
     /// The length that the winch pays out. Past the reach it goes on growing, with no jump.
     #[inline]
     pub fn in_use(&self, distance: f64, height: f64) -> f64 {
-        if self.sags() && height > 0.0 {
+        if self.dips {
+            self.dip(distance, height).map_or_else(|length| length, |hang| hang.length)
+        } else if self.sags() && height > 0.0 {
             self.hang(distance, height).length
         } else {
             (distance * distance + height * height).sqrt()
@@ -128,7 +150,7 @@ impl Tether {
     /// The part of [`room`](Self::room) that no length changes: how far the drone is from where the
     /// tether is too flat, or touches the ground.
     pub fn room_to_sink(&self, distance: f64, height: f64) -> f64 {
-        if self.is_plain() {
+        if !self.has_floor() {
             return f64::INFINITY;
         }
         let in_dock = self.dock_radius - distance;
@@ -142,8 +164,12 @@ impl Tether {
     /// How the tether hangs between two points.
     pub fn curve(&self, anchor: Point3<f64>, drone: Point3<f64>) -> Curve {
         let (distance, height) = ((drone - anchor).xy().norm(), drone.z - anchor.z);
-        let hangs = self.sags() && height > 0.0 && distance > 0.0;
-        Curve { anchor, drone, distance, hang: hangs.then(|| self.hang(distance, height)) }
+        let hang = match distance > 0.0 {
+            true if self.dips => self.dip(distance, height).ok(),
+            true if self.sags() && height > 0.0 => Some(self.hang(distance, height)),
+            _ => None,
+        };
+        Curve { anchor, drone, distance, hang }
     }
 
     /// The sine at the anchor of a tether of this `length` that ends at `height`.
@@ -162,7 +188,10 @@ impl Tether {
     #[inline]
     fn span_of(&self, length: f64, squared: f64, height: f64) -> f64 {
         let k = self.sag;
-        if k == 0.0 || height <= 0.0 || squared == 0.0 {
+        if self.dips && squared > 0.0 {
+            let [sin, cos] = self.departure(length, squared, height);
+            return across(k, sin, cos, length, height);
+        } else if k == 0.0 || height <= 0.0 || squared == 0.0 {
             return squared.sqrt();
         }
         let sin = (height - k * squared / 2.0) / length;
@@ -209,6 +238,34 @@ impl Tether {
             let lying = distance - lifted_span;
             return Hang { sag, length: lifted + lying, lying, sin: 0.0, cos: 1.0 };
         }
+        let (length, squared) = self.spanning(distance, height);
+        let sin = ((height - sag * squared / 2.0) / length).max(0.0);
+        let one_less_sin = squared * (1.0 / (length + height) + sag / 2.0) / length;
+        Hang { sag, length, lying: 0.0, sin, cos: (one_less_sin * (1.0 + sin)).sqrt() }
+    }
+
+    /// The tether that may dip. Far past the reach there is none, and the error is a length that goes on growing.
+    fn dip(&self, distance: f64, height: f64) -> Result<Hang, f64> {
+        let longest = HEAVIEST / self.sag;
+        let (chord, beyond) = (distance.hypot(height), distance - self.span(longest, height));
+        if beyond >= 0.0 || distance == 0.0 {
+            return Err(if distance == 0.0 { chord } else { chord.max(longest + beyond) });
+        }
+        let (length, squared) = self.spanning(distance, height);
+        let [sin, cos] = self.departure(length, squared, height);
+        Ok(Hang { sag: self.sag, length, lying: 0.0, sin, cos })
+    }
+
+    /// The sine and cosine at the anchor, in forms that keep their digits straight up and straight down. `squared`
+    /// is length² − height².
+    fn departure(&self, length: f64, squared: f64, height: f64) -> [f64; 2] {
+        let (sum, half) = (length + height.abs(), self.sag * squared / 2.0);
+        let [above, below] = if height > 0.0 { [squared / sum, sum] } else { [sum, squared / sum] };
+        [(height - half) / length, ((above + half) * (below - half)).sqrt() / length]
+    }
+
+    /// The length of the sagging tether that spans a distance, and its square less that of the height.
+    fn spanning(&self, distance: f64, height: f64) -> (f64, f64) {
         // The unknown is length² − height², of which the span² is concave and nearly linear.
         let length = |squared: f64| (squared + height * height).sqrt();
         let wanted = distance * distance;
@@ -218,16 +275,17 @@ impl Tether {
             true => approach(miss, (wanted, first), wanted - first, 1e-9 * wanted),
             false => wanted,
         };
-        let length = length(squared);
-        let sin = ((height - sag * squared / 2.0) / length).max(0.0);
-        let one_less_sin = squared * (1.0 / (length + height) + sag / 2.0) / length;
-        Hang { sag, length, lying: 0.0, sin, cos: (one_less_sin * (1.0 + sin)).sqrt() }
+        (length(squared), squared)
     }
 }
 
 /// The distance covered by a tether that leaves at this angle, and is at `height` after `length`.
 #[inline]
 fn across(sag: f64, sin: f64, cos: f64, length: f64, height: f64) -> f64 {
+    // Its mirror image keeps the digits of a tether that leaves downwards.
+    if sin < 0.0 {
+        return -cos * (-sag * (length - height) / (1.0 - sin)).ln_1p() / sag;
+    }
     let straight = (length + height) / (1.0 + sin);
     // `ln` is the quicker, and loses nothing that matters until its argument is close to one.
     match sag * straight {
@@ -276,6 +334,11 @@ impl Curve {
         self.anchor + (chord.xy() * (distance / self.distance)).push(height)
     }
 
+    /// Whether it sags, and leaves the anchor downwards.
+    pub fn dips(&self) -> bool {
+        self.hang.is_some_and(|hang| hang.sin < 0.0)
+    }
+
     /// The anchor and the drone.
     pub fn ends(&self) -> [Point3<f64>; 2] {
         [self.anchor, self.drone]
@@ -294,7 +357,8 @@ impl Curve {
         [self.anchor.z + (cosh_less_one + sin * sinh) / sag, slope * self.distance]
     }
 
-    /// No part of it is farther than this below its chord. It is above its tangents at both ends.
+    /// No part of it is farther than this below its chord. It is above its tangents at both ends. It must not
+    /// dip.
     pub fn deepest_sag(&self) -> f64 {
         let Some(Hang { sag, length, lying, sin, cos }) = self.hang else { return 0.0 };
         let [first, last] = [sin, sin + sag * (length - lying)].map(|up| up / cos * self.distance);
@@ -311,7 +375,10 @@ impl Curve {
 
     /// The most by which a part that is this `share` of the length strays from its own chord.
     pub fn bulge(&self, share: f64) -> f64 {
-        self.hang.map_or(0.0, |hang| hang.sag * hang.cos * (share * hang.length).powi(2) / 8.0)
+        let Some(Hang { sag, length, sin, cos, .. }) = self.hang else { return 0.0 };
+        // It bends most where it is lowest, since the tension is least there.
+        let upwards = if sin < 0.0 { (sin + sag * length).min(0.0) } else { sin };
+        sag * cos / (cos * cos + upwards * upwards) * (share * length).powi(2) / 8.0
     }
 }
 
@@ -337,6 +404,46 @@ mod tests {
                     tether.room_to_sink(reach, height) >= 0.95 * by - 1e-9,
                     "{tether:?} {height}"
                 );
+            }
+        }
+    }
+
+    /// The verifier's bounds on a tether that dips rest on these. With a length of one, the weight is all that
+    /// tells one tether from another.
+    #[test]
+    fn a_tether_that_dips_has_a_convex_reach_and_moves_at_most_twice_as_far_as_the_drone() {
+        const STEP: f64 = 1e-4;
+        for weight in (1..=16).map(|part| DIPPING_WEIGHT * f64::from(part) / 16.0) {
+            let tether = Tether::new(1.0, weight, 0.0, 0.0).dipping();
+            for height in (-199..200).map(|part| f64::from(part) / 200.0) {
+                let [lower, reach, upper] = [-STEP, 0.0, STEP].map(|by| tether.reach(height + by));
+                assert!(lower + upper < 2.0 * reach, "{weight} {height}");
+                assert!((tether.in_use(reach, height) - 1.0).abs() < 1e-7, "{weight} {height}");
+                for distance in [1e-3, 0.1, 0.5, 0.9, 1.0].map(|share| share * reach) {
+                    let curve = |out: f64, up: f64| {
+                        tether
+                            .curve(Point3::origin(), Point3::new(distance + out, 0.0, height + up))
+                    };
+                    let here = curve(0.0, 0.0);
+                    assert!(
+                        (here.height_and_rise(1.0)[0] - height).abs() < 1e-7,
+                        "{weight} {height} {distance}"
+                    );
+                    for (up, out) in (0..8).map(|eighth| (f64::from(eighth) * 0.4).sin_cos()) {
+                        let (out, up) = (out * STEP * distance, up * STEP * distance);
+                        let grown = tether.in_use(distance + out, height + up)
+                            - tether.in_use(distance, height);
+                        let moved =
+                            |share: f64| (curve(out, up).point(share) - here.point(share)).norm();
+                        let most =
+                            [0.2, 0.4, 0.6, 0.8].map(moved).into_iter().fold(grown.abs(), f64::max);
+                        assert!(
+                            most <= 2.0 * out.hypot(up),
+                            "{weight} {height} {distance}: {}",
+                            most / out.hypot(up)
+                        );
+                    }
+                }
             }
         }
     }

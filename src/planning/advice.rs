@@ -45,7 +45,7 @@ pub(crate) fn advise(
     let Ok(problem) = &Problem::new(options) else { return error };
     let adviser = Adviser { planner, flight, options, problem, legs, failed_searches: 0.into() };
     // On open ground the reach is convex, so no way between two goals is better than the straight one.
-    let may_route = problem.has_site() || !problem.rig.tether.is_plain();
+    let may_route = problem.has_site() || problem.rig.tether.has_floor();
     let routed = || {
         let route = (may_route && is_about_the_way(&error))
             .then(|| route(planner, flight, problem, Wish::Advice));

@@ -21,7 +21,10 @@ impl Motion {
         let heaving = if rig.is_level() { 0.0 } else { rig.footing.strays(drive, bulge) };
         let whole = match rig.tether.sags() {
             // A parabola is no longer than the two sides of its control triangle.
-            true => anchor.norm() + (drone - anchor).norm() + 8.0 * bulge + 4.0 * heaving,
+            true => {
+                let astray = 4.0 * bulge + 2.0 * heaving;
+                anchor.norm() + astray + rig.liveliness() * ((drone - anchor).norm() + astray)
+            }
             false => anchor.norm().max(drone.norm()),
         };
         Self { ends: [anchor.norm(), drone.norm()], astray: bulge + heaving, whole }

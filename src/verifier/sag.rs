@@ -17,6 +17,7 @@ use crate::model::rig::Rig;
 #[derive(Clone, Copy)]
 pub(super) struct Catenary {
     k: f64,
+    dips: bool,
     /// A waypoint's motion starts where the last ended, so the same vector often comes twice.
     last: (Vector3<f64>, Reading),
 }
@@ -24,7 +25,7 @@ pub(super) struct Catenary {
 impl Catenary {
     pub fn of(rig: &Rig) -> Option<Self> {
         let k = rig.hanging.sag;
-        (k > 0.0).then(|| Self { k, last: Default::default() })
+        (k > 0.0).then(|| Self { k, dips: rig.hanging.dips, last: Default::default() })
     }
 
     /// Solves the first identity for L² by Newton's method, which rises to it from the chord.
@@ -33,7 +34,8 @@ impl Catenary {
         let (across, h) = (vector.xy().norm_squared(), vector.z);
         // By the second identity, tanh y is L times this.
         let per_length = self.k / (2.0 + self.k * h);
-        let (scale, level) = (per_length * per_length, h * per_length);
+        let (scale, level) =
+            (per_length * per_length, if self.dips { 1.0 } else { h * per_length });
         // The first guess takes (sinh y / y)² to its third term, and all the terms are positive.
         let mut squared = (across + h * h) / (1.0 - across * scale / 3.0).max(0.5);
         squared += across * (4.0 / 15.0) * (squared * scale).powi(2);
@@ -57,7 +59,14 @@ impl Catenary {
                 return Reading { squared, outward: (vector.xy() * stretch).push(up) * gain };
             }
         }
-        self.lying(vector)
+        if self.dips { self.too_long(vector) } else { self.lying(vector) }
+    }
+
+    /// The winch cannot hold a tether that dips so far. Any that it can hold weighs less than its pull.
+    #[cold]
+    fn too_long(&self, vector: Vector3<f64>) -> Reading {
+        let length = vector.norm().max(self.k.recip());
+        Reading { squared: length * length, outward: vector.normalize() * length }
     }
 
     /// A tether that would leave the anchor downwards lies level until it lifts off.
@@ -94,7 +103,7 @@ impl Shape for Catenary {
 
     #[inline]
     fn read(&mut self, vector: Vector3<f64>) -> Reading {
-        if vector.z <= 0.0 {
+        if vector.z <= 0.0 && !self.dips {
             return Straight.read(vector);
         }
         if (vector - self.last.0).norm_squared() > (TOLERANCE / 1e4).powi(2) {
@@ -135,7 +144,7 @@ impl Floor {
         let (dock_radius, far) = (rig.hanging.dock_radius, rig.full_length);
         let floor =
             Self { k, sin, cos, dock_radius, swing: rig.swing(), crease: 0.0, chord: (0.0, 0.0) };
-        (k > 0.0 || sin > 0.0).then(|| {
+        ((k > 0.0 || sin > 0.0) && !rig.hanging.dips).then(|| {
             let chord = (far * far, (floor.height(far) / far).powi(2));
             Self { crease: floor.height(dock_radius) - TOLERANCE, chord, ..floor }
         })

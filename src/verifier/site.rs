@@ -35,7 +35,7 @@ impl<'a> Gaps<'a> {
         Some(Self {
             site: problem.surroundings.as_ref()?.solids(),
             problem,
-            clearance: problem.clearance + straying,
+            clearance: problem.clearance + problem.rig.liveliness() * straying,
             last: 0.0,
             halvings_left: max_halvings,
         })

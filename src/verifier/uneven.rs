@@ -1,7 +1,7 @@
 //! Proves the tether's length, and its angle at the anchor, where the anchor rises and falls with the ground.
 //!
 //! Over a piece the anchor's height strays from a steady change by no more than the ground says. With a steady
-//! change, convexity bounds the length as on level ground, and a metre of height is at most a metre of tether.
+//! change, convexity bounds the length as on level ground, and a metre of height takes a bounded length.
 //! Where those two together do not settle it, the piece is halved.
 
 use nalgebra::Vector3;
@@ -54,7 +54,8 @@ impl<'a, S: Shape> Lengths<'a, S> {
             }
             bound = bound.max(length);
         }
-        if bound + strays > self.short.max(self.demand.length + TOLERANCE / 10.0)
+        if bound + self.rig.liveliness() * strays
+            > self.short.max(self.demand.length + TOLERANCE / 10.0)
             && let Some([early, late]) = piece.halves()
         {
             // The longer end most often rules the other half out.

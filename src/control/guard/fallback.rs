@@ -148,8 +148,9 @@ impl<'a> Fallback<'a> {
             if let Way::Unknown = way {
                 let stretch =
                     if problem.rig.tether.sags() { std::f64::consts::SQRT_2 } else { 1.0 };
-                problem.rig =
-                    problem.rig.with_margin(problem.rig.margin + stretch * braking.length());
+                problem.rig = problem.rig.with_margin(
+                    problem.rig.margin + stretch.max(problem.rig.liveliness()) * braking.length(),
+                );
                 straying = braking.length();
             }
             let Some(flight) = self.flight(way, braking, schedule) else { return false };

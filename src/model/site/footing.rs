@@ -26,7 +26,9 @@ impl Footing {
             (None, None) => Self::Level(0.0),
         };
         let [lowest, highest] = footing.range();
-        if lowest == highest { Self::Level(lowest) } else { footing }
+        // A level deck is no level ground.
+        let is_a_deck = matches!(footing, Self::Road(_)) && terrain.is_some();
+        if lowest == highest && !is_a_deck { Self::Level(lowest) } else { footing }
     }
 
     #[inline]

@@ -35,13 +35,15 @@ pub(crate) struct Sightline {
 }
 
 impl Sightline {
-    /// `sag` is the weight of a metre of tether over the winch's tension. It hangs about as a parabola.
+    /// `sag` is the weight of a metre of tether over the winch's tension. It hangs about as a parabola, and
+    /// leaves the anchor downwards only if it `dips`.
     #[inline]
-    pub fn new(to: Vector3<f64>, sag: f64) -> Self {
+    pub fn new(to: Vector3<f64>, sag: f64, dips: bool) -> Self {
         let (distance, mut drop) = (to.xy().norm(), 0.0);
-        for _ in 0..if sag > 0.0 && to.z > 0.0 { 2 } else { 0 } {
+        let deepest = if dips { f64::INFINITY } else { to.z };
+        for _ in 0..if sag > 0.0 && deepest > 0.0 { 2 } else { 0 } {
             let aim = (distance * distance + (to.z - drop).powi(2)).sqrt();
-            drop = lesser(sag * aim * to.norm() / 2.0, to.z);
+            drop = lesser(sag * aim * to.norm() / 2.0, deepest);
         }
         Self { to, distance, drop }
     }

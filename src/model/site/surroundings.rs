@@ -88,10 +88,14 @@ impl Surroundings {
                 self.prisms.nearest(ends, Subject::Segment, look.within, look.may_be_inside);
             return self.cloud_gap(ends, look.under(nearest), accuracy.needed).or(nearest);
         }
-        let subject = Subject::Sagging(curve, accuracy);
-        let mut nearest = self.prisms.nearest(ends, subject, look.within, look.may_be_inside);
-        let overhangs = self.overhangs(ends[0].z);
-        if !overhangs && self.cloud.is_none() {
+        // The quick way is for a tether that only rises, and for what is not above its anchor.
+        let (mut nearest, mut by_chords) = (None, Some(Subject::Segment));
+        if !curve.dips() {
+            let subject = Subject::Sagging(curve, accuracy);
+            nearest = self.prisms.nearest(ends, subject, look.within, look.may_be_inside);
+            by_chords = self.overhangs(ends[0].z).then_some(Subject::UnderOverhangs(ends[0].z));
+        }
+        if by_chords.is_none() && self.cloud.is_none() {
             return nearest;
         }
         // Halve the curve wherever a chord is too rough to tell, from the anchor up.
@@ -102,10 +106,9 @@ impl Surroundings {
             let bulge = curve.bulge(end - share);
             let look =
                 Look { within: within + bulge, may_be_inside: look.may_be_inside && share == 0.0 };
-            let subject = Subject::UnderOverhangs(ends[0].z);
-            let chord = overhangs
-                .then(|| self.prisms.nearest([from, to], subject, look.within, look.may_be_inside))
-                .flatten();
+            let chord = by_chords.and_then(|subject| {
+                self.prisms.nearest([from, to], subject, look.within, look.may_be_inside)
+            });
             if let Some(gap) =
                 self.cloud_gap([from, to], look.under(chord), accuracy.needed + bulge).or(chord)
             {

@@ -244,7 +244,9 @@ impl Survey {
                 flown: shares.map(|share| piece.flown_at(share)),
                 ends: shares.map(|share| piece.ends[0] + step * share),
             });
-            legs.push(shares.map(|share| Sightline::new(from + step * share, rig.hanging.sag)));
+            legs.push(shares.map(|share| {
+                Sightline::new(from + step * share, rig.hanging.sag, rig.hanging.dips)
+            }));
             true
         });
         let mut shadows: Vec<[f64; 2]> = Vec::new();
