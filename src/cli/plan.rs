@@ -75,8 +75,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let schedule = outcome.map_err(Failure::unplanned)?;
     match format {
         Format::Table => table::write(out, &flight, &options, &schedule, home)?,
-        Format::Json => data::write_json(out, &schedule, home)?,
-        Format::Csv => data::write_csv(out, &schedule, home)?,
+        Format::Json => data::write_json(out, &schedule, home, options.has_heights())?,
+        Format::Csv => data::write_csv(out, &schedule, home, options.has_heights())?,
     }
     Ok(())
 }

@@ -335,6 +335,12 @@ impl Options {
         Footing::of(self.road(), self.site.as_ref().and_then(Site::terrain))
     }
 
+    /// Whether the ground under the robot has heights, which outputs then give.
+    pub(crate) fn has_heights(&self) -> bool {
+        self.road().is_some_and(|road| road.heights().is_some())
+            || self.site.as_ref().is_some_and(|site| site.terrain().is_some())
+    }
+
     /// The gap that the tether must keep, which is never zero and includes the rig's sweep.
     pub(crate) fn swept_clearance(&self) -> f64 {
         self.clearance.max(LEAST_GAP) + self.rig().sweep()

@@ -16,7 +16,7 @@ pub struct Waypoint {
     /// Position, in the flight's frame.
     pub y: f64,
     /// The ground's height there. [`plan`](crate::plan) gives it, and nothing reads it.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub z: f64,
     /// Departing velocity.
     pub vx: f64,
@@ -28,6 +28,10 @@ pub struct Waypoint {
     /// Acceleration until the next waypoint.
     #[serde(default)]
     pub ay: f64,
+}
+
+fn is_zero(z: &f64) -> bool {
+    *z == 0.0
 }
 
 impl Waypoint {
@@ -158,11 +162,6 @@ impl Schedule {
     /// If `waypoints` has been emptied.
     pub fn position_at(&self, t: f64) -> [f64; 2] {
         state_at(&self.waypoints, t).position().into()
-    }
-
-    /// Whether any waypoint is on ground that is not at z = 0.
-    pub(crate) fn leaves_the_level(&self) -> bool {
-        self.waypoints.iter().any(|waypoint| waypoint.z != 0.0)
     }
 
     /// The schedule of these waypoints, with what the verifier found that they ask of the winch.

@@ -29,6 +29,9 @@ struct Document {
 struct Located {
     #[serde(flatten)]
     waypoint: Waypoint,
+    /// On ground that has heights every waypoint has one, even of zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    z: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     lat: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,10 +42,12 @@ pub(crate) fn write_json(
     out: &mut impl Write,
     schedule: &Schedule,
     home: Option<Home>,
+    has_z: bool,
 ) -> io::Result<()> {
     let locate = |&waypoint: &Waypoint| {
         let degrees = home.map(|home| home.geographic(waypoint.position()));
-        Located { waypoint, lat: degrees.map(|d| d[0]), lon: degrees.map(|d| d[1]) }
+        let (z, waypoint) = (has_z.then_some(waypoint.z), Waypoint { z: 0.0, ..waypoint });
+        Located { waypoint, z, lat: degrees.map(|d| d[0]), lon: degrees.map(|d| d[1]) }
     };
     let Schedule {
         speed,
@@ -98,8 +103,9 @@ pub(crate) fn write_csv(
     out: &mut impl Write,
     schedule: &Schedule,
     home: Option<Home>,
+    has_z: bool,
 ) -> io::Result<()> {
-    let (has_home, has_z) = (home.is_some(), schedule.leaves_the_level());
+    let has_home = home.is_some();
     let more =
         [(has_home, ",lat,lon"), (has_z, ",z")].map(|(has, names)| if has { names } else { "" });
     writeln!(out, "t,x,y,vx,vy,ax,ay{}", more.concat())?;

@@ -52,7 +52,7 @@ pub(crate) fn write(
     if home.is_some() {
         write!(out, " {:>12} {:>13}", "lat", "lon")?;
     }
-    let has_z = schedule.leaves_the_level();
+    let has_z = options.has_heights();
     if has_z {
         write!(out, " {:>10}", "z (m)")?;
     }

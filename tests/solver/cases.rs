@@ -5,6 +5,8 @@ use serde_json::Value;
 use tethered_pursuer::{Flight, Ground, Options, PlanError, Site, plan};
 
 use crate::flights::{Case, assert_close};
+use crate::hills::assert_on_the_ground;
+use crate::routes::{length, routed};
 use crate::slack::retimed;
 
 fn load(file: &str) -> Vec<(Case, Value)> {
@@ -148,4 +150,50 @@ fn the_sixth_stage_of_the_marsupial_simulator_is_planned_through_its_tunnel() {
     let speed = Case { rows: flight.unwrap().rows().collect(), options }.plan().speed;
     println!("speed through the tunnel: {speed:.4} m/s");
     assert!((0.2..=0.255).contains(&speed), "{speed}");
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn terrain_cases_are_within_3_percent_on_the_road_and_no_faster_in_the_plane() {
+    let mut worst = [0.0_f64; 3];
+    for (case, expect) in load("terrain.json") {
+        let variants = [(Ground::Road, None), (Ground::Road, Some(1.0)), (Ground::Plane, None)];
+        for (index, (ground, max_accel)) in variants.into_iter().enumerate() {
+            let case = case
+                .clone()
+                .with(|options| (options.ground, options.max_accel) = (ground, max_accel));
+            let outcome = plan(&case.flight(), &case.options);
+            let Some(least) = expect["least_speed"].as_f64() else {
+                assert!(
+                    ground == Ground::Plane || matches!(outcome, Err(PlanError::Blocked { .. }))
+                );
+                continue;
+            };
+            let schedule = outcome.unwrap();
+            assert_on_the_ground(&case, &schedule);
+            assert!(
+                schedule.speed <= least * [1.03, 1.25, 1.03][index] + 0.005,
+                "{} for {least}",
+                schedule.speed
+            );
+            worst[index] = worst[index].max(schedule.speed / least);
+        }
+    }
+    println!("worst ratios on the road, with max_accel and in the plane: {worst:.4?}");
+}
+
+#[test]
+#[ignore = "needs the reference cases, in REFERENCE_DATA"]
+fn route_cases_are_at_most_5_percent_longer_also_for_a_slow_robot() {
+    let mut ratios = Vec::new();
+    for (case, expect) in load("route.json") {
+        let slow = case
+            .clone()
+            .with(|options| (options.max_speed, options.max_accel) = (Some(0.8), Some(0.8)));
+        ratios.extend(
+            [case, slow].map(|case| length(&routed(&case).flight) / number(&expect, "length")),
+        );
+    }
+    println!("ratios of length: {ratios:.3?}");
+    assert!(ratios.iter().all(|&ratio| ratio <= 1.05));
 }

@@ -190,7 +190,34 @@ pub fn assert_clear(case: &Case, schedule: &Schedule) {
 /// The least speed on the road, by a search over cells of 5 cm and steps of 0.1 s, each cut into
 /// `parts`, that carries the reachable places through runs of free cells. `None` if it finds no way.
 pub fn least_speed_on_a_grid(case: &Case, parts: f64) -> Option<f64> {
-    let (options, road) = (&case.options, case.options.site.as_ref()?.road()?);
+    let (options, drivable) = (&case.options, std::cell::OnceCell::new());
+    least_speed_where(case, parts, |places, cell, drone @ [x, y, z]| {
+        let is_drivable = |&place: &[f64; 2]| robot_gap(options, place) >= options.robot_radius;
+        let drivable: &Vec<bool> =
+            drivable.get_or_init(|| places.iter().map(is_drivable).collect());
+        let reach = crate::chain::reach_by_formula(options, z - options.anchor_height);
+        let (mut free, mut sure) = (Vec::new(), 0.0);
+        for (&place, &drivable) in places.iter().zip(drivable) {
+            let is_near = drivable && (x - place[0]).hypot(y - place[1]) <= reach;
+            if is_near && sure <= 0.0 {
+                sure = (tether_gap(options, place, drone, [options.clearance * 2.0, 0.04])
+                    - options.clearance)
+                    .min(options.clearance);
+            }
+            free.push(is_near && sure > 0.0);
+            sure -= cell;
+        }
+        free
+    })
+}
+
+/// The same, given which of some places, a cell apart, are free for a place of the drone.
+pub fn least_speed_where(
+    case: &Case,
+    parts: f64,
+    free_among: impl Fn(&[[f64; 2]], f64, [f64; 3]) -> Vec<bool>,
+) -> Option<f64> {
+    let road = case.options.site.as_ref()?.road()?;
     let mut places = Vec::new();
     let count = (road.length() / 0.05 * parts).round();
     let (cell, mut along) = (road.length() / count, 0.0);
@@ -211,24 +238,10 @@ pub fn least_speed_on_a_grid(case: &Case, parts: f64) -> Option<f64> {
                 .map(|part| leg[0][0] + (leg[1][0] - leg[0][0]) * f64::from(part) / parts),
         );
     }
-    let drivable: Vec<bool> =
-        places.iter().map(|&place| robot_gap(options, place) >= options.robot_radius).collect();
     // A ring is laid out five times, and the robot starts in the middle.
     let laps = if road.is_ring() { 5 } else { 1 };
     let runs_at = |&t: &f64| {
-        let drone @ [x, y, z] = drone_at(&case.rows, t);
-        let reach = crate::chain::reach_by_formula(options, z - options.anchor_height);
-        let (mut free, mut sure) = (Vec::new(), 0.0);
-        for (&place, &drivable) in places.iter().zip(&drivable) {
-            let is_near = drivable && (x - place[0]).hypot(y - place[1]) <= reach;
-            if is_near && sure <= 0.0 {
-                sure = (tether_gap(options, place, drone, [options.clearance * 2.0, 0.04])
-                    - options.clearance)
-                    .min(options.clearance);
-            }
-            free.push(is_near && sure > 0.0);
-            sure -= cell;
-        }
+        let free = free_among(&places, cell, drone_at(&case.rows, t));
         let (free, mut runs, mut first) = (free.repeat(laps), Vec::new(), 0);
         for run in free.chunk_by(|a, b| a == b) {
             runs.extend(

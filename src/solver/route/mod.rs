@@ -181,7 +181,7 @@ impl<'a> Router<'a> {
         let outcome = cautious.flatten().map_or_else(|| self.fly(&space, from, goal), Ok);
         let outcome =
             outcome.or_else(|nearest| self.by_the_tethers(&space, from, goal).ok_or(nearest));
-        let (has_arrived, (Ok(stage) | Err(stage))) = (outcome.is_ok(), outcome);
+        let (has_arrived, Ok(stage) | Err(stage)) = (outcome.is_ok(), outcome);
         if has_arrived && aim == wanted {
             return stage;
         }
