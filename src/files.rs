@@ -1,11 +1,12 @@
 //! Reads flights and sites from the files that crews have. It needs the feature `files`.
 //!
-//! The reader is chosen by a file's content. `docs/formats.md`, `docs/missions.md` and `docs/sites.md`
-//! say what is read, and how.
+//! The reader is chosen by a file's content. `docs/formats.md`, `docs/missions.md`, `docs/sites.md` and
+//! `docs/terrain-files.md` say what is read, and how.
 
 use std::path::Path;
 
 pub use crate::autopilot::kind::Autopilot;
+pub use crate::formats::cloud::rules::CloudSolid;
 pub use crate::formats::site::{SiteFiles, SiteReading};
 pub use crate::formats::{FirmwareHints, Hints, Reading, TimeUnit};
 pub use crate::model::read_error::{ReadError, ReadErrorKind};
@@ -65,4 +66,20 @@ pub fn read_flight(path: impl AsRef<Path>, hints: &Hints) -> Result<Reading, Rea
 pub fn read_site(files: &SiteFiles, flight: Option<&Reading>) -> Result<SiteReading, ReadError> {
     files.check()?;
     files.load(flight.map(|reading| &reading.flight), flight.and_then(|reading| reading.home))
+}
+
+/// Reads a flight and its site together, so that a mission's heights above terrain follow the site's.
+///
+/// # Errors
+/// As for [`read_flight`] and [`read_site`].
+pub fn read_flight_and_site(
+    path: impl AsRef<Path>,
+    hints: &Hints,
+    files: &SiteFiles,
+) -> Result<(Reading, SiteReading), ReadError> {
+    let mut reading = read_flight(&path, &hints.before(files))?;
+    let site = read_site(files, Some(&reading))?;
+    crate::formats::on_site::settle(&mut reading, site.site.as_ref())
+        .map_err(|error| error.within(path.as_ref().display()))?;
+    Ok((reading, site))
 }

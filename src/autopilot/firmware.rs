@@ -6,6 +6,7 @@ use super::parameters::Parameters;
 use super::pilot::{Pilot, ardupilot, px4, straight};
 use super::setup::Setup;
 use crate::model::read_error::ReadError;
+use crate::model::site::Terrain;
 use crate::model::warnings::Warnings;
 
 /// No drone holds a lower speed than this, in m/s.
@@ -59,21 +60,24 @@ impl Firmware {
     pub fn pilot(
         &self,
         mission: &Mission,
+        terrain: Option<Terrain>,
         warnings: &mut Warnings,
     ) -> Result<Box<dyn Pilot>, ReadError> {
         let defaults = Parameters::none(self.autopilot);
         let parameters = self.parameters.as_ref().unwrap_or(&defaults);
         let mut values = parameters.values();
         let (cruise, pilot): (f64, Box<dyn Pilot>) = match self.autopilot {
-            Autopilot::None => return Ok(Box::new(straight::Straight::new(mission, self.cruise)?)),
+            Autopilot::None => {
+                return Ok(Box::new(straight::Straight::new(mission, self.cruise, terrain)?));
+            }
             Autopilot::Ardupilot => {
                 let mut settings = ardupilot::settings::Settings::new(&mut values, self.cruise)?;
                 settings.return_speed = self.return_speed.unwrap_or(settings.return_speed);
-                (settings.speeds.level, Box::new(ardupilot::ArduCopter::new(settings)))
+                (settings.speeds.level, Box::new(ardupilot::ArduCopter::new(settings, terrain)))
             }
             Autopilot::Px4 => {
                 let settings = px4::Settings::new(&mut values, self.return_speed.or(self.cruise))?;
-                (settings.speeds.level, Box::new(px4::Px4::new(settings)))
+                (settings.speeds.level, Box::new(px4::Px4::new(settings, terrain)))
             }
         };
         if self.parameters.is_none() {

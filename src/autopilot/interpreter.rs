@@ -9,7 +9,8 @@ use super::commands::{Action, Item, Mission, SpeedKind, describe};
 use super::firmware::Firmware;
 use super::kind::Autopilot;
 use super::pilot::{Condition, LEFT_OUT, Pilot, Remark, Yaw};
-use super::setup::Setup;
+use super::setup::{Ground, Setup};
+use super::terrain;
 use crate::model::flight::{Flight, check_position};
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
@@ -35,6 +36,8 @@ pub(super) struct Stage {
     pub item: usize,
     /// Where it leaves the drone. The flight has a vertex there.
     pub end: Point3<f64>,
+    /// For a landing that follows the terrain, where it starts down.
+    over: Option<Point3<f64>>,
     /// The speeds in force at its start and at its end, in the order of [`SpeedKind::ALL`].
     pub speeds: [[Option<f64>; 3]; 2],
     /// Whether a command that may change a speed has run since the stage before.
@@ -72,20 +75,33 @@ pub(super) fn fly_with(
         home,
         home_altitude,
         zero_keeps_height: named.or(mission.autopilot) != Some(Autopilot::Px4),
-        pilot: firmware.pilot(mission, warnings)?,
+        pilot: firmware.pilot(mission, setup.terrain().cloned(), warnings)?,
         warnings,
         targets: jump_targets(items),
         runs: vec![Runs::default(); items.len()],
         order: Vec::new(),
         index: 0,
+        over: None,
     };
     let stages = interpreter.run_all()?;
     let Interpreter { pilot, order, .. } = interpreter;
-    let flight = pilot.finish(warnings)?;
+    let mut flight = pilot.finish(warnings)?;
+    if let Some(ground) = setup.terrain() {
+        let stretches = stages.iter().flat_map(|stage| {
+            let follows = follows_terrain(&items[stage.item], setup);
+            stage.over.into_iter().chain([stage.end]).map(move |end| (end, follows))
+        });
+        flight = terrain::follow(&flight, stretches, ground)?;
+    }
     if positioned().next().is_none() {
         fail!("the mission has no take-off and no waypoint; add one");
     }
     Ok(Flown { flight, home, stages, order })
+}
+
+/// Whether the way to an item keeps its height above the ground.
+fn follows_terrain(item: &Item, setup: &Setup) -> bool {
+    matches!(item.frame, 10 | 11) && item.action().has_position() && !setup.relative_altitudes
 }
 
 /// Where a jump may go.
@@ -137,6 +153,8 @@ struct Interpreter<'a> {
     order: Vec<usize>,
     /// The item that is running.
     index: usize,
+    /// For the stage that is running: [`Stage::over`].
+    over: Option<Point3<f64>>,
 }
 
 impl Interpreter<'_> {
@@ -155,6 +173,7 @@ impl Interpreter<'_> {
                 stages.push(Stage {
                     item: self.index,
                     end: self.pilot.position(),
+                    over: self.over.take(),
                     speeds: [before, self.speeds()],
                     after_speed_command: std::mem::take(&mut after_speed_command),
                 });
@@ -346,7 +365,14 @@ impl Interpreter<'_> {
     }
 
     fn land(&mut self, item: &Item) -> Result<Next, String> {
-        let remark = self.pilot.land(self.ground_position(item)?);
+        let place = self.ground_position(item)?;
+        if self.setup.terrain().is_some() && follows_terrain(item, self.setup) {
+            let over = checked(place, self.over_terrain(item, self.clearance())?)?;
+            let remark = self.pilot.fly_to(over, 0.0);
+            self.tell(item, remark);
+            self.over = Some(over);
+        }
+        let remark = self.pilot.land(place);
         self.tell(item, remark);
         let mut later = self.mission.items[self.index + 1..].iter().map(Item::action);
         let take_off_follows = later.find(|action| action.has_position()) == Some(Action::TakeOff);
@@ -378,14 +404,22 @@ impl Interpreter<'_> {
     fn height(&mut self, item: &Item) -> Result<f64, String> {
         let (altitude, frame) = (item.params[6], item.frame);
         let nothing_given = frame == 2 || self.zero_keeps_height || item.location().is_none();
-        if altitude.is_nan() || (altitude == 0.0 && nothing_given) {
+        let is_kept = altitude.is_nan() || (altitude == 0.0 && nothing_given);
+        let is_level = matches!(self.setup.ground, Ground::Level);
+        if follows_terrain(item, self.setup) && !is_level {
+            return self.over_terrain(item, if is_kept { self.clearance() } else { altitude });
+        } else if is_kept {
             return Ok(self.pilot.position().z);
         }
         match (frame, self.home_altitude) {
             (3 | 6, _) => Ok(altitude),
             (0 | 5 | 10 | 11, _) if self.setup.relative_altitudes => Ok(altitude),
             (10 | 11, _) => {
-                self.warn("terrain", item, "a height above terrain is taken as above home");
+                self.warn(
+                    "terrain",
+                    item,
+                    "a height above terrain is taken as above home; give --terrain",
+                );
                 Ok(altitude)
             }
             (0 | 5, None) => Err(format!(
@@ -394,7 +428,7 @@ impl Interpreter<'_> {
                  if it is a height above home"
             )),
             // A survey of the ground is good to a few metres, so a low pass may come out under it.
-            (0 | 5, Some(home)) if altitude < home - 5.0 => Err(format!(
+            (0 | 5, Some(home)) if is_level && altitude < home - 5.0 => Err(format!(
                 "as written it flies {:.0} m below home: frame {frame} is above sea level, and \
                  frame 3, above home, was probably meant; give --relative-altitudes to read it \
                  so, or --home-altitude if home is not at {home} m",
@@ -403,6 +437,31 @@ impl Interpreter<'_> {
             (0 | 5, Some(home)) => self.above_home(item, home),
             _ => Err(unknown_frame(frame)),
         }
+    }
+
+    /// How far the drone is above the ground.
+    fn clearance(&self) -> f64 {
+        let position = self.pilot.position();
+        position.z - terrain::ground(self.setup.terrain(), position.xy())
+    }
+
+    /// The z that is so far above the ground at an item.
+    fn over_terrain(&self, item: &Item, height: f64) -> Result<f64, String> {
+        let Some(terrain) = self.setup.terrain() else { return Ok(height) };
+        // ArduPilot takes off straight up, wherever the command points.
+        let place = match item.action() {
+            Action::TakeOff if self.zero_keeps_height => self.pilot.position().xy(),
+            _ => self.ground_position(item)?,
+        };
+        let [first, last] = terrain.corners();
+        if !(first <= place && place <= last) {
+            return Err(format!(
+                "its height is above terrain, and the terrain does not reach ({:.0}, {:.0}); give a \
+                 model that covers the mission",
+                place.x, place.y
+            ));
+        }
+        Ok(terrain.height(place) + height)
     }
 
     /// A ground station that does not know the height of the ground saves home at 0 m, or where it

@@ -21,3 +21,4 @@ pub(crate) mod setup;
 pub(crate) mod slowing;
 #[cfg(feature = "nodes")]
 pub(crate) mod supervisor;
+pub(crate) mod terrain;

@@ -2,6 +2,18 @@
 
 use super::kind::Autopilot;
 use super::parameters::Parameters;
+use crate::model::site::Terrain;
+
+/// The ground under a mission.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Ground {
+    #[default]
+    Level,
+    /// It may not be level. The mission is flown only to learn where it goes, and will be flown again.
+    Awaited,
+    /// In the mission's frame.
+    Known(Terrain),
+}
 
 /// Whatever is given here overrides what the mission says.
 #[derive(Clone, Default)]
@@ -16,9 +28,17 @@ pub(crate) struct Setup {
     pub home_altitude: Option<f64>,
     /// Whether every altitude is a height above home, whatever its frame.
     pub relative_altitudes: bool,
+    pub ground: Ground,
 }
 
 impl Setup {
+    pub fn terrain(&self) -> Option<&Terrain> {
+        match &self.ground {
+            Ground::Known(terrain) => Some(terrain),
+            _ => None,
+        }
+    }
+
     pub fn names_firmware(&self) -> bool {
         self.autopilot.is_some() || self.parameters.is_some()
     }

@@ -42,7 +42,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     if is_piped(&schedule) && site.paths().chain([file.as_path()]).any(is_piped) {
         return Err(Failure::Usage("only one of the files can be standard input".into()));
     }
-    let mut reading = read::flight(&file, &hints)?;
+    let mut reading = read::flight(&file, &site.hints(&hints))?;
     site.apply(&mut options, &file, &mut reading)?;
     let flight = reading.flight;
     let text = formats::read_text(&schedule).map_err(|error| Failure::in_file(&schedule, error))?;

@@ -50,7 +50,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     for input in site.paths().chain([file.as_path()]).chain(hints.firmware.uav_params.as_deref()) {
         output::spare_input("--plot", plot.as_deref(), input)?;
     }
-    let mut reading = read::flight(&file, &hints)?;
+    let mut reading = read::flight(&file, &site.hints(&hints))?;
     site.apply(&mut options, &file, &mut reading)?;
     let Reading { flight, home, .. } = reading;
     let mut outcome = super::progress::during("planning", |refused| {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, tell, with_flags};
 use super::output::{self, Format};
-use super::site_flags::SiteFlags;
+use super::site_flags::{SiteFlags, settle_on};
 use crate::control::replay::{MAX_DURATION, Replay};
 use crate::control::robot::{Chassis, LAG_RANGE};
 use crate::control::settings::{DroneSettings, UAV_LAG_RANGE};
@@ -105,8 +105,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         .chain(site.paths())
         .try_for_each(|input| output::spare_input("--plot", plot.as_deref(), input))?;
     hints.check().map_err(Failure::usage)?;
-    let mut lined_up =
-        line_up(plan, flown, hints).map_err(|(file, error)| Failure::in_file(file, error))?;
+    let mut lined_up = line_up(plan, flown, &site.hints(hints))
+        .map_err(|(file, error)| Failure::in_file(file, error))?;
     lined_up
         .plan
         .warnings
@@ -114,7 +114,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
         .chain(&lined_up.flown.warnings)
         .for_each(|warning| tell("warning", warning));
     let options = &mut options.clone();
-    site.apply(options, plan, &mut lined_up.plan)?;
+    site.apply_around(options, plan, &mut lined_up.plan, Some(&lined_up.flown.flight))?;
+    settle_on(options.site.as_ref(), flown, &mut lined_up.flown)?;
     let (planned, recorded) = (&lined_up.plan.flight, &lined_up.flown.flight);
     if recorded.duration() > MAX_DURATION {
         let (hours, most) = (recorded.duration() / 3600.0, MAX_DURATION / 3600.0);

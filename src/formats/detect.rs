@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::foreign::{self, Wanted};
-use super::found::{Found, Provenance};
+use super::found::{Found, OverGround, Provenance};
 use super::hints::{Flag, Hints};
 use super::limits::{KNOWN, tree};
 use super::logs::{dataflash, tlog, ulog};
 use super::source::Source;
 use super::tracks::{gpx, kml, kmz, wpml};
 use super::{archive, bag, dump, mission, table};
+use crate::autopilot::setup::Ground;
 use crate::model::flight::Flight;
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
@@ -118,14 +119,17 @@ fn is_yaml(text: &str) -> bool {
 }
 
 fn read_waypoint_file(text: &str, hints: &Hints, warnings: &mut Warnings) -> Outcome {
-    mission::read_waypoints(text, hints, warnings).map(mavlink_mission)
+    mission::read_waypoints(text, hints, warnings).map(|flown| mavlink_mission(flown, text, hints))
 }
 
 fn read_plan_file(text: &str, hints: &Hints, warnings: &mut Warnings) -> Outcome {
-    mission::read_plan(tree(text)?, hints, warnings).map(mavlink_mission)
+    mission::read_plan(tree(text)?, hints, warnings)
+        .map(|flown| mavlink_mission(flown, text, hints))
 }
 
-fn mavlink_mission((flight, home): (Flight, Option<Home>)) -> Found {
+fn mavlink_mission((flight, home): (Flight, Option<Home>), text: &str, hints: &Hints) -> Found {
     let took = vec![Flag::Firmware, Flag::HomeAltitude, Flag::RelativeAltitudes];
-    Found { took, ..Found::new(flight, home, Provenance::Mission) }
+    let awaits = matches!(hints.ground, Ground::Awaited);
+    let over_ground = awaits.then(|| OverGround::Mission(text.into(), hints.clone().into()));
+    Found { took, over_ground, ..Found::new(flight, home, Provenance::Mission) }
 }

@@ -40,6 +40,8 @@ enum Cure {
 use Cure::{ForSite, Gdal, GdalWithSystem, Unpack};
 
 const OUTLINE_IT: Cure = ForSite("draw the obstacles' outlines, and save them as GeoJSON");
+const AS_CLOUD: Cure = ForSite("give it with --cloud");
+const AS_TERRAIN: Cure = ForSite("give it with --terrain");
 const AS_OSM: Cure = ForSite("convert it with: osmium cat FILE -o site.osm");
 
 /// The first that matches names the file.
@@ -75,10 +77,12 @@ const FORMATS: &[(&str, &[Mark], Cure)] = &[
         &[Text("POLYGON (("), Text("POLYGON(("), Text("POLYGON Z"), Text("LINESTRING")],
         GdalWithSystem,
     ),
-    ("a LAS point cloud", &[Bytes(0, b"LASF")], OUTLINE_IT),
-    ("a PCD point cloud", &[Bytes(0, b"# .PCD")], OUTLINE_IT),
-    ("a PLY mesh or point cloud", &[Bytes(0, b"ply\n"), Bytes(0, b"ply\r")], OUTLINE_IT),
-    ("an OctoMap", &[Bytes(0, b"# Octomap")], OUTLINE_IT),
+    ("a LAS point cloud", &[Bytes(0, b"LASF")], AS_CLOUD),
+    ("a PCD point cloud", &[Bytes(0, b"# .PCD")], AS_CLOUD),
+    ("a PLY mesh or point cloud", &[Bytes(0, b"ply\n"), Bytes(0, b"ply\r")], AS_CLOUD),
+    ("an OctoMap", &[Bytes(0, b"# Octomap")], AS_CLOUD),
+    ("an ESRI grid of heights", &[Bytes(0, b"ncols "), Bytes(0, b"NCOLS ")], AS_TERRAIN),
+    ("a zipped elevation model", &[Zipped(".hgt")], AS_TERRAIN),
     ("a Gazebo world", &[Root("sdf")], OUTLINE_IT),
     ("a COLLADA model", &[Root("COLLADA")], OUTLINE_IT),
     ("an IFC model", &[Bytes(0, b"ISO-10303-21")], OUTLINE_IT),

@@ -1,6 +1,6 @@
 //! What one format's reader gives back.
 
-use super::hints::Flag;
+use super::hints::{Flag, Hints};
 use crate::model::flight::Flight;
 use crate::model::home::Home;
 
@@ -26,6 +26,15 @@ pub(super) enum Frame {
     Geographic,
 }
 
+/// How a flight's heights depend on terrain that is not yet known.
+#[derive(Debug)]
+pub(super) enum OverGround {
+    /// It is this MAVLink mission, which is to be flown again with these hints.
+    Mission(String, Box<Hints>),
+    /// Every height is above the ground under the drone.
+    Everywhere,
+}
+
 /// A flight as one format's reader found it.
 pub(super) struct Found {
     pub flight: Flight,
@@ -36,13 +45,22 @@ pub(super) struct Found {
     pub frame: Frame,
     /// The hints that it had a use for, beyond those that its format always takes.
     pub took: Vec<Flag>,
+    pub over_ground: Option<OverGround>,
 }
 
 impl Found {
     /// A flight in metres east, north and up from `home`, or else in a frame that is not stated.
     pub fn new(flight: Flight, home: Option<Home>, provenance: Provenance) -> Self {
         let frame = if home.is_some() { Frame::Geographic } else { Frame::Local };
-        Self { flight, home, provenance, frame_id: None, frame, took: Vec::new() }
+        Self {
+            flight,
+            home,
+            provenance,
+            frame_id: None,
+            frame,
+            took: Vec::new(),
+            over_ground: None,
+        }
     }
 
     /// The same in a ROS frame, if the name is not empty.

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::autopilot::kind::Autopilot;
+use crate::autopilot::setup::Ground;
 use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
 /// The unit of a table's times.
@@ -82,6 +83,10 @@ pub struct Hints {
     /// `Reading::unused`.
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) shared: bool,
+
+    /// What a mission's heights above terrain are measured from.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) ground: Ground,
 
     /// Who flies a mission.
     #[cfg_attr(feature = "cli", command(flatten))]

@@ -5,10 +5,12 @@
 
 mod archive;
 mod bag;
+pub(crate) mod cloud;
 mod crs;
 mod dates;
 mod detect;
 mod dump;
+mod elevation;
 mod foreign;
 mod found;
 mod hints;
@@ -18,6 +20,7 @@ mod load;
 mod logs;
 pub(crate) mod messages;
 pub(crate) mod mission;
+pub(crate) mod on_site;
 pub(crate) mod panics;
 pub(crate) mod poses;
 pub(crate) mod progress;
@@ -26,6 +29,7 @@ mod samples;
 pub(crate) mod site;
 mod source;
 mod stamps;
+pub(crate) mod survey;
 mod table;
 mod tracks;
 pub(crate) mod unicode;

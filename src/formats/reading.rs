@@ -1,6 +1,6 @@
 //! A flight as it was read, with the hints applied that hold for every format.
 
-use super::found::{Found, Frame, Provenance};
+use super::found::{Found, Frame, OverGround, Provenance};
 use super::hints::{Flag, Hints};
 use super::samples::heights::stand_on_ground;
 use crate::model::flight::{Flight, Vertex};
@@ -23,12 +23,20 @@ pub struct Reading {
     pub(crate) provenance: Provenance,
     /// With `Hints::shared`, the flags that this file had no use for.
     pub(crate) unused: Vec<&'static str>,
+    /// What is left to do once the site's terrain is known.
+    pub(super) over_ground: Option<OverGround>,
 }
 
 impl Reading {
     /// The latitude and longitude of a point `[x, y]` in degrees, if the file says where it is.
     pub fn geographic(&self, point: [f64; 2]) -> Option<[f64; 2]> {
         self.home.map(|home| home.geographic(point.into()))
+    }
+
+    /// Whether its heights may depend on terrain that it has not been given yet.
+    #[cfg(feature = "cli")]
+    pub(crate) fn awaits_terrain(&self) -> bool {
+        self.over_ground.is_some()
     }
 
     /// Lays a geographic flight out about another home. One in metres stays as it is.
@@ -86,7 +94,7 @@ impl Reading {
             flight = flight.retimed(speed).map_err(|error| ReadError::at("the flight", error))?;
         }
         let warnings = warnings.into_messages();
-        let Found { home, provenance, frame_id, .. } = found;
-        Ok(Self { flight, home, provenance, frame_id, warnings, unused })
+        let Found { home, provenance, frame_id, over_ground, .. } = found;
+        Ok(Self { flight, home, provenance, frame_id, warnings, unused, over_ground })
     }
 }

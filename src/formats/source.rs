@@ -53,6 +53,18 @@ impl OnDisk {
 impl<'a> Source<'a> {
     /// A file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self, ReadError> {
+        Self::open_up_to(path, written_length)
+    }
+
+    /// The same for a format that may well end in zeros.
+    pub fn open_whole(path: &Path) -> Result<Self, ReadError> {
+        Self::open_up_to(path, |_, length| Ok(length))
+    }
+
+    fn open_up_to(
+        path: &Path,
+        end: fn(&mut File, u64) -> io::Result<u64>,
+    ) -> Result<Self, ReadError> {
         if path == Path::new("-") {
             return Ok(Self::new(io::stdin(), 0));
         }
@@ -61,7 +73,7 @@ impl<'a> Source<'a> {
         if !metadata.is_file() {
             return Ok(Self::new(file, 0));
         }
-        let written = written_length(&mut file, metadata.len())?;
+        let written = end(&mut file, metadata.len())?;
         Ok(Self { path: Some(path.to_owned()), ..Self::new(file.take(written), metadata.len()) })
     }
 

@@ -32,6 +32,19 @@ impl Home {
         Ok(Self { angles: radians(degrees)?, altitude })
     }
 
+    /// Above sea level, or zero if it is not known.
+    pub fn altitude(&self) -> f64 {
+        self.altitude
+    }
+
+    /// The home that is at a place east and north of this one.
+    pub fn at(self, place: [f64; 2]) -> Self {
+        if place == [0.0; 2] {
+            return self;
+        }
+        Self { angles: self.geographic(place.into()).map(f64::to_radians), ..self }
+    }
+
     /// East and north of a `[latitude, longitude]` in degrees.
     pub fn local(&self, degrees: [f64; 2]) -> Result<Point2<f64>, String> {
         let ([lat, lon], [lat0, lon0], h) = (radians(degrees)?, self.angles, self.altitude);

@@ -11,9 +11,11 @@
 
 use nalgebra::{Point3, Vector3};
 
+use crate::autopilot::terrain::ground;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
+use crate::model::site::Terrain;
 use crate::numeric::bisection::Bracket;
 
 /// The end of a ramp gets a vertex if the drone would otherwise be misplaced by this many metres.
@@ -158,15 +160,24 @@ impl Profile {
 /// The flight so far, from the ground at home.
 pub(super) struct Trace {
     vertices: Vec<Vertex>,
-}
-
-impl Default for Trace {
-    fn default() -> Self {
-        Self { vertices: vec![Vertex { t: 0.0, position: Point3::origin() }] }
-    }
+    terrain: Option<Terrain>,
 }
 
 impl Trace {
+    pub fn over(terrain: Option<Terrain>) -> Self {
+        Self { vertices: vec![Vertex { t: 0.0, position: Point3::origin() }], terrain }
+    }
+
+    /// The ground's z under the drone.
+    pub fn ground(&self) -> f64 {
+        ground(self.terrain.as_ref(), self.position().xy())
+    }
+
+    /// How far the drone is above that.
+    pub fn height(&self) -> f64 {
+        self.position().z - self.ground()
+    }
+
     fn last(&self) -> Vertex {
         self.vertices[self.vertices.len() - 1]
     }
@@ -191,9 +202,9 @@ impl Trace {
         }
     }
 
-    /// Comes straight down to a height at a steady speed, if it is above it.
+    /// Comes straight down to a height above the ground at a steady speed, if it is higher.
     pub fn descend(&mut self, height: f64, speed: f64) {
-        let from = self.position();
+        let (from, height) = (self.position(), self.ground() + height);
         if from.z - height > TIE {
             self.push(Point3::new(from.x, from.y, height), (from.z - height) / speed);
         }

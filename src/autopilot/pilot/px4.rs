@@ -22,6 +22,7 @@ use crate::autopilot::parameters::{ACCEL, ANY, HEIGHT, SPEED, Values};
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
+use crate::model::site::Terrain;
 use crate::model::warnings::Warnings;
 
 /// The parameters that govern timing, in metres and seconds.
@@ -170,11 +171,11 @@ pub(in crate::autopilot) struct Px4 {
 }
 
 impl Px4 {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, terrain: Option<Terrain>) -> Self {
         let speeds = settings.speeds;
         Self {
             settings,
-            trace: Trace::default(),
+            trace: Trace::over(terrain),
             speeds,
             open_leg: None,
             gate: None,
@@ -248,7 +249,7 @@ impl Px4 {
         self.landed = false;
         let (place, Settings { take_off_speed, slow_heights, .. }) =
             (self.position().xy(), &self.settings);
-        let (slow_speed, slow_height) = (*take_off_speed, slow_heights[0]);
+        let (slow_speed, slow_height) = (*take_off_speed, self.trace.ground() + slow_heights[0]);
         self.close_leg(0.0);
         self.trace.wait(self.settings.spool_time);
         let slow_climb = slow_height - self.position().z;
@@ -270,7 +271,7 @@ impl Px4 {
         self.trace.descend(high, speeds.down);
         // Between the two heights the speed falls in step with the height. The mean over time of
         // such a speed is the logarithmic mean of its ends.
-        let share = ((self.position().z - low) / (high - low)).clamp(0.0, 1.0);
+        let share = ((self.trace.height() - low) / (high - low)).clamp(0.0, 1.0);
         let extra = (speeds.down - land_speed) * share;
         let mean =
             if extra.abs() > TIE { extra / (extra / land_speed).ln_1p() } else { land_speed };

@@ -5,8 +5,10 @@ use nalgebra::{Point2, Point3};
 
 use super::{Condition, Pilot, Remark, at_height};
 use crate::autopilot::commands::{Airframe, Mission, SpeedKind};
+use crate::autopilot::terrain::ground;
 use crate::model::flight::Flight;
 use crate::model::read_error::ReadError;
+use crate::model::site::Terrain;
 use crate::model::untimed_route::{Route, Speeds};
 use crate::model::warnings::Warnings;
 
@@ -18,6 +20,7 @@ pub(in crate::autopilot) struct Straight {
     /// The speeds until a command changes them.
     defaults: Speeds,
     is_vtol: bool,
+    terrain: Option<Terrain>,
     /// Whether a condition has been met with since the last move.
     after_condition: bool,
     /// The first position that the route would not take.
@@ -25,7 +28,11 @@ pub(in crate::autopilot) struct Straight {
 }
 
 impl Straight {
-    pub fn new(mission: &Mission, cruise: Option<f64>) -> Result<Self, ReadError> {
+    pub fn new(
+        mission: &Mission,
+        cruise: Option<f64>,
+        terrain: Option<Terrain>,
+    ) -> Result<Self, ReadError> {
         let (stated, vertical) = match mission.airframe {
             Airframe::Multicopter { hover_speed } => (hover_speed, None),
             Airframe::FixedWing { cruise_speed } => (cruise_speed, None),
@@ -35,7 +42,7 @@ impl Straight {
         let mut route = Route::new(Point3::origin()).map_err(ReadError::invalid)?;
         route.speeds = defaults;
         let is_vtol = matches!(mission.airframe, Airframe::Vtol { .. });
-        Ok(Self { route, defaults, is_vtol, after_condition: false, failure: None })
+        Ok(Self { route, defaults, is_vtol, terrain, after_condition: false, failure: None })
     }
 
     fn leg(&mut self, to: Point3<f64>) {
@@ -66,7 +73,9 @@ impl Pilot for Straight {
     }
 
     fn fly_to(&mut self, to: Point3<f64>, hold: f64) -> Remark {
-        if self.position().z == 0.0 {
+        if self.position() == Point3::origin()
+            || self.position().z == ground(self.terrain.as_ref(), self.position().xy())
+        {
             self.take_off(to);
         }
         self.leg(to);
@@ -80,7 +89,7 @@ impl Pilot for Straight {
 
     fn land(&mut self, at: Point2<f64>) -> Remark {
         self.leg(at_height(at, self.position().z));
-        self.leg(at_height(at, 0.0));
+        self.leg(at_height(at, ground(self.terrain.as_ref(), at)));
         None
     }
 

@@ -48,7 +48,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     let slower = match mission {
         Some(target) => retime_mission(&file, &target, &mut options, &site, &hints)?,
         None => {
-            let mut reading = read::flight(&file, &hints)?;
+            let mut reading = read::flight(&file, &site.hints(&hints))?;
             site.apply(&mut options, &file, &mut reading)?;
             let flight = reading.flight;
             let slower = progress::during("retiming", |refused| {
@@ -73,13 +73,14 @@ fn retime_mission(
     hints.check().map_err(Failure::usage)?;
     let unreadable = |error| Failure::in_file(file, error);
     let text = formats::read_text(file).map_err(unreadable)?;
-    let Some(mission) = MissionFile::new(text.clone(), hints).map_err(unreadable)? else {
+    if !MissionFile::is_one(&text) {
         let why = "--mission needs a .plan or a waypoint file to write again; leave it out";
         return Err(Failure::Usage(why.into()));
-    };
-    let mut reading = read_as_file(&text, hints).map_err(unreadable)?;
+    }
+    let mut reading = read_as_file(&text, &site.hints(hints)).map_err(unreadable)?;
     reading.warnings.iter().for_each(|warning| tell("warning", warning));
     site.apply(options, file, &mut reading)?;
+    let mission = MissionFile::new(text, &hints.on(options.site.as_ref())).map_err(unreadable)?;
 
     let (caps, draft) = progress::during("retiming", |_| mission::slow(&mission, options))
         .map_err(|stop| match stop {

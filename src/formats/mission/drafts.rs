@@ -36,14 +36,15 @@ fn parse(text: &str) -> Result<Mission, ReadError> {
 }
 
 impl MissionFile {
-    /// `None` if the text is neither a `.plan` nor a waypoint file.
-    pub fn new(text: String, hints: &Hints) -> Result<Option<Self>, ReadError> {
-        if !is_waypoint_file(&text) && !plan_file::is_plan(&text) {
-            return Ok(None);
-        }
+    /// Whether a text is a `.plan` or a waypoint file.
+    pub fn is_one(text: &str) -> bool {
+        is_waypoint_file(text) || plan_file::is_plan(text)
+    }
+
+    pub fn new(text: String, hints: &Hints) -> Result<Self, ReadError> {
         let slowing = Slowing::new(parse(&text)?, setup::read(hints)?)?;
         let hints = Hints { uav_speed: slowing.uav_speed(), ..hints.clone() };
-        Ok(Some(Self { text, slowing, hints }))
+        Ok(Self { text, slowing, hints })
     }
 
     /// The hints with which a draft must be read.

@@ -16,5 +16,6 @@ pub(super) fn read(hints: &Hints) -> Result<Setup, ReadError> {
         home,
         home_altitude: hints.home_altitude,
         relative_altitudes: hints.relative_altitudes,
+        ground: hints.ground.clone(),
     })
 }

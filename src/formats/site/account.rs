@@ -81,6 +81,13 @@ pub(super) fn account(
         (0, None, Some(fault)) => return Err(ReadError::invalid(fault)),
         _ => {}
     }
+    if choice.is_some() && features.has_elevations {
+        of_road.push(
+            "the road's elevations are left out, as they are too rough to drive by; give --terrain, \
+             or the road as a table of x, y and z"
+                .into(),
+        );
+    }
     warnings.extend(features.caveats.iter().cloned().chain(of_road));
     tally.tell(top, warnings);
     Ok((obstacles, choice.map(|choice| choice.road)))

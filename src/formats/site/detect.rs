@@ -62,7 +62,9 @@ fn read_known(source: Source, head: &[u8]) -> Result<Content, ReadError> {
     } else if osm::is_one(head) {
         return osm::read(source).map(Content::Features);
     } else if is_image(head) {
-        fail!("this is an image; give the map's YAML file, which names it");
+        fail!(
+            "this is an image; give the map's YAML file, which names it, or for an elevation model, --terrain"
+        );
     }
     let mut bytes = Vec::new();
     source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;

@@ -89,6 +89,8 @@ pub(super) struct Features {
     pub are_tagged: bool,
     /// What the user should know of the file as a whole.
     pub caveats: Vec<String>,
+    /// Whether any line has elevations, which are not read.
+    pub has_elevations: bool,
     corners: usize,
 }
 

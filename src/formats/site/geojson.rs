@@ -110,6 +110,8 @@ impl Reader {
                 refuse_route_graph(&feature["properties"])?;
                 let system = self.system(&feature["crs"], around)?;
                 self.add_shapes(feature.get("geometry").unwrap_or(&feature), &system, &mut shapes)?;
+                self.features.has_elevations |=
+                    has_elevations(feature.get("geometry").unwrap_or(&feature));
                 tags = tags_of(&feature);
             }
             Err(error) => shapes.push(Shape::Faulty(invalid(error).to_string())),
@@ -206,4 +208,14 @@ fn tags_of(feature: &Value) -> Tags {
         tags.set("@id", id);
     }
     tags
+}
+
+/// Whether a geometry is a line, or several, with a third number that is not zero.
+fn has_elevations(geometry: &Value) -> bool {
+    fn any_in(value: &Value) -> bool {
+        let Some(parts) = value.as_array() else { return false };
+        value[2].as_f64().is_some_and(|z| z != 0.0) || parts.iter().any(any_in)
+    }
+    let is_line = geometry["type"].as_str().is_some_and(|kind| kind.ends_with("LineString"));
+    is_line && any_in(&geometry["coordinates"])
 }

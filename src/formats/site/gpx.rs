@@ -14,8 +14,11 @@ pub(super) fn read(source: Source) -> Result<Features, ReadError> {
         let shape = if element.name == "wpt" {
             point(element).map(|fix| Shape::Spot(fix.degrees))
         } else {
-            let points = ["trkpt", "rtept"].into_iter().flat_map(|name| element.descendants(name));
-            let fixed = points.filter(|point| point.text_at("fix") != Some("none"));
+            let points =
+                || ["trkpt", "rtept"].into_iter().flat_map(|name| element.descendants(name));
+            let is_raised = |at| point(at).is_ok_and(|fix| fix.altitude.is_some_and(|z| z != 0.0));
+            features.has_elevations |= points().any(is_raised);
+            let fixed = points().filter(|point| point.text_at("fix") != Some("none"));
             fixed.map(|at| Ok(point(at)?.degrees)).collect::<Result<_, _>>().map(Shape::Line)
         };
         let mut tags = Tags::default();

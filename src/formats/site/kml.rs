@@ -90,6 +90,8 @@ fn add_placemark(placemark: &Element, features: &mut Features) -> Result<(), Rea
     let relative = geometries.iter().filter(|geometry| geometry.placing.mode == Mode::Ground);
     let highest = relative.map(|geometry| geometry.altitudes[1]).fold(0.0, f64::max);
     for geometry in geometries {
+        features.has_elevations |=
+            matches!(geometry.shape, Shape::Line(_)) && geometry.altitudes != [0.0; 2];
         let tags = geometry.tagged(tags.clone(), highest);
         features.push(Feature { place: place(placemark), tags, shapes: vec![geometry.shape] })?;
     }

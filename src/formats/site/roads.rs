@@ -2,7 +2,7 @@
 
 use super::chains::{chains, meetings};
 use super::features::{Feature, Points};
-use crate::model::site::Road;
+use crate::model::site::{Road, SiteError};
 use crate::text::quoted;
 
 /// A step longer than this, in metres and in times the road's middling step, is a gap in a
@@ -74,6 +74,21 @@ fn steps(line: &[[f64; 2]]) -> impl Iterator<Item = f64> {
 
 fn distance([x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> f64 {
     (x1 - x0).hypot(y1 - y0)
+}
+
+/// The road of a table. Heights that no road can have are left out, as a recorded drive's may drift.
+pub(super) fn with_heights(
+    points: Points,
+    heights: Option<Vec<f64>>,
+    warnings: &mut Vec<String>,
+) -> Result<Road, SiteError> {
+    let level = Road::new(points.iter().copied())?;
+    let Some(heights) = heights else { return Ok(level) };
+    let raised = Road::with_heights(points.iter().zip(heights).map(|(&[x, y], z)| [x, y, z]));
+    Ok(raised.unwrap_or_else(|why| {
+        warnings.push(format!("its heights are left out: {why}"));
+        level
+    }))
 }
 
 /// Warns of what a recorded road may not mean.

@@ -52,12 +52,12 @@ pub(super) fn read(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result
     }
 }
 
-/// A table's points on the ground, in its order, with no regard to heights or times.
+/// A table's points on the ground, in its order, with no regard to times.
 pub(super) enum GroundPoints {
-    /// x and y.
-    Metres(Vec<[f64; 2]>),
-    /// Latitude and longitude.
-    Degrees(Vec<[f64; 2]>),
+    /// x and y; and each one's z, unless there is none or all are zero.
+    Metres(Vec<[f64; 2]>, Option<Vec<f64>>),
+    /// Latitude and longitude, and whether they have elevations.
+    Degrees(Vec<[f64; 2]>, bool),
 }
 
 pub(super) fn ground_points(
@@ -67,17 +67,35 @@ pub(super) fn ground_points(
     let request = Request { needs_height: false, topic: None, guesses_time: false };
     let mut layout = Layout::find(text, request)?;
     let columns = &mut layout.columns;
-    (columns.position.height, columns.time, columns.arrival) = (None, None, None);
+    (columns.time, columns.arrival) = (None, None);
     (columns.speed, columns.hold, columns.curve, columns.altitude_mode) = (None, None, None, None);
     columns.drone.take_if(|_| columns.drone_may_be_index);
     let hints = Hints::default();
-    let samples = Table::load(&layout, &hints, warnings)?.samples;
-    let frame = samples.frame;
-    let points = samples.into_points(warnings)?.into_iter();
+    let load = |layout: &Layout, warnings: &mut Warnings| -> Result<_, ReadError> {
+        let samples = Table::load(layout, &hints, warnings)?.samples;
+        Ok((samples.frame, samples.into_points(warnings)?))
+    };
+    // A row with no height is still a point of the road, so the heights are read apart.
+    let has_heights = layout.columns.position.height.is_some();
+    let raised = has_heights.then(|| load(&layout, &mut Warnings::default()));
+    let height = layout.columns.position.height.take();
+    let (frame, points) = load(&layout, warnings)?;
+    let up = if frame == Frame::Ned { -1.0 } else { 1.0 };
+    let heights: Option<Vec<f64>> = match (raised, height) {
+        (Some(Ok((_, raised))), _) if raised.len() == points.len() => {
+            Some(raised.iter().map(|point| up * point.z).collect())
+        }
+        (_, Some(Column { name, .. })) => {
+            warnings.add_each(format!("{name} is left out, as not every row has a height in it"));
+            None
+        }
+        _ => None,
+    };
+    let heights = heights.filter(|heights| heights.iter().any(|&z| z != 0.0));
+    let places = points.iter().map(|p| if frame == Frame::Ned { [p.y, p.x] } else { [p.x, p.y] });
     Ok(match frame {
-        Frame::Local => GroundPoints::Metres(points.map(|p| [p.x, p.y]).collect()),
-        Frame::Ned => GroundPoints::Metres(points.map(|p| [p.y, p.x]).collect()),
-        Frame::Geographic => GroundPoints::Degrees(points.map(|p| [p.x, p.y]).collect()),
+        Frame::Geographic => GroundPoints::Degrees(places.collect(), heights.is_some()),
+        _ => GroundPoints::Metres(places.collect(), heights),
     })
 }
 

@@ -174,7 +174,9 @@ fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
         for sample in [&busy, &fixture("box.plan")] {
             for file in damaged(sample.as_bytes(), autopilot as u64, rounds) {
                 let text = String::from_utf8_lossy(&file).into_owned();
-                let Ok(Some(mission)) = MissionFile::new(text.clone(), &hints) else { continue };
+                let mission =
+                    MissionFile::is_one(&text).then(|| MissionFile::new(text.clone(), &hints));
+                let Some(Ok(mission)) = mission else { continue };
                 let mut caps = mission.own_speeds();
                 caps.values_mut().for_each(|speed| *speed = (*speed / 2.0).max(0.2));
                 if let (Ok(own), Ok(slow)) =

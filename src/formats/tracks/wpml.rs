@@ -7,6 +7,8 @@
 use nalgebra::Point3;
 
 use super::kml;
+use crate::autopilot::setup::Ground;
+use crate::formats::found::OverGround;
 use crate::formats::found::{Found, Provenance};
 use crate::formats::hints::{Flag, Hints};
 use crate::formats::source::Source;
@@ -17,6 +19,10 @@ use crate::model::read_error::{ReadError, fail};
 use crate::model::untimed_route::Route;
 use crate::model::warnings::Warnings;
 use crate::text::quoted;
+
+/// The modes whose heights are above the ground under the drone, and the warning when that is not known.
+const OVER_GROUND: [&str; 2] = ["realTimeFollowSurface", "aboveGroundLevel"];
+pub(in crate::formats) const ABOVE_HOME: &str = "heights above terrain are taken as above home";
 
 /// Latitude, longitude, and perhaps the height above the WGS 84 ellipsoid.
 type TakeOff = ([f64; 2], Option<f64>);
@@ -87,7 +93,13 @@ pub(super) fn read_from(
         warnings.add_each(format!("of {count} waylines, the first is read; choose with --part"));
     }
     let take_off = take_off.or(config.as_ref().map(take_off_in).transpose()?.flatten());
-    let found = fly(&wayline, take_off, hints, warnings)?;
+    let mut found = fly(&wayline, take_off, hints, warnings)?;
+    if wayline.text_at("executeHeightMode").is_some_and(|mode| OVER_GROUND.contains(&mode)) {
+        match hints.ground {
+            Ground::Level => warnings.add_each(ABOVE_HOME.into()),
+            _ => found.over_ground = Some(OverGround::Everywhere),
+        }
+    }
     warnings.add_each(legs_left_out(config.as_ref())?);
     // DJI's own figure counts the braking and the camera's actions.
     let ours = found.flight.duration();
@@ -120,14 +132,10 @@ fn ground(
     wayline: &Element,
     take_off: Option<TakeOff>,
     hints: &Hints,
-    warnings: &mut Warnings,
 ) -> Result<Option<f64>, ReadError> {
     match wayline.text_at("executeHeightMode") {
         Some("relativeToStartPoint") => Ok(None),
-        Some("realTimeFollowSurface" | "aboveGroundLevel") => {
-            warnings.add_each("heights above terrain are taken as above home".into());
-            Ok(None)
-        }
+        Some(mode) if OVER_GROUND.contains(&mode) => Ok(None),
         _ if hints.relative_altitudes => Ok(None),
         Some(mode @ ("WGS84" | "EGM96")) => {
             let stated = take_off.and_then(|(_, height)| height).filter(|_| mode == "WGS84");
@@ -209,7 +217,7 @@ fn fly(
     hints: &Hints,
     warnings: &mut Warnings,
 ) -> Result<Found, ReadError> {
-    let ground = ground(wayline, take_off, hints, warnings)?;
+    let ground = ground(wayline, take_off, hints)?;
     let waypoints = waypoints(wayline)?;
     let first = &waypoints[0];
     let home = Home::new(take_off.map_or(first.degrees, |(at, _)| at), ground.unwrap_or(0.0))

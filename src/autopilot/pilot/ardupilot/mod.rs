@@ -19,6 +19,7 @@ use crate::autopilot::commands::SpeedKind;
 use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
+use crate::model::site::Terrain;
 use crate::model::warnings::Warnings;
 use s_curve::{Corner, Leg};
 use settings::Settings;
@@ -62,9 +63,9 @@ pub(in crate::autopilot) struct ArduCopter {
 }
 
 impl ArduCopter {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, terrain: Option<Terrain>) -> Self {
         Self {
-            trace: Trace::default(),
+            trace: Trace::over(terrain),
             speeds: settings.speeds,
             speeds_before: settings.speeds,
             open_leg: None,
@@ -194,10 +195,10 @@ impl ArduCopter {
 
     fn touch_down(&mut self) {
         let Settings { land_speed_high, land_speed, land_slow_height, accels, .. } = self.settings;
-        let high = self.position().z > land_slow_height;
+        let high = self.trace.height() > land_slow_height;
         // Getting up to speed costs half the time that it takes.
         let speed = if high { land_speed_high } else { land_speed };
-        if self.position().z > 0.0 {
+        if self.trace.height() > 0.0 {
             self.trace.wait(speed / accels.down / 2.0);
         }
         self.trace.descend(land_slow_height, land_speed_high);
