@@ -10,6 +10,7 @@ mod retime;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;
+mod terrain;
 
 use serde_json::{Value, json};
 

@@ -1,6 +1,9 @@
 //! Sites and roads from each kind of file, through the `pursuer` command.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod cloud_formats;
+mod clouds;
+mod elevation;
 mod faults;
 mod fences;
 mod kml;
@@ -10,9 +13,11 @@ mod outlines;
 mod planning;
 mod random_sites;
 mod real_files;
+mod real_ground;
 mod roads;
 #[path = "../support/mod.rs"]
 mod support;
+mod surveys;
 mod systems;
 
 use geo::{Area, Contains, LineString, Point, Polygon};
@@ -40,6 +45,27 @@ fn fixture(name: &str) -> String {
 fn site_of(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
     let scratch = Scratch::new();
     pursuer(&format!("site {} {flags}", scratch.file("site", contents)))
+}
+
+/// A file that is cut anywhere or has any byte changed is read, or refused as an input.
+#[track_caller]
+fn assert_survives_damage(file: &[u8], flag: &str) {
+    let (scratch, rounds) = (Scratch::new(), 40 * support::scale() as usize);
+    for round in 0..rounds {
+        let mut damaged = file.to_vec();
+        // Most of what can go wrong is in the header.
+        let at = round * 7919 % file.len().min(if round % 2 == 0 { 400 } else { usize::MAX });
+        match round % 5 {
+            0 => damaged.truncate(at),
+            kind => damaged[at] = [0, 0xff, b'9', 0x7f][kind - 1],
+        }
+        let ran = pursuer(&format!("site {flag} {}", scratch.file("damaged", damaged)));
+        assert!(
+            matches!(ran.status, 0 | 3) && !ran.err.contains("panicked"),
+            "{round}: {}",
+            ran.err
+        );
+    }
 }
 
 fn footprint(obstacle: &Obstacle) -> Polygon {

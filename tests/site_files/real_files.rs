@@ -5,9 +5,13 @@ use std::collections::HashMap;
 use super::*;
 use support::reference;
 
-/// The rows of a folder's facts, by the names in its header.
 fn facts(folder: &str) -> Vec<HashMap<String, String>> {
-    let text = std::fs::read_to_string(reference(&format!("sites/{folder}/FACTS.tsv"))).unwrap();
+    facts_in(&format!("sites/{folder}"))
+}
+
+/// The rows of a folder's facts, by the names in its header.
+pub fn facts_in(folder: &str) -> Vec<HashMap<String, String>> {
+    let text = std::fs::read_to_string(reference(&format!("{folder}/FACTS.tsv"))).unwrap();
     let cells = |line: &str| line.split('\t').map(String::from).collect::<Vec<_>>();
     let header = cells(text.lines().next().unwrap());
     text.lines().skip(1).map(|line| header.iter().cloned().zip(cells(line)).collect()).collect()

@@ -12,6 +12,8 @@ const FINE: f32 = 0.9;
 const SWEEPS: usize = 3;
 /// A corner follows a sample only in part if the sample's weight on it is as small as this.
 const STIFFNESS: f32 = 0.05;
+/// A corner is within this many cells of the heights of the samples about it, or the sheet would ring at a cliff.
+const OVERSHOOT: f32 = 0.4;
 
 /// Heights at the corners of a grid's cells, and bilinear between them.
 pub(in crate::formats::cloud) struct Sheet {
@@ -39,6 +41,13 @@ impl Sheet {
 
         let noise = if grid.cell < FINE { noise } else { 0.0 };
         let mut pulls = vec![[0.0f32; 2]; sheet.heights.len()];
+        let mut ranges = vec![[f32::MAX, f32::MIN]; sheet.heights.len()];
+        for at in &samples {
+            for corner in sheet.corners(grid.cell_of(at)) {
+                ranges[corner] = [ranges[corner][0].min(at[2]), ranges[corner][1].max(at[2])];
+            }
+        }
+        let spare = OVERSHOOT * grid.cell;
         for _ in 0..SWEEPS {
             for at in &samples {
                 let (corners, misfit) = sheet.misfit(at);
@@ -47,9 +56,14 @@ impl Sheet {
                     pulls[corner] = [pulls[corner][0] + weight * excess, pulls[corner][1] + weight];
                 }
             }
-            for (height, pull) in sheet.heights.iter_mut().zip(&mut pulls) {
+            for ((height, pull), [low, high]) in
+                sheet.heights.iter_mut().zip(&mut pulls).zip(&ranges)
+            {
                 let [sum, weight] = std::mem::take(pull);
-                *height += sum / (weight + STIFFNESS);
+                if weight > 0.0 {
+                    *height =
+                        (*height + sum / (weight + STIFFNESS)).clamp(low - spare, high + spare);
+                }
             }
         }
         sheet
@@ -73,7 +87,12 @@ impl Sheet {
         let mut lifts = vec![0.0f32; self.heights.len()];
         for at in points {
             let (corners, misfit) = self.misfit(&at);
-            if misfit > most {
+            if misfit > most + OVERSHOOT * self.grid.cell {
+                // At a cliff, the whole cell goes to the upper side.
+                for (corner, _) in corners {
+                    lifts[corner] = lifts[corner].max(at[2] - most - self.heights[corner]);
+                }
+            } else if misfit > most {
                 // The least change that suffices moves each corner by its weight.
                 let squares: f32 = corners.iter().map(|(_, weight)| weight * weight).sum();
                 for (corner, weight) in corners {

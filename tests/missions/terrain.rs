@@ -1,0 +1,77 @@
+//! Missions over terrain.
+
+use super::*;
+
+/// The ground falls by 0.1 eastwards, but for a ridge 20 m high across x = 100.
+fn ground(x: f64) -> f64 {
+    -0.1 * x + (20.0 - (x - 100.0).abs() / 2.0).max(0.0)
+}
+
+/// That ground as a grid in the flight's frame.
+fn model(scratch: &Scratch) -> String {
+    let row: String =
+        (-5..=25).map(|column| format!("{} ", ground(f64::from(column) * 10.0))).collect();
+    let header = "ncols 31\nnrows 11\nxllcenter -50\nyllcenter -50\ncellsize 10\n";
+    scratch.file("ridge.asc", format!("{header}{}", format!("{row}\n").repeat(11)))
+}
+
+/// From home at 300 m, items that are each a frame, a command, how far east, and an altitude.
+fn mission(items: &[(u32, u32, f64, f64)]) -> String {
+    let row = |(number, &(frame, command, east, altitude)): (usize, &(u32, u32, f64, f64))| {
+        let [lat, lon] = degrees(east, 0.0);
+        format!("{number}\t0\t{frame}\t{command}\t0\t0\t0\t0\t{lat}\t{lon}\t{altitude}\t1\n")
+    };
+    let rows = [(0, 16, 0.0, 300.0)].iter().chain(items).enumerate();
+    format!("QGC WPL 110\n{}", rows.map(row).collect::<String>())
+}
+
+#[test]
+fn a_terrain_frame_is_followed_between_the_waypoints_and_down_to_the_ground() {
+    let scratch = Scratch::new();
+    let text = mission(&[(10, 22, 0.0, 15.0), (10, 16, 120.0, 15.0), (10, 21, 200.0, 0.0)]);
+    for autopilot in ["none", "ardupilot", "px4"] {
+        let flags = format!("--uav-speed 5 --autopilot {autopilot}");
+        read_text(&text, &flags, "").says("taken as above home; give --terrain");
+        let ran = read_text(&text, &format!("{flags} --terrain {}", model(&scratch)), "");
+        assert!(!ran.err.contains("above home"), "{}", ran.err);
+        let rows = ran.rows();
+        for &[_, x, _, z] in rows.0.iter().filter(|row| (1.0..199.0).contains(&row[1])) {
+            assert_near(z - ground(x), 15.0, 0.01);
+        }
+        assert!(rows.top() > 24.0);
+        assert_near(rows.last()[3], -20.0, 0.01);
+    }
+}
+
+#[test]
+fn other_frames_keep_their_straight_legs_and_may_go_below_home() {
+    let scratch = Scratch::new();
+    let text = mission(&[
+        (3, 22, 0.0, 15.0),
+        (3, 16, 180.0, 15.0),
+        (0, 16, 200.0, 290.0),
+        (3, 21, 200.0, 0.0),
+    ]);
+    read_text(&text, "--uav-speed 5", "").fails(3, "below home");
+    let rows = read_text(&text, &format!("--uav-speed 5 --terrain {}", model(&scratch)), "").rows();
+    assert_eq!(
+        rows.0.iter().map(|row| row[3].round()).collect::<Vec<_>>(),
+        [0.0, 15.0, 15.0, -10.0, -20.0]
+    );
+}
+
+#[test]
+fn a_leg_into_the_ground_or_an_item_off_the_model_is_refused() {
+    let scratch = Scratch::new();
+    let plan = |verb: &str, frame: u32, east: f64| {
+        let file = scratch.file("mission", mission(&[(3, 22, 0.0, 8.0), (frame, 16, east, 8.0)]));
+        let robot = "--tether-length 20 --ground plane --max-slope 40 --anchor-height 0.5";
+        pursuer(&format!("{verb} {file} --uav-speed 5 {robot} --terrain {}", model(&scratch)))
+    };
+    plan("plan", 10, 200.0).done();
+    plan("plan", 3, 200.0).fails(4, "ground");
+    plan("plan", 10, 400.0).fails(3, "the terrain does not reach (400, ");
+    let slowed =
+        plan(&format!("retime --max-speed 2 --mission {}", scratch.path("slow")), 10, 200.0);
+    assert!(slowed.rows().top() > 17.0);
+}
