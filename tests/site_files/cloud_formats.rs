@@ -89,6 +89,14 @@ fn every_format_gives_the_same_floor_and_keeps_a_single_point() {
 }
 
 #[test]
+fn a_laz_of_several_chunks_gives_what_its_las_does() {
+    let mut scan = Scan::new(1, 0.1);
+    scan.level([-20.0, -20.0, 20.0, 20.0], 0.0).building([5.0, 5.0, 9.0, 9.0], 6.0);
+    let [plain, packed] = [false, true].map(|it| site_of(las(&classed(&scan.points), &[], it), ""));
+    assert!(scan.points.len() > 150_000 && plain.done().out == packed.done().out);
+}
+
+#[test]
 fn what_is_no_echo_is_counted() {
     let points = [points(), vec![[0.0; 3]; 3], vec![[f64::NAN; 3], [9e3, 0.0, 1.0]]].concat();
     let ran = site_of(ply(&points), "").says("3 at 0, 0, 0").says("1 with no finite place");

@@ -1,12 +1,13 @@
 //! LAS 1.0 to 1.4, and LAZ. Of a point's record, only its place, its class and its flags are decoded.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use byteorder::{ByteOrder, LittleEndian as Le, ReadBytesExt};
 use las::raw::{Header, Vlr};
-use laz::{DecompressionSelection, LasZipDecompressor, LazVlr};
+use laz::LazVlr;
 
+use super::compressed::Compressed;
 use super::gather::{Gatherer, check_count};
 use super::point::Kind;
 use crate::formats::survey::area::Area;
@@ -31,15 +32,15 @@ const LEAST_RECORD: usize = 20;
 const MAX_RECORD_BYTES: u64 = 1 << 20;
 const BATCH_BYTES: usize = 256 << 10;
 
-pub(super) struct Las {
-    file: BufReader<File>,
+pub(super) struct Las<'a> {
+    file: &'a Unpacked,
     header: Header,
     records: Vec<Vlr>,
     count: u64,
 }
 
-impl Las {
-    pub fn open(unpacked: &Unpacked) -> Result<Self, ReadError> {
+impl<'a> Las<'a> {
+    pub fn open(unpacked: &'a Unpacked) -> Result<Self, ReadError> {
         let mut file = unpacked.open()?;
         let header = Header::read_from(&mut file).map_err(damaged)?;
         let large = header.large_file.map(|it| it.number_of_point_records).filter(|&it| it > 0);
@@ -58,7 +59,7 @@ impl Las {
                 start = read_later_record(&mut file, start, &mut records).map_err(damaged)?;
             }
         }
-        Ok(Self { file, header, records, count })
+        Ok(Self { file: unpacked, header, records, count })
     }
 
     fn record(&self, owner: &[u8], number: u16) -> Option<&[u8]> {
@@ -90,7 +91,7 @@ impl Las {
         [min_x.midpoint(max_x), min_y.midpoint(max_y)]
     }
 
-    pub fn read(self, placing: &Placing, gatherer: &mut Gatherer) -> Result<(), ReadError> {
+    pub fn read(&self, placing: &Placing, gatherer: &mut Gatherer) -> Result<(), ReadError> {
         let header = &self.header;
         let scale = [header.x_scale_factor, header.y_scale_factor, header.z_scale_factor];
         let offset = [header.x_offset, header.y_offset, header.z_offset];
@@ -121,7 +122,7 @@ impl Las {
     }
 
     fn for_each_record(
-        mut self,
+        &self,
         mut take: impl FnMut(&[u8]) -> Result<(), ReadError>,
     ) -> Result<(), ReadError> {
         let length = usize::from(self.header.point_data_record_length);
@@ -129,28 +130,24 @@ impl Las {
             return Err(damaged(format!("its points have {length} bytes each")));
         }
         let start = self.header.offset_to_point_data.into();
-        let is_compressed = self.header.point_data_record_format > FORMAT;
-        let laszip = self.record(LASZIP.0, LASZIP.1).map(LazVlr::from_buffer);
-        self.file.seek(SeekFrom::Start(start))?;
-        let mut fill: Box<dyn FnMut(&mut [u8]) -> io::Result<()>> = match laszip {
-            _ if !is_compressed => Box::new(|batch| self.file.read_exact(batch)),
-            Some(Ok(laszip)) if laszip.items_size() == length as u64 => {
-                check_chunks(&mut self.file, start, self.count)?;
-                let wanted = DecompressionSelection::base().decompress_z();
-                let wanted = wanted.decompress_classification().decompress_flags();
-                let mut decoder =
-                    LasZipDecompressor::selective(self.file, laszip, wanted).map_err(damaged)?;
-                Box::new(move |batch| decoder.decompress_many(batch))
-            }
-            _ => fail!(
-                "its compression is not one that is read; convert it with: laszip -i FILE -olas"
-            ),
-        };
+        let mut take_all = |batch: &[u8]| batch.chunks_exact(length).try_for_each(&mut take);
+        if self.header.point_data_record_format > FORMAT {
+            let laszip =
+                self.record(LASZIP.0, LASZIP.1).and_then(|it| LazVlr::from_buffer(it).ok());
+            let Some(laszip) = laszip.filter(|laszip| laszip.items_size() == length as u64) else {
+                fail!(
+                    "its compression is not one that is read; convert it with: laszip -i FILE -olas"
+                );
+            };
+            return Compressed { file: self.file, laszip, start, count: self.count }.read(take_all);
+        }
+        let mut file = self.file.open()?;
+        file.seek(SeekFrom::Start(start))?;
         let (mut left, mut batch) = (self.count as usize, vec![0; BATCH_BYTES]);
         while left > 0 {
             let batch = &mut batch[..left.min(BATCH_BYTES / length) * length];
-            fill(batch).map_err(damaged)?;
-            batch.chunks_exact(length).try_for_each(&mut take)?;
+            file.read_exact(batch).map_err(damaged)?;
+            take_all(batch)?;
             left -= batch.len() / length;
         }
         Ok(())
@@ -172,26 +169,6 @@ fn read_later_record(
         records.push(Vlr::read_from(file, true)?);
     }
     Ok(start.saturating_add(HEADER_BYTES).saturating_add(length))
-}
-
-/// The decoder takes memory for as many chunks as their table claims, so a false claim is refused first.
-fn check_chunks(file: &mut BufReader<File>, start: u64, points: u64) -> Result<(), ReadError> {
-    let mut claimed = || {
-        let mut table = file.read_i64::<Le>()?;
-        if table <= start as i64 {
-            file.seek(SeekFrom::End(-8))?;
-            table = file.read_i64::<Le>()?;
-        }
-        file.seek(SeekFrom::Start((table as u64).saturating_add(4)))?;
-        file.read_u32::<Le>()
-    };
-    if let Ok(chunks) = claimed()
-        && u64::from(chunks) > points + 1
-    {
-        return Err(damaged(format!("it claims {chunks} chunks for {points} points")));
-    }
-    file.seek(SeekFrom::Start(start))?;
-    Ok(())
 }
 
 /// `None` for noise, and for what is withheld. The classes are those of ASPRS's LAS 1.4.

@@ -6,6 +6,7 @@
 //! ```
 
 mod blocks;
+mod compressed;
 mod gather;
 mod ground;
 mod las;

@@ -1,5 +1,7 @@
 //! A rectangle on the ground, with its sides along the axes.
 
+use crate::numeric::compare::{greater, lesser};
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Area {
     pub lo: [f64; 2],
@@ -9,10 +11,12 @@ pub(crate) struct Area {
 impl Area {
     /// The least one that holds some places, if there are any.
     pub fn around(places: impl IntoIterator<Item = [f64; 2]>) -> Option<Self> {
-        places.into_iter().map(Self::at).reduce(|a, b| Self {
-            lo: [0, 1].map(|axis| a.lo[axis].min(b.lo[axis])),
-            hi: [0, 1].map(|axis| a.hi[axis].max(b.hi[axis])),
-        })
+        let (mut lo, mut hi) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for [x, y] in places {
+            (lo, hi) =
+                ([lesser(lo[0], x), lesser(lo[1], y)], [greater(hi[0], x), greater(hi[1], y)]);
+        }
+        (lo[0] <= hi[0] && lo[1] <= hi[1]).then_some(Self { lo, hi })
     }
 
     pub fn at(place: [f64; 2]) -> Self {

@@ -51,7 +51,8 @@ fn area_of(flight: &Flight) -> Option<Area> {
 
 impl Default for Robot {
     fn default() -> Self {
-        Self { reach: None, ..Self::of(&Options::new(1.0)) }
+        let Options { start, max_slope, max_step, robot_height, .. } = Options::new(1.0);
+        Self { start, max_slope, max_step, robot_height, reach: None }
     }
 }
 

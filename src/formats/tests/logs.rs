@@ -74,8 +74,8 @@ fn shared_flags_that_are_for_another_file_are_only_listed() {
 #[test]
 fn a_tables_ground_points_need_no_heights_and_ignore_times() {
     let points = |text| match ground_points(text, &mut Warnings::default()).unwrap() {
-        GroundPoints::Metres(points) => (false, points),
-        GroundPoints::Degrees(points) => (true, points),
+        GroundPoints::Metres(points, _) => (false, points),
+        GroundPoints::Degrees(points, _) => (true, points),
     };
     for table in
         ["x,y\n1,2\n30,4", "1 2\n30 4", "t;y;x;z\n9;2;1;\n0;4;30;7", "north,east\n2,1\n4,30"]
