@@ -88,6 +88,10 @@ pub struct Hints {
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(crate) ground: Ground,
 
+    /// Whether the site surely has terrain, so that a take-off from over or under z = 0 is no surprise.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) is_uneven: bool,
+
     /// Who flies a mission.
     #[cfg_attr(feature = "cli", command(flatten))]
     pub firmware: FirmwareHints,

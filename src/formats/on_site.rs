@@ -16,7 +16,8 @@ impl Hints {
     /// The hints for a flight that [`settle`] is to be called for, once these files are read.
     pub(crate) fn before(&self, files: &SiteFiles) -> Self {
         let ground = if files.may_have_terrain() { Ground::Awaited } else { Ground::Level };
-        Self { ground, ..self.clone() }
+        let is_uneven = files.terrain.is_some() || files.cloud.is_some();
+        Self { ground, is_uneven, ..self.clone() }
     }
 
     /// The hints for a flight on a site that is known.

@@ -1,5 +1,7 @@
 //! Missions over terrain.
 
+use tethered_pursuer::files::{Hints, SiteFiles, read_flight_and_site};
+
 use super::*;
 
 /// The ground falls by 0.1 eastwards, but for a ridge 20 m high across x = 100.
@@ -74,4 +76,26 @@ fn a_leg_into_the_ground_or_an_item_off_the_model_is_refused() {
     let slowed =
         plan(&format!("retime --max-speed 2 --mission {}", scratch.path("slow")), 10, 200.0);
     assert!(slowed.rows().top() > 17.0);
+}
+
+#[test]
+fn the_library_reads_a_dji_wayline_over_the_terrain() {
+    let placemark = |east: f64| {
+        let [lat, lon] = degrees(east, 0.0);
+        let point = format!("<Point><coordinates>{lon},{lat}</coordinates></Point>");
+        format!("<Placemark>{point}<wpml:executeHeight>15</wpml:executeHeight></Placemark>")
+    };
+    let wayline = format!(
+        "<kml xmlns:wpml=\"http://www.dji.com/wpmz/1.0.2\"><Document><Folder>\
+         <wpml:executeHeightMode>realTimeFollowSurface</wpml:executeHeightMode>\
+         <wpml:autoFlightSpeed>5</wpml:autoFlightSpeed>{}{}</Folder></Document></kml>",
+        placemark(0.0),
+        placemark(200.0)
+    );
+    let (scratch, mut files) = (Scratch::new(), SiteFiles::default());
+    files.terrain = Some(model(&scratch).into());
+    let file = scratch.file("waylines.wpml", wayline);
+    let (reading, site) = read_flight_and_site(file, &Hints::default(), &files).unwrap();
+    assert!(reading.flight.rows().len() >= 5 && site.notes[0].contains("an elevation model"));
+    assert!(reading.flight.rows().all(|[_, x, _, z]| (z - ground(x) - 15.0).abs() < 0.01));
 }

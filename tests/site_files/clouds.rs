@@ -19,12 +19,15 @@ fn every_point_is_ground_or_in_a_block_and_no_block_is_far_from_a_point() {
     scan.face([1.0, 1.0, 3.0], [[3.0, 0.0, 1.5], [-1.0, 3.0, 0.5]]);
     let points = RTree::bulk_load(scan.points.clone());
     for resolution in [0.2, 0.6] {
-        let ground =
-            site_of(ply(&scan.points), &format!("--cloud-resolution {resolution}")).ground();
+        let ran = site_of(ply(&scan.points), &format!("--cloud-resolution {resolution}"));
+        let (told, ground, mut buried) = (ran.err.clone(), ran.ground(), 0);
         for &[x, y, z] in &scan.points {
-            let is_ground = ground.at([x, y]).is_some_and(|height| (z - height).abs() <= 0.1001);
-            assert!(is_ground || ground.is_blocked([x, y, z]), "{x} {y} {z}");
+            let height = ground.at([x, y]).map_or(f64::INFINITY, |ground| z - ground);
+            assert!(height <= 0.1001 || ground.is_blocked([x, y, z]), "{x} {y} {z}");
+            buried += usize::from(height < -0.1);
         }
+        // The wall's foot is in the slope.
+        assert!(buried < 50 && told.contains(&format!(", {buried} under it")), "{buried}: {told}");
         for block in &ground.blocks {
             let (lo, hi) = (block.lower(), block.upper());
             for n in 0..27 {
@@ -63,8 +66,15 @@ fn a_raised_deck_is_the_ground_of_a_robot_that_starts_on_it() {
     assert_near(deck.at([3.0, 7.0]).unwrap(), 3.0, 0.03);
     assert!(deck.at([0.0, 0.0]).is_none() && deck.gap([0.0; 3]) < 0.1);
 
-    // A flight that only starts over a roof does not put the robot on it.
+    // Where the floor shows under a deck, the drone tells which is meant.
     let scratch = Scratch::new();
+    let mut open = Scan::new(3, 0.15);
+    open.level([-9.0, -9.0, 9.0, 9.0], 0.0).level([2.0, 2.0, 8.0, 8.0], 3.0);
+    let flight = scratch.file("flight.csv", "t,x,y,z\n0,5,5,3\n20,5,5,20\n");
+    let deck = site_of(ply(&open.points), &format!("--flight {flight}")).says("another storey");
+    assert_near(deck.ground().at([3.0, 7.0]).unwrap(), 3.0, 0.03);
+
+    // A flight that only starts over a roof does not put the robot on it.
     let flight = scratch.file("flight.csv", "t,x,y,z\n0,5,5,20\n20,0,0,20\n");
     let yard = site_of(ply(&scan.points), &format!("--flight {flight}")).ground();
     assert_near(yard.at([0.0, 0.0]).unwrap(), 0.0, 0.03);

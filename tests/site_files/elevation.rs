@@ -207,6 +207,17 @@ fn a_flight_is_warned_of_unknown_ground_and_of_starting_under_the_ground() {
 }
 
 #[test]
+fn a_take_off_from_low_ground_is_not_taken_for_a_wrong_zero() {
+    let scratch = Scratch::new();
+    let flight = scratch.file("flight.csv", "t,x,y,z\n0,0,0,-2\n9,0,0,9\n20,5,0,9\n");
+    let plan = format!("plan {flight} --tether-length 30");
+    pursuer(&plan).says("--ground-z");
+    let ran =
+        pursuer(&format!("{plan} --terrain {}", scratch.file("pit.asc", asc(9, |_, _| -2.0))));
+    assert!(!ran.done().err.contains("warning"));
+}
+
+#[test]
 fn no_option_is_passed_over() {
     let scratch = Scratch::new();
     let model = scratch.file("model.asc", asc(3, |_, _| 0.0));

@@ -42,7 +42,11 @@ fn every_model_has_its_heights_at_their_places() {
                 continue;
             }
             let flight = scratch.file("flight.csv", "t,x,y,z\n0,0,0,50\n1,0,0,50\n");
-            let flags = format!("--tether-length 1 --origin {},{}", place[0], place[1]);
+            let mut flags = format!("--tether-length 1 --origin {},{}", place[0], place[1]);
+            if facts["crs"] == "EPSG:2948" {
+                // NAD83 is taken as WGS 84 here, and PROJ, which gave the facts, shifts it by this much.
+                flags += " --site-offset 0.024,1.115,0";
+            }
             let ran = pursuer(&format!("plan {flight} --terrain {file} {flags}"));
             assert_near(after(&ran.err, "altitude of")[0], height, 0.02);
         }
@@ -101,16 +105,22 @@ fn every_cloud_has_its_points_and_its_bounds() {
 #[test]
 #[ignore = "needs the real terrain, in REFERENCE_DATA"]
 fn a_surveys_ground_is_at_the_heights_of_its_class_2() {
-    for (file, facts) in facts("cloud").into_iter().filter(|(_, facts)| facts["crs"] != "none") {
+    // How far each grid's north is east of true north, in degrees: its cone's constant times the longitude
+    // from its meridian.
+    let turns = [0.7256 * 0.8737, 0.6978 * -2.5712, 0.6627 * 2.9374_f64];
+    let surveys = facts("cloud").into_iter().filter(|(_, facts)| facts["crs"] != "none");
+    for ((file, facts), turn) in surveys.zip(turns) {
         let ran = pursuer(&format!("site {file}"));
         let (datum, bounds) = (after(&ran.err, "altitude of")[0], numbers(&facts["bounds"]));
         let (unit, ground) =
             (if facts["crs"].contains("foot") { 0.3048 } else { 1.0 }, ran.ground());
         for sample in facts["heights"].split(';').map(numbers) {
-            // The site is about the file's middle. Its grid is turned a little, and the ground is nearly level.
-            let place = [0, 1].map(|axis| {
+            // The site is about the file's middle.
+            let [x, y] = [0, 1].map(|axis| {
                 (sample[axis] - bounds[2 * axis].midpoint(bounds[2 * axis + 1])) * unit
             });
+            let (sin, cos) = turn.to_radians().sin_cos();
+            let place = [x * cos + y * sin, y * cos - x * sin];
             assert_near(ground.at(place).unwrap() + datum, sample[sample.len() - 1] * unit, 0.15);
         }
     }

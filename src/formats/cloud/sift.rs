@@ -15,6 +15,8 @@ use crate::text::counted;
 
 /// No scan is sparser than this, in metres. Points that are further apart are separate things.
 const MAX_SPACING: f32 = 5.0;
+/// Points that are this many metres under the ground are not its own roughness.
+const STOREY: f32 = 2.0;
 
 /// What a cloud's format says of its points.
 #[derive(Clone, Copy, Default)]
@@ -40,11 +42,19 @@ pub(super) fn sift(
 
     let mut buried = 0;
     let ground = if let Some((sheet, basis)) = found {
+        let mut deep = 0;
         points.retain(|point| {
             let clearance = sheet.clearance(&point.at);
             buried += usize::from(clearance < -step);
+            deep += usize::from(clearance < -STOREY);
             clearance > step || clearance.is_nan()
         });
+        if deep > 0 {
+            survey.warnings.push(format!(
+                "over {STOREY} m under the ground, as on another storey, and so taken as solid earth: {}",
+                counted(deep, "point")
+            ));
+        }
         let as_read = terrain(&sheet, origin)?;
         let at_home = as_read.height_at([0.0; 2]);
         let datum = placing.datum(at_home, || Ok(as_read.clone()), request, survey)?;

@@ -218,7 +218,7 @@ pub(in crate::formats) fn stand_on_ground(
     let recorded = found.provenance == Provenance::Recording;
     let under = first < -LEVEL && (from_lowest || recorded && highest - first > LIFT_OFF);
     let over = first > 2.0 * LEVEL && recorded && takes_off_and_lands(vertices, LEVEL);
-    if ground_z.is_none() && (under || over) {
+    if ground_z.is_none() && !hints.is_uneven && (under || over) {
         warnings.add_each(format!(
             "the flight takes off from z = {first:.2} m, and the ground is taken as z = 0; if the \
              robot drives at the height of that take-off, give --ground-z {first:.2}"

@@ -25,7 +25,7 @@ const IN_NUMBERS: u16 = 34736;
 const USER_DEFINED: u16 = 32767;
 
 /// PROJ's names for GeoTIFF's methods of projection.
-const METHODS: [(u16, &str); 9] = [
+const METHODS: [(u16, &str); 11] = [
     (1, "tmerc"),
     (7, "merc"),
     (8, "lcc"),
@@ -33,14 +33,16 @@ const METHODS: [(u16, &str); 9] = [
     (10, "laea"),
     (11, "aea"),
     (14, "stere"),
+    (15, "stere"),
     (16, "sterea"),
     (17, "eqc"),
+    (18, "cass"),
 ];
 /// PROJ's parameters, each with the keys that may give it.
 const PARAMETERS: [(&str, &[u16]); 7] = [
     ("lat_1", &[3078]),
     ("lat_2", &[3079]),
-    ("lon_0", &[3084, 3080, 3088]),
+    ("lon_0", &[3084, 3080, 3088, 3095]),
     ("lat_0", &[3085, 3081, 3089]),
     ("x_0", &[3086, 3082, 3090]),
     ("y_0", &[3087, 3083, 3091]),
@@ -156,6 +158,8 @@ impl GeoKeys {
             words += &match (parameter, method) {
                 ("x_0" | "y_0", _) => format!(" +{parameter}={}", value * unit),
                 ("lat_1", 7 | 17) => format!(" +lat_ts={value}"),
+                // About a pole, this is the latitude at which the scale is true.
+                ("lat_0", 15) => format!(" +lat_0={} +lat_ts={value}", 90f64.copysign(value)),
                 // A cone with one standard parallel has it at its origin.
                 ("lat_0", 9) => format!(" +lat_0={value} +lat_1={value}"),
                 _ => format!(" +{parameter}={value}"),

@@ -127,7 +127,9 @@ impl Unpacked {
     pub fn system(&self, own: Result<System, String>) -> Result<System, String> {
         match (own, &self.projection) {
             (Ok(System { crs: None, .. }) | Err(_), Some(text)) => {
-                System::from_text(text).map_err(|why| format!("by its .prj file, {why}"))
+                System::from_text(text).map_err(|why| {
+                    format!("by its .prj file, which may also hold just EPSG:CODE, {why}")
+                })
             }
             (own, _) => own,
         }

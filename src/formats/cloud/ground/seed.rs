@@ -17,8 +17,8 @@ const FLOOR_SHARE: f32 = 0.1;
 const SAME_LEVEL: f32 = 0.6;
 /// How far from a place its surface is sought, in metres. A scanner does not see the ground at its feet.
 const NEAR: f32 = 3.0;
-/// A height that is under any cloud, so that the nearest level to it is the lowest.
-const UNDER_ALL: f32 = -20_000.0;
+/// Of several storeys, one within this many metres of z = 0 is the robot's. Otherwise it is the lowest.
+const AT_ZERO: f32 = 0.3;
 
 /// What is known of where the robot stands, from the cloud's origin.
 #[derive(Clone, Copy)]
@@ -42,11 +42,17 @@ pub(super) fn choose(levels: &Levels, stand: &Stand) -> Option<usize> {
 
     let [x, y] = stand.place;
     let overhead = stand.drone.filter(|drone| (drone[0] - x).hypot(drone[1] - y) <= NEAR);
-    // No tether passes through a deck, so a drone that is overhead settles which level is meant.
-    let meant = overhead.map(|[.., z]| z).or(stand.zero).unwrap_or(UNDER_ALL);
     let here = columns_near(levels, stand.place).into_iter().find_map(|column| {
-        let fit = levels.in_column(column).filter(|&it| area(it) >= LEAST_AREA && under_drone(it));
-        fit.min_by(|&a, &b| (height(a) - meant).abs().total_cmp(&(height(b) - meant).abs()))
+        let mut fit =
+            levels.in_column(column).filter(|&it| area(it) >= LEAST_AREA && under_drone(it));
+        let is_at_zero =
+            |&level: &usize| stand.zero.is_some_and(|z| (height(level) - z).abs() <= AT_ZERO);
+        // No tether passes through a deck, so a drone that is overhead settles which level is meant.
+        if overhead.is_some() {
+            fit.next_back()
+        } else {
+            fit.clone().find(is_at_zero).or(fit.next())
+        }
     });
     let is_rested_on =
         |level: usize| overhead.is_some_and(|[.., z]| z - height(level) <= SAME_LEVEL);
