@@ -30,7 +30,8 @@ ROBOT = ["--tether-length", "50", "--ground", "plane", "--anchor-height", "0.5",
 
 
 def hills(x: Array, y: Array) -> Array:
-    return 300 + 3 * np.sin(x / 60) + 2 * np.cos(y / 45)
+    heights: Array = 300 + 3 * np.sin(x / 60) + 2 * np.cos(y / 45)
+    return heights
 
 
 def write_town(path: Path, count: int) -> None:

@@ -42,7 +42,9 @@ fn every_model_has_its_heights_at_their_places() {
                 continue;
             }
             let flight = scratch.file("flight.csv", "t,x,y,z\n0,0,0,50\n1,0,0,50\n");
-            let mut flags = format!("--tether-length 1 --origin {},{}", place[0], place[1]);
+            let [lat, lon] =
+                if facts["crs"] == "EPSG:4326" { [1, 0] } else { [0, 1] }.map(|at| place[at]);
+            let mut flags = format!("--tether-length 1 --origin {lat},{lon}");
             if facts["crs"] == "EPSG:2948" {
                 // NAD83 is taken as WGS 84 here, and PROJ, which gave the facts, shifts it by this much.
                 flags += " --site-offset 0.024,1.115,0";
