@@ -27,6 +27,7 @@ pub(crate) mod replan;
 pub(crate) mod replay;
 pub(crate) mod robot;
 pub(crate) mod robot_fix;
+pub(crate) mod route_job;
 pub(crate) mod settings;
 pub(crate) mod simulation;
 pub(crate) mod site_job;

@@ -1,12 +1,16 @@
-//! Puts a site together from its files, a map and a road, which may each be in a frame of its own.
+//! Puts a site together from its files, a map, a cloud and a road, which may each be in a frame of its own.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use nalgebra::{Isometry3, Point2, Vector3};
+use nalgebra::{Isometry3, Point2, Point3, Vector3};
 
+use crate::formats::cloud::from_points;
+use crate::formats::cloud::rules::CloudRules;
 use crate::formats::poses::Poses;
 use crate::formats::site::grid::{self, FREE, Grid, MapRules};
+use crate::formats::site::standing::stood;
+use crate::formats::survey::request::{Robot, Survey};
 use crate::model::site::{Obstacle, Road, Site};
 
 /// An occupancy grid, as `nav_msgs/OccupancyGrid` has it.
@@ -20,6 +24,29 @@ pub(crate) struct Map {
     pub resolution: f64,
     /// Where its first cell's outer corner is.
     pub origin: Isometry3<f64>,
+}
+
+/// The points of a `sensor_msgs/PointCloud2`.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Scan {
+    /// Empty if it names none.
+    pub frame: String,
+    pub points: Vec<[f64; 3]>,
+}
+
+/// How what comes on the topics is made a site.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SiteRules {
+    pub obstacle_height: Option<f64>,
+    pub map: MapRules,
+    pub cloud: CloudRules,
+}
+
+/// How much a remark on the site matters.
+#[derive(Clone, Copy)]
+pub(crate) enum Remark {
+    Note,
+    Warning,
 }
 
 /// A disc in a map's frame that the robot has stood on, and that is therefore not unknown.
@@ -50,21 +77,46 @@ impl Map {
 /// The work of building the site once. It may take a second, so the machine hands it out like a solve.
 pub(crate) struct SiteJob {
     pub files: Option<Site>,
-    pub obstacle_height: Option<f64>,
-    pub rules: MapRules,
+    pub rules: SiteRules,
+    /// For a cloud's ground.
+    pub robot: Robot,
     pub trodden: Vec<Trodden>,
     /// Each with its transform into the working frame.
     pub map: Option<(Arc<Map>, Isometry3<f64>)>,
+    pub cloud: Option<(Arc<Scan>, Isometry3<f64>)>,
     pub road: Option<(Arc<Poses>, Isometry3<f64>)>,
 }
 
 impl SiteJob {
-    /// A map's obstacles are added to the files', and a road replaces theirs.
-    pub fn run(mut self) -> Result<Site, String> {
+    /// A map's obstacles are added to the files', and a road replaces theirs. A cloud gives the ground.
+    pub fn run(mut self, mut tell: impl FnMut(Remark, String)) -> Result<Site, String> {
         let mut site = self.files.take().unwrap_or_default();
+        if let Some((scan, transform)) = &self.cloud {
+            if site.terrain().is_some() || site.cloud().is_some() {
+                return Err("the cloud: the files have terrain or a cloud already; leave one of the two out".into());
+            }
+            let points = scan.points.iter().filter(|&&point| point != [0.0; 3]);
+            let points = points.map(|&point| (transform * Point3::from(point)).into());
+            let Survey { terrain, cloud, notes, warnings, .. } =
+                from_points(points, self.rules.cloud, self.robot, None)
+                    .map_err(|why| format!("the cloud: {why} (a flag is a parameter here)"))?;
+            notes.into_iter().for_each(|note| tell(Remark::Note, note));
+            warnings.into_iter().for_each(|warning| tell(Remark::Warning, warning));
+            site = terrain.into_iter().fold(site, Site::with_terrain);
+            site = cloud.into_iter().fold(site, Site::with_cloud);
+        }
         if let Some((map, transform)) = &self.map {
             let mapped = (self.obstacles_of(map, transform * map.origin))
                 .map_err(|why| format!("the map: {why}"))?;
+            // A map's heights are above the ground.
+            let mapped = match site.terrain() {
+                Some(terrain) => (mapped
+                    .into_iter()
+                    .map(|obstacle| stood(obstacle, Some(terrain), 0.0))
+                    .collect::<Result<_, _>>())
+                .map_err(|why| format!("the map: {why}"))?,
+                None => mapped,
+            };
             site = site.with_more(mapped).map_err(|why| format!("the map: {why}"))?;
         }
         if let Some((poses, transform)) = self.road {
@@ -89,7 +141,7 @@ impl SiteJob {
         let (&Map { width, height, resolution, .. }, along) = (map, origin * Vector3::x());
         let (yaw, origin) = (along.y.atan2(along.x), origin.translation.vector.xy().into());
         let grid =
-            Grid { cells: &cells, width, height, resolution, origin, yaw, rules: self.rules };
-        grid::obstacles(&grid, self.obstacle_height).map_err(|error| error.to_string())
+            Grid { cells: &cells, width, height, resolution, origin, yaw, rules: self.rules.map };
+        grid::obstacles(&grid, self.rules.obstacle_height).map_err(|error| error.to_string())
     }
 }

@@ -14,6 +14,7 @@ pub(crate) mod retime;
 pub(crate) mod route;
 mod slack;
 pub(crate) mod solve;
+pub(crate) mod to_goal;
 
 #[cfg(test)]
 mod tests;

@@ -8,6 +8,7 @@ pub mod mavlink;
 mod odometry;
 pub mod planner;
 mod plans;
+mod scan;
 mod shell;
 pub mod sim;
 mod site;

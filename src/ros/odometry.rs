@@ -1,6 +1,7 @@
-//! Reads where a vehicle is from its messages.
+//! Reads where a vehicle is, or is to go, from its messages.
 
 use nalgebra::{Point3, Vector3};
+use r2r::WrappedTypesupport;
 use r2r::geometry_msgs::msg::{Point, Pose, PoseStamped, Twist};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::Header;
@@ -40,16 +41,32 @@ pub(super) fn subscribe_to_drone(
     handle: impl Fn(Fix<Point3<f64>>) + Clone + Send + 'static,
 ) -> r2r::Result<()> {
     let clock = clock.clone();
-    let take = move |header: &Header, at: &Point| {
-        let position = Point3::new(at.x, at.y, at.z);
-        handle(fix(header, clock.now(), check_position(0, &position).ok().map(|()| position)));
-    };
+    let take = move |header: &Header, at: &Point| handle(place(header, clock.now(), at));
     let of_pose = take.clone();
     endpoints
         .samples("uav/pose", move |pose: PoseStamped| of_pose(&pose.header, &pose.pose.position))?;
     endpoints.samples(DRONE_TOPIC, move |odometry: Odometry| {
         take(&odometry.header, &odometry.pose.pose.position)
     })
+}
+
+/// Calls `handle` with each goal for the drone.
+pub(super) fn subscribe_to_goals(
+    endpoints: &mut Endpoints,
+    clock: &Clock,
+    handle: impl Fn(Fix<Point3<f64>>) + Clone + Send + 'static,
+) -> r2r::Result<()> {
+    let clock = clock.clone();
+    endpoints.every_message("uav/goal", "geometry_msgs/msg/PoseStamped", move |bytes| {
+        if let Ok(PoseStamped { header, pose }) = PoseStamped::from_serialized_bytes(bytes) {
+            handle(place(&header, clock.now(), &pose.position));
+        }
+    })
+}
+
+fn place(header: &Header, now: Option<i64>, at: &Point) -> Fix<Point3<f64>> {
+    let position = Point3::new(at.x, at.y, at.z);
+    fix(header, now, check_position(0, &position).ok().map(|()| position))
 }
 
 /// A message with no stamp is taken to be of `now`.

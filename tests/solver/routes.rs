@@ -67,7 +67,8 @@ fn through(points: &[[f64; 3]], site: Site) -> Case {
 /// A gate, a tunnel and a bridge in some order across the way east, and a flight through all three.
 fn passages(seed: u64) -> (Vec<[f64; 3]>, Site) {
     let mut rng = rng(seed);
-    let (mut points, mut obstacles, mut x) = (vec![[0.0_f64, 0.0, 3.0]], Vec::<Obstacle>::new(), 0.0);
+    let (mut points, mut obstacles, mut x) =
+        (vec![[0.0_f64, 0.0, 3.0]], Vec::<Obstacle>::new(), 0.0);
     for kind in (0..3).map(|index| (index + seed) % 3) {
         let [depth, width, height] = match kind {
             0 => [0.4, rng.random_range(2.2..4.0), rng.random_range(3.0..5.0)],

@@ -18,11 +18,12 @@ impl Machine {
         Some(frame_name(&self.settings.inputs.frame_id)).filter(|frame| !frame.is_empty())
     }
 
-    /// `frame_id`; or else the plan's frame, unless the robot already drives for a drone in another.
-    /// It is empty while nothing names one.
+    /// `frame_id`; or else the plan's frame, unless the robot already drives for a drone in another; or
+    /// else the first goal's. It is empty while nothing names one.
     pub(super) fn frame(&self) -> &str {
         let of_pursuit = self.pursuit.as_ref().map(|pursuit| pursuit.frame.as_str());
-        self.frame_id().or(of_pursuit).or(self.plan_frame()).unwrap_or_default()
+        let of_goal = self.routing.frame.as_deref();
+        self.frame_id().or(of_pursuit).or(self.plan_frame()).or(of_goal).unwrap_or_default()
     }
 
     /// Ends a pursuit that is in another frame than the machine now wants. The next pose starts a new one.

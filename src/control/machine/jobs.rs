@@ -80,8 +80,8 @@ impl Machine {
             same_flight: held.stage == Stage::Planned,
         };
         let optional = self.solves.need() == Some(Need::Improvement);
-        let [has_map, _] = self.sources.built_with;
-        let map_rules = has_map.then_some(self.sources.rules);
+        let [has_map, ..] = self.sources.built_with;
+        let map_rules = has_map.then_some(self.sources.rules.map);
         Ok(Job {
             flight,
             flight_start,

@@ -4,6 +4,7 @@
 //! [`Action::Solve`] a thread, or runs it at once, and brings back what it finds as an event.
 
 mod framing;
+mod goals;
 mod jobs;
 mod rejections;
 mod report;
@@ -26,6 +27,7 @@ use super::pursuit::Pursuit;
 use super::replan::margin_at_risk;
 use super::robot::RobotState;
 use super::robot_fix::RobotFix;
+use super::route_job::{Proposal, RouteJob};
 use super::settings::PlannerSettings;
 use super::site_job::SiteJob;
 use super::status::Lifecycle;
@@ -34,6 +36,7 @@ use super::tuning::{DISCOVERY, PATIENCE, PERIOD};
 use crate::model::flight::Flight;
 use crate::model::options::Options;
 use crate::model::track::Track;
+use crate::solver::cancel::Cancel;
 use rejections::Rejections;
 pub(crate) use solves::JobId;
 use solves::{Need, Solves};
@@ -54,6 +57,8 @@ pub(crate) enum Event {
     Site(SiteNews),
     Lifecycle(Lifecycle),
     Found(JobId, Finding),
+    Goal(Fix<Point3<f64>>),
+    Routed(Proposal),
     ClockJumpedBack,
 }
 
@@ -61,6 +66,9 @@ pub(crate) enum Action {
     Solve(JobId, Box<Job>),
     /// Run it, and bring back `SiteNews::Built`.
     BuildSite(Box<SiteJob>),
+    /// Run it, and bring back `Event::Routed`.
+    Route(Box<RouteJob>),
+    PublishRoute(Proposal),
     PublishSchedule(ScheduleUpdate),
     PublishMarkers(Box<View>),
     PublishTelemetry(Telemetry),
@@ -100,6 +108,18 @@ enum Stage {
     Answered,
     /// It has had a schedule.
     Planned,
+}
+
+/// The newest goal.
+#[derive(Default)]
+struct Routing {
+    /// Until its search starts.
+    goal: Option<Fix<Point3<f64>>>,
+    /// The frame that the first goal named.
+    frame: Option<String>,
+    cancel: Cancel,
+    /// What has become of it.
+    account: Option<String>,
 }
 
 /// What subscribers have been told.
@@ -147,6 +167,7 @@ pub(crate) struct Machine {
     rejections: Rejections,
     /// The frame of the drone's last pose, if that is named as a base's is.
     drone_in_base: Option<String>,
+    routing: Routing,
     actions: Vec<Action>,
 }
 
@@ -174,6 +195,7 @@ impl Machine {
             pursuit: None,
             rejections: Rejections::default(),
             drone_in_base: None,
+            routing: Routing::default(),
             actions: Vec::new(),
         }
     }
@@ -194,6 +216,8 @@ impl Machine {
                 Event::Site(news) => self.take_site_news(news),
                 Event::Lifecycle(lifecycle) => self.take_lifecycle(lifecycle),
                 Event::Found(job_id, finding) => self.take_finding(job_id, finding),
+                Event::Goal(goal) => self.take_goal(goal),
+                Event::Routed(proposal) => self.take_proposal(proposal),
                 Event::ClockJumpedBack => {
                     (self.robot, self.track, self.last_solve) = (None, None, 0);
                     (self.pursuit, self.rejections.last, self.last_check) = (None, None, 0);
@@ -210,6 +234,7 @@ impl Machine {
         }
         if let Some(now) = now.clock {
             self.step_pursuit(now);
+            self.start_route(now);
         }
         std::mem::take(&mut self.actions)
     }

@@ -215,6 +215,7 @@ impl Machine {
             ("rejected_poses", self.rejections.count.to_string()),
             ("last_rejection", self.rejections.last_fault().unwrap_or("none").into()),
             ("progress", self.course().map_or(0.0, |course| course.progress.pace().t).to_string()),
+            ("route", self.routing.account.as_deref().unwrap_or("none").into()),
         ]
     }
 

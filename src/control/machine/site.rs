@@ -1,4 +1,4 @@
-//! Keeps the machine's site up to date with its files, the map and the road.
+//! Keeps the machine's site up to date with its files, the map, the cloud and the road.
 //!
 //! No solve starts while the site is being put together, so none is blind to a map that has come.
 
@@ -10,16 +10,21 @@ use super::{Action, Machine};
 use crate::control::site_job::{SiteJob, Trodden};
 use crate::control::tuning::{CREEPING, TRACKING_ERROR};
 use crate::formats::poses::Poses;
+use crate::formats::site::grid::UNKNOWN;
+use crate::formats::survey::request::Robot;
 use crate::model::site::Site;
 
 impl Machine {
     pub(super) fn take_site_news(&mut self, news: SiteNews) {
         let sources = &mut self.sources;
         match news {
-            SiteNews::Files(files, height, rules) => {
-                sources.changed |= (&files, height, rules)
-                    != (&sources.files, sources.obstacle_height, sources.rules);
-                (sources.files, sources.obstacle_height, sources.rules) = (files, height, rules);
+            SiteNews::Files(files, rules) => {
+                sources.changed |= (&files, rules) != (&sources.files, sources.rules);
+                (sources.files, sources.rules) = (files, rules);
+            }
+            SiteNews::Cloud(cloud, stamp) => {
+                sources.changed |= cloud != sources.cloud;
+                (sources.cloud, sources.cloud_stamp) = (cloud, stamp);
             }
             SiteNews::Map(map, stamp) => {
                 sources.changed |= map != sources.map;
@@ -83,7 +88,7 @@ impl Machine {
         let centre = (to_map * Point3::from(place.coords.push(0.0))).xy();
         let is_here = |other: Point2<f64>| (other - centre).norm() < TRACKING_ERROR / 2.0;
         let sources = &self.sources;
-        if sources.looked_under.is_some_and(is_here) || !sources.rules.blocks(-1) {
+        if sources.looked_under.is_some_and(is_here) || !sources.rules.map.blocks(UNKNOWN) {
             return None;
         }
         let gap = options.robot_radius.max(options.clearance + options.rig().sweep());
@@ -103,6 +108,13 @@ impl Machine {
     /// Starts to build the site, if a source or the working frame has changed.
     pub(super) fn build_site(&mut self, now: i64) {
         self.tread(now);
+        // A cloud's ground is what the robot can drive to, from where it is.
+        let robot = Robot { reach: None, ..Robot::of(&self.settings.options) };
+        if matches!(self.sources.cloud, Ok(Some(_))) {
+            self.sources.changed |= robot != self.sources.robot
+                || self.sources.lacked_robot && self.robot(now).is_some();
+        }
+        self.sources.robot = robot;
         let (frame, sources) = (self.frame(), &self.sources);
         let built_in = match &sources.state {
             State::Building(_) => return,
@@ -115,21 +127,24 @@ impl Machine {
         let (is_in_another_frame, frame) =
             (built_in.is_some_and(|built_in| built_in != frame), frame.to_owned());
         if is_in_another_frame {
-            self.sources.built_with = [false; 2];
+            self.sources.built_with = [false; 3];
         }
         let sources = &self.sources;
-        let (map, road) = match (sources.map.clone(), sources.road.clone()) {
-            (Ok(None), Ok(None)) => {
-                (self.sources.changed, self.sources.built_with) = (false, [false; 2]);
-                return self.adopt(self.sources.files.clone(), None);
-            }
-            _ if frame.is_empty() && self.held.is_none() => return,
-            (Ok(map), Ok(road)) => (map, road),
-            (Err(why), _) | (_, Err(why)) => {
-                self.sources.changed = false;
-                return self.fail(why, frame, false);
-            }
-        };
+        let (map, road, cloud) =
+            match (sources.map.clone(), sources.road.clone(), sources.cloud.clone()) {
+                (Ok(None), Ok(None), Ok(None)) => {
+                    (self.sources.changed, self.sources.built_with) = (false, [false; 3]);
+                    return self.adopt(self.sources.files.clone(), None);
+                }
+                _ if frame.is_empty() && self.held.is_none() && self.routing.goal.is_none() => {
+                    return;
+                }
+                (Ok(map), Ok(road), Ok(cloud)) => (map, road, cloud),
+                (Err(why), ..) | (_, Err(why), _) | (.., Err(why)) => {
+                    self.sources.changed = false;
+                    return self.fail(why, frame, false);
+                }
+            };
         let transform = |what: &str, own: &str, stamp: i64| {
             let own = if own.is_empty() || frame.is_empty() { &frame } else { own };
             let stamp = if stamp == 0 { now } else { stamp.min(now) };
@@ -143,23 +158,28 @@ impl Machine {
         let road = road
             .map(|road| transform("road", &road.frame, road.header).map(|by| (road, by)))
             .transpose();
-        self.sources.changed = false;
-        match (map, road) {
-            (Ok(map), Ok(road)) => {
-                let (files, obstacle_height) =
-                    (self.sources.files.clone(), self.sources.obstacle_height);
-                (self.sources.state, self.sources.building_with) =
-                    (State::Building(frame), self.sources.wanted());
+        let cloud = cloud
+            .map(|cloud| {
+                transform("cloud", &cloud.frame, sources.cloud_stamp).map(|by| (cloud, by))
+            })
+            .transpose();
+        let place = self.robot(now).map(|robot| robot.position.into());
+        (self.sources.changed, self.sources.lacked_robot) = (false, place.is_none());
+        match (map, road, cloud) {
+            (Ok(map), Ok(road), Ok(cloud)) => {
+                let sources = &mut self.sources;
+                (sources.state, sources.building_with) = (State::Building(frame), sources.wanted());
                 self.actions.push(Action::BuildSite(Box::new(SiteJob {
-                    files,
-                    obstacle_height,
-                    rules: self.sources.rules,
-                    trodden: self.sources.trodden.clone(),
+                    files: sources.files.clone(),
+                    rules: sources.rules,
+                    robot: Robot { start: place.or(robot.start), ..robot },
+                    trodden: sources.trodden.clone(),
                     map,
+                    cloud,
                     road,
                 })));
             }
-            (Err(why), _) | (_, Err(why)) => self.fail(why, frame, true),
+            (Err(why), ..) | (_, Err(why), _) | (.., Err(why)) => self.fail(why, frame, true),
         }
     }
 

@@ -1,30 +1,36 @@
-//! What the site is put together from: its files, the map and the road.
+//! What the site is put together from: its files, the map, the cloud and the road.
 
 use std::sync::Arc;
 
 use nalgebra::Point2;
 
-use crate::control::site_job::{Map, Trodden};
+use crate::control::site_job::{Map, Scan, SiteRules, Trodden};
 use crate::formats::poses::Poses;
-use crate::formats::site::grid::MapRules;
+use crate::formats::survey::request::Robot;
 use crate::model::site::Site;
 
 /// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
 pub(super) type Received<T> = Result<Option<Arc<T>>, String>;
 
 pub(crate) enum SiteNews {
-    /// What the parameters' files hold, `obstacle_height`, and the rules for a map.
-    Files(Option<Site>, Option<f64>, MapRules),
-    /// With its stamp.
+    /// What the parameters' files hold, and their rules for the rest.
+    Files(Option<Site>, SiteRules),
+    /// Each with its stamp.
     Map(Received<Map>, i64),
+    Cloud(Received<Scan>, i64),
     Road(Received<Poses>),
     Built(Result<Site, String>),
 }
 
 pub(super) struct Sources {
     pub files: Option<Site>,
-    pub obstacle_height: Option<f64>,
-    pub rules: MapRules,
+    pub rules: SiteRules,
+    /// The robot as the parameters have it, which decides a cloud's ground.
+    pub robot: Robot,
+    pub cloud: Received<Scan>,
+    pub cloud_stamp: i64,
+    /// Whether the cloud's ground was found with no word of where the robot is.
+    pub lacked_robot: bool,
     pub map: Received<Map>,
     /// Where the robot has stood on unknown cells, and the last place at which that was looked for.
     pub trodden: Vec<Trodden>,
@@ -34,10 +40,10 @@ pub(super) struct Sources {
     /// Whether one has changed since the site was last built.
     pub changed: bool,
     pub state: State,
-    /// Whether the site that stands has a map in it, and a road from the topic.
-    pub built_with: [bool; 2],
+    /// Whether the site that stands has a map in it, a road and a cloud from the topics.
+    pub built_with: [bool; 3],
     /// The same for the site that is being built.
-    pub building_with: [bool; 2],
+    pub building_with: [bool; 3],
 }
 
 pub(super) enum State {
@@ -57,8 +63,11 @@ impl Sources {
         let state = State::Built(None);
         Self {
             files,
-            obstacle_height: None,
-            rules: MapRules::default(),
+            rules: SiteRules::default(),
+            robot: Robot::default(),
+            cloud: Ok(None),
+            cloud_stamp: 0,
+            lacked_robot: false,
             map: Ok(None),
             trodden: Vec::new(),
             looked_under: None,
@@ -66,8 +75,8 @@ impl Sources {
             road: Ok(None),
             changed: false,
             state,
-            built_with: [false; 2],
-            building_with: [false; 2],
+            built_with: [false; 3],
+            building_with: [false; 3],
         }
     }
 
@@ -80,9 +89,13 @@ impl Sources {
         if let State::Faulty { why, .. } = &self.state { Some(why) } else { None }
     }
 
-    /// Whether a map and a road have come, whether or not they are valid.
-    pub fn wanted(&self) -> [bool; 2] {
-        [!matches!(self.map, Ok(None)), !matches!(self.road, Ok(None))]
+    /// Whether a map, a road and a cloud have come, whether or not they are valid.
+    pub fn wanted(&self) -> [bool; 3] {
+        [
+            !matches!(self.map, Ok(None)),
+            !matches!(self.road, Ok(None)),
+            !matches!(self.cloud, Ok(None)),
+        ]
     }
 
     /// Whether the site that stands has all that is wanted. An older map serves while a newer is

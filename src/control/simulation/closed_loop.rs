@@ -147,14 +147,17 @@ impl ClosedLoop {
                 self.follower.take_schedule(Ok(schedule.clone()));
                 self.schedule = schedule;
             }
-            Action::BuildSite(job) => self.inbox.push(Event::Site(SiteNews::Built(job.run()))),
+            Action::BuildSite(job) => {
+                self.inbox.push(Event::Site(SiteNews::Built(job.run(|_, _| {}))))
+            }
             Action::PublishTelemetry(telemetry) => {
                 self.telemetry = telemetry;
                 if let Some(limit) = telemetry.speed_limit {
                     self.pass_on(limit);
                 }
             }
-            Action::PublishMarkers(_) | Action::Warn(_) => {}
+            Action::Route(job) => self.inbox.extend(job.run().map(Event::Routed)),
+            Action::PublishMarkers(_) | Action::PublishRoute(_) | Action::Warn(_) => {}
         }
     }
 }

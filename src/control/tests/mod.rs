@@ -10,6 +10,7 @@ mod scene;
 mod sites;
 mod status;
 mod table;
+mod terrain;
 mod watched;
 
 use super::robot::Chassis;

@@ -57,10 +57,6 @@ pub(super) fn read(path: &Path, rules: CloudRules, request: &Request) -> Result<
 
 /// The ground and the obstacles among points that are in the flight's frame. With a flight, only those within
 /// the robot's reach of it are kept.
-#[cfg_attr(
-    not(any(test, feature = "nodes")),
-    expect(dead_code, reason = "only a node has such points")
-)]
 pub(crate) fn from_points(
     points: impl IntoIterator<Item = [f64; 3]>,
     rules: CloudRules,

@@ -24,6 +24,12 @@ pub(crate) struct CloudRules {
     pub solid: CloudSolid,
 }
 
+impl Default for CloudRules {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
 impl CloudRules {
     pub const DEFAULT: Self = Self { resolution: 0.2, solid: CloudSolid::Auto };
     /// In metres. No scanner resolves less, and more is no map.

@@ -16,6 +16,7 @@ use crate::model::site::Obstacle;
 
 /// The value of a cell that is surely free. One that is surely occupied has 100, and an unknown one −1.
 pub(crate) const FREE: i8 = 0;
+pub(crate) const UNKNOWN: i8 = -1;
 /// The largest grid: 500 m square at 5 cm. It takes about 600 MB to read.
 const MAX_CELLS: usize = 100_000_000;
 /// The range of a cell's side, in metres.

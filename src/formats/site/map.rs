@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use image::{GenericImageView, ImageReader, Rgba};
 
 use super::footprints::assumed_top;
-use super::grid::{self, FREE, Grid, MapRules};
+use super::grid::{self, FREE, Grid, MapRules, UNKNOWN};
 use crate::formats::archive;
 use crate::formats::source::Source;
 use crate::formats::yaml::{self, Tree};
@@ -22,7 +22,6 @@ use crate::text::{counted, quoted};
 /// The grey with which map savers mark what is unknown.
 const UNKNOWN_GREY: [u8; 4] = [205, 205, 205, 255];
 const OCCUPIED: i8 = 100;
-const UNKNOWN: i8 = -1;
 
 /// The weights of red, green and blue in a grey, in 1024ths, as GraphicsMagick has Rec. 601.
 const LUMA: [usize; 3] = [306, 601, 117];

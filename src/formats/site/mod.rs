@@ -29,7 +29,7 @@ mod nested_tags;
 mod osm;
 mod outlines;
 mod roads;
-mod standing;
+pub(crate) mod standing;
 mod tags;
 mod tally;
 mod xml_features;

@@ -36,7 +36,7 @@ fn ground_under(obstacle: &Obstacle, terrain: &Terrain) -> [f64; 2] {
 
 /// An obstacle whose heights were above the ground, with values of z. It reaches from its bottom over the lowest
 /// ground under it to its top over the highest. With no terrain, the ground is at `level`.
-pub(super) fn stood(
+pub(crate) fn stood(
     obstacle: Obstacle,
     terrain: Option<&Terrain>,
     level: f64,

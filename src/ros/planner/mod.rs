@@ -19,9 +19,11 @@ use super::shell::{self, Shell, lifecycle};
 use super::{odometry, plans, site, tf};
 use crate::control::job::{Finding, Job};
 use crate::control::machine::{Action, Event, JobId, Machine, SiteNews};
-use crate::control::site_job::SiteJob;
+use crate::control::route_job::{Proposal, RouteJob};
+use crate::control::site_job::{Remark, SiteJob};
 use crate::control::status::Lifecycle;
 use crate::control::time::{Now, seconds_between};
+use crate::text::printable;
 use outputs::Outputs;
 use settings::Parameters;
 
@@ -42,6 +44,10 @@ pub fn main() -> ExitCode {
         let to_drone = events.clone();
         odometry::subscribe_to_drone(endpoints, &shell.clock, move |fix| {
             drop(to_drone.send(Event::Drone(fix)))
+        })?;
+        let to_goals = events.clone();
+        odometry::subscribe_to_goals(endpoints, &shell.clock, move |goal| {
+            drop(to_goals.send(Event::Goal(goal)))
         })?;
         let parameters = shell.settings.borrow().clone();
         for (topic, event) in
@@ -160,6 +166,10 @@ impl Node {
                     Action::Solve(job_id, job) => self.solve_on_a_thread(job_id, *job),
                     Action::PublishSchedule(update) => self.outputs.publish_schedule(&update),
                     Action::BuildSite(job) => self.build_site(*job),
+                    Action::Route(job) => self.route(*job),
+                    Action::PublishRoute(proposal) => {
+                        self.outputs.publish_route(&proposal, now.clock.unwrap_or(0))
+                    }
                     Action::PublishMarkers(view) => self.outputs.publish_markers(&view),
                     Action::PublishTelemetry(telemetry) => {
                         self.outputs.publish_telemetry(telemetry)
@@ -176,11 +186,28 @@ impl Node {
     fn build_site(&self, job: SiteJob) {
         let events = self.events.clone();
         tokio::task::spawn_blocking(move || {
-            let site = catch_unwind(AssertUnwindSafe(|| job.run()));
+            let tell = |remark, text: String| match remark {
+                Remark::Note => tracing::info!("the cloud: {}", printable(&text)),
+                Remark::Warning => tracing::warn!("the cloud: {}", printable(&text)),
+            };
+            let site = catch_unwind(AssertUnwindSafe(|| job.run(tell)));
             let site = site.unwrap_or_else(|_| {
-                Err("the site could not be made; please report this map".into())
+                Err("the site could not be made; please report this map or cloud".into())
             });
             drop(events.send(Event::Site(SiteNews::Built(site))));
+        });
+    }
+
+    fn route(&self, job: RouteJob) {
+        let (events, frame) = (self.events.clone(), job.frame.clone());
+        tokio::task::spawn_blocking(move || {
+            let failed =
+                |_| Some(Proposal::refused(frame, "the search failed; please report this goal"));
+            if let Some(proposal) =
+                catch_unwind(AssertUnwindSafe(|| job.run())).unwrap_or_else(failed)
+            {
+                drop(events.send(Event::Routed(proposal)));
+            }
         });
     }
 

@@ -8,14 +8,17 @@ use r2r::visualization_msgs::msg::MarkerArray;
 
 use crate::control::machine::View;
 use crate::control::outputs::{ScheduleUpdate, Telemetry};
-use crate::ros::markers;
+use crate::control::route_job::Proposal;
 use crate::ros::shell::{Endpoints, LATCHED, LoggedPublisher};
+use crate::ros::{convert, markers};
+use crate::text::printable;
 
 pub(super) struct Outputs {
     schedule: LoggedPublisher<MultiDOFJointTrajectory>,
     speed: LoggedPublisher<Float64>,
     path: LoggedPublisher<Path>,
     markers: LoggedPublisher<MarkerArray>,
+    route: LoggedPublisher<Path>,
     shows_site: bool,
     slack: LoggedPublisher<Float64>,
     speed_limit: LoggedPublisher<Float64>,
@@ -30,6 +33,7 @@ impl Outputs {
             speed: endpoints.publisher("ugv/speed", LATCHED)?,
             path: endpoints.publisher("ugv/path", LATCHED)?,
             markers: endpoints.publisher("ugv/markers", LATCHED)?,
+            route: endpoints.publisher("uav/route", LATCHED)?,
             shows_site: false,
             slack: endpoints.publisher("tether/slack", QosProfile::default())?,
             speed_limit: endpoints.publisher("uav/speed_limit", QosProfile::default())?,
@@ -44,6 +48,17 @@ impl Outputs {
         std::thread::yield_now();
         self.speed.send(&Float64 { data: update.speed });
         self.path.send(&path);
+    }
+
+    /// A route starts `now`. One that was refused has no poses.
+    pub fn publish_route(&self, Proposal { frame, flight, account }: &Proposal, now: i64) {
+        match flight {
+            Some(_) => tracing::info!("the route: {}", printable(account)),
+            None => tracing::warn!("the route: {}", printable(account)),
+        }
+        let vertices = flight.iter().flat_map(|flight| flight.vertices());
+        let poses = vertices.map(|vertex| (vertex.t, convert::pose(vertex.position, 0.0)));
+        self.route.send(&convert::path(now, frame, poses));
     }
 
     pub fn publish_markers(&mut self, view: &View) {

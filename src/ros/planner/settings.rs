@@ -11,7 +11,7 @@ use crate::control::settings::PlannerSettings;
 use crate::formats::site::{SiteFiles, UNUSED_ROAD, unused_fences};
 use crate::formats::{Provenance, Reading, read_path};
 use crate::model::home::Home;
-use crate::model::options::{Ground, NOT_NEGATIVE};
+use crate::model::options::{ANY, Ground, NOT_NEGATIVE};
 use crate::model::site::Site;
 use crate::ros::flight_file::{self, FileSettings};
 use crate::ros::shell::parameters::Kind::{Choice, Coordinates, Count, Flag, Number, Text};
@@ -97,6 +97,17 @@ impl Settings for Parameters {
             .optional(),
         ],
         &[
+            Spec::new(
+                "ceiling",
+                Number(ANY),
+                "The greatest z of a vertex that a route adds, in m.",
+            )
+            .optional(),
+            Spec::new(
+                "goal_tolerance",
+                Number(NOT_NEGATIVE),
+                "How far a goal that cannot be reached may be moved, in m.",
+            ),
             Spec::new("frame_id", Text, "The frame to work in; empty takes the plan's."),
             BASE_FRAME,
             Spec::new("uav_frame", Text, "The frame of the drone's poses, whatever they name.")
@@ -133,31 +144,19 @@ impl Settings for Parameters {
     }
 
     fn load(&mut self, earlier: Option<&Self>) -> Result<(), String> {
-        self.plan = match earlier.filter(|earlier| earlier.plan_source() == self.plan_source()) {
-            Some(earlier) => earlier.plan.clone(),
-            None => self
-                .plan_file
-                .as_deref()
-                .filter(|path| !path.is_empty())
-                .map(|path| self.read_plan(path.as_ref()))
-                .transpose()?,
-        };
+        // A mission may follow the site's terrain, and the site is read about the mission.
         let files = self.site_files();
-        if let Some(path) = self
-            .plan_file
-            .as_deref()
-            .filter(|_| earlier.is_none_or(|earlier| earlier.plan != self.plan))
-            && self.plan.as_ref().is_some_and(|plan| plan.0.provenance == Provenance::Mission)
-            && let Some(warning) = unused_fences(path.as_ref(), &files)
-        {
-            tracing::warn!("{}", printable(&warning));
+        match earlier.filter(|earlier| {
+            earlier.plan_source() == self.plan_source() && earlier.site_files() == files
+        }) {
+            Some(earlier) => (self.plan, self.site) = (earlier.plan.clone(), earlier.site.clone()),
+            None => {
+                let path = self.plan_file.as_deref().filter(|path| !path.is_empty()).map(Path::new);
+                let mut plan = path.map(|path| self.read_plan(path, &files)).transpose()?;
+                self.site = site::load(&files, plan.as_mut().as_mut_slice())?;
+                self.plan = plan.map(|reading| Loaded(Arc::new(reading)));
+            }
         }
-        self.site = match earlier
-            .filter(|earlier| earlier.site_files() == files && earlier.plan == self.plan)
-        {
-            Some(earlier) => earlier.site.clone(),
-            None => site::load(&files, self.plan.as_ref().map(|plan| &*plan.0))?,
-        };
         let idle_road = |settings: &Self| {
             let road = settings.site.as_ref().and_then(Site::road).cloned();
             road.filter(|_| settings.planner.options.ground != Ground::Road)
@@ -171,12 +170,11 @@ impl Settings for Parameters {
 
 impl Parameters {
     fn site_files(&self) -> SiteFiles {
-        self.site_settings.files(self.road.as_deref())
+        self.site_settings.files(self.road.as_deref(), &self.planner.options)
     }
 
     pub fn site_event(&self) -> Event {
-        let own = &self.site_settings;
-        Event::Site(SiteNews::Files(self.site.clone(), own.obstacle_height, own.map_rules()))
+        Event::Site(SiteNews::Files(self.site.clone(), self.site_settings.rules()))
     }
 
     /// All that decides the plan in `plan_file`.
@@ -186,19 +184,24 @@ impl Parameters {
 
     /// As on the plan's topics, `uav_speed` times only a flight that has no times of its own. To an
     /// autopilot that is named, it is the cruising speed.
-    fn read_plan(&self, path: &Path) -> Result<Loaded<Reading>, String> {
-        let at_speed = self.reading.hints(self.planner.options.uav_speed);
-        let own_times =
-            at_speed.firmware.given().is_none().then(|| read_path(path, &self.reading.hints(None)));
+    fn read_plan(&self, path: &Path, files: &SiteFiles) -> Result<Reading, String> {
+        let hints = |uav_speed| self.reading.hints(uav_speed).before(files);
+        let at_speed = hints(self.planner.options.uav_speed);
+        let own_times = at_speed.firmware.given().is_none().then(|| read_path(path, &hints(None)));
         let mut reading =
             (own_times.and_then(Result::ok).map_or_else(|| read_path(path, &at_speed), Ok))
                 .map_err(|error| format!("`plan_file`: {}", flight_file::explain(path, &error)))?;
+        if reading.provenance == Provenance::Mission
+            && let Some(warning) = unused_fences(path, files)
+        {
+            tracing::warn!("{}", printable(&warning));
+        }
         if let Some(origin) = self.site_settings.origin {
             (Home::new(origin, 0.0).and_then(|home| reading.move_to(home)))
                 .map_err(|why| format!("`plan_file` cannot be laid out about `origin`: {why}"))?;
         }
         flight_file::log_warnings(&reading);
-        Ok(Loaded(Arc::new(reading)))
+        Ok(reading)
     }
 
     /// The plan in `plan_file`, or its cancellation, if that is news since the `earlier` parameters.

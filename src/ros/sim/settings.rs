@@ -259,13 +259,15 @@ impl SimSettings {
 
     fn read_files(&self) -> Result<Files, String> {
         let plan = Some(Path::new(&self.scene.flight)).filter(|_| !self.scene.flight.is_empty());
+        let options = Options { start: self.scene.start, ..self.options() };
+        let files = self.site_settings.files(self.scene.road.as_deref(), &options);
+        let hints = |uav_speed| self.reading.hints(uav_speed).before(&files);
         let read = |path, uav_speed| {
-            read_path(path, &self.reading.hints(uav_speed))
-                .map_err(|error| flight_file::explain(path, &error))
+            read_path(path, &hints(uav_speed)).map_err(|error| flight_file::explain(path, &error))
         };
-        let readings = match (plan, self.scene.uav_log.as_deref().map(Path::new)) {
+        let mut readings = match (plan, self.scene.uav_log.as_deref().map(Path::new)) {
             (Some(plan), Some(log)) => {
-                let lined_up = line_up(plan, log, &self.reading.hints(self.scene.uav_speed));
+                let lined_up = line_up(plan, log, &hints(self.scene.uav_speed));
                 let LinedUp { plan, flown, .. } =
                     lined_up.map_err(|(path, error)| flight_file::explain(path, &error))?;
                 [Some(plan), Some(flown)]
@@ -276,10 +278,7 @@ impl SimSettings {
             ],
         };
         readings.iter().flatten().for_each(flight_file::log_warnings);
-        let site = site::load(
-            &self.site_settings.files(self.scene.road.as_deref()),
-            readings.iter().flatten().next(),
-        )?;
+        let site = site::load(&files, &mut Vec::from_iter(readings.iter_mut().flatten()))?;
         let [flight, log] = readings.map(|reading| reading.map(|reading| Arc::new(reading.flight)));
         match flight.as_ref().map(|flight| flight.peak_speed()) {
             Some(speed) if speed > MAX_DRONE_SPEED => Err(format!(
