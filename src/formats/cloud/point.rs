@@ -51,14 +51,14 @@ impl Grid {
     /// A point's place in cells from the corner.
     #[inline]
     pub fn shares(&self, at: &[f32; 3]) -> [f32; 2] {
-        [0, 1].map(|axis| (at[axis] - self.corner[axis]) / self.cell)
+        [(at[0] - self.corner[0]) / self.cell, (at[1] - self.corner[1]) / self.cell]
     }
 
     /// A point's cell. One that is outside gets the nearest.
     #[inline]
     pub fn cell_of(&self, at: &[f32; 3]) -> [usize; 2] {
-        let shares = self.shares(at);
-        [0, 1].map(|axis| (shares[axis] as u32 as usize).min(self.size[axis] - 1))
+        let ([u, v], [columns, rows]) = (self.shares(at), self.size);
+        [(u as u32 as usize).min(columns - 1), (v as u32 as usize).min(rows - 1)]
     }
 
     /// The number of a point's cell, row by row.

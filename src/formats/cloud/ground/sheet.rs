@@ -113,14 +113,16 @@ impl Sheet {
     #[inline]
     pub(super) fn corners(&self, [i, j]: [usize; 2]) -> [usize; 4] {
         let stride = self.grid.size[0] + 1;
-        [0, 1, stride, stride + 1].map(|offset| j * stride + i + offset)
+        let first = j * stride + i;
+        [first, first + 1, first + stride, first + stride + 1]
     }
 
     /// The corners about a point with their weights, and how far it is above them.
     #[inline]
     fn misfit(&self, at: &[f32; 3]) -> ([(usize, f32); 4], f32) {
         let (cell, shares) = (self.grid.cell_of(at), self.grid.shares(at));
-        let [u, v] = [0, 1].map(|axis| (shares[axis] - cell[axis] as u32 as f32).clamp(0.0, 1.0));
+        let within = |axis: usize| (shares[axis] - cell[axis] as u32 as f32).clamp(0.0, 1.0);
+        let (u, v) = (within(0), within(1));
         let [a, b, c, d] = self.corners(cell);
         let corners =
             [(a, (1.0 - u) * (1.0 - v)), (b, u * (1.0 - v)), (c, (1.0 - u) * v), (d, u * v)];
