@@ -5,7 +5,7 @@ use nalgebra::{Point2, Point3};
 use super::tuning::{GUARDED_SHARE, NOISE};
 use crate::model::limits::LEAST_GAP;
 use crate::model::problem::Problem;
-use crate::model::site::{Accuracy, Gap, Look, Surroundings};
+use crate::model::site::{Accuracy, Gap, Look, Relief, Surroundings};
 
 impl Problem {
     /// The part of the clearance that the guard keeps. None of the rig's sweep can be spared.
@@ -40,7 +40,7 @@ impl Problem {
     }
 
     /// How far the robot may be from here, up to `enough`, with the tether sure to keep `needed` from every
-    /// obstacle. The terrain is left out: it is close to every tether, and rises with the robot.
+    /// obstacle, and to rise faster than the terrain wherever it is outside the dock.
     pub(super) fn leeway(
         &self,
         robot: Point2<f64>,
@@ -52,6 +52,12 @@ impl Problem {
             surroundings: self.surroundings.as_ref().map(Surroundings::solids),
             ..self.clone()
         };
+        let relief = self.surroundings.as_ref().and_then(|site| site.relief.as_ref());
+        let enough = relief.map_or(enough, |Relief { terrain, dock_radius, .. }| {
+            let (steepest, height) =
+                (terrain.summary([robot; 2], enough).steepest(), self.rig.span(robot, drone).1);
+            enough.min((height / (2.0 * steepest)).max(*dock_radius))
+        });
         solids.tether_gap(robot, drone, enough + needed) - needed
     }
 

@@ -98,10 +98,13 @@ pub(crate) fn write_table(
         ("tether gap", record.tether_gap, "clearance", options.clearance),
         ("robot gap", record.robot_gap, "radius", options.robot_radius),
     ];
+    // A gap to the terrain or to a cloud is a bound, and may be less than the truth.
+    let is_rough = options.surroundings().is_some_and(|site| site.is_rough());
+    let what = if is_rough { "the site at least" } else { "an obstacle" };
     for (name, gap, wanted, size) in gaps.into_iter().filter(|(_, gap, ..)| gap.value.is_finite()) {
         writeln!(
             out,
-            "{name:12}{:.2} m from an obstacle, at t = {:.1} s ({wanted}: {size} m)",
+            "{name:12}{:.2} m from {what}, at t = {:.1} s ({wanted}: {size} m)",
             gap.value, gap.t
         )?;
     }

@@ -26,7 +26,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Option<Scan>, i64), String> {
             FLOAT32 => 4,
             FLOAT64 => 8,
             other => {
-                return Err(format!("its field {name} is of type {other}; give FLOAT32 or FLOAT64"));
+                return Err(format!(
+                    "its field {name} is of type {other}; give FLOAT32 or FLOAT64"
+                ));
             }
         };
         let bytes = field.offset as usize..field.offset as usize + size;

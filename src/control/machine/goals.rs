@@ -64,7 +64,9 @@ impl Machine {
             // A drone that has never been seen stands on the robot.
             (None, Some(start)) => options.rig().anchor(start.into()),
             (None, None) => {
-                return Err("neither vehicle has been seen; publish ugv/odom, or set `start`".into());
+                return Err(
+                    "neither vehicle has been seen; publish ugv/odom, or set `start`".into()
+                );
             }
         };
         Ok(RouteJob {

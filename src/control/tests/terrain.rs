@@ -32,8 +32,8 @@ fn sortie() -> Flight {
         [0.0, 0.0, 9.0],
         [30.0, 13.0, 9.0],
         [90.0, 13.0, 11.0],
-        [20.0, -6.0, 8.0],
-        [20.0, -6.0, 0.1],
+        [20.0, -2.0, 8.0],
+        [20.0, -2.0, 0.1],
     ];
     Flight::at_speed(places.map(|[x, y, up]| [x, y, up + ground(Point2::new(x, y))]), 0.8).unwrap()
 }
@@ -79,6 +79,7 @@ fn assert_finishes(scene: &mut Scene) {
         );
     }
     let record = scene.holds().rig.world.record;
+    assert!(scene.rig.solves == 0 || scene.rig.machine.status().state != "refused");
     println!(
         "slack {:.2} m, {:.2} m above the ground",
         record.slack.value, record.tether_gap.value

@@ -111,8 +111,6 @@ impl Spec {
     /// YAML does not take for a number or a list of one type, such as `1e6` and `[0, 0, 20.5, 0]`.
     fn decode(&self, value: Value) -> Value {
         match (self.kind, value) {
-            // YAML takes a choice that is spelt true or false for a flag.
-            (Kind::Choice(_), Value::Bool(flag)) => flag.to_string().into(),
             (Kind::Text | Kind::Choice(_), value) => value,
             (_, Value::String(text)) => match rcl_yaml::single(&text) {
                 // An empty string is more likely a slip than a wish to unset.
@@ -135,6 +133,10 @@ impl Spec {
         let admitted = match (self.kind, &value) {
             _ if unset && self.optional => Some(Value::Null),
             (Kind::Flag, Value::Bool(_)) | (Kind::Text, Value::String(_)) => Some(value.clone()),
+            // YAML takes a choice that is spelt true or false for a flag.
+            (Kind::Choice(choices), Value::Bool(flag)) => Some(flag.to_string())
+                .filter(|text| choices.contains(&text.as_str()))
+                .map(Value::from),
             (Kind::Choice(choices), Value::String(text)) => {
                 choices.contains(&text.as_str()).then(|| value.clone())
             }
