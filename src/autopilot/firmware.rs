@@ -57,6 +57,17 @@ impl Firmware {
         }
     }
 
+    /// How far from a waypoint the drone may pass, in metres. An autopilot that is not named is taken to have
+    /// ArduCopter's default, which is PX4's too.
+    pub fn corner_radius(&self) -> Result<f64, ReadError> {
+        let defaults = Parameters::none(self.autopilot);
+        let mut values = self.parameters.as_ref().unwrap_or(&defaults).values();
+        Ok(match self.autopilot {
+            Autopilot::Px4 => px4::Settings::new(&mut values, None)?.radius,
+            _ => ardupilot::settings::Settings::new(&mut values, None)?.radius,
+        })
+    }
+
     pub fn pilot(
         &self,
         mission: &Mission,

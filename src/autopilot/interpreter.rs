@@ -100,7 +100,7 @@ pub(super) fn fly_with(
 }
 
 /// Whether the way to an item keeps its height above the ground.
-fn follows_terrain(item: &Item, setup: &Setup) -> bool {
+pub(super) fn follows_terrain(item: &Item, setup: &Setup) -> bool {
     matches!(item.frame, 10 | 11) && item.action().has_position() && !setup.relative_altitudes
 }
 

@@ -18,7 +18,7 @@ use crate::model::read_error::ReadError;
 use crate::model::site::Terrain;
 
 /// A leg keeps this near to the ground's shape, in metres. A drone holds its height no better.
-const TOLERANCE: f64 = 0.1;
+pub(super) const TOLERANCE: f64 = 0.1;
 /// The most places at which the ground under one leg is taken.
 const MAX_PLACES: f64 = 1e5;
 

@@ -8,6 +8,7 @@ mod progress;
 mod read;
 mod replay;
 mod retime;
+mod route;
 mod site;
 mod site_flags;
 
@@ -25,6 +26,7 @@ Examples:
   pursuer read mission.waypoints --uav-speed 3
   pursuer check flight.csv schedule.json --tether-length 30
   pursuer retime survey.plan --tether-length 70 --max-speed 2 --mission slower.plan
+  pursuer route survey.plan --tether-length 70 --site site.json --mission routed.plan
   pursuer replay survey.plan flight.ulg --tether-length 70 --max-speed 5 --max-accel 2
   pursuer site export.geojson --flight survey.plan
 
@@ -43,6 +45,8 @@ enum Command {
     Check(check::Arguments),
     /// Slow the drone only where the robot cannot keep up, and print the new flight
     Retime(retime::Arguments),
+    /// Find the drone a way through its goals that can be followed, and print the new flight
+    Route(route::Arguments),
     /// Print a site as it is understood, as JSON: its obstacles and its road
     Site(site::Arguments),
     /// Run the nodes' decisions and a simulated base against a recorded flight
@@ -58,6 +62,7 @@ pub fn main() -> ExitCode {
         Command::Read(arguments) => read::run(arguments, &mut out),
         Command::Check(arguments) => check::run(arguments, &mut out),
         Command::Retime(arguments) => retime::run(arguments, &mut out),
+        Command::Route(arguments) => route::run(arguments, &mut out),
         Command::Site(arguments) => site::run(arguments, &mut out),
         Command::Replay(arguments) => replay::run(arguments, &mut out),
     };

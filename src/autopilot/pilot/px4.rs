@@ -33,7 +33,7 @@ pub(in crate::autopilot) struct Settings {
     jerk: f64,
     /// The share of the level acceleration that a turn may use.
     turn_share: f64,
-    radius: f64,
+    pub radius: f64,
     /// From arming to leaving the ground.
     spool_time: f64,
     take_off_speed: f64,

@@ -8,8 +8,10 @@
 //! the robot get ahead.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use crate::autopilot::slowing::{ItemSpeed, SpeedCaps};
+use crate::cli::failure::Failure;
 use crate::control::plan::from_setting_off;
 use crate::formats::mission::{Draft, MissionFile};
 use crate::model::error::PlanError;
@@ -35,12 +37,25 @@ const EASING_HALVINGS: usize = 4;
 /// A leg that lacks less than this share of the flight's duration lacks nothing.
 const ROUNDING: f64 = 1e-12;
 
-pub(super) enum Stop {
+pub(in crate::cli) enum Stop {
     Unreadable(ReadError),
     /// No slowing would help.
     Unplanned(PlanError),
     /// Speed commands cannot do it: where, why, and what would.
     TooFast(String),
+}
+
+impl Stop {
+    /// `file` is the mission's.
+    pub fn failure(self, file: &Path) -> Failure {
+        match self {
+            Self::Unreadable(error) => Failure::in_file(file, error),
+            Self::Unplanned(error) => Failure::unplanned(error),
+            Self::TooFast(why) => {
+                Failure::Refused(format!("speed commands cannot slow this mission enough: {why}"))
+            }
+        }
+    }
 }
 
 impl From<ReadError> for Stop {
@@ -53,7 +68,10 @@ impl From<ReadError> for Stop {
 type Durations = BTreeMap<(usize, ItemSpeed), f64>;
 
 /// The caps that let the robot follow, and the mission with them.
-pub(super) fn slow(mission: &MissionFile, options: &Options) -> Result<(SpeedCaps, Draft), Stop> {
+pub(in crate::cli) fn slow(
+    mission: &MissionFile,
+    options: &Options,
+) -> Result<(SpeedCaps, Draft), Stop> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());

@@ -1,6 +1,6 @@
 //! `pursuer retime`: slows the drone only where the robot cannot keep up.
 
-mod mission;
+pub(super) mod mission;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,6 +16,9 @@ use crate::planning::advised;
 use crate::planning::retime::Legs;
 use crate::report::data;
 use crate::text::counted;
+
+pub(super) const NO_MISSION: &str =
+    "--mission needs a .plan or a waypoint file to write again; leave it out";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -74,8 +77,7 @@ fn retime_mission(
     let unreadable = |error| Failure::in_file(file, error);
     let text = formats::read_text(file).map_err(unreadable)?;
     if !MissionFile::is_one(&text) {
-        let why = "--mission needs a .plan or a waypoint file to write again; leave it out";
-        return Err(Failure::Usage(why.into()));
+        return Err(Failure::Usage(NO_MISSION.into()));
     }
     let mut reading = read_as_file(&text, &site.hints(hints)).map_err(unreadable)?;
     reading.warnings.iter().for_each(|warning| tell("warning", warning));
@@ -83,13 +85,7 @@ fn retime_mission(
     let mission = MissionFile::new(text, &hints.on(options.site.as_ref())).map_err(unreadable)?;
 
     let (caps, draft) = progress::during("retiming", |_| mission::slow(&mission, options))
-        .map_err(|stop| match stop {
-            mission::Stop::Unreadable(error) => unreadable(error),
-            mission::Stop::Unplanned(error) => Failure::unplanned(error),
-            mission::Stop::TooFast(why) => {
-                Failure::Refused(format!("speed commands cannot slow this mission enough: {why}"))
-            }
-        })?;
+        .map_err(|stop| stop.failure(file))?;
     // What is written has been read as any file is, and planned.
     let again = read_as_file(&draft.text, mission.hints()).map_err(unreadable)?;
     advised::plan(&again.flight, options, Legs::Whole, || {}).map_err(Failure::unplanned)?;

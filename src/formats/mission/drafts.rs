@@ -2,7 +2,7 @@
 //!
 //! The new text is read and flown like any other, so a [`Draft`]'s flight is what that file gives.
 
-use super::edits::edits;
+use super::edits::for_speeds;
 use super::{plan_file, setup, waypoint_file};
 use crate::autopilot::commands::Mission;
 use crate::autopilot::slowing::{DraftLeg, ItemSpeed, Slowing, SpeedCaps};
@@ -27,11 +27,11 @@ pub(crate) struct MissionFile {
     hints: Hints,
 }
 
-fn is_waypoint_file(text: &str) -> bool {
+pub(super) fn is_waypoint_file(text: &str) -> bool {
     !text.trim_start().starts_with('{') && text.lines().any(waypoint_file::is_header)
 }
 
-fn parse(text: &str) -> Result<Mission, ReadError> {
+pub(super) fn parse(text: &str) -> Result<Mission, ReadError> {
     if is_waypoint_file(text) { waypoint_file::parse(text) } else { plan_file::parse(text) }
 }
 
@@ -42,7 +42,20 @@ impl MissionFile {
     }
 
     pub fn new(text: String, hints: &Hints) -> Result<Self, ReadError> {
-        let slowing = Slowing::new(parse(&text)?, setup::read(hints)?)?;
+        Self::with_places(text, hints, [])
+    }
+
+    /// The same, with other names in messages for its items.
+    pub(super) fn with_places(
+        text: String,
+        hints: &Hints,
+        places: impl IntoIterator<Item = String>,
+    ) -> Result<Self, ReadError> {
+        let mut mission = parse(&text)?;
+        for (item, place) in mission.items.iter_mut().zip(places) {
+            item.place = place;
+        }
+        let slowing = Slowing::new(mission, setup::read(hints)?)?;
         let hints = Hints { uav_speed: slowing.uav_speed(), ..hints.clone() };
         Ok(Self { text, slowing, hints })
     }
@@ -67,7 +80,7 @@ impl MissionFile {
         return_speed: Option<f64>,
     ) -> Result<Draft, ReadError> {
         let commands = self.slowing.commands(caps);
-        let edits = edits(self.slowing.items(), &commands);
+        let edits = for_speeds(self.slowing.items(), &commands);
         let text = match is_waypoint_file(&self.text) {
             true => waypoint_file::rewrite(&self.text, &edits),
             false => plan_file::rewrite(&self.text, &edits)?,

@@ -5,12 +5,14 @@
 //! parameter_file, hints ───→ setup ────┘
 //! ```
 //!
-//! `drafts` and `edits` go the other way: they write a file again with speed commands added.
+//! `drafts` and `routed` go the other way: they write a file again with speed commands and with
+//! waypoints added, and `edits` renumbers it.
 
 mod drafts;
 mod edits;
 mod parameter_file;
 mod plan_file;
+mod routed;
 mod setup;
 mod waypoint_file;
 
@@ -22,6 +24,7 @@ use crate::model::home::Home;
 use crate::model::read_error::ReadError;
 use crate::model::warnings::Warnings;
 pub(crate) use drafts::{Draft, MissionFile};
+pub(crate) use routed::RoutedFile;
 pub(super) use waypoint_file::{is_header as is_waypoint_header, parse as parse_waypoints};
 
 pub(super) fn read_plan(

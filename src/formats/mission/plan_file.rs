@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::ser::PrettyFormatter;
 use serde_json::{Value, json};
 
-use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
+use super::edits::{AddedItem, Addition, Edit};
 use crate::autopilot::commands::{Airframe, Item, Mission, location};
 use crate::autopilot::kind::Autopilot;
 use crate::formats::yaml::typed;
@@ -135,33 +135,79 @@ pub(super) fn rewrite(text: &str, edits: &[Edit]) -> Result<String, ReadError> {
     Ok(String::from_utf8_lossy(&bytes).into_owned() + "\n")
 }
 
+/// Whether an item is the first of a scan, so that what is added before it can stand outside the scan.
+pub(super) fn opens_a_scan(item: &Item) -> bool {
+    item.is_nested && item.place.ends_with(", part 1")
+}
+
 fn edit_list(list: &mut Value, edits: &mut std::slice::Iter<Edit>) {
     let Some(list) = list.as_array_mut() else { return };
     for mut entry in std::mem::take(list) {
         let nested = entry["complexItemType"].is_string();
         if let Some(items) = entry.pointer_mut("/TransectStyleComplexItem/Items").filter(|_| nested)
         {
+            // The way to a scan is no part of it, though its speed is.
+            let leading = edits.as_slice().first().map_or(&[][..], |edit| &edit.added);
+            let way = leading.iter().filter(|it| !matches!(it.what, Addition::Speed(..))).count();
             edit_list(items, edits);
+            list.extend(items.as_array_mut().into_iter().flat_map(|items| items.drain(..way)));
         } else if let Some(edit) = edits.next() {
-            for added in &edit.added {
-                let mut command = json!({
-                    "autoContinue": true,
-                    "command": CHANGE_SPEED,
-                    "frame": MISSION_FRAME,
-                    "params": [added.kind as u8, added.speed, -1, 0, 0, 0, 0],
-                    "type": "SimpleItem",
-                });
-                if let Some(id) = added.id {
-                    command["doJumpId"] = id.into();
-                }
-                list.push(command);
-            }
+            list.extend(edit.added.iter().map(new_entry));
             for (path, number) in [("/doJumpId", edit.id), ("/params/0", edit.jump_target)] {
                 if let Some((field, number)) = entry.pointer_mut(path).zip(number) {
                     *field = number.into();
                 }
             }
+            if let Some(coordinates) = edit.coordinates {
+                move_entry(&mut entry, coordinates);
+            }
         }
         list.push(entry);
+    }
+}
+
+fn new_entry(added: &AddedItem) -> Value {
+    let (frame, command, params) = added.what.fields();
+    let mut entry = json!({
+        "autoContinue": true,
+        "command": command,
+        "frame": frame,
+        "params": params,
+        "type": "SimpleItem",
+    });
+    match added.what {
+        Addition::Speed(kind, speed) => {
+            entry["params"] = json!([kind as u8, speed, -1, 0, 0, 0, 0])
+        }
+        // QGroundControl shows the height from these, and has numbers of its own for the frames.
+        Addition::Waypoint(_) => {
+            entry["AMSLAltAboveTerrain"] = Value::Null;
+            entry["Altitude"] = params[6].into();
+            entry["AltitudeMode"] = json!(match frame {
+                0 | 5 => 2,
+                10 | 11 => 4,
+                _ => 1,
+            });
+        }
+        Addition::Skip(_) => {}
+    }
+    if let Some(id) = added.id {
+        entry["doJumpId"] = id.into();
+    }
+    entry
+}
+
+fn move_entry(entry: &mut Value, coordinates: [f64; 3]) {
+    let (list, first) =
+        if entry["coordinate"].is_array() { ("coordinate", 0) } else { ("params", 4) };
+    let rise = entry[list][first + 2].as_f64().map_or(0.0, |old| coordinates[2] - old);
+    for (offset, value) in coordinates.into_iter().enumerate() {
+        entry[list][first + offset] = value.into();
+    }
+    // QGroundControl keeps the height again, and perhaps from another zero.
+    for name in ["Altitude", "AMSLAltAboveTerrain"] {
+        if let Some(old) = entry[name].as_f64().filter(|_| rise.is_finite()) {
+            entry[name] = (old + rise).into();
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::edits::{CHANGE_SPEED, Edit, MISSION_FRAME};
+use super::edits::Edit;
 use crate::autopilot::commands::{Action, Airframe, Item, Mission};
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
@@ -117,15 +117,16 @@ pub(super) fn rewrite(text: &str, edits: &[Edit]) -> String {
             continue;
         };
         for added in &edit.added {
-            let [id, frame, command] =
-                [added.id.unwrap_or(0), MISSION_FRAME, CHANGE_SPEED].map(f64::from);
-            let kind = f64::from(added.kind as u8);
-            let new = [id, 0.0, frame, command, kind, added.speed, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+            let (frame, command, [a, b, c, d, lat, lon, altitude]) = added.what.fields();
+            let [id, frame, command] = [added.id.unwrap_or(0), frame, command].map(f64::from);
+            let new = [id, 0.0, frame, command, a, b, c, d, lat, lon, altitude, 1.0];
             file += &with_fields(row, &new.map(Some));
             file += line_end;
         }
         let [id, target] = [edit.id, edit.jump_target].map(|number| number.map(f64::from));
-        file += &with_fields(row, &[id, None, None, None, target]);
+        let [lat, lon, altitude] = edit.coordinates.map_or([None; 3], |it| it.map(Some));
+        let changed = [id, None, None, None, target, None, None, None, lat, lon, altitude];
+        file += &with_fields(row, &changed);
         file += &line[row.len()..];
     }
     file
