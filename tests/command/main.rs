@@ -5,6 +5,7 @@ mod library_files;
 mod planning_faults;
 mod real_files;
 mod released;
+mod routes;
 mod sites;
 mod tether;
 

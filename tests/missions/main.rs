@@ -7,6 +7,7 @@ mod flown;
 mod properties;
 mod px4;
 mod retime;
+mod routes;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;
