@@ -17,6 +17,7 @@ use nalgebra::Point3;
 use super::commands::{Action, Item};
 use super::goals::{Goal, Role};
 use super::itinerary::{ABOVE_HOME, Itinerary, Stop};
+use crate::model::limits::TIE;
 
 /// How a route comes to one goal.
 pub(crate) struct Arrival {
@@ -155,6 +156,11 @@ fn stops(
     };
     let Some(last) = arrivals.iter().rposition(is_changed) else { return Ok(Vec::new()) };
     if item.action() == Action::TakeOff {
+        // A wait on the ground is no detour. The speeds before it make up for it.
+        let ground = stage.checked_sub(1).map(|before| itinerary.flown.stages[before].end);
+        if last == 0 && matches!(arrivals[0].via[..], [(place, _)] if Some(place) == ground) {
+            return Ok(Vec::new());
+        }
         return Err(format!(
             "{}: the take-off needs a detour, and no waypoint can come before it; take off straight up \
              to a height that is clear, or from another place",
@@ -175,9 +181,29 @@ fn stops(
             places.push((arrival.moved_to.unwrap_or(arrival.goal.position), 0.0));
         }
     }
+    let end = &arrivals[arrivals.len() - 1];
+    places.extend(way_back(item, end.moved_to.unwrap_or(end.goal.position), &places));
     let stop =
         |(position, wait)| itinerary.stop(frame, itinerary.coordinates(position, frame), wait);
     Ok(places.into_iter().map(stop).collect())
+}
+
+/// An item may leave its place or its height to be the present one, which a detour changes. Then the detour must
+/// come back to the item's `end`, or for a landing to above it.
+fn way_back(
+    item: &Item,
+    end: Point3<f64>,
+    detour: &[(Point3<f64>, f64)],
+) -> Option<(Point3<f64>, f64)> {
+    let &(last, _) = detour.last()?;
+    let has_height = item.params[6].abs() > 0.0;
+    let back = match (item.action(), item.location()) {
+        (Action::Return, _) | (Action::Land, Some(_)) => return None,
+        (Action::Land, None) => Point3::new(end.x, end.y, last.z),
+        (_, Some(_)) if has_height => return None,
+        _ => end,
+    };
+    ((back - last).norm() > TIE).then_some((back, 0.0))
 }
 
 /// Finds the place among the items for each detour to the item at `index`.

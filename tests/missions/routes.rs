@@ -146,6 +146,23 @@ fn a_return_and_a_landing_get_their_waypoints_before_them() {
     }
 }
 
+#[test]
+fn an_item_that_keeps_its_place_or_its_height_ends_where_it_did() {
+    let roof = |x: f64, bottom: f64| {
+        let polygon = [[x - 3.0, -9.0], [x + 3.0, -9.0], [x + 3.0, 9.0], [x - 3.0, 9.0]];
+        json!({"polygon": polygon, "bottom": bottom, "top": bottom + 2.0})
+    };
+    // The drone dips under the first on its way, and lands under the second.
+    let site = json!({"obstacles": [roof(20.0, 9.0), roof(40.0, 4.0)]});
+    let mission = waypoint_file(&[take_off(10.0), waypoint(40.0, 0.0, 0.0), LAND]);
+    let rows = routed(&mission, &site, ROBOT, AUTOPILOTS[1]).1.rows();
+    assert_visits(&rows, &[[40.0, 0.0, 10.0], [40.0, 0.0, 0.0]]);
+
+    let site = json!({"obstacles": [roof(0.0, 4.0)]});
+    let ran = route(&mission, &site, &format!("{ROBOT} {}", AUTOPILOTS[1])).0;
+    ran.fails(4, "line 3: the take-off needs a detour");
+}
+
 /// A lap of three waypoints, of which the first is reached from home and from the last.
 fn laps(target: &[Item]) -> Vec<Item> {
     let lap = [[50.0, 0.0], [90.0, 40.0], [50.0, 50.0]].map(|[x, y]| waypoint(x, y, 10.0));

@@ -1,6 +1,6 @@
 """A mission that `pursuer route` has taken round a house, flown with the nodes.
 
-The gaps are measured from the simulator's truth, with geometry that shares nothing with the planner's.
+The gaps are measured from the simulator's truth, with geometry of the test's own.
 """
 
 import itertools
@@ -38,7 +38,7 @@ def gap(point):
 
 
 def tether_gap(anchor, drone):
-    """The distance to a box is convex along a line, so thirds that cannot hold the least are cut off."""
+    """The distance to a box is convex along a line, so a search by thirds finds the least."""
 
     def at(share):
         return gap([a + share * (b - a) for a, b in zip(anchor, drone, strict=True)])
@@ -105,8 +105,9 @@ def fly_routed(mission, airfield, autopilot, folder):
     field.until(has_landed, 300)
     drone, tether, robot = map(min, zip(*gaps, strict=True))
     print(
-        f"\nleast gaps: drone {drone:.2f} m, tether {tether:.2f} m, robot {robot:.2f} m; least slack "
-        f"{field.least_slack:.2f} m; {field.status()['holds']} holds in {field.now - began:.0f} s"
+        f"\nleast gaps: drone {drone:.2f} m, tether {tether:.2f} m, robot {robot:.2f} m; "
+        f"least slack {field.least_slack:.2f} m; "
+        f"{field.status()['holds']} holds in {field.now - began:.0f} s"
     )
     assert math.dist(autopilot.truth[:2], mission[-1].place) < 1
     assert drone >= UAV_CLEARANCE - TRACKING and tether >= CLEARANCE - TRACKING
