@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use tethered_pursuer::{
-    Flight, Ground, Objective, Obstacle, Options, Profile, Road, Site, least_speed, plan,
+    Flight, Ground, Objective, Obstacle, Options, Profile, Road, Site, Terrain, least_speed, plan,
+    route,
 };
 
 #[path = "../tests/solver/extreme.rs"]
@@ -270,6 +271,80 @@ fn extremes() {
     }
 }
 
+/// The street with its houses and its flight raised onto rolling ground, of which there is a height each `cell`.
+fn on_hills(flight: &Flight, site: &Site, cell: f64) -> (Flight, Site) {
+    let ground = |x: f64, y: f64| 0.06 * x + 0.05 * y + (x / 11.0).sin() + 0.5 * (y / 7.0).cos();
+    let along = |from: f64, to: f64| {
+        (0..=((to - from) / cell) as u32).map(move |i| from + f64::from(i) * cell)
+    };
+    let rows = along(-50.0, 60.0).map(|y| along(-50.0, 260.0).map(move |x| Some(ground(x, y))));
+    let raised = |house: &Obstacle| {
+        let [x, y] = house.outline()[0];
+        house.clone().with_heights(0.0, house.top().map(|top| top + ground(x, y))).unwrap()
+    };
+    let hills = Site::new(site.obstacles().iter().map(raised)).unwrap();
+    let hills = site.road().cloned().into_iter().fold(hills, Site::with_road);
+    (
+        Flight::new(flight.rows().map(|[t, x, y, z]| [t, x, y, z + ground(x, y)])).unwrap(),
+        hills.with_terrain(Terrain::new([-50.0; 2], cell, rows).unwrap()),
+    )
+}
+
+fn terrain() {
+    println!(
+        "the street on terrain with cells of 2 and 0.25 m, beside the same on level ground (target: 3)"
+    );
+    for (ground, max_accel) in
+        [Ground::Road, Ground::Plane].into_iter().flat_map(|g| [(g, None), (g, Some(1.0))])
+    {
+        let (flight, mut options) = on_the_street(ground);
+        options.max_accel = max_accel;
+        let level = best(5, || plan(&flight, &options).unwrap());
+        let [coarse, fine] = [2.0, 0.25].map(|cell| {
+            let ((flight, site), mut options) =
+                (on_hills(&flight, options.site.as_ref().unwrap(), cell), options.clone());
+            options.site = Some(site);
+            best(5, || plan(&flight, &options).unwrap()) / level
+        });
+        println!(
+            "  {ground:?}, max_accel {max_accel:?}: {:6.1} ms; {coarse:.1} {fine:.1}",
+            level * 1e3
+        );
+    }
+}
+
+fn routes() {
+    println!("five goals among 20 houses, beside a plan of the result (target: 10)");
+    for seed in 0..8 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let house = |index: i32| {
+            let [x, y] =
+                [index % 5, index / 5].map(|at| f64::from(at) * 20.0 + rng.random_range(3.0..6.0));
+            let [width, depth, top] =
+                [8.0..12.0, 8.0..12.0, 5.0..14.0].map(|range| rng.random_range(range));
+            let outline = [[x, y], [x + width, y], [x + width, y + depth], [x, y + depth]];
+            Obstacle::new(outline).unwrap().with_heights(0.0, Some(top)).unwrap()
+        };
+        let mut options = Options::new(25.0);
+        options.site = Some(Site::new((0..20).map(house)).unwrap());
+        (options.ground, options.anchor_height, options.uav_clearance) =
+            (Ground::Plane, 0.4, Some(1.0));
+        // Each goal is in a lane between two rows of houses.
+        let goal = |_| {
+            [
+                rng.random_range(0.0..100.0),
+                20.0 * f64::from(rng.random_range(0..5)) + 0.5,
+                rng.random_range(3.0..9.0),
+            ]
+        };
+        let goals = Flight::at_speed((0..5).map(goal), 1.5).unwrap();
+        let found = route(&goals, &options).unwrap().flight;
+        let [routing, planning] =
+            [best(2, || route(&goals, &options)), best(2, || plan(&found, &options))];
+        println!("  seed {seed}: {:6.0} ms; {:.1}", routing * 1e3, routing / planning);
+    }
+}
+
 /// Each further question about a flight on a site, beside a plain plan of it.
 fn questions() {
     println!(
@@ -455,13 +530,15 @@ fn main() {
     {
         return if shape == "street" { export_street() } else { export(shape) };
     }
-    let sections: [(&str, fn()); 10] = [
+    let sections: [(&str, fn()); 12] = [
         ("walls", walls),
         ("scaling", scaling),
         ("ramps", ramps),
         ("plane", plane),
         ("tether", tether),
         ("site", site),
+        ("terrain", terrain),
+        ("routes", routes),
         ("map", map),
         ("extremes", extremes),
         ("refusals", refusals),

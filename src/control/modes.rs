@@ -46,7 +46,13 @@ impl Modes {
             return mode;
         };
         let speed = reference.velocity().norm();
-        let has_landed = is_at_ground_level(drone.position, rig)
+        // Over terrain, a drone near the ground can be let move only while the two docks overlap.
+        let is_near =
+            problem.surroundings.as_ref().and_then(|site| site.relief.as_ref()).is_none_or(
+                |relief| (drone.position.xy() - robot).norm() <= relief.dock_radius + STRAYING,
+            );
+        let has_landed = is_near
+            && is_at_ground_level(drone.position, rig)
             && drone.velocity.norm() < SWAYING
             && rig.room(robot, drone.position) >= -NOISE;
         // With no valid plan there is no schedule either, until the drone takes off.

@@ -81,7 +81,7 @@ def test_a_late_drone_on_the_hillside_keeps_the_tether_off_the_ground(ros):
     site = {"site": ROOT / "examples/hillside-site.json", "anchor_height": 0.5}
     planning = {"ground": "plane", "margin": 1, **site}
     flight = ROOT / "examples/hillside.csv"
-    loop = Loop(ros, flight, 34, planning=planning, uav_delay=10, uav_obeys=True, **site)
+    loop = Loop(ros, flight, 34, planning=planning, uav_speed=1.0, uav_delay=10, **site)
     report = loop.holds()
     print(report)
     assert float(report["least_tether_gap"]) >= 0.15

@@ -62,9 +62,13 @@ fn scene(ground: Ground, drone: DroneSettings, habits: Habits) -> Scene {
 #[track_caller]
 fn assert_finishes(scene: &mut Scene) {
     while scene.drone().time_since_end() < 3.0 {
-        assert!(scene.rig.world.t < 900.0, "it does not finish: {:?}", scene.rig.machine.status());
         scene.tick();
         let (robot, drone) = (scene.rig.world.robot.position, scene.drone().position());
+        assert!(
+            scene.rig.world.t < 900.0,
+            "it stops at {robot} and {drone}: {:?}",
+            scene.rig.machine.status()
+        );
         let length = (drone.xy() - robot).norm().hypot(drone.z - ground(robot) - 0.6);
         assert!(
             length <= 22.0

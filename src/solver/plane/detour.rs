@@ -18,11 +18,12 @@ use super::polish::{Detour, polish};
 use super::search::{DeadEnd, Lattice, Outlook, Search, Surveys, Way};
 use crate::model::error::{Part, PlanError};
 use crate::model::limits::MAX_SEARCHED_LENGTH;
+use crate::model::problem::Problem;
 use crate::model::schedule::{Effort, Motion, Waypoint, state_at};
 use crate::model::site::{Accuracy, Look};
 use crate::model::tether::Curve;
 use crate::solver::both::both;
-use crate::solver::free::{Cause, Free, PAD};
+use crate::solver::free::{Bounds, Cause, Free, PAD};
 
 /// A route within this ratio of the least speed on open ground is as good as any.
 const GOOD_ENOUGH: f64 = 1.02;
@@ -67,9 +68,7 @@ pub(super) fn solve(
     }
     if finder.found.is_empty() {
         // Near full stretch the reach is narrower than any lattice, and the robot stays under the drone.
-        let stops: Vec<Stop> =
-            discs.all.iter().map(|d| Stop { t: d.t, position: d.centre }).collect();
-        let under = Stop::route(&stops);
+        let under = under_the_drone(discs);
         if free.is_clear(&shifted(&under, discs.origin.coords)) {
             finder.keep(improve(discs, free, [&under; 2]).ok());
         }
@@ -79,6 +78,18 @@ pub(super) fn solve(
         found if found.is_empty() => Err(refusal(&free, dead_end)),
         found => Ok(found),
     }
+}
+
+/// The best route on uneven ground with nothing in the way, near the `open` one that heeds only the discs.
+pub(super) fn unhindered(discs: &Discs, problem: &Problem, open: &[Waypoint]) -> Option<Detour> {
+    let bare = Problem { surroundings: None, ..problem.clone() };
+    let free = Free::new(&discs.flight, &bare, discs.work.cancel, Bounds::Nothing).starting_at(problem.start);
+    improve(discs, free, [open, &under_the_drone(discs)]).ok()
+}
+
+fn under_the_drone(discs: &Discs) -> Vec<Waypoint> {
+    let stops: Vec<Stop> = discs.all.iter().map(|disc| Stop { t: disc.t, position: disc.centre }).collect();
+    Stop::route(&stops)
 }
 
 struct Finder<'a> {

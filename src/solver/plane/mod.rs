@@ -61,10 +61,16 @@ pub(crate) fn solve_among_obstacles(
         discs,
         &Problem { limits: Limits { max_speed: None, ..problem.limits }, ..problem.clone() },
     );
-    let least = open.map_or(0.0, |route| Effort::of(&Stop::route(&route.stops)).speed);
+    let open = open.map(|route| Stop::route(&route.stops)).ok();
     let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
-    let found = detour::solve(discs, free, surveys, least, known)?;
+    // On uneven ground that route only bounds the speed, and the true reach has yet to be kept.
+    let unhindered = open.as_ref().filter(|_| !problem.rig.is_level()).and_then(|open| detour::unhindered(discs, problem, open));
+    let least = unhindered.as_ref().map(|route| route.speed).or(open.map(|open| Effort::of(&open).speed));
+    let found = match unhindered {
+        Some(route) if free.is_clear(&shifted(&route.waypoints, discs.origin.coords)) => vec![route],
+        _ => detour::solve(discs, free, surveys, least.unwrap_or(0.0), known)?,
+    };
     if let Some(pair) = found[0].bottleneck {
         PlanError::check_speed(problem.limits.max_speed, found[0].speed, pair)?;
     }
