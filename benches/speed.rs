@@ -294,10 +294,18 @@ fn terrain() {
     println!(
         "the street on terrain with cells of 2 and 0.25 m, beside the same on level ground (target: 3)"
     );
-    for (ground, max_accel) in
-        [Ground::Road, Ground::Plane].into_iter().flat_map(|g| [(g, None), (g, Some(1.0))])
-    {
+    let rows = [
+        (Ground::Road, None, 1.0),
+        (Ground::Road, Some(1.0), 1.0),
+        (Ground::Plane, None, 1.0),
+        (Ground::Plane, Some(1.0), 1.0),
+        (Ground::Plane, None, 3.5),
+    ];
+    for (ground, max_accel, storeys) in rows {
         let (flight, mut options) = on_the_street(ground);
+        if storeys > 1.0 {
+            options.site = Site::new(street(0, storeys).1.obstacles().to_vec()).ok();
+        }
         options.max_accel = max_accel;
         let level = best(5, || plan(&flight, &options).unwrap());
         let [coarse, fine] = [2.0, 0.25].map(|cell| {
@@ -307,7 +315,7 @@ fn terrain() {
             best(5, || plan(&flight, &options).unwrap()) / level
         });
         println!(
-            "  {ground:?}, max_accel {max_accel:?}: {:6.1} ms; {coarse:.1} {fine:.1}",
+            "  {ground:?}, max_accel {max_accel:?}, {storeys} storeys: {:6.1} ms; {coarse:.1} {fine:.1}",
             level * 1e3
         );
     }

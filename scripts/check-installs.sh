@@ -10,8 +10,14 @@ trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
 
 check_colcon() {
-    git clone --quiet "$root" "$scratch/workspace/src/tethered_pursuer"
-    (cd "$scratch/workspace" && colcon build --event-handlers console_cohesion+)
+    # A checkout with no changes is the committed tree already, and need not be compiled again.
+    local source=$root
+    if [ -n "$(git -C "$root" status --porcelain)" ]; then
+        source=$scratch/workspace/src/tethered_pursuer
+        git clone --quiet "$root" "$source"
+    fi
+    mkdir -p "$scratch/workspace"
+    (cd "$scratch/workspace" && colcon build --paths "$source" --event-handlers console_cohesion+)
     local prefix=$scratch/workspace/install/tethered_pursuer file
     for file in lib/tethered_pursuer/{planner,follower,mavlink,sim}_node bin/pursuer \
         share/tethered_pursuer/{launch/{planner,demo,mavlink,mavros}.launch.py,config/{planner,husky,mavros}.yaml} \

@@ -83,12 +83,14 @@ pub(super) fn solve(
 /// The best route on uneven ground with nothing in the way, near the `open` one that heeds only the discs.
 pub(super) fn unhindered(discs: &Discs, problem: &Problem, open: &[Waypoint]) -> Option<Detour> {
     let bare = Problem { surroundings: None, ..problem.clone() };
-    let free = Free::new(&discs.flight, &bare, discs.work.cancel, Bounds::Nothing).starting_at(problem.start);
+    let free = Free::new(&discs.flight, &bare, discs.work.cancel, Bounds::Nothing)
+        .starting_at(problem.start);
     improve(discs, free, [open, &under_the_drone(discs)]).ok()
 }
 
 fn under_the_drone(discs: &Discs) -> Vec<Waypoint> {
-    let stops: Vec<Stop> = discs.all.iter().map(|disc| Stop { t: disc.t, position: disc.centre }).collect();
+    let stops: Vec<Stop> =
+        discs.all.iter().map(|disc| Stop { t: disc.t, position: disc.centre }).collect();
     Stop::route(&stops)
 }
 

@@ -65,10 +65,16 @@ pub(crate) fn solve_among_obstacles(
     let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
     // On uneven ground that route only bounds the speed, and the true reach has yet to be kept.
-    let unhindered = open.as_ref().filter(|_| !problem.rig.is_level()).and_then(|open| detour::unhindered(discs, problem, open));
-    let least = unhindered.as_ref().map(|route| route.speed).or(open.map(|open| Effort::of(&open).speed));
+    let unhindered = open
+        .as_ref()
+        .filter(|_| !problem.rig.is_level())
+        .and_then(|open| detour::unhindered(discs, problem, open));
+    let least =
+        unhindered.as_ref().map(|route| route.speed).or(open.map(|open| Effort::of(&open).speed));
     let found = match unhindered {
-        Some(route) if free.is_clear(&shifted(&route.waypoints, discs.origin.coords)) => vec![route],
+        Some(route) if free.is_clear(&shifted(&route.waypoints, discs.origin.coords)) => {
+            vec![route]
+        }
         _ => detour::solve(discs, free, surveys, least.unwrap_or(0.0), known)?,
     };
     if let Some(pair) = found[0].bottleneck {
