@@ -41,6 +41,14 @@
     site: none
     road: none
     origin: none
+    # The ground: an elevation model, or else a point cloud, which gives obstacles too.
+    terrain: none
+    cloud: none
+    # How finely a cloud is kept, and whether all under a point is solid: auto, true or false.
+    cloud_resolution: 0.2
+    cloud_solid: auto
+    # Moves every geographic file: east, north and up.
+    site_offset: [0.0, 0.0, 0.0]
     # The height of a map's cells, and of whatever states none. With none they are endless.
     obstacle_height: none
     # A map's cells from this value up are obstacles. Its unknown cells, and all outside it, are
@@ -53,6 +61,15 @@
     robot_radius: 0.5
     robot_height: 1.0
     road_width: 1.0
+    # What the robot can drive over, and off a road its steepest terrain, in degrees.
+    max_step: 0.1
+    max_slope: 15.0
+    # The drone's own gap to the site, if that is more than the tether's.
+    uav_clearance: none
+
+    # For a route to uav/goal: the greatest z of a new vertex, and how far the goal may be moved.
+    ceiling: none
+    goal_tolerance: 0.0
 
     # These matter once the drone is seen on uav/odom or uav/pose.
     # Escort a drone that never had a plan.

@@ -16,6 +16,9 @@ TOPICS = {
     "uav_pose_topic": "uav/pose",
     "map_topic": "map",
     "road_topic": "ugv/road",
+    "cloud_topic": "site/cloud",
+    "goal_topic": "uav/goal",
+    "route_topic": "uav/route",
     "tf_topic": "/tf",
     "tf_static_topic": "/tf_static",
     "speed_limit_topic": "uav/speed_limit",
@@ -34,6 +37,8 @@ FOR_THE_PLANNER = {
     "plan_file": "A flight file to fly when the drone sets off",
     "site": "A file of obstacles",
     "road": "A file of the road",
+    "terrain": "An elevation model",
+    "cloud": "A point cloud or an OctoMap",
     "ground": "line, plane or road",
     "origin": "[latitude, longitude] of x = y = 0",
 }

@@ -14,6 +14,7 @@
 //! | [`plane`] | the least speed and the shortest route off the line, also among obstacles |
 //! | [`road`] | the same along a road, or a track among obstacles |
 //! | [`free`] | where there is room on a site, for those two |
+//! | [`route`] | a way for the drone that the robot can follow |
 //! | [`cone`] | the optimum of each of the plane's cone programs |
 
 pub(crate) mod both;
