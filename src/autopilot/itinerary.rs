@@ -18,8 +18,9 @@ use crate::model::warnings::Warnings;
 pub(super) const ABOVE_HOME: u32 = 3;
 /// The shortest hold that is a full stop, in seconds. ArduCopter stores whole ones.
 const LEAST_HOLD: f64 = 1.0;
-/// PX4 starts a hold once it is within a waypoint's radius, so a stop has a small one, in metres.
-const STOP_RADIUS: f64 = 0.3;
+/// PX4 starts a hold once it is within a waypoint's radius, so a stop has a small one, in metres. With 0.3, the
+/// drone hovers for up to 25 s before it is within it.
+const STOP_RADIUS: f64 = 0.8;
 /// MAVLink carries a place in whole parts of a degree, of which there are this many.
 const PARTS_OF_A_DEGREE: f64 = 1e7;
 

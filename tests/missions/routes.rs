@@ -76,7 +76,7 @@ fn a_detour_is_of_full_stops_behind_the_camera_and_all_else_is_kept() {
         assert!(
             text.contains("\t1 # shoot\r\n# on\r\n") && !text.replace("\r\n", "").contains('\n')
         );
-        let radius = if flags.contains("ardupilot") { 0.0 } else { 0.3 };
+        let radius = if flags.contains("ardupilot") { 0.0 } else { 0.8 };
         assert!(
             table(&text)[3..3 + added].iter().all(|row| row[2..6] == [3.0, 16.0, 1.0, radius]),
             "{text}"
@@ -101,16 +101,14 @@ fn a_mission_that_needs_no_change_is_written_as_it_is() {
 
 #[test]
 fn the_ramps_of_a_leg_are_no_goals_without_a_new_mission_either() {
-    let (scratch, mission) = (Scratch::new(), waypoint_file(&errand()));
+    let items = [take_off(10.0), waypoint(150.0, 0.0, 10.0), LAND];
+    let (scratch, mission) = (Scratch::new(), waypoint_file(&items));
     let ramps = read_text(&mission, AUTOPILOTS[1], "").rows().0;
-    let x = ramps.iter().map(|row| row[1]).find(|x| (11.0..54.0).contains(x)).unwrap();
+    let x = ramps.iter().map(|row| row[1]).find(|x| (10.0..140.0).contains(x)).unwrap();
     let (input, site) =
         (scratch.file("in", mission), scratch.file("site", houses(&[[x, 0.0]]).to_string()));
     let rows = pursuer(&format!("route {input} {ROBOT} --site {site} {}", AUTOPILOTS[1])).rows();
-    assert_visits(
-        &rows,
-        &[[0.0, 0.0, 10.0], [5.0, 0.0, 10.0], [60.0, 0.0, 10.0], [60.0, 0.0, 0.0]],
-    );
+    assert_visits(&rows, &[[0.0, 0.0, 10.0], [150.0, 0.0, 10.0], [150.0, 0.0, 0.0]]);
 }
 
 #[test]
