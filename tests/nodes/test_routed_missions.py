@@ -126,5 +126,6 @@ def test_the_tether_keeps_off_a_house_on_the_missions_way(airfield, autopilot, t
 def test_each_lap_takes_its_own_detour_and_stops_at_the_tight_corner(airfield, autopilot, tmp_path):
     items, truth = fly_routed(LAPS, airfield, autopilot, tmp_path)
     assert sum(item.command == 177 for item in items) == 2
-    is_there = [math.dist(drone[:2], LAP[1].place) < 0.5 for drone in truth]
+    near = DRONES_TRACKING[autopilot.firmware]
+    is_there = [math.dist(drone[:2], LAP[1].place) < near for drone in truth]
     assert sum(there for there, _ in itertools.groupby(is_there)) == 2
