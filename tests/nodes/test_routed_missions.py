@@ -126,6 +126,11 @@ def test_the_tether_keeps_off_a_house_on_the_missions_way(airfield, autopilot, t
 def test_each_lap_takes_its_own_detour_and_stops_at_the_tight_corner(airfield, autopilot, tmp_path):
     items, truth = fly_routed(LAPS, airfield, autopilot, tmp_path)
     assert sum(item.command == 177 for item in items) == 2
-    near = DRONES_TRACKING[autopilot.firmware]
-    is_there = [math.dist(drone[:2], LAP[1].place) < near for drone in truth]
-    assert sum(there for there, _ in itertools.groupby(is_there)) == 2
+
+    def visits(item, near):
+        is_there = (math.dist(drone[:2], item.place) < near for drone in truth)
+        return sum(there for there, _ in itertools.groupby(is_there))
+
+    assert visits(LAP[0], 3) == 2
+    # The second lap's detour passes near the tight corner too.
+    assert visits(LAP[1], DRONES_TRACKING[autopilot.firmware]) >= 2
