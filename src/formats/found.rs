@@ -33,6 +33,8 @@ pub(super) enum OverGround {
     Mission(String, Box<Hints>),
     /// Every height is above the ground under the drone.
     Everywhere,
+    /// The file says that its heights are, as do many whose heights are above home. They are left as they are.
+    Claimed,
 }
 
 /// A flight as one format's reader found it.

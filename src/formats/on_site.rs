@@ -45,7 +45,10 @@ pub(crate) fn settle(reading: &mut Reading, site: Option<&Site>) -> Result<Vec<S
             reading.flight = drape(&reading.flight, terrain)?
         }
         (Some(OverGround::Everywhere), None) => added.push(ABOVE_HOME.into()),
-        (None, _) => {}
+        (Some(OverGround::Claimed), Some(_)) => added.push(format!(
+            "{ABOVE_HOME}, since many KML files that say relativeToGround mean that; give a mission if they do follow the ground"
+        )),
+        (Some(OverGround::Claimed), None) | (None, _) => {}
     }
     reading.warnings.extend(added.iter().cloned());
     Ok(added)

@@ -36,7 +36,7 @@ impl Reading {
     /// Whether its heights may depend on terrain that it has not been given yet.
     #[cfg(feature = "cli")]
     pub(crate) fn awaits_terrain(&self) -> bool {
-        self.over_ground.is_some()
+        !matches!(self.over_ground, None | Some(OverGround::Claimed))
     }
 
     /// Lays a geographic flight out about another home. One in metres stays as it is.

@@ -1,6 +1,6 @@
 //! The answer: the robot's timed waypoints, and the figures that sum them up.
 
-use nalgebra::{Point2, Point3, Vector2};
+use nalgebra::{Point2, Vector2};
 use serde::{Deserialize, Serialize};
 
 use super::site::Footing;
@@ -68,8 +68,9 @@ impl Waypoint {
     }
 
     /// Its place with the ground's height.
-    pub(crate) fn on_the_ground(&self) -> Point3<f64> {
-        Point3::new(self.x, self.y, self.z)
+    #[cfg(feature = "nodes")]
+    pub(crate) fn on_the_ground(&self) -> nalgebra::Point3<f64> {
+        nalgebra::Point3::new(self.x, self.y, self.z)
     }
 
     /// The same with the height of the ground.

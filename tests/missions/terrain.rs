@@ -99,3 +99,24 @@ fn the_library_reads_a_dji_wayline_over_the_terrain() {
     assert!(reading.flight.rows().len() >= 5 && site.notes[0].contains("an elevation model"));
     assert!(reading.flight.rows().all(|[_, x, _, z]| (z - ground(x) - 15.0).abs() < 0.01));
 }
+
+#[test]
+fn a_kml_that_claims_heights_above_the_ground_is_warned_of_on_terrain() {
+    let tuples =
+        [0.0, 200.0].map(|east| degrees(east, 0.0)).map(|[lat, lon]| format!("{lon},{lat},40"));
+    let kml = format!(
+        "<kml><Placemark><LineString><altitudeMode>relativeToGround</altitudeMode>\
+         <coordinates>{}</coordinates></LineString></Placemark></kml>",
+        tuples.join(" ")
+    );
+    let (scratch, mut files, mut hints) = (Scratch::new(), SiteFiles::default(), Hints::default());
+    hints.uav_speed = Some(5.0);
+    let file = scratch.file("line.kml", kml);
+    let is_warned = |files: &SiteFiles| {
+        let (reading, _) = read_flight_and_site(&file, &hints, files).unwrap();
+        reading.warnings.iter().any(|warning| warning.contains("relativeToGround mean that"))
+    };
+    assert!(!is_warned(&files));
+    files.terrain = Some(model(&scratch).into());
+    assert!(is_warned(&files));
+}

@@ -4,7 +4,7 @@
 //! Writers get `altitudeMode` wrong both ways, or leave it out, so it is only a first guess.
 
 use super::{Fix, Part};
-use crate::formats::found::Found;
+use crate::formats::found::{Found, OverGround};
 use crate::formats::hints::Hints;
 use crate::formats::samples::Datum;
 use crate::formats::source::Source;
@@ -47,11 +47,16 @@ struct Geometries {
     timed_points: Option<Part>,
     lines: Vec<Part>,
     points: Option<Part>,
+    claims_the_ground: bool,
 }
 
 impl Geometries {
     fn add(&mut self, placemark: &Element) -> Result<(), ReadError> {
         let name = placemark.text_at("name");
+        self.claims_the_ground |= placemark
+            .descendants("altitudeMode")
+            .iter()
+            .any(|mode| mode.text() == "relativeToGround");
         let part = |geometry: &Element, fixes: Vec<Fix>| {
             // The tracks of a MultiTrack may share its mode.
             let mode =
@@ -135,8 +140,9 @@ pub(in crate::formats) fn read(
     {
         warnings.cut_short();
     }
+    let over_ground = geometries.claims_the_ground.then_some(OverGround::Claimed);
     let Some((parts, noun)) = geometries.best() else {
         fail!("this KML has no track, line or point; export it again with the flight's path");
     };
-    super::fly(parts, noun, hints, warnings)
+    Ok(Found { over_ground, ..super::fly(parts, noun, hints, warnings)? })
 }

@@ -22,6 +22,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "files")]
 pub(crate) use blocks::Block;
 pub(crate) use cloud::Cloud;
 pub use error::SiteError;

@@ -50,11 +50,11 @@ impl<'a> Leg<'a> {
             poses.iter().map(|&pose| Knot { pose, is_corner: false }).collect();
         let (last, mut corner) = (knots.len() - 1, 0);
         (knots[0].is_corner, knots[last].is_corner) = (true, true);
-        for index in 1..last {
+        for (index, knot) in knots.iter_mut().enumerate().take(last).skip(1) {
             let [from, here, next] = [corner, index, index + 1].map(|index| poses[index].drone);
             let turns = length_of([from, here, next]) > (next - from).norm() + TIE * TIE.sqrt();
             if turns {
-                (knots[index].is_corner, corner) = (true, index);
+                (knot.is_corner, corner) = (true, index);
             }
         }
         Self { space, knots }

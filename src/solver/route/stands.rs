@@ -13,7 +13,7 @@ const STANDS_IN_A_TILE: f64 = 4.0;
 const MAX_SAMPLES: f64 = 8.0;
 
 enum Layout<'a> {
-    Plane(Roadmap<'a>),
+    Plane(Box<Roadmap<'a>>),
     /// The s of each stand, in order.
     Along(Vec<f64>),
 }
@@ -54,7 +54,7 @@ impl<'a> Stands<'a> {
                 let given: Vec<Point3<f64>> =
                     problem.start.iter().chain(lookouts).copied().map(flat).collect();
                 let map = Roadmap::new(space, Vehicle::Robot, frame, (side, samples), &given);
-                (Layout::Plane(map), problem.start.map(|_| 0))
+                (Layout::Plane(Box::new(map)), problem.start.map(|_| 0))
             }
         };
         Self { space, layout, start, drives: Vec::new() }
