@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from exported import exported
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
@@ -44,6 +43,18 @@ def least_speed_by_lp(flight: Array, method: str) -> float:
         method=method,
     )
     return float(result.fun)
+
+
+def exported(shape: str) -> str:
+    """What `benches/speed.rs` prints for a flight of this shape."""
+    bench = ["cargo", "bench", "--locked", "-q", "--features", "ros", "--bench", "speed"]
+    return subprocess.run(
+        [*bench, "--", "export", shape],
+        check=True,
+        capture_output=True,
+        text=True,
+        cwd=Path(__file__).resolve().parent.parent,
+    ).stdout
 
 
 def beside_highs() -> None:

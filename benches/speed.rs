@@ -407,15 +407,6 @@ fn on_the_street(ground: Ground) -> (Flight, Options) {
     (flight, options)
 }
 
-/// For `benches/released_site.py`: the street with and without its road, and then the flight.
-fn export_street() {
-    let [(flight, on_road), (_, in_plane)] = [Ground::Road, Ground::Plane].map(on_the_street);
-    for options in [on_road, in_plane] {
-        println!("{}", serde_json::to_string(&options.site).unwrap());
-    }
-    flight.rows().for_each(|[t, x, y, z]| println!("{t},{x},{y},{z}"));
-}
-
 fn refusals() {
     println!(
         "a refusal with its advice, beside a plan of the same flight (target: 5), for 60 % of the \
@@ -536,7 +527,7 @@ fn main() {
     if let [command, shape] = &named[..]
         && command == "export"
     {
-        return if shape == "street" { export_street() } else { export(shape) };
+        return export(shape);
     }
     let sections: [(&str, fn()); 12] = [
         ("walls", walls),

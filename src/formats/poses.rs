@@ -8,7 +8,7 @@ use super::stamps::{DELAYED, MAX_STEP, settle};
 use crate::model::flight::{Flight, FlightError, Vertex, check_position};
 use crate::model::limits::{MAX_DRONE_SPEED, MAX_DURATION, TIE};
 use crate::model::read_error::{ReadError, fail};
-use crate::model::untimed_route::NO_TIMES;
+use crate::model::untimed_flight::NO_TIMES;
 use crate::model::warnings::Warnings;
 use crate::text::quoted;
 

@@ -20,7 +20,7 @@ pub(crate) mod site;
 pub(crate) mod tether;
 pub(crate) mod track;
 #[cfg(feature = "files")]
-pub(crate) mod untimed_route;
+pub(crate) mod untimed_flight;
 pub(crate) mod violation;
 #[cfg(feature = "files")]
 pub(crate) mod warnings;

@@ -17,7 +17,7 @@ use crate::model::violation::Violation;
 use crate::planning::open_ground::{corridor, discs, on_open_ground, out_of_reach};
 use crate::solver::both::both;
 use crate::solver::plane::{self, Discs, Surveys};
-use crate::solver::road::{self, Refusal, Route};
+use crate::solver::road::{self, Refusal, RoadDrive};
 use crate::solver::work::Work;
 
 /// A road's reach is measured this many times over the flight, beside its vertices.
@@ -153,7 +153,7 @@ fn rounded(
     flight: &Flight,
     problem: &Problem,
     [road, line]: [&Road; 2],
-    route: &Route,
+    route: &RoadDrive,
     velocity: Vector2<f64>,
     work: Work,
 ) -> Result<Schedule, PlanError> {
@@ -183,21 +183,22 @@ fn slowest_line(
     problem: &Problem,
     road: &Road,
     work: Work,
-) -> Result<(Road, Route), PlanError> {
+) -> Result<(Road, RoadDrive), PlanError> {
     let joined = problem.start.map(|start| road.nearest(start));
     let on_line = Problem { start: joined.map(|s| road.point(s)), ..problem.clone() };
     let along = |line: Option<Road>| {
         let line = line?;
         follow(flight, &on_line, &line, 0.0, work).ok().map(|route| (line, route))
     };
-    let speed = |route: &Route| Effort::of(&route.waypoints).speed;
-    let slower = |best: Result<(Road, Route), PlanError>, other: Option<(Road, Route)>| match (
-        other, best,
-    ) {
-        (Some(other), Ok((_, route))) if speed(&other.1) < speed(&route) => Ok(other),
-        (Some(other), Err(_)) => Ok(other),
-        (_, best) => best,
-    };
+    let speed = |route: &RoadDrive| Effort::of(&route.waypoints).speed;
+    let slower =
+        |best: Result<(Road, RoadDrive), PlanError>, other: Option<(Road, RoadDrive)>| match (
+            other, best,
+        ) {
+            (Some(other), Ok((_, route))) if speed(&other.1) < speed(&route) => Ok(other),
+            (Some(other), Err(_)) => Ok(other),
+            (_, best) => best,
+        };
     let middle = follow(flight, problem, road, 0.0, work).map(|route| (road.clone(), route));
     let best = slower(middle, along(road.without_wander(problem.road_width, joined)));
     let grazes = match &best {
@@ -213,7 +214,7 @@ fn slowest_line(
 }
 
 /// Whether the tether is close above the terrain at a moment that forces the speed.
-fn grazes_the_ground(flight: &Flight, problem: &Problem, route: &Route) -> bool {
+fn grazes_the_ground(flight: &Flight, problem: &Problem, route: &RoadDrive) -> bool {
     let grazes = |t: f64| {
         let curve =
             problem.rig.curve(state_at(&route.waypoints, t).position(), flight.position_at(t));
@@ -235,7 +236,7 @@ fn follow(
     road: &Road,
     velocity: f64,
     work: Work,
-) -> Result<Route, PlanError> {
+) -> Result<RoadDrive, PlanError> {
     let start = problem.start;
     let beyond = |at: Point2<f64>| problem.rig.room(at, flight.vertices()[0].position) < -TIE;
     let outcome = match start.is_some_and(beyond) {

@@ -48,7 +48,7 @@ pub(super) struct Cause {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Room {
+pub(super) struct SignedClearance {
     /// In metres, with the pad taken off.
     pub value: f64,
     /// How far the robot and the drone may move before the next look at the obstacles.
@@ -59,7 +59,7 @@ pub(super) struct Room {
     pub cause: Option<Cause>,
 }
 
-impl Room {
+impl SignedClearance {
     fn narrow(&mut self, value: f64, stride: f64, away: Vector2<f64>, cause: Option<Cause>) {
         self.stride = self.stride.min(stride);
         if value < self.value {
@@ -77,7 +77,7 @@ pub(super) struct Moment {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Free<'a> {
+pub(super) struct FreeSpace<'a> {
     /// With a vertex wherever it passes the dock's height.
     pub flight: &'a Flight,
     pub problem: &'a Problem,
@@ -91,7 +91,7 @@ pub(super) struct Free<'a> {
     is_careful: bool,
 }
 
-impl<'a> Free<'a> {
+impl<'a> FreeSpace<'a> {
     pub fn new(
         flight: &'a Flight,
         problem: &'a Problem,
@@ -126,7 +126,12 @@ impl<'a> Free<'a> {
 
     /// The room of a robot at this place. It is quicker if the place was reached through free space,
     /// so that it cannot be inside an obstacle.
-    pub fn room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
+    pub fn room(
+        &self,
+        robot: Point2<f64>,
+        moment: &Moment,
+        may_be_inside: bool,
+    ) -> SignedClearance {
         let mut room = self.tether_room(robot, moment, may_be_inside);
         if let Some(site) = self.problem.surroundings.as_ref() {
             let needed = self.problem.robot_radius;
@@ -166,9 +171,14 @@ impl<'a> Free<'a> {
     }
 
     /// The part of the room that is the tether's.
-    pub fn tether_room(&self, robot: Point2<f64>, moment: &Moment, may_be_inside: bool) -> Room {
+    pub fn tether_room(
+        &self,
+        robot: Point2<f64>,
+        moment: &Moment,
+        may_be_inside: bool,
+    ) -> SignedClearance {
         let (away, sight) = (Vector2::zeros(), self.sight);
-        let mut room = Room { value: sight, stride: sight, away, cause: None };
+        let mut room = SignedClearance { value: sight, stride: sight, away, cause: None };
         let Some(site) = self.problem.surroundings.as_ref() else { return room };
         let needed = self.problem.clearance;
         let curve = self.problem.rig.curve(robot, moment.drone);
@@ -234,7 +244,11 @@ impl<'a> Free<'a> {
     }
 
     /// Looks at every vertex and waypoint, and a stride apart between them, while `visit` agrees.
-    fn walk(&self, route: &[Waypoint], mut visit: impl FnMut(f64, &Room, bool) -> bool) -> bool {
+    fn walk(
+        &self,
+        route: &[Waypoint],
+        mut visit: impl FnMut(f64, &SignedClearance, bool) -> bool,
+    ) -> bool {
         let vertices = self.flight.vertices();
         let mut may_be_inside = true;
         for (index, from) in route.iter().enumerate() {
@@ -330,10 +344,10 @@ impl<'a> Free<'a> {
 /// Goes from a place that has the room `first` towards another, along any path of unit speed, and
 /// finds the last that is free, with its room. `None` if all are.
 pub(super) fn march(
-    room: impl Fn(f64) -> Room,
-    first: (f64, Room),
+    room: impl Fn(f64) -> SignedClearance,
+    first: (f64, SignedClearance),
     to: f64,
-) -> Option<(f64, Room)> {
+) -> Option<(f64, SignedClearance)> {
     // The reach is convex, so only a bend in the path can leave it and return within a stride.
     const BEND: f64 = 0.5;
 
@@ -352,10 +366,10 @@ pub(super) fn march(
 
 /// A free place at the edge between a free one and one that is not, by false position.
 pub(super) fn edge(
-    room: impl Fn(f64) -> Room,
-    mut free: (f64, Room),
+    room: impl Fn(f64) -> SignedClearance,
+    mut free: (f64, SignedClearance),
     mut blocked: (f64, f64),
-) -> (f64, Room) {
+) -> (f64, SignedClearance) {
     let (width, close) = (PAD / 8.0, PAD / 16.0);
     let (mut above, mut was_free) = (free.1.value.max(close), None);
     while (blocked.0 - free.0).abs() > width {

@@ -9,14 +9,14 @@ use crate::autopilot::terrain::ground;
 use crate::model::flight::Flight;
 use crate::model::read_error::ReadError;
 use crate::model::site::Terrain;
-use crate::model::untimed_route::{Route, Speeds};
+use crate::model::untimed_flight::{Speeds, UntimedFlight};
 use crate::model::warnings::Warnings;
 
 /// Below this height, in metres, a return to launch is likely to climb first.
 const USUAL_RETURN_HEIGHT: f64 = 30.0;
 
 pub(in crate::autopilot) struct Straight {
-    route: Route,
+    route: UntimedFlight,
     /// The speeds until a command changes them.
     defaults: Speeds,
     is_vtol: bool,
@@ -39,7 +39,7 @@ impl Straight {
             Airframe::Vtol { cruise_speed, hover_speed } => (cruise_speed, hover_speed),
         };
         let defaults = Speeds { cruise: cruise.or(stated), climb: vertical, descent: vertical };
-        let mut route = Route::new(Point3::origin()).map_err(ReadError::invalid)?;
+        let mut route = UntimedFlight::new(Point3::origin()).map_err(ReadError::invalid)?;
         route.speeds = defaults;
         let is_vtol = matches!(mission.airframe, Airframe::Vtol { .. });
         Ok(Self { route, defaults, is_vtol, terrain, after_condition: false, failure: None })

@@ -37,7 +37,7 @@ const EASING_HALVINGS: usize = 4;
 /// A leg that lacks less than this share of the flight's duration lacks nothing.
 const ROUNDING: f64 = 1e-12;
 
-pub(in crate::cli) enum Stop {
+pub(in crate::cli) enum RetimeError {
     Unreadable(ReadError),
     /// No slowing would help.
     Unplanned(PlanError),
@@ -45,7 +45,7 @@ pub(in crate::cli) enum Stop {
     TooFast(String),
 }
 
-impl Stop {
+impl RetimeError {
     /// `file` is the mission's.
     pub fn failure(self, file: &Path) -> Failure {
         match self {
@@ -58,7 +58,7 @@ impl Stop {
     }
 }
 
-impl From<ReadError> for Stop {
+impl From<ReadError> for RetimeError {
     fn from(error: ReadError) -> Self {
         Self::Unreadable(error)
     }
@@ -71,13 +71,13 @@ type Durations = BTreeMap<(usize, ItemSpeed), f64>;
 pub(in crate::cli) fn slow(
     mission: &MissionFile,
     options: &Options,
-) -> Result<(SpeedCaps, Draft), Stop> {
+) -> Result<(SpeedCaps, Draft), RetimeError> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
     let mut draft = search.draft(&caps)?;
-    let mut slower =
-        advised::retime(&draft.flight, options, Legs::Whole, || {}).map_err(Stop::Unplanned)?;
+    let mut slower = advised::retime(&draft.flight, options, Legs::Whole, || {})
+        .map_err(RetimeError::Unplanned)?;
     if slower == draft.flight {
         return Ok((caps, draft));
     }
@@ -94,9 +94,10 @@ pub(in crate::cli) fn slow(
         let lower = search.lowered(&caps, &targets)?;
         failed = std::mem::replace(&mut caps, lower);
         draft = search.draft(&caps)?;
-        let problem = Problem::new(options).map_err(|error| Stop::Unplanned(error.into()))?;
+        let problem =
+            Problem::new(options).map_err(|error| RetimeError::Unplanned(error.into()))?;
         slower = retime(&Planner::default(), &draft.flight, &problem, Legs::Whole)
-            .map_err(Stop::Unplanned)?;
+            .map_err(RetimeError::Unplanned)?;
     }
     let crawl = search.crawl(&draft)?;
     let draft = search.draft(&crawl)?;
@@ -128,7 +129,7 @@ impl Search<'_> {
     }
 
     /// Every speed at its lowest. If the robot cannot follow that, it can follow nothing.
-    fn crawl(&self, draft: &Draft) -> Result<SpeedCaps, Stop> {
+    fn crawl(&self, draft: &Draft) -> Result<SpeedCaps, RetimeError> {
         let speeds = draft.legs.iter().filter_map(|leg| leg.item_speed);
         let caps: SpeedCaps = speeds.map(|item| (item, self.mission.least(item))).collect();
         let crawl = self.draft(&caps)?;
@@ -150,7 +151,7 @@ impl Search<'_> {
             Some(_) => last,
             None => crawl.flight.after(time).saturating_sub(1).min(last),
         };
-        Err(Stop::TooFast(self.mission.why_not_slower(crawl.legs[leg], return_speed)))
+        Err(RetimeError::TooFast(self.mission.why_not_slower(crawl.legs[leg], return_speed)))
     }
 
     /// How long the speeds that must be slower are to take, given the `slower` flight that works.
@@ -210,7 +211,7 @@ impl Search<'_> {
         failed: &SpeedCaps,
         working: SpeedCaps,
         draft: Draft,
-    ) -> Result<(SpeedCaps, Draft), Stop> {
+    ) -> Result<(SpeedCaps, Draft), RetimeError> {
         let (mut shares, mut best) = (Bracket { good: 0.0, bad: 1.0 }, (working.clone(), draft));
         for _ in 0..EASING_HALVINGS {
             let share = shares.middle();

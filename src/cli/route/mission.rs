@@ -16,7 +16,7 @@ use super::routed::{Routed, plan_without_limits};
 use super::{corners, goals};
 use crate::autopilot::detours::{self, Heights};
 use crate::cli::failure::{Failure, with_flags};
-use crate::cli::retime::mission::{Stop, slow};
+use crate::cli::retime::mission::{RetimeError, slow};
 use crate::formats::mission::RoutedFile;
 use crate::formats::read_as_file;
 use crate::model::options::Options;
@@ -30,7 +30,7 @@ const ROOMS: [f64; 3] = [0.0, 0.4, 1.2];
 /// `path` is the file's, for messages.
 pub(super) fn route(given: &RoutedFile, path: &Path, options: &Options) -> Result<Routed, Failure> {
     let mut refusal = match finished(given, options) {
-        Err(Stop::Unplanned(error)) => error,
+        Err(RetimeError::Unplanned(error)) => error,
         outcome => return outcome.map_err(|stop| stop.failure(path)),
     };
     for room in ROOMS {
@@ -54,7 +54,7 @@ pub(super) fn route(given: &RoutedFile, path: &Path, options: &Options) -> Resul
                         ..routed
                     });
                 }
-                Err(Stop::Unplanned(error)) => refusal = error,
+                Err(RetimeError::Unplanned(error)) => refusal = error,
                 Err(stop) => return Err(stop.failure(path)),
             }
         }
@@ -76,8 +76,8 @@ fn with_room(options: &Options, room: f64) -> Options {
 }
 
 /// The mission with the speeds that the robot needs, and a stop at each corner that may not be cut.
-fn finished(file: &RoutedFile, options: &Options) -> Result<Routed, Stop> {
-    let problem = Problem::new(options).map_err(|error| Stop::Unplanned(error.into()))?;
+fn finished(file: &RoutedFile, options: &Options) -> Result<Routed, RetimeError> {
+    let problem = Problem::new(options).map_err(|error| RetimeError::Unplanned(error.into()))?;
     let mut stopping = None;
     // Each round stops at one corner more, at least, and a stop is no corner.
     loop {
@@ -101,11 +101,11 @@ fn slowed(
     file: &RoutedFile,
     options: &Options,
     problem: &Problem,
-) -> Result<(Routed, RoutedFile), Stop> {
+) -> Result<(Routed, RoutedFile), RetimeError> {
     let (mut text, mut hints, mut speeds) = (file.text.clone(), file.hints.clone(), 0);
     let mut warnings = [file.cautions.clone(), detours::limits(&file.itinerary)].concat();
     if options.max_speed.or(options.max_accel).is_some() {
-        plan_without_limits(file.itinerary.flight(), problem).map_err(Stop::Unplanned)?;
+        plan_without_limits(file.itinerary.flight(), problem).map_err(RetimeError::Unplanned)?;
         let mission = file.for_slowing()?;
         let (caps, draft) = slow(&mission, options)?;
         if !caps.is_empty() {
@@ -114,7 +114,7 @@ fn slowed(
         }
     }
     let flight = read_as_file(&text, &hints)?.flight;
-    let schedule = Planner::default().solve(&flight, problem).map_err(Stop::Unplanned)?;
+    let schedule = Planner::default().solve(&flight, problem).map_err(RetimeError::Unplanned)?;
     let added =
         format!("{} and {}", counted(file.added, "waypoint"), counted(speeds, "speed command"));
     let written = RoutedFile::new(text.clone(), &hints)?;

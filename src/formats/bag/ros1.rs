@@ -24,12 +24,12 @@ const CHUNK: &[u8] = &[5];
 const CONNECTION: &[u8] = &[7];
 
 /// Why the records end early.
-enum Stop {
+enum EarlyEnd {
     CutShort,
     Fault(ReadError),
 }
 
-impl From<io::Error> for Stop {
+impl From<io::Error> for EarlyEnd {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::UnexpectedEof => Self::CutShort,
@@ -38,8 +38,8 @@ impl From<io::Error> for Stop {
     }
 }
 
-fn damaged(why: impl std::fmt::Display) -> Stop {
-    Stop::Fault(ReadError::invalid(format!(
+fn damaged(why: impl std::fmt::Display) -> EarlyEnd {
+    EarlyEnd::Fault(ReadError::invalid(format!(
         "the bag is damaged ({why}); repair it with rosbag reindex"
     )))
 }
@@ -56,8 +56,8 @@ pub(super) fn scan(
     let mut bag = Bag { topics, connections: HashMap::new(), closed: false };
     match bag.records(&mut source, false) {
         Ok(()) if bag.closed => {}
-        Ok(()) | Err(Stop::CutShort) => warnings.cut_short(),
-        Err(Stop::Fault(error)) => return Err(error),
+        Ok(()) | Err(EarlyEnd::CutShort) => warnings.cut_short(),
+        Err(EarlyEnd::Fault(error)) => return Err(error),
     }
     Ok(())
 }
@@ -70,13 +70,13 @@ struct Bag<'a, 'h> {
 }
 
 impl Bag<'_, '_> {
-    fn records(&mut self, source: &mut dyn BufRead, in_chunk: bool) -> Result<(), Stop> {
+    fn records(&mut self, source: &mut dyn BufRead, in_chunk: bool) -> Result<(), EarlyEnd> {
         let (mut header, mut data) = (Vec::new(), Vec::new());
         while !source.fill_buf()?.is_empty() {
             let size = length(source)?;
             // No header is empty, but a file that was never filled is zeros.
             if size == 0 {
-                return Err(Stop::CutShort);
+                return Err(EarlyEnd::CutShort);
             }
             load(source, size, &mut header)?;
             let size = length(source)?;
@@ -108,7 +108,12 @@ impl Bag<'_, '_> {
         Ok(())
     }
 
-    fn chunk(&mut self, header: &[u8], source: &mut dyn BufRead, size: u64) -> Result<(), Stop> {
+    fn chunk(
+        &mut self,
+        header: &[u8],
+        source: &mut dyn BufRead,
+        size: u64,
+    ) -> Result<(), EarlyEnd> {
         // The chunk that was being written when the power failed still has the length 0.
         let unfinished = size == 0;
         let mut packed = source.take(if unfinished { u64::MAX } else { size });
@@ -123,7 +128,7 @@ impl Bag<'_, '_> {
         };
         self.records(&mut io::BufReader::new(unpacked), true)?;
         let rest = packed.limit();
-        if unfinished { Err(Stop::CutShort) } else { skip(&mut packed, rest) }
+        if unfinished { Err(EarlyEnd::CutShort) } else { skip(&mut packed, rest) }
     }
 }
 
@@ -133,7 +138,7 @@ fn length(source: &mut dyn BufRead) -> io::Result<u64> {
     Ok(u32::from_le_bytes(bytes).into())
 }
 
-fn load(source: &mut dyn BufRead, size: u64, bytes: &mut Vec<u8>) -> Result<(), Stop> {
+fn load(source: &mut dyn BufRead, size: u64, bytes: &mut Vec<u8>) -> Result<(), EarlyEnd> {
     if size > MAX_UNPACKED_BYTES as u64 {
         return Err(damaged(format!(
             "a record is over the limit of {} MiB",
@@ -142,12 +147,12 @@ fn load(source: &mut dyn BufRead, size: u64, bytes: &mut Vec<u8>) -> Result<(), 
     }
     bytes.clear();
     let count = source.take(size).read_to_end(bytes)?;
-    if (count as u64) < size { Err(Stop::CutShort) } else { Ok(()) }
+    if (count as u64) < size { Err(EarlyEnd::CutShort) } else { Ok(()) }
 }
 
-fn skip(source: &mut dyn BufRead, size: u64) -> Result<(), Stop> {
+fn skip(source: &mut dyn BufRead, size: u64) -> Result<(), EarlyEnd> {
     let count = io::copy(&mut source.take(size), &mut io::sink())?;
-    if count < size { Err(Stop::CutShort) } else { Ok(()) }
+    if count < size { Err(EarlyEnd::CutShort) } else { Ok(()) }
 }
 
 /// The value of a field in a header, which is a run of lengths, each with its `name=value`.

@@ -9,7 +9,7 @@ use crate::formats::stamps::{DELAYED, settle};
 use crate::model::flight::{Flight, FlightError};
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
-use crate::model::untimed_route::Route;
+use crate::model::untimed_flight::UntimedFlight;
 use crate::model::warnings::Warnings;
 
 impl Samples {
@@ -100,7 +100,7 @@ impl Samples {
 
     fn at_paces(self, hints: &Hints, warnings: &mut Warnings) -> Result<Flight, ReadError> {
         let at = |index: usize, why| ReadError::at(self.place(index), why);
-        let mut route = Route::new(self.vertices[0].position).map_err(|why| at(0, why))?;
+        let mut route = UntimedFlight::new(self.vertices[0].position).map_err(|why| at(0, why))?;
         for (index, (vertex, pace)) in self.vertices.iter().zip(&self.paces).enumerate() {
             route.fly_to(vertex.position).map_err(|why| at(index, why))?;
             route.wait(pace.wait);

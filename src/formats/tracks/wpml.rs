@@ -16,7 +16,7 @@ use crate::formats::unicode;
 use crate::formats::xml::{self, Element, Ending};
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
-use crate::model::untimed_route::Route;
+use crate::model::untimed_flight::UntimedFlight;
 use crate::model::warnings::Warnings;
 use crate::text::quoted;
 
@@ -226,7 +226,8 @@ fn fly(
         let at = home.local(waypoint.degrees).map_err(|why| waypoint.placemark.fault(why))?;
         Ok::<_, ReadError>(Point3::new(at.x, at.y, waypoint.height - ground.unwrap_or(0.0)))
     };
-    let mut route = Route::new(position(first)?).map_err(|why| first.placemark.fault(why))?;
+    let mut route =
+        UntimedFlight::new(position(first)?).map_err(|why| first.placemark.fault(why))?;
     let positive = |speed: Option<f64>| speed.filter(|&speed| speed > 0.0);
     let cruise = positive(wayline.number_at("autoFlightSpeed")?);
     for (waypoint, wait) in waypoints.iter().zip(hovers(&waypoints)?) {

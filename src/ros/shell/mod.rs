@@ -43,12 +43,12 @@ pub(super) struct Shell<S> {
     pub settings: watch::Receiver<S>,
     pub clock: Clock,
     pub diagnostics: Diagnostics,
-    pub stop: Stop,
+    pub stop: Signals,
 }
 
-pub(super) struct Stop([Signal; 2]);
+pub(super) struct Signals([Signal; 2]);
 
-impl Stop {
+impl Signals {
     /// Completes on SIGINT or SIGTERM.
     pub async fn requested(&mut self) {
         let [interrupt, terminate] = &mut self.0;
@@ -79,7 +79,7 @@ fn start<S: Settings, F: Future<Output = u8>>(
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let _context = runtime.enter();
-    let stop = Stop([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]);
+    let stop = Signals([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]);
 
     let mut endpoints = Endpoints::new(name, arguments.remaps.clone())?;
     let full_name = endpoints.node.fully_qualified_name()?;

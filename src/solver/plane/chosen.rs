@@ -17,12 +17,12 @@ const FEW: usize = 300;
 
 /// Where the robot is at one vertex.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stop {
+pub(super) struct Visit {
     pub t: f64,
     pub position: Point2<f64>,
 }
 
-impl Stop {
+impl Visit {
     /// Where a straight drive from this stop to `next` is at `t`.
     pub fn towards(&self, next: &Self, t: f64) -> Point2<f64> {
         self.position + (next.position - self.position) * ((t - self.t) / (next.t - self.t))
@@ -109,8 +109,8 @@ impl<'a> Chosen<'a> {
         self.indices.windows(2).map(|pair| (self.discs.all[pair[0]].t, self.discs.all[pair[1]].t))
     }
 
-    pub fn stops(&self, positions: impl Iterator<Item = Vector2<f64>>) -> Vec<Stop> {
-        let stop = |(&index, position): (&usize, Vector2<f64>)| Stop {
+    pub fn stops(&self, positions: impl Iterator<Item = Vector2<f64>>) -> Vec<Visit> {
+        let stop = |(&index, position): (&usize, Vector2<f64>)| Visit {
             t: self.discs.all[index].t,
             position: position.into(),
         };
@@ -120,7 +120,7 @@ impl<'a> Chosen<'a> {
     /// Chooses discs between stops wherever the route misses one by more than `tolerance`, and
     /// says whether it did. A miss shrinks with the square of the spacing, so one of many times
     /// `goal` gets discs beside the worst as well.
-    pub fn add_missed(&mut self, stops: &[Stop], tolerance: f64, goal: f64) -> bool {
+    pub fn add_missed(&mut self, stops: &[Visit], tolerance: f64, goal: f64) -> bool {
         let mut missed = Vec::new();
         for (gap, ends) in stops.windows(2).enumerate() {
             let (first, last) = (self.indices[gap], self.indices[gap + 1]);

@@ -17,7 +17,7 @@ use nalgebra::{Point2, Vector2};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Waypoint, state_at};
 use crate::solver::cone::{Affine, Program};
-use crate::solver::free::{Free, PAD, Room, edge, march};
+use crate::solver::free::{FreeSpace, PAD, SignedClearance, edge, march};
 
 /// A cut that is farther than this from a new guide, in metres, is dropped.
 const NEAR: f64 = 1.0;
@@ -32,7 +32,7 @@ struct Cut {
 
 /// Its routes and cuts are measured from `origin`, as the discs are.
 pub(super) struct Cuts<'a> {
-    free: Free<'a>,
+    free: FreeSpace<'a>,
     origin: Point2<f64>,
     guide: Vec<Waypoint>,
     all: Vec<Cut>,
@@ -41,7 +41,7 @@ pub(super) struct Cuts<'a> {
 }
 
 impl<'a> Cuts<'a> {
-    pub fn new(free: Free<'a>, origin: Point2<f64>, guide: Vec<Waypoint>) -> Self {
+    pub fn new(free: FreeSpace<'a>, origin: Point2<f64>, guide: Vec<Waypoint>) -> Self {
         Self { free, origin, guide, all: Vec::new(), missed_at: 0.0 }
     }
 
@@ -98,7 +98,10 @@ impl<'a> Cuts<'a> {
         let moment = self.free.at(t);
         let room = |at: Point2<f64>| self.free.room(at + self.origin.coords, &moment, false);
         // A way that only grazes an edge, as one along an earlier cut does, must go on to the next.
-        let lenient = |room: Room| Room { value: room.value + 0.4 * moment.pad, ..room };
+        let lenient = |room: SignedClearance| SignedClearance {
+            value: room.value + 0.4 * moment.pad,
+            ..room
+        };
 
         let guide = state_at(&self.guide, t).position();
         let (from, here) = match room(guide) {
@@ -121,10 +124,10 @@ impl<'a> Cuts<'a> {
 
 /// A place if it is free, or else the nearest that is this `way`, with its room.
 fn backed_out(
-    room: impl Fn(Point2<f64>) -> Room,
+    room: impl Fn(Point2<f64>) -> SignedClearance,
     place: Point2<f64>,
     way: Vector2<f64>,
-) -> Option<(Point2<f64>, Room)> {
+) -> Option<(Point2<f64>, SignedClearance)> {
     let here = room(place);
     if here.value >= -TIE {
         return Some((place, here));

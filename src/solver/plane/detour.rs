@@ -11,7 +11,7 @@
 
 use nalgebra::Point2;
 
-use super::chosen::Stop;
+use super::chosen::Visit;
 use super::cuts::shifted;
 use super::discs::Discs;
 use super::polish::{Detour, polish};
@@ -23,7 +23,7 @@ use crate::model::schedule::{Effort, Motion, Waypoint, state_at};
 use crate::model::site::{Accuracy, Look};
 use crate::model::tether::Curve;
 use crate::solver::both::both;
-use crate::solver::free::{Bounds, Cause, Free, PAD};
+use crate::solver::free::{Bounds, Cause, FreeSpace, PAD};
 
 /// A route within this ratio of the least speed on open ground is as good as any.
 const GOOD_ENOUGH: f64 = 1.02;
@@ -38,7 +38,7 @@ const FASTEST: f64 = 20.0;
 /// than one that is `known`.
 pub(super) fn solve(
     discs: &Discs,
-    free: Free,
+    free: FreeSpace,
     surveys: &Surveys,
     least: f64,
     known: Option<Motion>,
@@ -83,20 +83,20 @@ pub(super) fn solve(
 /// The best route on uneven ground with nothing in the way, near the `open` one that heeds only the discs.
 pub(super) fn unhindered(discs: &Discs, problem: &Problem, open: &[Waypoint]) -> Option<Detour> {
     let bare = Problem { surroundings: None, ..problem.clone() };
-    let free = Free::new(&discs.flight, &bare, discs.work.cancel, Bounds::Nothing)
+    let free = FreeSpace::new(&discs.flight, &bare, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
     improve(discs, free, [open, &under_the_drone(discs)]).ok()
 }
 
 fn under_the_drone(discs: &Discs) -> Vec<Waypoint> {
-    let stops: Vec<Stop> =
-        discs.all.iter().map(|disc| Stop { t: disc.t, position: disc.centre }).collect();
-    Stop::route(&stops)
+    let stops: Vec<Visit> =
+        discs.all.iter().map(|disc| Visit { t: disc.t, position: disc.centre }).collect();
+    Visit::route(&stops)
 }
 
 struct Finder<'a> {
     discs: &'a Discs<'a>,
-    free: Free<'a>,
+    free: FreeSpace<'a>,
     /// The speed on open ground.
     least: f64,
     /// The slowest first.
@@ -181,7 +181,7 @@ impl Finder<'_> {
 }
 
 /// The best route near a seed. A robot that can stand at the seed's one place needs no better.
-fn improve(discs: &Discs, free: Free, seed: [&[Waypoint]; 2]) -> Result<Detour, f64> {
+fn improve(discs: &Discs, free: FreeSpace, seed: [&[Waypoint]; 2]) -> Result<Detour, f64> {
     let place = seed[0][0].position();
     let mut standing = vec![Waypoint::still(0.0, place)];
     standing.extend((discs.duration() > 0.0).then(|| Waypoint::still(discs.duration(), place)));
@@ -194,7 +194,7 @@ fn improve(discs: &Discs, free: Free, seed: [&[Waypoint]; 2]) -> Result<Detour, 
 }
 
 /// Names what stopped the search: what is in the way, soon after, from where it got to.
-fn refusal(free: &Free, DeadEnd { t, place }: DeadEnd) -> PlanError {
+fn refusal(free: &FreeSpace, DeadEnd { t, place }: DeadEnd) -> PlanError {
     const STEPS: u32 = 500;
 
     let way = |t: f64| {

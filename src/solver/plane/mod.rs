@@ -22,13 +22,13 @@ mod straight;
 
 use nalgebra::Vector2;
 
-use super::free::{Bounds, Free};
+use super::free::{Bounds, FreeSpace};
 use crate::model::error::PlanError;
 use crate::model::limits::TIE;
 use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::{Bottleneck, Effort, Motion, Waypoint};
 use crate::model::site::Road;
-use chosen::Stop;
+use chosen::Visit;
 use cuts::{Cuts, shifted};
 pub(crate) use discs::Discs;
 use polish::Detour;
@@ -61,8 +61,8 @@ pub(crate) fn solve_among_obstacles(
         discs,
         &Problem { limits: Limits { max_speed: None, ..problem.limits }, ..problem.clone() },
     );
-    let open = open.map(|route| Stop::route(&route.stops)).ok();
-    let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
+    let open = open.map(|route| Visit::route(&route.stops)).ok();
+    let free = FreeSpace::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
     // On uneven ground that route only bounds the speed, and the true reach has yet to be kept.
     let unhindered = open
@@ -116,7 +116,7 @@ pub(super) fn round_corners(
     let Some(accel) = problem.limits.max_accel else {
         return Ok(sharp.to_vec());
     };
-    let free = Free::new(&discs.flight, problem, discs.work.cancel, Bounds::Verge(road))
+    let free = FreeSpace::new(&discs.flight, problem, discs.work.cancel, Bounds::Verge(road))
         .starting_at(problem.start);
     let [sharp, guide] = [sharp, guide].map(|route| shifted(route, -discs.origin.coords));
     let robot = smooth::Robot::new(problem.limits, accel, velocity, discs.work);

@@ -5,7 +5,7 @@
 //! gains a disc or a cut ([`Cuts`]) and is solved again. An answer that is clear guides the next
 //! cuts, until it gains next to nothing. Only a route that is clear is ever kept.
 
-use super::chosen::{Chosen, Stop};
+use super::chosen::{Chosen, Visit};
 use super::cuts::{Cuts, shifted};
 use super::discs::{Disc, Discs, SLACK};
 use super::prune;
@@ -15,7 +15,7 @@ use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint, state_at};
 use crate::numeric::bisection::Bracket;
 use crate::solver::cone::{Affine, Bound, Program};
-use crate::solver::free::Free;
+use crate::solver::free::FreeSpace;
 
 /// The route may bend at about this many even times, beside the seed's corners and the flight's.
 const EVEN_KNOTS: f64 = 100.0;
@@ -40,7 +40,7 @@ pub(super) struct Detour {
 /// `guide` is near it too, and is clear but may leap.
 pub(super) fn polish(
     discs: &Discs,
-    free: Free,
+    free: FreeSpace,
     [seed, guide]: [&[Waypoint]; 2],
 ) -> Result<Detour, f64> {
     let outline = Chosen::outline(discs).indices;
@@ -74,9 +74,9 @@ pub(super) fn polish(
         }
     }
 
-    let stops = best.iter().map(|w| Stop { t: w.t, position: w.position() }).collect();
-    let is_clear = |from: &Stop, to: &Stop| {
-        free.is_clear(&shifted(&Stop::route(&[*from, *to]), discs.origin.coords))
+    let stops = best.iter().map(|w| Visit { t: w.t, position: w.position() }).collect();
+    let is_clear = |from: &Visit, to: &Visit| {
+        free.is_clear(&shifted(&Visit::route(&[*from, *to]), discs.origin.coords))
     };
     let waypoints = prune::waypoints(discs, stops, is_clear);
     let speed = Effort::of(&waypoints).speed;
@@ -106,7 +106,7 @@ impl Polisher<'_> {
                 let worst = passed.max_by(|a, b| excess(a).total_cmp(&excess(b)));
                 self.checks.extend(worst.filter(|disc| excess(disc) > SLACK));
             }
-            let route = Stop::route(&stops);
+            let route = Visit::route(&stops);
             match (self.cuts.add_missed(&route), self.checks.len() > known) {
                 (None, false) => return Some((route, pair)),
                 (Some(0), false) => return None,
@@ -126,7 +126,7 @@ impl Polisher<'_> {
         times.narrowed(times.bad / self.knots.len() as f64, holds_until).bad
     }
 
-    fn optimise(&self, near: &[Waypoint], cuts: &Cuts) -> Option<(Vec<Stop>, Bottleneck)> {
+    fn optimise(&self, near: &[Waypoint], cuts: &Cuts) -> Option<(Vec<Visit>, Bottleneck)> {
         let (reach, knots, first) = (self.discs.reach, &self.knots, self.discs.all[0]);
         let mut program = Program::default();
         let place = |&t: &f64| match t == 0.0 && first.radius <= TIE {
@@ -164,7 +164,7 @@ impl Polisher<'_> {
 
         let solution = program.solve(ACCURACY, self.discs.work.cancel)?;
         let stop =
-            |(&t, place): (&f64, &Affine)| Stop { t, position: solution.vector(place).into() };
+            |(&t, place): (&f64, &Affine)| Visit { t, position: solution.vector(place).into() };
         let dual_values: Vec<f64> =
             rows.iter().map(|&(row, time)| solution.dual_value(row) / time).collect();
         Some((

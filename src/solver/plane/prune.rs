@@ -5,7 +5,7 @@
 //! drops none. Each is linear in the flight's size. No stop of the result can be left out, though
 //! another choice might have kept fewer.
 
-use super::chosen::Stop;
+use super::chosen::Visit;
 use super::discs::{Discs, SLACK};
 use crate::model::limits::TIE;
 use crate::model::schedule::Waypoint;
@@ -16,10 +16,10 @@ const CREEP: f64 = 1e-5;
 /// The route's waypoints, none of which can be left out. `is_clear` tells of obstacles on a drive.
 pub(super) fn waypoints(
     discs: &Discs,
-    mut stops: Vec<Stop>,
-    is_clear: impl Fn(&Stop, &Stop) -> bool,
+    mut stops: Vec<Visit>,
+    is_clear: impl Fn(&Visit, &Visit) -> bool,
 ) -> Vec<Waypoint> {
-    let holds = |from: &Stop, to: &Stop| {
+    let holds = |from: &Visit, to: &Visit| {
         discs
             .between(from.t, to.t)
             .iter()
@@ -42,11 +42,11 @@ pub(super) fn waypoints(
         stops = kept;
     }
 
-    let peak = Stop::peak_speed(&stops);
+    let peak = Visit::peak_speed(&stops);
     for index in 1..stops.len() {
-        let waiting = Stop { t: stops[index].t, position: stops[index - 1].position };
+        let waiting = Visit { t: stops[index].t, position: stops[index - 1].position };
         let leaves_well =
-            |next: &Stop| holds(&waiting, next) && waiting.velocity_to(next).norm() <= peak + TIE;
+            |next: &Visit| holds(&waiting, next) && waiting.velocity_to(next).norm() <= peak + TIE;
         if (waiting.position - stops[index].position).norm() <= CREEP * discs.reach
             && discs.at(waiting.t).excess(waiting.position) <= SLACK
             && holds(&stops[index - 1], &waiting)
@@ -55,5 +55,5 @@ pub(super) fn waypoints(
             stops[index] = waiting;
         }
     }
-    Stop::route(&stops)
+    Visit::route(&stops)
 }

@@ -17,7 +17,7 @@
 
 use nalgebra::Point2;
 
-use super::chosen::{Chosen, Stop};
+use super::chosen::{Chosen, Visit};
 use super::discs::{Disc, Discs, SLACK};
 use crate::model::error::PlanError;
 use crate::model::limits::{TIE, TOLERANCE};
@@ -38,20 +38,20 @@ const ACCURACY: f64 = 1e-9;
 /// A least speed that is over `max_speed` by no more than this share ties with it.
 const SAME_SPEED: f64 = 1e-7;
 
-pub(super) struct Route {
-    pub stops: Vec<Stop>,
+pub(super) struct StraightDrive {
+    pub stops: Vec<Visit>,
     /// `None` if the robot stands still.
     pub bottleneck: Option<Bottleneck>,
 }
 
-pub(super) fn solve(discs: &Discs, problem: &Problem) -> Result<Route, PlanError> {
+pub(super) fn solve(discs: &Discs, problem: &Problem) -> Result<StraightDrive, PlanError> {
     let mut chosen = Chosen::outline(discs);
     let limit = problem.limits.max_speed.unwrap_or(f64::INFINITY);
     let mut given_up = GIVEN_UP;
     loop {
         let slowest = chosen.least_speed(given_up).ok_or(PlanError::Cancelled)?;
         let Some(bottleneck) = slowest.bottleneck else { return Ok(slowest) };
-        let speed = Stop::peak_speed(&slowest.stops);
+        let speed = Visit::peak_speed(&slowest.stops);
         PlanError::check_speed(problem.limits.max_speed, speed * (1.0 - SAME_SPEED), bottleneck)?;
         let length = speed * (bottleneck.to - bottleneck.from);
         // A bottleneck of micrometres is no longer than the ties are wide, and gets more room.
@@ -63,7 +63,7 @@ pub(super) fn solve(discs: &Discs, problem: &Problem) -> Result<Route, PlanError
             return Ok(slowest);
         }
         if let Some(stops) = chosen.shortest(allowed, given_up * length.min(discs.reach)) {
-            return Ok(Route { stops, ..slowest });
+            return Ok(StraightDrive { stops, ..slowest });
         }
         if given_up == 0.0 {
             let is_within = speed <= limit + TOLERANCE / 2.0;
@@ -78,13 +78,13 @@ pub(super) fn solve(discs: &Discs, problem: &Problem) -> Result<Route, PlanError
 impl Chosen<'_> {
     /// A route at the least speed, which misses no disc by more than the share `given_up` of the
     /// bottleneck's length. `None` if it is cancelled.
-    fn least_speed(&mut self, given_up: f64) -> Option<Route> {
+    fn least_speed(&mut self, given_up: f64) -> Option<StraightDrive> {
         let (all, reach, duration) = (&self.discs.all, self.discs.reach, self.discs.duration());
         let standing = |position: Point2<f64>| {
             let times = [0.0].into_iter().chain((duration > 0.0).then_some(duration));
-            let stops = times.map(|t| Stop { t, position }).collect();
+            let stops = times.map(|t| Visit { t, position }).collect();
             let holds = all.iter().all(|disc| disc.excess(position) <= SLACK);
-            holds.then_some(Route { stops, bottleneck: None })
+            holds.then_some(StraightDrive { stops, bottleneck: None })
         };
         let smallest = all.iter().min_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or(&all[0]);
         if let Some(route) = standing(smallest.centre) {
@@ -115,14 +115,14 @@ impl Chosen<'_> {
             let pair = bottleneck(&dual_values, |index| stops[index].t);
             let give = self.give(given_up * (speed * (pair.to - pair.from)).min(reach));
             if !self.add_missed(&stops, give.max(SLACK), give) {
-                return Some(Route { stops, bottleneck: Some(pair) });
+                return Some(StraightDrive { stops, bottleneck: Some(pair) });
             }
         }
     }
 
     /// The shortest route at `speed`, if one is found. Where many discs are chosen they are shrunk
     /// by `inset`, so that a route along a curve clears the others after a few rounds.
-    fn shortest(&mut self, speed: f64, inset: f64) -> Option<Vec<Stop>> {
+    fn shortest(&mut self, speed: f64, inset: f64) -> Option<Vec<Visit>> {
         loop {
             let inset = self.give(inset);
             let mut program = Program::default();
@@ -148,13 +148,13 @@ impl Chosen<'_> {
     /// Over a very short leg the rounding of a place is a large speed. This moves the stops by that
     /// little, forwards or backwards, to keep to `speed`, and says whether it could. Either way they
     /// are left in their discs.
-    fn absorb_rounding(&self, stops: &mut [Stop], speed: f64) -> bool {
+    fn absorb_rounding(&self, stops: &mut [Visit], speed: f64) -> bool {
         let disc = |index: usize| self.discs.all[self.indices[index]];
         let within = |Disc { centre, radius, .. }: Disc, position: Point2<f64>| {
             centre + (position - centre).cap_magnitude(radius)
         };
         for backwards in [false, true, false] {
-            let mut last: Option<Stop> = None;
+            let mut last: Option<Visit> = None;
             for step in 0..stops.len() {
                 let index = if backwards { stops.len() - 1 - step } else { step };
                 let (t, mut position) =

@@ -24,7 +24,7 @@ use std::convert::identity;
 
 use nalgebra::Vector2;
 
-use super::free::{Bounds, Free};
+use super::free::{Bounds, FreeSpace};
 use super::knot::Knot;
 use super::line::on_line;
 use super::plane::{self, Discs};
@@ -48,7 +48,7 @@ const FIRST_STRETCH: f64 = 6.0;
 const GUIDE_STEP: f64 = 0.25;
 
 /// A route that keeps to the middle of the road.
-pub(crate) struct Route {
+pub(crate) struct RoadDrive {
     pub waypoints: Vec<Waypoint>,
     pub bottleneck: Option<Bottleneck>,
     gates: Vec<Gate>,
@@ -65,9 +65,9 @@ pub(crate) fn solve(
     start: Option<f64>,
     velocity: f64,
     work: Work,
-) -> Result<Route, Refusal> {
+) -> Result<RoadDrive, Refusal> {
     let flight = &*flight.split_for(&problem.rig);
-    let free = Free::new(flight, problem, work.cancel, Bounds::Reach)
+    let free = FreeSpace::new(flight, problem, work.cancel, Bounds::Reach)
         .starting_at(start.map(|s| road.point(s)));
     let through = |stretch| drive(Slices::new(free, road, start, stretch)?, start, velocity, work);
     // Few slices find nearly every route, and only all of them may refuse.
@@ -83,7 +83,7 @@ fn drive(
     start: Option<f64>,
     velocity: f64,
     work: Work,
-) -> Result<Route, Refusal> {
+) -> Result<RoadDrive, Refusal> {
     let (free, road) = (slices.free, slices.road);
     let (flight, problem) = (free.flight, free.problem);
     let (profile, max_accel) = match problem.ground {
@@ -113,7 +113,7 @@ fn drive(
                     pair,
                 )?;
             }
-            return Ok(Route { waypoints, bottleneck, gates, start });
+            return Ok(RoadDrive { waypoints, bottleneck, gates, start });
         }
         let place = |t: f64| knots[knots.partition_point(|knot| knot.t <= t) - 1].position_at(t);
         slices.refine(misses.into_iter().map(|t| (t, place(t))));
@@ -125,7 +125,7 @@ fn drive(
     Err(PlanError::NotConverged { status }.into())
 }
 
-impl Route {
+impl RoadDrive {
     /// The route with its corners rounded within the road's width, for `max_accel`. The robot sets
     /// off from `problem.start`, which may be beside the road's middle, at `velocity`.
     pub fn rounded(

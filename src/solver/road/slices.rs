@@ -9,7 +9,7 @@ use crate::model::error::PlanError;
 use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
 use crate::model::site::Road;
 use crate::solver::both::both;
-use crate::solver::free::{Free, Moment, PAD, edge, march};
+use crate::solver::free::{FreeSpace, Moment, PAD, edge, march};
 
 /// The least and the greatest s. On a ring it stands for all its copies, a lap apart.
 pub(super) type Interval = [f64; 2];
@@ -32,7 +32,7 @@ pub(super) struct Slice {
 pub(super) struct Slices<'a> {
     /// From the flight's start on.
     pub all: Vec<Slice>,
-    pub free: Free<'a>,
+    pub free: FreeSpace<'a>,
     pub road: &'a Road,
     /// The longest step that loses no interval, in metres of the drone's flight.
     longest: f64,
@@ -57,7 +57,7 @@ impl<'a> Slices<'a> {
     /// The slices to the flight's end, or up to the first that has no interval. They are up to `stretch`
     /// steps apart, wherever that loses no interval.
     pub fn new(
-        free: Free<'a>,
+        free: FreeSpace<'a>,
         road: &'a Road,
         start: Option<f64>,
         stretch: f64,

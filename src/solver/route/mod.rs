@@ -18,7 +18,7 @@ use std::rc::Rc;
 use nalgebra::Point3;
 
 use super::cancel::Cancel;
-use super::free::{Bounds, Free};
+use super::free::{Bounds, FreeSpace};
 use crate::model::flight::Flight;
 use crate::model::problem::Problem;
 use crate::model::site::Road;
@@ -83,7 +83,7 @@ pub(crate) fn solve(
     let padded =
         Problem { uav_clearance: Some(problem.drone_clearance() + OWN_PAD), ..problem.clone() };
     let space = Space {
-        free: Free::new(&hover, problem, cancel, Bounds::Nothing),
+        free: FreeSpace::new(&hover, problem, cancel, Bounds::Nothing),
         padded: &padded,
         road,
         docks: [goals[0], goals[goals.len() - 1]],

@@ -21,7 +21,7 @@ const SAMPLES: u32 = 3;
 /// The most arrivals at one place.
 const MAX_ARRIVALS: u8 = 3;
 /// The distance that is left is weighed ever more, each for an equal part of the search's budget.
-const HASTES: [f64; 3] = [1.02, 1.4, 3.0];
+const HEURISTIC_WEIGHTS: [f64; 3] = [1.02, 1.4, 3.0];
 /// The drone alone may have this many times as many arrivals as both together.
 const LONE_BUDGET: usize = 5;
 /// With the robot, a way counts as straight only if it keeps within this share of a tile of a straight line.
@@ -124,9 +124,9 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// The bits of a number that is not negative are in its order.
-    fn entry(&self, offer: Offer, haste: f64) -> Reverse<(u64, Offer)> {
+    fn entry(&self, offer: Offer, weight: f64) -> Reverse<(u64, Offer)> {
         let left = (self.space.goals[1] - self.map.places[offer.place as usize]).norm();
-        Reverse(((self.length_of(offer) + haste * left).to_bits(), offer))
+        Reverse(((self.length_of(offer) + weight * left).to_bits(), offer))
     }
 
     /// Whether the drone can fly straight from an offer's corner. With the robot, that must be near its steps.
@@ -150,20 +150,26 @@ impl<'a, 'b> Search<'a, 'b> {
         let most = if with_robot { MAX_ARRIVALS } else { 1 };
         self.arrivals = vec![Arrival { place: FROM, parent: 0, corner: 0, length: 0.0, stage }];
         let mut visits = vec![Visits { count: 1, ..Visits::default() }];
-        let (mut queue, mut haste) = (BinaryHeap::new(), HASTES[0]);
+        let (mut queue, mut weight) = (BinaryHeap::new(), HEURISTIC_WEIGHTS[0]);
         while !space.free.is_cancelled() {
             let parent = self.arrivals.len() as u32 - 1;
-            let Some(&wanted) = HASTES.get(parent as usize * HASTES.len() / budget) else { break };
-            if wanted != haste {
-                haste = wanted;
-                queue =
-                    queue.into_iter().map(|Reverse((_, offer))| self.entry(offer, haste)).collect();
+            let Some(&wanted) =
+                HEURISTIC_WEIGHTS.get(parent as usize * HEURISTIC_WEIGHTS.len() / budget)
+            else {
+                break;
+            };
+            if wanted != weight {
+                weight = wanted;
+                queue = queue
+                    .into_iter()
+                    .map(|Reverse((_, offer))| self.entry(offer, weight))
+                    .collect();
             }
             let Arrival { place, corner, .. } = self.arrivals[parent as usize];
             let around = self.map.around(place);
             visits.resize_with(self.map.places.len(), Visits::default);
             for place in around.into_iter().filter(|&place| visits[place as usize].count < most) {
-                queue.push(self.entry(Offer { place, parent, corner }, haste));
+                queue.push(self.entry(Offer { place, parent, corner }, weight));
             }
 
             let arrival = loop {
@@ -173,7 +179,7 @@ impl<'a, 'b> Search<'a, 'b> {
                 if visits.count >= most {
                     continue;
                 } else if offer.corner != offer.parent && !self.is_straight(offer, with_robot) {
-                    queue.push(self.entry(Offer { corner: offer.parent, ..offer }, haste));
+                    queue.push(self.entry(Offer { corner: offer.parent, ..offer }, weight));
                     continue;
                 } else if (with_robot || offer.corner == offer.parent)
                     && !space.can_fly([self.drone_at(offer.parent), to])

@@ -7,7 +7,7 @@ use nalgebra::{Point2, Point3, Vector2, Vector3};
 
 use crate::model::problem::Problem;
 use crate::model::site::{Look, Road};
-use crate::solver::free::{Free, Moment, Room};
+use crate::solver::free::{FreeSpace, Moment, SignedClearance};
 
 /// The pad at a goal, in metres, and how much it grows in each metre from there.
 const LEAST_PAD: f64 = 0.01;
@@ -42,7 +42,7 @@ impl Pose {
 
 #[derive(Clone, Copy)]
 pub(super) struct Space<'a> {
-    pub free: Free<'a>,
+    pub free: FreeSpace<'a>,
     /// The problem with the drone's own pad added to its clearance.
     pub padded: &'a Problem,
     /// The road or the track, if the robot is held to one.
@@ -84,12 +84,12 @@ impl Space<'_> {
     }
 
     /// The room that the tether has, in its reach and from the site, with the pad taken off.
-    pub fn room(&self, &Pose { drone, robot }: &Pose) -> Room {
+    pub fn room(&self, &Pose { drone, robot }: &Pose) -> SignedClearance {
         let (place, rig) = (self.place(robot), &self.free.problem.rig);
         let moment = Moment { drone, reach: 0.0, pad: self.pad_at(drone) };
         let (value, away) = (rig.room(place, drone) - moment.pad, drone.xy() - place);
         if value < 0.0 {
-            return Room { value, stride: 0.0, away, cause: None };
+            return SignedClearance { value, stride: 0.0, away, cause: None };
         }
         let mut room = self.free.tether_room(place, &moment, true);
         // The reach is convex, but for the notch at the dock, a road's bends and uneven ground.
@@ -101,7 +101,7 @@ impl Space<'_> {
 
     /// Whether the tether is clear between two poses, from each of which it may move by its stride. If not, the
     /// room at a pose where it is not.
-    pub fn sweep(&self, poses: [Pose; 2], strides: [f64; 2]) -> Result<(), Room> {
+    pub fn sweep(&self, poses: [Pose; 2], strides: [f64; 2]) -> Result<(), SignedClearance> {
         if poses[0].distance_to(&poses[1]) <= (strides[0] + strides[1]).max(LEAST_STEP) {
             return Ok(());
         }

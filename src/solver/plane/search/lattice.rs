@@ -14,7 +14,7 @@ use super::survey::{Key, LEVELS, Outlook, Piece, Survey, Surveys, lit, merge};
 use crate::model::rig::Rig;
 use crate::model::site::{Look, Surroundings};
 use crate::numeric::root::not_positive;
-use crate::solver::free::{Free, Moment, PAD};
+use crate::solver::free::{FreeSpace, Moment, PAD};
 
 /// The cells next to one, and those a knight's move away, which keeps a route within 3 % of straight.
 const MOVES: [Key; 8] = [[1, 0], [2, 1], [1, 1], [1, 2], [0, 1], [-1, 2], [-1, 1], [-2, 1]];
@@ -69,7 +69,7 @@ pub(super) struct Move {
 }
 
 pub(in crate::solver::plane) struct Lattice<'a> {
-    pub(super) free: Free<'a>,
+    pub(super) free: FreeSpace<'a>,
     pub outlook: Outlook,
     site: &'a Surroundings,
     survey: Arc<Survey>,
@@ -97,7 +97,7 @@ pub(in crate::solver::plane) struct Lattice<'a> {
 
 impl<'a> Lattice<'a> {
     pub fn new(
-        free: Free<'a>,
+        free: FreeSpace<'a>,
         site: &'a Surroundings,
         surveys: &Surveys,
         outlook: Outlook,

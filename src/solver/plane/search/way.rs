@@ -3,7 +3,7 @@
 use nalgebra::Point2;
 
 use crate::model::schedule::Waypoint;
-use crate::solver::plane::chosen::Stop;
+use crate::solver::plane::chosen::Visit;
 
 /// A place, half of the drive to it, and the times between which the robot must be halfway there.
 pub(super) struct Stay {
@@ -24,7 +24,7 @@ pub(in crate::solver::plane) struct Way {
 
 impl Way {
     pub(super) fn new(stays: &[Stay], found_at: f64) -> Self {
-        let mut stops = vec![Stop { t: 0.0, position: stays[0].place }];
+        let mut stops = vec![Visit { t: 0.0, position: stays[0].place }];
         // The length driven to each gate. The start is the first.
         let mut lengths = vec![0.0];
         let mut leaping = vec![Waypoint::still(0.0, stays[0].place)];
@@ -32,8 +32,8 @@ impl Way {
             let (last, seconds) = (stops[stops.len() - 1], pair[1].half / found_at);
             let leaves = last.t.max(pair[1].gate[0] - seconds);
             stops.extend([
-                Stop { t: leaves, ..last },
-                Stop { t: leaves + 2.0 * seconds, position: pair[1].place },
+                Visit { t: leaves, ..last },
+                Visit { t: leaves + 2.0 * seconds, position: pair[1].place },
             ]);
             leaping.push(Waypoint::still(leaves + seconds, pair[1].place));
             lengths.push(lengths[lengths.len() - 1] + pair[0].half + pair[1].half);
@@ -53,7 +53,7 @@ impl Way {
             }
             if worst.0 <= speed * (1.0 + 1e-9) || worst.0 >= found_at {
                 let speed = worst.0.min(found_at);
-                return Self { waypoints: Stop::route(&stops), leaping, speed, tight: worst.1 };
+                return Self { waypoints: Visit::route(&stops), leaping, speed, tight: worst.1 };
             }
             (speed, tight) = worst;
         }

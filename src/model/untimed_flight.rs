@@ -20,7 +20,7 @@ enum Step {
     Wait(f64),
 }
 
-pub(crate) struct Route {
+pub(crate) struct UntimedFlight {
     start: Point3<f64>,
     steps: Vec<Step>,
     /// Where the drone is after the steps so far.
@@ -32,7 +32,7 @@ pub(crate) struct Route {
 pub(crate) const NO_TIMES: &str =
     "the flight has no times and no speed; give the drone's speed with --uav-speed";
 
-impl Route {
+impl UntimedFlight {
     pub fn new(start: Point3<f64>) -> Result<Self, String> {
         check_position(0, &start).map_err(|error| error.to_string())?;
         Ok(Self { start, steps: Vec::new(), position: start, speeds: Speeds::default() })
