@@ -264,3 +264,12 @@ fn a_refusal_says_how_many_metres_a_route_adds_only_if_there_is_one() {
     assert!((adds(&case).unwrap() - (length(&routed(&case).flight) - 40.0)).abs() < 1e-9);
     assert_eq!(adds(&through(&[[0.0, 0.0, 4.0], [20.0, 0.0, 4.0]], house())), None);
 }
+
+#[test]
+fn legs_between_goals_that_are_moved_into_reach_stay_straight() {
+    let square = [[0.0, 0.0, 4.0], [0.0, 20.0, 8.0], [20.0, 20.0, 8.0], [20.0, 40.0, 8.0]];
+    let case = through(&square, Site::default())
+        .with(|options| (options.tether_length, options.goal_tolerance) = (7.0, 2.0));
+    let found = routed(&case);
+    assert_eq!((found.moved.len(), found.flight.rows().len()), (3, 4));
+}

@@ -53,6 +53,7 @@ pub(crate) struct Care {
 }
 
 /// A goal that was not reached.
+#[derive(Clone)]
 pub(crate) struct Miss {
     pub goal: usize,
     pub cause: String,
@@ -68,6 +69,15 @@ pub(crate) struct Way {
     pub legs: Vec<Vec<Knot>>,
     pub misses: Vec<Miss>,
     pub has_hidden_goals: bool,
+}
+
+impl Way {
+    /// The same with each leg straight.
+    pub fn straightened(&self) -> Self {
+        let ends =
+            |knots: &Vec<Knot>| knots.first().into_iter().chain(knots.last()).copied().collect();
+        Self { legs: self.legs.iter().map(ends).collect(), misses: self.misses.clone(), ..*self }
+    }
 }
 
 /// The way through these goals, of which no two in a row are equal. `road` is what the robot is held to. With
