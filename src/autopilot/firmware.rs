@@ -93,8 +93,8 @@ impl Firmware {
         };
         if self.parameters.is_none() {
             warnings.add_each(format!(
-                "the mission is timed as {} flies it with its default parameters, and where no \
-                 command sets a speed at {cruise} m/s; give the drone's own with \
+                "the mission is timed as {} flies it with its default parameters; a leg with no \
+                 speed command is flown at {cruise} m/s; give the drone's own with \
                  --uav-params, or --autopilot none for straight legs at the stated speed",
                 self.autopilot
             ));

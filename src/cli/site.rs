@@ -25,8 +25,8 @@ pub(super) struct Arguments {
     /// Our JSON, GeoJSON, KML, GPX, .osm, a Nav2 map's YAML, fences, an elevation model or a point cloud; - is standard input
     #[arg(required_unless_present_any = ["terrain", "cloud", "road"])]
     file: Option<PathBuf>,
-    /// A flight with latitudes, whose home is to be x = y = 0; only the ground near it is read
-    #[arg(long, value_name = "FILE", conflicts_with = "origin")]
+    /// A flight, whose home is to be x = y = 0 unless it is in metres; only the ground near it is read
+    #[arg(long, value_name = "FILE")]
     flight: Option<PathBuf>,
     #[command(flatten)]
     details: SiteDetails,

@@ -164,7 +164,11 @@ impl Replay<'_> {
                 outcome.trace.push(Sample { t, robot, drone, slack });
             }
             if is_last {
-                let held = rig.holds.iter().map(|&(since, until)| until.unwrap_or(t) - since).sum();
+                // A sum of nothing would be −0.
+                let held = rig
+                    .holds
+                    .iter()
+                    .fold(0.0, |held, &(since, until)| held + until.unwrap_or(t) - since);
                 let stopped_at = Some(progress).filter(|&at| at < self.flown.duration());
                 outcome.obedience =
                     rig.obeys.then_some(Obedience { holds: rig.holds.len(), held, stopped_at });

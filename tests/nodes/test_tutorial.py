@@ -3,6 +3,7 @@
 import re
 import subprocess
 
+import pytest
 from client import ROOT
 
 
@@ -24,8 +25,9 @@ def run_steps(page, tmp_path):
     return len(steps)
 
 
-def test_the_readme_shows_what_its_commands_print(tmp_path):
-    assert run_steps((ROOT / "README.md").read_text(), tmp_path) >= 1
+@pytest.mark.parametrize("page", ["README.md", "docs/terrain.md", "docs/routes.md"])
+def test_a_page_shows_what_its_commands_print(page, tmp_path):
+    assert run_steps((ROOT / page).read_text(), tmp_path) >= 1
 
 
 def test_each_command_of_the_tutorial_gives_the_output_under_it(tmp_path):

@@ -24,6 +24,15 @@ fn a_geographic_site_is_tied_to_a_flight_in_metres_by_the_origin() {
 }
 
 #[test]
+fn the_site_command_takes_an_origin_for_a_flight_in_metres() {
+    let scratch = Scratch::new();
+    let flight = scratch.file("flight.csv", "t,x,y,z\n0,20,20,5\n9,29,20,5\n");
+    let line = format!("site {SITES}/yard.geojson --flight {flight}");
+    pursuer(&line).fails(3, "--origin");
+    assert!(pursuer(&format!("{line} {ORIGIN}")).done().out.contains("hall"));
+}
+
+#[test]
 fn a_ring_that_crosses_itself_holds_both_of_its_lobes() {
     let scratch = Scratch::new();
     let bow = [[0.0, 0.0], [40.0, 40.0], [40.0, 0.0], [0.0, 40.0], [0.0, 0.0]];

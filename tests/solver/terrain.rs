@@ -228,6 +228,16 @@ fn the_robot_drives_round_ground_that_is_steep_or_unknown_and_a_refusal_says_whe
 }
 
 #[test]
+fn a_start_on_or_beside_unknown_ground_is_not_blamed_on_a_slope() {
+    for x in [4.8, 8.0] {
+        let case = eastwards([0.0, 8.0], on(1.0, |x, _| (x < 5.5).then_some(0.0)))
+            .with(|options| options.start = Some([x, 0.0]));
+        let (part, hindrance, message) = hindrance_of(&case);
+        assert_eq!((part, hindrance), (Part::Robot, Hindrance::UnknownGround), "{message}");
+    }
+}
+
+#[test]
 fn a_leg_that_meets_the_ground_is_refused_and_a_landing_is_not() {
     let hill = || on(2.0, |x, _| Some((6.0 - (x - 30.0).abs() / 5.0).max(0.0)));
     let (part, hindrance, message) = hindrance_of(&eastwards([0.0, 5.0], hill()));

@@ -81,8 +81,9 @@ pub(super) fn warn(site: &Site, flight: Option<&Flight>, warnings: &mut Vec<Stri
         ));
     }
     if let Some((length, [x, y])) = over_unknown(flight, terrain) {
+        let part = if length < 0.5 { "part".into() } else { format!("{length:.0} m") };
         warnings.push(format!(
-            "{length:.0} m of the flight, from ({x:.1}, {y:.1}), is over unknown ground, on which the \
+            "{part} of the flight, from ({x:.1}, {y:.1}), is over unknown ground, on which the \
              robot does not drive and off which the tether is not kept"
         ));
     }

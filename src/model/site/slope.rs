@@ -37,6 +37,12 @@ impl SlopeLimit {
             / (2.0 * self.radius)
     }
 
+    /// Whether all the heights that make the slope are known.
+    fn is_known(&self, place: Point2<f64>) -> bool {
+        let ways = [Vector2::x(), Vector2::y(), -Vector2::x(), -Vector2::y()];
+        ways.iter().all(|way| self.terrain.height_at((place + way * self.radius).into()).is_some())
+    }
+
     /// The slope, in degrees.
     pub fn slope(&self, place: Point2<f64>) -> f64 {
         self.rise(place).norm().atan().to_degrees()
@@ -83,7 +89,13 @@ impl SlopeLimit {
         (room < within - self.radius).then(|| {
             let away = self.flatter(place).push(0.0) * distance;
             let at = (place.coords.push(0.0) - away).into();
-            Gap { distance, hindrance: Hindrance::SteepGround, at, away }
+            // Unknown ground falls away steeply, but that is not what is wrong with it.
+            let hindrance = if room < 0.0 && !self.is_known(place) {
+                Hindrance::UnknownGround
+            } else {
+                Hindrance::SteepGround
+            };
+            Gap { distance, hindrance, at, away }
         })
     }
 

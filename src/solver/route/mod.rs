@@ -203,8 +203,13 @@ impl<'a> Router<'a> {
             Some(miss) => miss.nearest = Some(stage.drone),
             None if stage.drone == wanted => {}
             None => {
-                let cause =
-                    "the search found no way there that the robot and the tether can follow".into();
+                let mut cause = String::from(
+                    "the search found no way there that the robot and the tether can follow",
+                );
+                if space.road.is_some() {
+                    cause +=
+                        ", while the robot keeps to its track or road (`ground: plane` frees it)";
+                }
                 self.misses.push(Miss {
                     goal,
                     cause,
