@@ -87,6 +87,11 @@ fn a_deck_below_the_wheels_does_not_block_the_robot() {
         (options.site, options.anchor_height) = (Site::new([deck]).ok(), 1.0);
         Case { rows: vec![[0.0, 0.0, 0.0, 4.0], [10.0, 20.0, 0.0, 4.0]], options }
     };
-    assert!(tethered_pursuer::plan(&on(-0.01).flight(), &on(-0.01).options).is_ok());
-    assert!(tethered_pursuer::plan(&on(0.01).flight(), &on(0.01).options).is_err());
+    for max_step in [0.0, Options::new(6.0).max_step] {
+        let plans = |top: f64| {
+            let case = on(top).with(|options| options.max_step = max_step);
+            tethered_pursuer::plan(&case.flight(), &case.options).is_ok()
+        };
+        assert!(plans(max_step - 0.01) && !plans(max_step + 0.01), "{max_step}");
+    }
 }
