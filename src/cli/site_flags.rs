@@ -92,6 +92,15 @@ impl SiteDetails {
 }
 
 impl SiteFlags {
+    /// Every file that a command reads for this flight, which its outputs must spare.
+    pub fn inputs_with<'a>(
+        &'a self,
+        flight: &'a Path,
+        hints: &'a Hints,
+    ) -> impl Iterator<Item = &'a Path> {
+        self.paths().chain([flight]).chain(hints.firmware.uav_params.as_deref())
+    }
+
     /// The files that are read, so that no output replaces one.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         let SiteDetails { road, ground, cloud, .. } = &self.details;

@@ -81,10 +81,12 @@ pub(crate) fn route(
         flights.dedup();
         fitted_to = flights[0].clone();
         // A moved goal is within the pad, so legs bend away from it. They need not, if the planner can do without.
-        let straight = goals.timed(&way.straightened(), None)?;
-        let bends = fitted_to.length() - straight.length();
-        if !moved.is_empty() && bends > TIE && bends < care.pad * way.legs.len() as f64 {
-            flights.insert(0, straight);
+        if !moved.is_empty() {
+            let straight = goals.timed(&way.straightened(), None)?;
+            let bends = fitted_to.length() - straight.length();
+            if bends > TIE && bends < care.pad * way.legs.len() as f64 {
+                flights.insert(0, straight);
+            }
         }
         for flight in flights {
             match planned(planner, flight, problem, moved.clone()) {

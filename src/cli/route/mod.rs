@@ -55,7 +55,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let Arguments { file, mut options, mission, plot, site, hints } = arguments;
     options.check().map_err(Failure::usage)?;
-    for input in site.paths().chain([file.as_path()]).chain(hints.firmware.uav_params.as_deref()) {
+    for input in site.inputs_with(&file, &hints) {
         output::spare_input("--mission", mission.as_deref(), input)?;
         output::spare_input("--plot", plot.as_deref(), input)?;
     }
