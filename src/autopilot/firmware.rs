@@ -28,7 +28,7 @@ impl Firmware {
         let parameters = setup.parameters.clone();
         let asked = setup.autopilot.or(parameters.as_ref().map(|parameters| parameters.autopilot));
         // By itself, --uav-speed means every leg at that speed, whoever the file is for.
-        let own = mission.autopilot.filter(|_| setup.uav_speed.is_none());
+        let own = if setup.uav_speed.is_none() { mission.autopilot } else { None };
         let mut autopilot = asked.or(own).unwrap_or(Autopilot::None);
 
         if let Some(winged) = mission.airframe.winged() {
@@ -43,7 +43,9 @@ impl Firmware {
             autopilot = Autopilot::None;
         }
         let other = mission.autopilot.filter(|&own| own != autopilot);
-        if let Some(own) = other.filter(|_| autopilot != Autopilot::None) {
+        if let Some(own) = other
+            && autopilot != Autopilot::None
+        {
             warnings.add_each(format!("the plan is for {own}, and is flown as {autopilot}"));
         }
         Self { autopilot, parameters, cruise: setup.uav_speed, return_speed: None }

@@ -275,7 +275,7 @@ impl Interpreter<'_> {
             Action::Jump | Action::JumpToTag => return self.jump(item),
             Action::ChangeSpeed => {
                 let kind = SpeedKind::of(first);
-                let given = self.setup.uav_speed.filter(|_| self.setup.names_firmware());
+                let given = if self.setup.names_firmware() { self.setup.uav_speed } else { None };
                 if kind == SpeedKind::Level && second > 0.0 && given.is_some_and(|v| v != second) {
                     self.warn(
                         "overrides",
@@ -338,7 +338,8 @@ impl Interpreter<'_> {
             Action::JumpToTag => ("tag", Target::Tag(number as u32)),
             _ => ("item", Target::Item(number as u32)),
         };
-        let target = self.targets.get(&target).filter(|_| number == f64::from(number as u32));
+        let target =
+            if number == f64::from(number as u32) { self.targets.get(&target) } else { None };
         let Some(&target) = target else {
             return Err(format!("it jumps to {noun} {number}, which does not exist; correct it"));
         };

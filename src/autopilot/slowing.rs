@@ -55,7 +55,7 @@ pub(crate) struct Slowing {
 
 impl Slowing {
     pub fn new(mission: Mission, setup: Setup) -> Result<Self, ReadError> {
-        let every_speed = setup.uav_speed.filter(|_| !setup.names_firmware());
+        let every_speed = if setup.names_firmware() { None } else { setup.uav_speed };
         let unheard = &mut Warnings::default();
         let mut own = setup.clone();
         if every_speed.is_some() {
@@ -63,7 +63,8 @@ impl Slowing {
         }
         let stages = fly(&mission, &own, unheard)?.stages;
 
-        let setup = Setup { uav_speed: setup.uav_speed.filter(|_| every_speed.is_none()), ..setup };
+        let uav_speed = if every_speed.is_some() { None } else { setup.uav_speed };
+        let setup = Setup { uav_speed, ..setup };
         let firmware = Firmware::choose(&mission, &setup, unheard);
         let first_speed = stages.iter().find_map(|stage| stage.speeds[0][0]);
         Ok(Self { mission, stages, setup, firmware, every_speed, first_speed })
@@ -175,7 +176,9 @@ impl Slowing {
             let wrong = added.or(own_first) != Some(first);
             added = command(start, first, wrong || in_doubt || unwritten).or(added);
             if self.may_be_undone(start, stage.item) {
-                added = added.filter(|_| own_first == own_last);
+                if own_first != own_last {
+                    added = None;
+                }
                 added = command(stage.item, last, Some(last) != own_last).or(added);
             }
             own_before = own_last;
@@ -296,7 +299,9 @@ impl Slowing {
             .find(is_set);
         let is_for_px4 =
             [Some(self.firmware.autopilot), self.mission.autopilot].contains(&Some(Autopilot::Px4));
-        if let Some(stage) = after_take_off.filter(|_| !is_for_px4) {
+        if let Some(stage) = after_take_off
+            && !is_for_px4
+        {
             cautions.push(format!(
                 "{}: its speed is set straight after the take-off, which needs ArduCopter 4.5 or \
                  later; versions 4.2 to 4.4 forget it, so for them put a waypoint at the top of the \

@@ -128,8 +128,8 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     }
 
     // A watched mission needs no clock, and so nothing from later in the recording.
-    let plan_start = Some(lined_up.plan_start)
-        .filter(|_| *by_clock || lined_up.plan.provenance != Provenance::Mission);
+    let has_start = *by_clock || lined_up.plan.provenance != Provenance::Mission;
+    let plan_start = has_start.then_some(lined_up.plan_start);
     let replay = Replay {
         plan: planned,
         flown: recorded,

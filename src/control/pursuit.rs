@@ -55,7 +55,10 @@ impl Told {
     /// After a stall of ours, the robot is where the schedule took it.
     fn state_at(&self, now: i64) -> Waypoint {
         let t = seconds_between(self.time, now);
-        state_at(self.intent.as_ref().filter(|_| t <= REACTION).unwrap_or(&self.schedule), t)
+        match &self.intent {
+            Some(intent) if t <= REACTION => state_at(intent, t),
+            _ => state_at(&self.schedule, t),
+        }
     }
 }
 
@@ -213,7 +216,7 @@ impl Pursuit {
         self.robot
             .assume(scheduled.map(|state| state.position()).or(options.start.map(Into::into)));
 
-        let problem = Problem::new(options).ok().filter(|_| knows_site);
+        let problem = if knows_site { Problem::new(options).ok() } else { None };
         self.mode = match &problem {
             _ if !self.drives(settings) => DriveMode::Standing,
             None => DriveMode::AwaitingSite,
@@ -238,7 +241,8 @@ impl Pursuit {
             .reduce(f64::max);
         self.is_overrun = length.is_some_and(|length| length > rig.full_length);
         let is_in_flight = !forecast.is_lost && !is_at_ground_level(forecast.drone.position, &rig);
-        self.winch.explained = length.filter(|_| is_in_flight).map(|length| [length, rig.margin]);
+        self.winch.explained =
+            if is_in_flight { length.map(|length| [length, rig.margin]) } else { None };
         let telemetry = Telemetry {
             winch_length: length.map(|length| length.min(rig.full_length)),
             slack: length.map(|length| rig.full_length - length),
@@ -341,8 +345,9 @@ impl Pursuit {
         verdict: Verdict,
         facing: Option<Vector2<f64>>,
     ) -> Option<ScheduleUpdate> {
-        let followed = self.course.as_ref().filter(|_| self.mode == DriveMode::Following);
-        let countdown = followed.zip(self.robot.reference).filter(|_| !settings.drone.uav_obeys);
+        let followed = if self.mode == DriveMode::Following { self.course.as_ref() } else { None };
+        let countdown =
+            if settings.drone.uav_obeys { None } else { followed.zip(self.robot.reference) };
         let (start, waypoints) =
             match countdown.and_then(|(course, robot)| course.countdown(now, robot.position())) {
                 Some((start, whole)) => (start, whole.to_vec()),

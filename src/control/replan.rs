@@ -164,7 +164,10 @@ impl Attempt<'_> {
         let inside = matches!(best, Err(PlanError::OutOfReach { time: 0.0, .. }));
         let may_borrow = self.options.margin > 0.0
             && (inside || self.planner.departure.velocity != Vector2::zeros());
-        for thirds in [1.0, 2.0, 3.0].into_iter().filter(|_| may_borrow) {
+        if !may_borrow {
+            return best;
+        }
+        for thirds in [1.0, 2.0, 3.0] {
             let speed = best.as_ref().map_or(f64::INFINITY, |planned| planned.schedule.speed);
             if speed <= WORTH_BORROWING * self.planner.departure.velocity.norm()
                 || (thirds > 2.0 && best.is_ok())
@@ -194,14 +197,14 @@ impl Attempt<'_> {
         let departure =
             Departure { direction: track.map(|track| track.direction), ..planner.departure };
         let planner = Planner { departure, ..planner.clone() };
-        let schedule = match problem.start.filter(|_| borrowed > 0.0) {
-            None => planner.solve(flight, &problem)?,
-            Some(start) => {
+        let schedule = match problem.start {
+            Some(start) if borrowed > 0.0 => {
                 let schedule =
                     planner.solve(&drawn_in(flight, start, &problem.rig, borrowed), &problem)?;
                 problem.rig = problem.rig.with_margin((options.margin - borrowed).max(0.0));
                 Draft::from(schedule).verified(flight, &problem)?
             }
+            _ => planner.solve(flight, &problem)?,
         };
         Ok(Planned { begins: *begins, schedule, track, borrowed, reserve: *reserve })
     }

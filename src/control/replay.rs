@@ -228,8 +228,10 @@ impl Replay<'_> {
 
     fn moment(&self, rig: &ClosedLoop) -> Moment {
         let t = rig.world.t;
-        let progress =
-            rig.world.drone.as_ref().filter(|_| rig.obeys).map_or(t, SimulatedDrone::progress);
+        let progress = match &rig.world.drone {
+            Some(drone) if rig.obeys => drone.progress(),
+            _ => t,
+        };
         Moment {
             t,
             progress,

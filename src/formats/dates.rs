@@ -22,5 +22,5 @@ pub(super) fn parse(text: &str) -> Option<Timestamp> {
         Some(time.parse::<Time>().ok()?.on(1970, 1, 1))
     };
     let civil = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok().or_else(of_day)?).ok();
-    text.parse::<Timestamp>().ok().or_else(civil).filter(|_| text.contains(':'))
+    if text.contains(':') { text.parse::<Timestamp>().ok().or_else(civil) } else { None }
 }

@@ -37,19 +37,21 @@ pub(crate) fn line_up<'a>(
     let for_flown = Hints { uav_speed: None, firmware: Default::default(), ..shared.clone() };
     let mut recording = read_where_it_fits(flown, &for_flown)?;
 
-    let left = |flag| recording.unused.contains(&flag);
+    let is_left = |flag| recording.unused.contains(&flag);
     let mut for_plan = Hints {
-        time_unit: hints.time_unit.filter(|_| left("--time-unit")),
-        drone: hints.drone.clone().filter(|_| left("--drone")),
-        topic: hints.topic.clone().filter(|_| left("--topic")),
-        part: hints.part.filter(|_| left("--part")),
-        height: hints.height.filter(|_| left("--height")),
-        ground_z: hints.ground_z.filter(|_| left("--ground-z")),
+        time_unit: if is_left("--time-unit") { hints.time_unit } else { None },
+        drone: if is_left("--drone") { hints.drone.clone() } else { None },
+        topic: if is_left("--topic") { hints.topic.clone() } else { None },
+        part: if is_left("--part") { hints.part } else { None },
+        height: if is_left("--height") { hints.height } else { None },
+        ground_z: if is_left("--ground-z") { hints.ground_z } else { None },
         ..shared
     };
     let take_off = recording.flight.position_at(0.0);
-    for_plan.firmware.home =
-        recording.home.filter(|_| take_off.z < AIRBORNE).map(|home| home.geographic(take_off.xy()));
+    for_plan.firmware.home = match recording.home {
+        Some(home) if take_off.z < AIRBORNE => Some(home.geographic(take_off.xy())),
+        _ => None,
+    };
     let planned = read_where_it_fits(plan, &for_plan)?;
     let useless =
         |flag: &&&str| hints.firmware.given() == Some(flag) || recording.unused.contains(flag);
@@ -76,9 +78,10 @@ pub(crate) fn line_up<'a>(
         _ => {}
     }
     let lift_offs = lift_off(&recording.flight).zip(lift_off(&planned.flight));
-    let plan_start = lift_offs
-        .filter(|_| planned.provenance == Provenance::Mission)
-        .map_or(0.0, |(flown, planned)| flown - planned);
+    let plan_start = match (lift_offs, planned.provenance) {
+        (Some((flown, planned)), Provenance::Mission) => flown - planned,
+        _ => 0.0,
+    };
     Ok(LinedUp { plan: planned, flown: recording, plan_start })
 }
 

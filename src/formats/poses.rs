@@ -177,7 +177,10 @@ impl Poses {
                 good += 1;
             }
         }
-        let (index, seconds, metres) = first.filter(|_| good >= 2 * bad)?;
+        if good < 2 * bad {
+            return None;
+        }
+        let (index, seconds, metres) = first?;
         let when = if seconds < 0.0 { "before" } else { "after" };
         Some(format!(
             "pose {index} is stamped {} s {when} pose {}, {metres:.2} m away, in a path that is \
@@ -234,7 +237,9 @@ impl Poses {
                 }
             }
         };
-        self.note.iter().cloned().chain(note).for_each(|note| warnings.add_each(note));
+        for note in self.note.iter().cloned().chain(note) {
+            warnings.add_each(note);
+        }
         Ok(Found::new(flight, None, Provenance::Plan).in_ros_frame(&self.frame))
     }
 }

@@ -86,11 +86,13 @@ impl Reading {
                 _ => warnings.add_each(format!("{name} has no use with this file")),
             }
         }
-        let ground_z = hints.ground_z.filter(|_| takes(Flag::GroundZ));
+        let ground_z = if takes(Flag::GroundZ) { hints.ground_z } else { None };
         let is_cruise_only = takes(Flag::Firmware) && hints.firmware.given().is_some();
         let mut flight =
             stand_on_ground(&found, ground_z, hints, &mut warnings)?.unwrap_or(found.flight);
-        if let Some(speed) = hints.uav_speed.filter(|_| !is_cruise_only) {
+        if let Some(speed) = hints.uav_speed
+            && !is_cruise_only
+        {
             flight = flight.retimed(speed).map_err(|error| ReadError::at("the flight", error))?;
         }
         let warnings = warnings.into_messages();

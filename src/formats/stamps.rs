@@ -31,7 +31,9 @@ pub(super) fn settle(vertices: Vec<Vertex>) -> Result<Settled, FlightError> {
         for (repeat, mut vertex) in run.iter().copied().enumerate() {
             check_position(index, &vertex.position)?;
             index += 1;
-            if let Some(last) = kept.last().filter(|_| repeat > 0) {
+            if let Some(last) = kept.last()
+                && repeat > 0
+            {
                 let step = (vertex.position - last.position).norm();
                 // Planners often give the goal the time of the point before it.
                 let goal = index == vertices.len() && last.t == vertex.t && kept.len() > 1;

@@ -73,9 +73,8 @@ impl Element {
 
     /// Every element of that name below this one, in the file's order.
     pub fn descendants<'a>(&'a self, name: &str) -> Vec<&'a Self> {
-        let within = |child: &'a Self| match child.name == name {
-            true => vec![child],
-            false => child.descendants(name),
+        let within = |child: &'a Self| {
+            if child.name == name { vec![child] } else { child.descendants(name) }
         };
         self.children.iter().flat_map(within).collect()
     }
@@ -187,7 +186,8 @@ impl<V: FnMut(Element, &[Element]) -> Result<(), ReadError>> Walker<'_, V> {
     }
 
     fn write(&mut self, text: &str) {
-        if let Some(element) = self.open.last_mut().filter(|_| self.tree.is_some())
+        if self.tree.is_some()
+            && let Some(element) = self.open.last_mut()
             && element.children.is_empty()
         {
             element.text.push_str(text);
@@ -209,7 +209,8 @@ impl<V: FnMut(Element, &[Element]) -> Result<(), ReadError>> Walker<'_, V> {
     fn finish(mut self) -> Result<Ending, ReadError> {
         let Some(last) = self.open.last_mut() else { return Ok(Ending::Whole) };
         // The last word may be half of a number. Of a list of tuples, the earlier ones are whole.
-        let whole = last.text.rfind(char::is_whitespace).filter(|_| last.name == "coordinates");
+        let whole =
+            if last.name == "coordinates" { last.text.rfind(char::is_whitespace) } else { None };
         last.text.truncate(whole.unwrap_or(0));
         while !self.open.is_empty() {
             self.close()?;

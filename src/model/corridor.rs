@@ -56,9 +56,10 @@ impl<'a> Corridor<'a> {
             straight_walls: None,
         };
         // The plain tether has a loop of its own, which with no branch in it is twice as quick.
-        let (gates, any_shut) = match tether.is_plain() {
-            true => corridor.gates_by(|height| tether.length * tether.length - height * height),
-            false => corridor.gates_by(|height| tether.reach_squared(height)),
+        let (gates, any_shut) = if tether.is_plain() {
+            corridor.gates_by(|height| tether.length * tether.length - height * height)
+        } else {
+            corridor.gates_by(|height| tether.reach_squared(height))
         };
         let is_open = |(gate, vertex): (&Gate, &Vertex)| {
             gate.lo < gate.hi || corridor.reaches(gate.lo, corridor.in_track_frame(vertex.position))

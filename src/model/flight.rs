@@ -178,8 +178,9 @@ impl Flight {
     /// The same flight with a vertex wherever it passes the dock's height, so that the tether's
     /// reach is convex over each leg. On uneven ground no vertex could make it so.
     pub(crate) fn split_for(&self, rig: &Rig) -> Cow<'_, Self> {
-        let Some(height) = rig.tether.dock_height().filter(|_| rig.is_level()) else {
-            return Cow::Borrowed(self);
+        let height = match rig.tether.dock_height() {
+            Some(height) if rig.is_level() => height,
+            _ => return Cow::Borrowed(self),
         };
         let z = rig.lowest_anchor() + height;
         let crossing = |(a, b): (&Vertex, &Vertex)| {

@@ -361,6 +361,6 @@ impl Options {
 
     /// The road, if the robot must keep to one.
     pub(crate) fn road(&self) -> Option<&Road> {
-        self.site.as_ref().filter(|_| self.ground == Ground::Road)?.road()
+        if self.ground == Ground::Road { self.site.as_ref()?.road() } else { None }
     }
 }

@@ -77,7 +77,7 @@ impl Problem {
 
     /// The road, if the robot must keep to one.
     pub fn road(&self) -> Option<&Road> {
-        self.sites_road.as_ref().filter(|_| self.ground == Ground::Road)
+        if self.ground == Ground::Road { self.sites_road.as_ref() } else { None }
     }
 
     /// Whether there is a road to keep to, or anything to keep from. There is on all uneven ground.

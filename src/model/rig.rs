@@ -144,11 +144,10 @@ impl Rig {
     /// The rig as the solvers for open ground may take it. On uneven ground only the length bounds it, so that
     /// what they find in reach is convex, and holds all that truly is.
     pub fn for_open_ground(&self) -> Self {
-        match self.is_level() {
-            true => self.clone(),
-            false => {
-                Self { tether: Tether::new(self.tether.length, 0.0, 0.0, 0.0), ..self.clone() }
-            }
+        if self.is_level() {
+            self.clone()
+        } else {
+            Self { tether: Tether::new(self.tether.length, 0.0, 0.0, 0.0), ..self.clone() }
         }
     }
 
@@ -156,9 +155,10 @@ impl Rig {
     #[inline]
     pub fn reach_under(&self, drone: Point3<f64>) -> f64 {
         let height = self.height_of(drone);
-        match self.is_level() {
-            true => self.tether.reach(height),
-            false => greater(self.tether.length.powi(2) - height * height, 0.0).sqrt(),
+        if self.is_level() {
+            self.tether.reach(height)
+        } else {
+            greater(self.tether.length.powi(2) - height * height, 0.0).sqrt()
         }
     }
 

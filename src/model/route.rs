@@ -96,9 +96,10 @@ impl RouteError {
         let farthest =
             (goals.iter().map(MissedGoal::distance).fold(0.0, f64::max) * 100.0).ceil() / 100.0;
         let them = if goals.len() == 1 { "it" } else { "them" };
-        parts.push(match farthest.is_finite() {
-            true => format!("move {them}, or allow that with `goal_tolerance: {farthest}`"),
-            false => format!("move {them}"),
+        parts.push(if farthest.is_finite() {
+            format!("move {them}, or allow that with `goal_tolerance: {farthest}`")
+        } else {
+            format!("move {them}")
         });
         parts.join("; ")
     }

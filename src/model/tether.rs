@@ -122,9 +122,10 @@ impl Tether {
     /// ρ(h)², which is quicker for a plain tether, and then negative where the drone is too high.
     #[inline]
     pub fn reach_squared(&self, height: f64) -> f64 {
-        match self.is_plain() {
-            true => self.length * self.length - height * height,
-            false => self.reach(height).powi(2),
+        if self.is_plain() {
+            self.length * self.length - height * height
+        } else {
+            self.reach(height).powi(2)
         }
     }
 
@@ -271,9 +272,10 @@ impl Tether {
         let wanted = distance * distance;
         let miss = |squared: f64| self.span_of(length(squared), squared, height).powi(2) - wanted;
         let first = miss(wanted);
-        let squared = match first < 0.0 {
-            true => approach(miss, (wanted, first), wanted - first, 1e-9 * wanted),
-            false => wanted,
+        let squared = if first < 0.0 {
+            approach(miss, (wanted, first), wanted - first, 1e-9 * wanted)
+        } else {
+            wanted
         };
         (length(squared), squared)
     }
@@ -324,8 +326,9 @@ impl Curve {
     /// The point at a `share` of its length, from the anchor at 0 to the drone at 1.
     pub fn point(&self, share: f64) -> Point3<f64> {
         let chord = self.drone - self.anchor;
-        let Some(Hang { sag, length, lying, sin, cos }) = self.hang.filter(|_| share < 1.0) else {
-            return self.anchor + chord * share;
+        let Hang { sag, length, lying, sin, cos } = match self.hang {
+            Some(hang) if share < 1.0 => hang,
+            _ => return self.anchor + chord * share,
         };
         let risen = (share * length - lying).max(0.0);
         let pull = risen * (2.0 * sin + sag * risen);

@@ -38,9 +38,10 @@ impl Warnings {
 
     /// An error that may come of the file's being cut short says so.
     pub fn explain(&self, error: ReadError) -> ReadError {
-        match self.0.iter().any(|(kind, ..)| *kind == CUT_SHORT) {
-            true => error.within("the file is cut short, and in what is left"),
-            false => error,
+        if self.0.iter().any(|(kind, ..)| *kind == CUT_SHORT) {
+            error.within("the file is cut short, and in what is left")
+        } else {
+            error
         }
     }
 }

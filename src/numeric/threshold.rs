@@ -108,7 +108,7 @@ impl Threshold {
             let fall = if fall > 0.0 { fall.max(FLATTEST) } else { 1.0 };
             (!is_on_a_plateau).then_some(here + excess / fall)
         });
-        let paced = excess.filter(|_| self.kind == Kind::Pace);
+        let paced = if self.kind == Kind::Pace { excess } else { None };
         if works {
             bracket.ceiling = here;
         } else {
@@ -135,7 +135,8 @@ impl Threshold {
             return bracket.secant.map_or(least, |at| (at + half).min(floor + longest).max(least));
         }
         let within = bracket.secant.filter(|&at| at + half > floor && at < ceiling);
-        let likely = within.or(bracket.is_foretold.then_some(floor)).filter(|_| is_trusted);
+        let likely =
+            if is_trusted { within.or(bracket.is_foretold.then_some(floor)) } else { None };
         // Failing that, bisect the digits of the way from the boldest, which is most often short.
         let origin = self.safety(self.boldest) - self.tolerance;
         let middle = origin + ((floor - origin) * (ceiling - origin)).sqrt();

@@ -138,9 +138,10 @@ impl Adviser<'_> {
                     Err(PlanError::OverLimit { .. }) => return refusal,
                     Err(graver) => return self.advise(graver),
                 };
-                *lower_bound = match problem.has_site() {
-                    true => self.planner.lower_bound(flight, problem),
-                    false => route.speed(),
+                *lower_bound = if problem.has_site() {
+                    self.planner.lower_bound(flight, problem)
+                } else {
+                    route.speed()
                 };
                 // No acceleration helps a robot that is too slow with no limit on that.
                 if let Some(pair) = route.bottleneck
@@ -334,9 +335,10 @@ fn cure(options: &Options, works: impl Fn(&Options) -> bool) -> Option<Cure> {
         };
         let safe = if factor > 1.0 { f64::ceil } else { f64::floor };
         let value = nearest_working(now?, factor, safe, |value| works(&with(value, length)))?;
-        let least = match length > own {
-            true => nearest_working(own, 1.01, f64::ceil, |length| works(&with(value, length)))?,
-            false => own,
+        let least = if length > own {
+            nearest_working(own, 1.01, f64::ceil, |length| works(&with(value, length)))?
+        } else {
+            own
         };
         let longer = (least > own).then_some(("tether_length", least));
         let changes = [(name, value)].into_iter().chain(longer).collect();

@@ -44,9 +44,10 @@ pub(crate) fn solve(
     };
     // The flight may leave the tether's reach before that.
     let open = Problem { surroundings: None, ..problem.without_limits() };
-    let outcome = match open.road().is_some() {
-        true => search(flight, &open, departure, work, surveys).map(drop),
-        false => on_open_ground(flight, &open, departure, work).map(drop),
+    let outcome = if open.road().is_some() {
+        search(flight, &open, departure, work, surveys).map(drop)
+    } else {
+        on_open_ground(flight, &open, departure, work).map(drop)
     };
     match outcome {
         Err(error @ PlanError::InvalidOption(_)) => Err(error),
@@ -239,11 +240,10 @@ fn follow(
 ) -> Result<RoadDrive, PlanError> {
     let start = problem.start;
     let beyond = |at: Point2<f64>| problem.rig.room(at, flight.vertices()[0].position) < -TIE;
-    let outcome = match start.is_some_and(beyond) {
-        true => Err(Refusal::OutOfReach(0.0)),
-        false => {
-            road::solve(flight, problem, road, start.map(|at| road.nearest(at)), velocity, work)
-        }
+    let outcome = if start.is_some_and(beyond) {
+        Err(Refusal::OutOfReach(0.0))
+    } else {
+        road::solve(flight, problem, road, start.map(|at| road.nearest(at)), velocity, work)
     };
     outcome.map_err(|refusal| match refusal {
         Refusal::Other(error) => error,

@@ -49,11 +49,11 @@ pub(crate) fn discs<'a>(
     let is_in_reach = |drone: Point3<f64>| {
         rig.room(drone.xy(), drone) >= -TIE || rig.room(rig.best_place(drone), drone) >= -TIE
     };
-    Discs::new(flight, rig, problem.start, work)
-        .filter(|_| {
-            rig.is_level() || flight.vertices().iter().all(|vertex| is_in_reach(vertex.position))
-        })
-        .ok_or_else(|| out_of_reach(flight, problem, |drone| problem.rig.best_place(drone)))
+    let is_all_in_reach = || flight.vertices().iter().all(|vertex| is_in_reach(vertex.position));
+    match Discs::new(flight, rig, problem.start, work) {
+        Some(discs) if rig.is_level() || is_all_in_reach() => Ok(discs),
+        _ => Err(out_of_reach(flight, problem, |drone| rig.best_place(drone))),
+    }
 }
 
 /// The corridor over a track, if the drone never leaves its reach.
@@ -101,15 +101,16 @@ pub(crate) fn out_of_reach(
         time = Bracket { good: a.t, bad: b.t }.halved(60, |t| room(a.towards(b, t)) >= 0.0).bad;
     }
     let position = flight.position_at(time).into();
-    match sinks {
-        true => PlanError::TooFlat {
+    if sinks {
+        PlanError::TooFlat {
             time,
             position,
             cure: Vec::new(),
             plane_works: false,
             route_adds: None,
-        },
-        false => PlanError::OutOfReach {
+        }
+    } else {
+        PlanError::OutOfReach {
             time,
             position,
             shortfall,
@@ -118,6 +119,6 @@ pub(crate) fn out_of_reach(
             for_limits: false,
             route_adds: None,
             plane_works: false,
-        },
+        }
     }
 }

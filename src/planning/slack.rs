@@ -35,7 +35,7 @@ pub(crate) fn most_slack(
         (problem.rig.full_length - problem.rig.swing(), heights.fold(0.0, f64::max));
     let mut margins = Bracket { good: problem.rig.margin, bad: length - height };
     let accuracy = ACCURACY[usize::from(problem.has_site())];
-    let limit = problem.limits.max_speed.filter(|_| problem.has_site());
+    let limit = if problem.has_site() { problem.limits.max_speed } else { None };
     let mut aim = limit.map(|limit| Aim::new([length, height], limit, &best));
     loop {
         // A schedule may keep more than it was asked to.

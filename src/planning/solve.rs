@@ -49,7 +49,7 @@ impl Planner {
     pub(super) fn lower_bound(&self, flight: &Flight, problem: &Problem) -> f64 {
         let ground = if problem.ground == Ground::Line { Ground::Line } else { Ground::Plane };
         // A start is moved onto the road, so it bounds nothing.
-        let start = problem.start.filter(|_| problem.ground != Ground::Road);
+        let start = if problem.ground != Ground::Road { problem.start } else { None };
         let open = Problem { surroundings: None, ground, start, ..problem.without_limits() };
         let trial = on_open_ground(flight, &open, &self.departure, self.work(Purpose::Trial));
         trial.map_or(0.0, |route| route.speed())
@@ -64,8 +64,11 @@ impl Planner {
         &self,
         work: impl FnOnce() -> Result<T, PlanError>,
     ) -> Result<T, PlanError> {
-        let outcome = (!self.cancel.is_cancelled()).then(work);
-        outcome.filter(|_| !self.cancel.is_cancelled()).unwrap_or(Err(PlanError::Cancelled))
+        if self.cancel.is_cancelled() {
+            return Err(PlanError::Cancelled);
+        }
+        let outcome = work();
+        if self.cancel.is_cancelled() { Err(PlanError::Cancelled) } else { outcome }
     }
 
     pub(super) fn dispatch(

@@ -136,7 +136,7 @@ impl StampedSchedule {
             2.0 * z.atan2(w)
         };
         let stands = waypoints.iter().all(|w| *w == Waypoint::still(w.t, waypoints[0].position()));
-        let ends = message.points.first().zip(message.points.last()).filter(|_| stands);
+        let ends = if stands { message.points.first().zip(message.points.last()) } else { None };
         let turn = ends
             .map(|(first, last)| [first, last].map(heading))
             .filter(|[from, to]| (to - from).abs() > 0.0);

@@ -26,7 +26,8 @@ pub(super) fn of_robot(message: &Odometry, now: Option<i64>) -> RobotFix {
     // A publisher for level ground may leave the other parts undefined.
     let or_zero = |number: f64| Some(number).filter(is_sane).unwrap_or(0.0);
     let needed = [at.x, at.y, linear.x, linear.y, angular.z, q.x, q.y, q.z, q.w];
-    let pose = isometry([at.x, at.y, or_zero(at.z)], q).filter(|_| needed.iter().all(is_sane));
+    let pose =
+        if needed.iter().all(is_sane) { isometry([at.x, at.y, or_zero(at.z)], q) } else { None };
     let [linear, angular] = [linear, angular].map(|v| Vector3::new(v.x, v.y, v.z).map(or_zero));
     RobotFix {
         fix: fix(&message.header, now, pose.map(|pose| Body { pose, linear, angular })),

@@ -202,9 +202,9 @@ impl<'a> FreeSpace<'a> {
     /// The times at which a route is not clear.
     pub fn misses(&self, route: &[Waypoint]) -> Vec<f64> {
         let misses = self.misses_seen(route);
-        match self.careful().filter(|_| misses.is_empty()) {
-            Some(careful) => careful.misses_seen(route),
-            None => misses,
+        match self.careful() {
+            Some(careful) if misses.is_empty() => careful.misses_seen(route),
+            _ => misses,
         }
     }
 

@@ -24,11 +24,11 @@ pub(crate) fn on_line<W>(
 ) -> Result<(Vec<W>, Option<Bottleneck>), PlanError> {
     let robot = limits.max_accel.map(|accel| ramps::Robot::new(limits, accel, velocity, work));
     let (knots, bottleneck) = match min_slope::min_slope(&corridor.gates) {
-        Least::Still(s) => match robot.filter(|_| velocity != 0.0) {
-            Some(robot) => {
+        Least::Still(s) => match robot {
+            Some(robot) if velocity != 0.0 => {
                 (ramps::solve(&mut corridor, &robot, Profile::Variable, 0.0, 0.0)?, None)
             }
-            None => {
+            _ => {
                 let end = Some(corridor.duration()).filter(|&end| end > 0.0);
                 ([0.0].into_iter().chain(end).map(|t| Knot::steady(t, s, 0.0)).collect(), None)
             }

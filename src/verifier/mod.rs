@@ -282,9 +282,12 @@ fn check_floor(
     problem: &Problem,
     floor: &Floor,
 ) -> Result<(), Violation> {
-    let breach = first_fault(flight, waypoints, problem, |piece, _| match problem.rig.is_level() {
-        true => floor.breach(piece),
-        false => uneven::breach(piece, &problem.rig, floor),
+    let breach = first_fault(flight, waypoints, problem, |piece, _| {
+        if problem.rig.is_level() {
+            floor.breach(piece)
+        } else {
+            uneven::breach(piece, &problem.rig, floor)
+        }
     });
     let fault = match problem.rig.hanging.min_elevation {
         0.0 => "sags below the anchor, towards the ground",

@@ -19,13 +19,12 @@ impl Motion {
         let anchor = rig.anchor(drive[1]) - rig.anchor(drive[0]);
         let drone = piece.drone_at(rig, piece.to) - piece.drone_at(rig, piece.from);
         let heaving = if rig.is_level() { 0.0 } else { rig.footing.strays(drive, bulge) };
-        let whole = match rig.tether.sags() {
+        let whole = if rig.tether.sags() {
             // A parabola is no longer than the two sides of its control triangle.
-            true => {
-                let astray = 4.0 * bulge + 2.0 * heaving;
-                anchor.norm() + astray + rig.liveliness() * ((drone - anchor).norm() + astray)
-            }
-            false => anchor.norm().max(drone.norm()),
+            let astray = 4.0 * bulge + 2.0 * heaving;
+            anchor.norm() + astray + rig.liveliness() * ((drone - anchor).norm() + astray)
+        } else {
+            anchor.norm().max(drone.norm())
         };
         Self { ends: [anchor.norm(), drone.norm()], astray: bulge + heaving, whole }
     }

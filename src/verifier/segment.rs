@@ -15,7 +15,10 @@ pub(super) struct Segment {
 
 impl Segment {
     pub fn of(problem: &Problem) -> Option<Self> {
-        let [x0, y0, x1, y1] = problem.track.filter(|_| problem.ground == Ground::Line)?;
+        if problem.ground != Ground::Line {
+            return None;
+        }
+        let [x0, y0, x1, y1] = problem.track?;
         let span = Vector2::new(x1 - x0, y1 - y0);
         Some(Self { end: Point2::new(x0, y0), direction: span.normalize(), length: span.norm() })
     }

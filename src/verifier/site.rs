@@ -59,8 +59,9 @@ impl<'a> Gaps<'a> {
         let Some(gap) = near else { return Ok(()) };
         // Halving goes on until it is plain that the robot is too close, and when.
         let is_plain = gap.distance + bulge < needed && piece.duration() < 1e-3;
-        match piece.halves().filter(|_| !is_plain) {
-            Some(halves) if bulge > TOLERANCE / 1e3 || gap.distance + bulge < needed => {
+        let may_tell_more = bulge > TOLERANCE / 1e3 || gap.distance + bulge < needed;
+        match piece.halves() {
+            Some(halves) if !is_plain && may_tell_more => {
                 halves.iter().try_for_each(|half| self.check_robot(half))
             }
             _ if gap.distance + bulge >= needed => Ok(()),
@@ -88,12 +89,12 @@ impl<'a> Gaps<'a> {
             return Ok(to);
         }
         self.halvings_left = self.halvings_left.saturating_sub(1);
-        match piece.halves().filter(|_| self.halvings_left > 0) {
-            Some([early, late]) => {
+        match piece.halves() {
+            Some([early, late]) if self.halvings_left > 0 => {
                 let middle = self.check_tether(&early, from, None)?;
                 self.check_tether(&late, middle, to)
             }
-            None => Err(Violation::Unproven { time: piece.from.0 }),
+            _ => Err(Violation::Unproven { time: piece.from.0 }),
         }
     }
 

@@ -59,8 +59,9 @@ impl<'a> OnTerrain<'a> {
             Verdict::Open => None,
         };
         self.halvings_left = self.halvings_left.saturating_sub(1);
-        let Some([early, late]) = piece.halves().filter(|_| self.halvings_left > 0) else {
-            return Err(fault.unwrap_or(Violation::Unproven { time: piece.from.0 }));
+        let [early, late] = match piece.halves() {
+            Some(halves) if self.halvings_left > 0 => halves,
+            _ => return Err(fault.unwrap_or(Violation::Unproven { time: piece.from.0 })),
         };
         match (self.settle(&early, judge), fault) {
             (Ok(()) | Err(Violation::Unproven { .. }), Some(fault)) => Err(fault),
@@ -96,8 +97,8 @@ impl<'a> OnTerrain<'a> {
             return Verdict::Proven;
         }
         let exactly = asked(TOLERANCE / 2.0, dock_radius / span, [1.0; 2]);
-        match terrain.tightest(&curve, exactly, 0.0, 0.0).filter(|_| span >= 2.0 * dock_radius) {
-            Some(lowest) => {
+        match terrain.tightest(&curve, exactly, 0.0, 0.0) {
+            Some(lowest) if span >= 2.0 * dock_radius => {
                 let at = anchor.lerp(&drone, lowest.share);
                 let obstacle = format!("the ground at ({:.2}, {:.2})", at.x, at.y);
                 Verdict::Faulty(Violation::Clearance {
@@ -106,7 +107,7 @@ impl<'a> OnTerrain<'a> {
                     obstacle,
                 })
             }
-            None => Verdict::Open,
+            _ => Verdict::Open,
         }
     }
 

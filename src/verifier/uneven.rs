@@ -67,10 +67,13 @@ impl<'a, S: Shape> Lengths<'a, S> {
 
     /// Takes in the winch's speed at close moments of a piece.
     pub fn reel(&mut self, piece: &Piece) {
+        if piece.duration() <= 0.0 {
+            return;
+        }
         let [from, to] = piece.drive();
         let steps =
             (((to - from).norm() + 4.0 * piece.bulge()) / STEP).ceil().clamp(1.0, MAX_STEPS);
-        for step in (0..=steps as u32).filter(|_| piece.duration() > 0.0) {
+        for step in 0..=steps as u32 {
             let t = piece.from.0 + piece.duration() * f64::from(step) / steps;
             let robot = piece.robot.advanced_to(t);
             let vector = piece.drone_at(self.rig, piece.at(t)) - self.rig.anchor(robot.position());
@@ -93,8 +96,10 @@ pub(super) fn breach(piece: &Piece, rig: &Rig, floor: &Floor) -> Option<Moment> 
     if let Some(end) = [steady.from, steady.to].into_iter().find(|end| !floor.holds(end.1)) {
         return Some(end);
     }
-    match piece.halves().filter(|_| strays > TOLERANCE / 10.0) {
-        Some(halves) => halves.iter().find_map(|half| breach(half, rig, floor)),
-        None => Some(fault),
+    match piece.halves() {
+        Some(halves) if strays > TOLERANCE / 10.0 => {
+            halves.iter().find_map(|half| breach(half, rig, floor))
+        }
+        _ => Some(fault),
     }
 }

@@ -100,9 +100,10 @@ impl<S: Shape> Winch<S> {
             let (change, scale) =
                 (end.outward.dot(&step).powi(2), end.squared * duration * duration);
             if change > self.fastest * scale {
-                match duration > BRIEF && end.squared > TOLERANCE {
-                    true => self.fastest = change / scale,
-                    false => self.fastest = self.fastest_over(*piece, 1),
+                if duration > BRIEF && end.squared > TOLERANCE {
+                    self.fastest = change / scale
+                } else {
+                    self.fastest = self.fastest_over(*piece, 1)
                 }
             }
         }
@@ -120,7 +121,10 @@ impl<S: Shape> Winch<S> {
     /// The square of the greatest speed so far, and at even steps over the piece.
     #[cold]
     fn fastest_over(mut self, piece: Piece, steps: u32) -> f64 {
-        for step in (0..=steps).filter(|_| piece.duration() > 0.0) {
+        if piece.duration() <= 0.0 {
+            return self.fastest;
+        }
+        for step in 0..=steps {
             let t = piece.from.0 + piece.duration() * f64::from(step) / f64::from(steps);
             let Reading { squared, outward } = self.shape.read(piece.at(t).1);
             if squared > TOLERANCE * TOLERANCE {

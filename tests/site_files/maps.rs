@@ -18,12 +18,8 @@ const AS_IT_IS: [&str; 2] = ["negate", "negate"];
 
 /// The room's 4 by 3 cells as the image has them, with `#` for those that are not free.
 fn picture(site: &Site) -> String {
-    let cell = |column: i32, row: i32| match is_blocked(
-        site,
-        [11 + 2 * column, 25 - 2 * row].map(f64::from),
-    ) {
-        true => '#',
-        false => '.',
+    let cell = |column: i32, row: i32| {
+        if is_blocked(site, [11 + 2 * column, 25 - 2 * row].map(f64::from)) { '#' } else { '.' }
     };
     [0, 1, 2].map(|row| (0..4).map(|column| cell(column, row)).collect::<String>()).join(" ")
 }

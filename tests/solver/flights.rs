@@ -54,9 +54,10 @@ pub fn flown(seed: u64) -> Case {
             rng.random_range(3.0..10.0),
         ];
         let length = (next[0] - x).hypot(next[1] - y).hypot(next[2] - z);
-        rows.push(match rng.random_bool(0.15) {
-            true => [t + rng.random_range(1.0..30.0), x, y, z],
-            false => [t + length / rng.random_range(0.7..3.0), next[0], next[1], next[2]],
+        rows.push(if rng.random_bool(0.15) {
+            [t + rng.random_range(1.0..30.0), x, y, z]
+        } else {
+            [t + length / rng.random_range(0.7..3.0), next[0], next[1], next[2]]
         });
     }
     let mut options = Options::new(rng.random_range(12.5..17.0));

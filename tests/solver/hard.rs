@@ -88,7 +88,7 @@ fn with_a_tether_that_sags_or_has_a_least_elevation() {
             (options.tether_mass, options.winch_tension) = (Some(0.02), Some(length * 0.2));
         }
         options.ground = if seed % 7 == 0 { Ground::Plane } else { Ground::Line };
-        options.max_accel = accel(seed).filter(|_| seed % 11 == 0 && seed % 7 != 0);
+        options.max_accel = if seed % 11 == 0 && seed % 7 != 0 { accel(seed) } else { None };
     });
 }
 

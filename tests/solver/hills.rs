@@ -62,7 +62,10 @@ impl Heights {
     pub fn at(&self, [x, y]: [f64; 2]) -> Option<f64> {
         let [u, v] = [(x - self.origin[0]) / self.cell, (y - self.origin[1]) / self.cell];
         let node = |i: f64, j: f64| {
-            *self.rows.get((v + j) as usize)?.get((u + i) as usize).filter(|_| u.min(v) >= 0.0)?
+            if u.min(v) < 0.0 {
+                return None;
+            }
+            *self.rows.get((v + j) as usize)?.get((u + i) as usize)?
         };
         let [near, far] =
             [0.0, 1.0].map(|j| Some(node(0.0, j)? * (1.0 - u.fract()) + node(1.0, j)? * u.fract()));
@@ -89,7 +92,7 @@ impl Heights {
             .tether_mass
             .zip(options.winch_tension)
             .map(|(mass, pull)| 9.80665 * mass / pull);
-        let k = k.filter(|_| distance > 0.1);
+        let k = if distance > 0.1 { k } else { None };
         let grown = |k: f64, angle: f64, out: f64| k * out / angle.cos() + angle.tan().asinh();
         let rise = |angle: f64, out: f64| {
             k.map_or(out * height / distance, |k| {

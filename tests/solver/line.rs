@@ -51,7 +51,10 @@ fn no_path_found_by_exhaustive_search_has_fewer_turns() {
     for case in (0..600).map(whole) {
         let schedule = case.plan();
         let is_whole = |run: &i64| ((schedule.speed * *run as f64 + 1e-9) % 1.0) < 2e-9;
-        let Some(run) = (1..=16).find(is_whole).filter(|_| schedule.speed > 0.0) else { continue };
+        let run = match (1..=16).find(is_whole) {
+            Some(run) if schedule.speed > 0.0 => run,
+            _ => continue,
+        };
         let rise = (schedule.speed * run as f64).round() as i64;
         let fewest = turns_by_search(&gates(&case), &case, rise, run).unwrap();
         assert!(

@@ -58,7 +58,8 @@ fn the_bottleneck_alone_forces_the_speed() {
     for case in (0..60).map(wandering) {
         let schedule = case.plan();
         let Some(pair) = schedule.bottleneck else { continue };
-        let mut part = case.clone().with(|o| o.start = o.start.filter(|_| pair.from == 0.0));
+        let mut part =
+            case.clone().with(|o| o.start = if pair.from == 0.0 { o.start } else { None });
         part.rows.retain(|row| (pair.from..=pair.to).contains(&row[0]));
         assert_close(plane_program(&part, None), schedule.speed, 0.002, &case);
     }

@@ -92,12 +92,13 @@ pub fn turns_by_search(gates: &[[f64; 3]], case: &Case, rise: i64, run: i64) -> 
     let mut best: Vec<[usize; 2]> = range.clone().map(|_| [0, 0]).collect();
     for tick in 1..=(gates[gates.len() - 1][0] * ticks).round() as i64 {
         let next = span(walls(case, tick as f64 / ticks));
-        let arrive = |from: i64, way: usize| match range.contains(&from) {
-            true => {
+        let arrive = |from: i64, way: usize| {
+            if range.contains(&from) {
                 let before = best[(from - range.start()) as usize];
                 before[way].min(before[1 - way] + 1)
+            } else {
+                NEVER
             }
-            false => NEVER,
         };
         best = next.clone().map(|cell| [arrive(cell - 1, 0), arrive(cell + 1, 1)]).collect();
         range = next;

@@ -110,9 +110,11 @@ fn to_obstacles(site: &Site, [x, y, z]: [f64; 3]) -> f64 {
 fn hanging(options: &Options, distance: f64, height: f64) -> impl Fn(f64) -> f64 {
     let k =
         options.tether_mass.zip(options.winch_tension).map(|(mass, pull)| 9.80665 * mass / pull);
-    let shape = move |angle: f64, x: f64| match k.filter(|_| height > 0.0) {
-        Some(k) => ((k * x / angle.cos() + angle.tan().asinh()).cosh() * angle.cos() - 1.0) / k,
-        None => x * height / distance,
+    let shape = move |angle: f64, x: f64| match k {
+        Some(k) if height > 0.0 => {
+            ((k * x / angle.cos() + angle.tan().asinh()).cosh() * angle.cos() - 1.0) / k
+        }
+        _ => x * height / distance,
     };
     let (mut low, mut high) = (0.0, std::f64::consts::FRAC_PI_2);
     for _ in 0..if k.is_some() { 45 } else { 0 } {
@@ -174,8 +176,11 @@ pub fn least_room(case: &Case, position: impl Fn(f64) -> [f64; 2], end: f64, sam
 pub fn assert_clear(case: &Case, schedule: &Schedule) {
     let room = least_room(case, |t| schedule.position_at(t), schedule.duration, 1000);
     assert!(room >= -1e-6, "{room} m of room: {case:?}");
-    let on_road =
-        case.options.site.as_ref().unwrap().road().filter(|_| case.options.ground == Ground::Road);
+    let on_road = if case.options.ground == Ground::Road {
+        case.options.site.as_ref().unwrap().road()
+    } else {
+        None
+    };
     for (road, step) in
         on_road.into_iter().flat_map(|road| (0..=2000).map(move |step| (road, step)))
     {

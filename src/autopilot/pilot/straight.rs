@@ -134,7 +134,7 @@ impl Pilot for Straight {
         if !self.is_vtol {
             return Some(super::LEFT_OUT.into());
         }
-        let hover_speed = self.defaults.climb.filter(|_| to_hover);
+        let hover_speed = if to_hover { self.defaults.climb } else { None };
         self.route.speeds.cruise = hover_speed.or(self.defaults.cruise);
         None
     }

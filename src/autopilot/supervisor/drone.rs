@@ -211,13 +211,15 @@ impl Drone {
         let name = format!("{} {}", self.firmware.autopilot(), self.address.system);
         let Governor { cause, holds, warns, .. } = self.governor;
         let is_governed = self.telemetry.is_airborne() && self.regime() != Some(Regime::Other);
-        let cap = self.governor.pace.cap().filter(|_| is_governed && is_commanded);
+        let cap = if is_governed && is_commanded { self.governor.pace.cap() } else { None };
         let (mut errors, mut warnings) = (Vec::new(), Vec::new());
         let (state, doing) = if self.telemetry.heartbeat.is_some() && !self.telemetry.is_heard(now)
         {
             errors.push("check the link".into());
             ("lost", "is no longer heard")
-        } else if let Some(cause) = cause.filter(|_| is_commanded) {
+        } else if let Some(cause) = cause
+            && is_commanded
+        {
             warnings.push(cause.words().into());
             ("holding", "is held")
         } else if self.telemetry.fresh_position(now).is_none() || self.telemetry.home.is_none() {
@@ -243,7 +245,9 @@ impl Drone {
         errors.extend(unreadable);
         errors
             .extend(self.frame_fault.iter().map(|why| format!("`origin` does not fit it: {why}")));
-        if let Some(why) = self.failsafe_fault.as_ref().filter(|_| is_commanded) {
+        if let Some(why) = self.failsafe_fault.as_ref()
+            && is_commanded
+        {
             warnings.push(format!("no failsafe stops it if this link dies: {why}"));
         }
         Summary { state, message: format!("{name} {doing}"), errors, warnings, holds, cap }

@@ -163,7 +163,7 @@ impl Governor {
         limit: f64,
         commands: &mut Vec<Command>,
     ) {
-        let own = situation.own_speeds.filter(|_| is_paced && situation.is_heard);
+        let own = if is_paced && situation.is_heard { situation.own_speeds } else { None };
         if let Some(own) = own {
             self.pace.choose(limit, own, situation);
         }

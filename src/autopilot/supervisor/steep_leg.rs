@@ -24,7 +24,10 @@ pub(super) struct SteepLeg {
 impl SteepLeg {
     /// `None` if the drone's leg can be slowed.
     pub fn of(situation: &Situation) -> Option<Self> {
-        let way = situation.to_goal.filter(|_| situation.firmware == Firmware::Px4)?;
+        if situation.firmware != Firmware::Px4 {
+            return None;
+        }
+        let way = situation.to_goal?;
         if way.xy().norm() >= STEEP * way.norm() {
             return None;
         }

@@ -36,7 +36,7 @@ impl Telemetry {
     }
 
     pub fn fresh_position(&self, now: f64) -> Option<Position> {
-        self.position.filter(|_| self.position_heard.age(now) < LINK_TIMEOUT)
+        if self.position_heard.age(now) < LINK_TIMEOUT { self.position } else { None }
     }
 
     /// From the drone to where it is steering.

@@ -174,7 +174,9 @@ impl Search<'_> {
             passed_back += lack;
             let key = leg.item_speed.filter(can_slow).map(|item| (leg.stage, item));
             let key = key.filter(|key| !leg.overshoots || extra.contains_key(key));
-            if let Some(key) = key.filter(|_| passed_back > 0.0) {
+            if let Some(key) = key
+                && passed_back > 0.0
+            {
                 *extra.entry(key).or_default() += std::mem::take(&mut passed_back);
             }
         }

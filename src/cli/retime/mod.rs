@@ -98,8 +98,9 @@ fn retime_mission(
 }
 
 fn summary(before: f64, after: f64) -> String {
-    match after == before {
-        true => format!("the robot can follow the flight as it is, in {after:.1} s"),
-        false => format!("the flight now takes {after:.1} s, where it took {before:.1} s"),
+    if after == before {
+        format!("the robot can follow the flight as it is, in {after:.1} s")
+    } else {
+        format!("the flight now takes {after:.1} s, where it took {before:.1} s")
     }
 }

@@ -31,12 +31,13 @@ impl Routed {
     /// The note that compares it with the flight as it was given.
     pub fn summary(&self, given: &Flight) -> String {
         let (before, after, speed) = (given.length(), self.flight.length(), self.schedule.speed);
-        let change = match self.flight == *given {
-            true => format!("the flight of {before:.1} m can be followed as it is"),
-            false => format!(
+        let change = if self.flight == *given {
+            format!("the flight of {before:.1} m can be followed as it is")
+        } else {
+            format!(
                 "the flight is now {after:.1} m, where it was {before:.1} m, with {} added",
                 self.added
-            ),
+            )
         };
         format!("{change}; the robot needs {speed:.3} m/s")
     }

@@ -108,8 +108,8 @@ impl Filter {
             return Ok(());
         }
         let agreed = self.rival.and_then(|rival| rival.after(stamp, position));
-        if let Some(rival) =
-            agreed.filter(|_| seconds_between(self.trusted.stamp, stamp) >= REACTION)
+        if let Some(rival) = agreed
+            && seconds_between(self.trusted.stamp, stamp) >= REACTION
         {
             *self = Self { trusted: rival, rival: None, jumps: self.jumps + 1 };
             return Ok(());

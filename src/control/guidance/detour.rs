@@ -100,7 +100,9 @@ impl Judge<'_> {
         // Numbers that are not negative are in the order of their bits.
         let mut queue = BinaryHeap::from([Reverse((0, 0))]);
         let (mut best, mut arrives) = ((f64::INFINITY, 0), false);
-        while let Some(Reverse((_, index))) = queue.pop().filter(|_| costs.len() < MAX_PLACES) {
+        while costs.len() < MAX_PLACES
+            && let Some(Reverse((_, index))) = queue.pop()
+        {
             let (node, here) = (nodes[index], place(nodes[index].cell));
             if costs[&node.cell] < node.cost {
                 continue;
@@ -144,7 +146,7 @@ impl Judge<'_> {
             }
         }
         let way = std::iter::successors(Some(best.1), |&index| {
-            Some(nodes[index].parent).filter(|_| index > 0)
+            (index > 0).then_some(nodes[index].parent)
         });
         let tether_gap = way.clone().map(|index| nodes[index].tether_gap).fold(clearance, f64::min);
         Detour { places: way.map(|index| place(nodes[index].cell)).collect(), arrives, tether_gap }

@@ -28,7 +28,8 @@ impl Machine {
 
     /// Ends a pursuit that is in another frame than the machine now wants. The next pose starts a new one.
     pub(super) fn follow_frame(&mut self) {
-        let wanted = self.frame_id().or(self.plan_frame().filter(|_| !self.pursuit_drives()));
+        let plan_frame = if self.pursuit_drives() { None } else { self.plan_frame() };
+        let wanted = self.frame_id().or(plan_frame);
         if wanted.is_some_and(|wanted| {
             self.pursuit.as_ref().is_some_and(|pursuit| pursuit.frame != wanted)
         }) {

@@ -67,7 +67,7 @@ impl Machine {
         let flight_start = *held.start.get_or_insert_with(|| held.plan.start(now));
         let drone = self.pursuit.as_ref().map(|pursuit| {
             let course = pursuit.course().filter(|course| Arc::ptr_eq(&course.flight, &flight));
-            let clock = Some(flight_start).filter(|_| !held.plan.awaits_take_off);
+            let clock = (!held.plan.awaits_take_off).then_some(flight_start);
             WatchedDrone {
                 sighting: pursuit.sighting(clock),
                 progress: course.map(|course| course.progress.clone()),
@@ -114,7 +114,9 @@ impl Machine {
             }
             return;
         };
-        if let Some(held) = self.held.as_mut().filter(|_| accepted.subject == Subject::HeldPlan) {
+        if accepted.subject == Subject::HeldPlan
+            && let Some(held) = self.held.as_mut()
+        {
             let planned = matches!(finding, Finding::Planned(..)) || held.stage == Stage::Planned;
             held.stage = if planned { Stage::Planned } else { Stage::Answered };
         }

@@ -227,7 +227,9 @@ impl Machine {
                 }
             }
         }
-        now.clock.into_iter().for_each(|now| self.build_site(now));
+        if let Some(now) = now.clock {
+            self.build_site(now);
+        }
         self.start_job();
         if self.expiry().is_some_and(|expiry| expiry <= now.uptime) {
             self.conclude(Outcome::Idle("the old schedule was withdrawn"), None);
@@ -255,7 +257,8 @@ impl Machine {
     fn expiry(&self) -> Option<f64> {
         let has_course = self.pursuit.as_ref().is_some_and(|pursuit| pursuit.course().is_some());
         let stands = has_course || matches!(self.outcome, Outcome::Planned { .. });
-        self.solves.owed_since().filter(|_| stands).map(|since| since + PATIENCE)
+        let since = self.solves.owed_since()?;
+        stands.then_some(since + PATIENCE)
     }
 
     /// The site is the machine's own, whatever the new settings say of it.
@@ -279,7 +282,9 @@ impl Machine {
     fn take_lifecycle(&mut self, lifecycle: Lifecycle) {
         let (before, active) =
             (std::mem::replace(&mut self.lifecycle, lifecycle), lifecycle == Lifecycle::Active);
-        self.pursuit.iter_mut().for_each(|pursuit| pursuit.set_active(active));
+        if let Some(pursuit) = &mut self.pursuit {
+            pursuit.set_active(active);
+        }
         if active {
             if std::mem::take(&mut self.holds_drone) && self.pursuit.is_none() {
                 self.actions.push(Action::PublishTelemetry(Telemetry {

@@ -22,8 +22,7 @@ impl Rejections {
 
     /// The last fault, for long enough that a reader of the status cannot miss it.
     pub fn recent_fault(&self, now: i64) -> Option<&str> {
-        self.last_fault().filter(|_| {
-            self.last.as_ref().is_some_and(|(came, _)| seconds_between(*came, now) <= PATIENCE)
-        })
+        let (came, fault) = self.last.as_ref()?;
+        (seconds_between(*came, now) <= PATIENCE).then_some(fault.as_str())
     }
 }

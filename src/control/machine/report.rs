@@ -46,9 +46,11 @@ impl Machine {
             }
             _ => Status::new(Level::Ok, "solving", "solving; there is no schedule yet"),
         };
-        let status = match self.sources.fault().filter(|_| self.held.is_none()) {
-            Some(why) => Status { level: Level::Error, ..status.warning(why) },
-            None => status,
+        let status = match self.sources.fault() {
+            Some(why) if self.held.is_none() => {
+                Status { level: Level::Error, ..status.warning(why) }
+            }
+            _ => status,
         };
         let status = match &self.drone_in_base {
             Some(frame) => self.with_the_pursuit(status).warning(&format!(
@@ -129,11 +131,12 @@ impl Machine {
             if escorts && status.level != Level::Error { "escorting" } else { status.state };
         let mut status =
             Status::new(status.level.max(level), state, format!("{}; {doing}", status.message));
-        status = match pursuit.hold().filter(|_| pursuit.mode != DriveMode::AwaitingSite) {
+        status = match pursuit.hold() {
             _ if pursuit.winch.is_snagged() => {
                 let why = "winch/measured is longer than the two positions explain, so the drone is told to hold; look for a snag, or a localiser that has drifted";
                 Status { level: Level::Error, ..status.warning(why) }
             }
+            _ if pursuit.mode == DriveMode::AwaitingSite => status,
             Some(Hold::RobotFails) => {
                 status.warning("the robot is not keeping up, so the drone is told to hold")
             }
@@ -152,10 +155,10 @@ impl Machine {
                 format!("{}; the drone is out of the tether's reach", status.message),
             );
         }
-        match self.pursuit_drives() && pursuit.presumed_robot().is_none() {
-            true => status
-                .warning("the robot's place is unknown, so it cannot escort; publish ugv/odom"),
-            false => status,
+        if self.pursuit_drives() && pursuit.presumed_robot().is_none() {
+            status.warning("the robot's place is unknown, so it cannot escort; publish ugv/odom")
+        } else {
+            status
         }
     }
 
@@ -221,10 +224,11 @@ impl Machine {
 
     /// Whether the odometry can be used, if there is any and it is needed.
     fn odometry_in_use(&self) -> Option<Result<(), String>> {
-        let now = self
-            .now
-            .clock
-            .filter(|_| self.held.is_some() && !self.awaits_drone() || self.pursuit.is_some())?;
+        let is_under_way = self.held.is_some() && !self.awaits_drone() || self.pursuit.is_some();
+        if !is_under_way {
+            return None;
+        }
+        let now = self.now.clock?;
         Some(self.odometry(now)?.map(drop))
     }
 }

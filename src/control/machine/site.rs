@@ -79,8 +79,9 @@ impl Machine {
         let map = self.sources.map.as_ref().ok()?.as_ref()?;
         let options = &self.settings.options;
         let place = match self.robot(now) {
-            Some(robot) => Some(robot.position).filter(|_| robot.velocity.norm() < CREEPING),
-            None => options.start.map(Point2::from).filter(|_| self.robot.is_none()),
+            Some(robot) => (robot.velocity.norm() < CREEPING).then_some(robot.position),
+            None if self.robot.is_none() => options.start.map(Point2::from),
+            None => None,
         }?;
         let own =
             if map.frame.is_empty() || self.frame().is_empty() { self.frame() } else { &map.frame };

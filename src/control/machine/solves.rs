@@ -199,10 +199,7 @@ impl Solves {
             }
         }
         for job in self.running.iter_mut().filter(|job| job.job_id <= job_id) {
-            match job.job_id == job_id {
-                true => job.subject = Subject::Nothing,
-                false => job.give_up(),
-            }
+            if job.job_id == job_id { job.subject = Subject::Nothing } else { job.give_up() }
         }
         Some(Accepted { subject, solve_time: uptime - since })
     }

@@ -105,7 +105,9 @@ impl ClosedLoop {
             let now = Now { clock: Some(stamp), uptime: self.world.t };
             let began = Instant::now();
             let actions = self.machine.step(self.inbox.drain(..), now);
-            if let Some(times) = self.step_times.as_mut().filter(|_| !actions.is_empty()) {
+            if !actions.is_empty()
+                && let Some(times) = self.step_times.as_mut()
+            {
                 times.push(began.elapsed());
             }
             for action in actions {
@@ -127,11 +129,13 @@ impl ClosedLoop {
 
     fn pass_on(&mut self, limit: f64) {
         match self.holds.last_mut() {
-            Some((_, end @ None)) => *end = Some(self.world.t).filter(|_| limit > 0.0),
+            Some((_, end @ None)) => *end = (limit > 0.0).then_some(self.world.t),
             _ if limit == 0.0 => self.holds.push((self.world.t, None)),
             _ => {}
         }
-        if let Some(drone) = self.world.drone.as_mut().filter(|_| self.obeys) {
+        if self.obeys
+            && let Some(drone) = self.world.drone.as_mut()
+        {
             drone.limit(limit);
         }
     }

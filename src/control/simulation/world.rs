@@ -74,7 +74,9 @@ impl World {
             self.robot = RobotState { turn_rate, ..self.robot }.after(step);
             self.robot.velocity = self.robot.forward() * speed;
             self.t = if step < STEP { t } else { self.t + step };
-            self.drone.iter_mut().for_each(|drone| drone.advance_to(self.t));
+            if let Some(drone) = &mut self.drone {
+                drone.advance_to(self.t);
+            }
             self.measure(options);
         }
     }

@@ -18,7 +18,10 @@ pub(in crate::formats) fn folder_of(path: &Path) -> Option<&Path> {
     if path.is_dir() {
         return Some(path);
     }
-    let parent = path.parent().filter(|_| path.ends_with(METADATA) && listed(path).is_some())?;
+    if !path.ends_with(METADATA) || listed(path).is_none() {
+        return None;
+    }
+    let parent = path.parent()?;
     Some(if parent.as_os_str().is_empty() { Path::new(".") } else { parent })
 }
 
@@ -44,7 +47,9 @@ pub(super) fn parts(folder: &Path, warnings: &mut Warnings) -> Result<Vec<PathBu
     let mut parts = BTreeMap::new();
     for path in paths.into_iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        if let Some((bag, number)) = part_of(&name).filter(|_| !name.starts_with("._")) {
+        if let Some((bag, number)) = part_of(&name)
+            && !name.starts_with("._")
+        {
             // Playing a compressed bag leaves each part unpacked beside it. That one sorts first.
             parts.entry((bag.to_owned(), number)).or_insert(path);
         }

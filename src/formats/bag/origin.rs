@@ -29,7 +29,8 @@ pub(super) fn locate(local: &Samples, fixes: &Samples) -> Option<[f64; 2]> {
         let around = &positions[later.saturating_sub(1)..positions.len().min(later + 1)];
         let (when, at) =
             around.iter().min_by(|a, b| (a.0 - t).abs().total_cmp(&(b.0 - t).abs()))?;
-        Some(about.local([fix.x, fix.y]).ok()? - at).filter(|_| (when - t).abs() <= SAME_MOMENT)
+        let shift = about.local([fix.x, fix.y]).ok()? - at;
+        ((when - t).abs() <= SAME_MOMENT).then_some(shift)
     };
     let some = fixes.received().step_by(1 + fixes.vertices().len() / COMPARED);
     let guesses: Vec<Vector2<f64>> = some.filter_map(guess).collect();

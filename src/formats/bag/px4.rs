@@ -62,9 +62,10 @@ fn estimator(bytes: &[u8], sampled: bool) -> Estimator {
 }
 
 fn after_times<T: serde::de::DeserializeOwned>(bytes: &[u8], sampled: bool) -> Result<T, String> {
-    match sampled {
-        true => from_cdr(bytes).map(|(_, rest): ([u64; 2], T)| rest),
-        false => from_cdr(bytes).map(|(_, rest): (u64, T)| rest),
+    if sampled {
+        from_cdr(bytes).map(|(_, rest): ([u64; 2], T)| rest)
+    } else {
+        from_cdr(bytes).map(|(_, rest): (u64, T)| rest)
     }
 }
 

@@ -103,12 +103,14 @@ pub(super) fn blocks(points: Vec<Point>, fabric: &Fabric) -> Vec<Block> {
             let same = runs.partition_point(|run| run.columns < earlier.columns);
             let mut same = runs[same..].iter_mut().take_while(|run| run.columns == earlier.columns);
             let joined = same.find_map(|run| {
-                let both = earlier.joined(run, tolerance).filter(|_| run.rows == 1)?;
-                Some((run, both))
+                let both = earlier.joined(run, tolerance)?;
+                (run.rows == 1).then_some((run, both))
             });
-            match joined.filter(|_| earlier.rows < LONGEST) {
-                Some((run, both)) => *run = Span { rows: earlier.rows + 1, ..both },
-                None => blocks.push(block(earlier)),
+            match joined {
+                Some((run, both)) if earlier.rows < LONGEST => {
+                    *run = Span { rows: earlier.rows + 1, ..both }
+                }
+                _ => blocks.push(block(earlier)),
             }
         }
         open = runs;
@@ -127,7 +129,9 @@ fn add_spans(points: &[Point], column: usize, split: f32, fabric: &Fabric, row: 
             Some(span) if index < solid || at[2] - span.hi[2] <= split => span.take(at),
             _ => {
                 let mut next = Span::at(at, column);
-                if let Some(base) = fabric.base.filter(|_| index < solid) {
+                if let Some(base) = fabric.base
+                    && index < solid
+                {
                     next.take([at[0], at[1], base]);
                 }
                 row.extend(span.replace(next));

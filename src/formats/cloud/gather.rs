@@ -153,12 +153,12 @@ impl Gatherer {
             self.keep_within(MAX_RANGE);
         }
         let LeftOut { noise, zeros, not_numbers, far } = self.left_out;
-        let beyond = match self.area.filter(|_| !self.has_flight) {
-            Some(area) => {
+        let beyond = match self.area {
+            Some(area) if !self.has_flight => {
                 let ([x, y], range) = (area.middle(), area.sides()[0] / 2.0);
                 format!("over {range:.0} m from ({x:.0}, {y:.0}), as it is too large to read whole")
             }
-            None => "out of the tether's reach".into(),
+            _ => "out of the tether's reach".into(),
         };
         let reasons = [
             (noise, "marked as noise or withheld"),
@@ -175,7 +175,7 @@ impl Gatherer {
         } else if !told.is_empty() {
             survey.warnings.push(format!("points left out: {}", told.join("; ")));
         }
-        let origin = self.origin.filter(|_| !self.points.is_empty());
+        let origin = if self.points.is_empty() { None } else { self.origin };
         Ok(origin.map(|origin| Gathered { origin, points: self.points }))
     }
 }

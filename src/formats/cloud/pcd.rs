@@ -60,9 +60,9 @@ impl PcdDeserialize for Place {
     fn read_chunk<R: BufRead>(reader: &mut R, fields: &Schema) -> Result<Self, Error> {
         let mut place = [f64::NAN; 3];
         for field in fields {
-            match axis_of(&field.name).filter(|_| field.count == 1) {
-                Some(axis) => place[axis] = number(reader, field.kind)?,
-                None => skip(reader, field.count.saturating_mul(field.kind.byte_size() as u64))?,
+            match axis_of(&field.name) {
+                Some(axis) if field.count == 1 => place[axis] = number(reader, field.kind)?,
+                _ => skip(reader, field.count.saturating_mul(field.kind.byte_size() as u64))?,
             }
         }
         Ok(Self(place))
@@ -80,7 +80,9 @@ impl PcdDeserialize for Place {
         // Text has no padding.
         for field in fields.iter().filter(|field| !field.is_padding() && field.count > 0) {
             let word = words.nth(field.count as usize - 1).ok_or_else(fault)?;
-            if let Some(axis) = axis_of(&field.name).filter(|_| field.count == 1) {
+            if let Some(axis) = axis_of(&field.name)
+                && field.count == 1
+            {
                 place[axis] = word.parse().map_err(|_| fault())?;
             }
         }

@@ -116,7 +116,7 @@ fn stand(origin: [f64; 3], placing: &Placing, request: &Request) -> Stand {
     Stand {
         place: [x, y],
         is_start: request.robot.start.is_some(),
-        drone: drone.filter(|_| shares_heights),
+        drone: if shares_heights { drone } else { None },
         zero: shares_heights.then_some(zero),
     }
 }

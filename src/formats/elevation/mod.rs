@@ -70,7 +70,9 @@ pub(super) fn read(path: &Path, request: &Request) -> Result<Survey, ReadError> 
         ));
     }
 
-    if let Some(home) = pixel([0.0; 2]).filter(|_| placing.is_geographic()) {
+    if let Some(home) = pixel([0.0; 2])
+        && placing.is_geographic()
+    {
         // Home may be far from the flight.
         let mut patch = Patch::over(Area::at(home), window.stride, &layout);
         guarded(|| raster.heights.fill(&mut patch))?;

@@ -98,9 +98,8 @@ fn field(letters: &[u8], names: &str, name: &str) -> Option<Field> {
 
 /// How a letter's numbers are stored, and what they were multiplied by.
 fn number(letter: u8) -> Option<(Scalar, f64)> {
-    let integer = |size| match letter.is_ascii_uppercase() {
-        true => Scalar::Unsigned(size),
-        false => Scalar::Signed(size),
+    let integer = |size| {
+        if letter.is_ascii_uppercase() { Scalar::Unsigned(size) } else { Scalar::Signed(size) }
     };
     Some(match letter {
         b'b' | b'B' | b'M' => (integer(1), 1.0),

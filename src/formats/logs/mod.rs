@@ -47,7 +47,9 @@ impl Damage {
     }
 
     fn tell(&self, warnings: &mut Warnings) {
-        if let Some(first) = self.first.filter(|_| self.skipped > 0) {
+        if let Some(first) = self.first
+            && self.skipped > 0
+        {
             let count = self.skipped;
             warnings
                 .add_each(format!("byte {first}: the log is damaged; {count} bytes are skipped"));

@@ -281,9 +281,10 @@ impl<'a> Collector<'a> {
         arrival: Option<f64>,
         value: impl Fn(&F) -> f64,
     ) -> Result<(), ReadError> {
-        let Some((time, unit)) = fields.time.as_ref().filter(|_| *rank <= self.best) else {
+        if *rank > self.best {
             return Ok(());
-        };
+        }
+        let Some((time, unit)) = &fields.time else { return Ok(()) };
         let Stream { samples, count, epoch } = self.streams[*rank].get_or_insert_with(|| {
             let noun = format!("{} message", self.messages[*rank].name);
             let samples = Samples::new(noun, Author::Logger, fields.frame, fields.datum);

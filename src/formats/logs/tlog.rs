@@ -70,7 +70,10 @@ fn may_start_record(bytes: &[u8]) -> bool {
 
 impl<'a> Record<'a> {
     fn at(bytes: &'a [u8]) -> Option<Self> {
-        let (stamp, frame) = bytes.split_first_chunk().filter(|_| may_start_record(bytes))?;
+        let (stamp, frame) = bytes.split_first_chunk()?;
+        if !may_start_record(bytes) {
+            return None;
+        }
         let (header, size, signature, sender, id) = match *frame {
             [0xfe, size, _, system, component, id, ..] => {
                 (6, size, 0, (system, component), id.into())

@@ -130,9 +130,12 @@ impl Log<'_> {
         let (number, name) =
             (usize::from(u16::from_le_bytes([*low, *high])), String::from_utf8_lossy(name));
         let layout = self.formats.layout(&name, 0);
-        let wanted = layout
-            .filter(|_| *instance == 0)
-            .and_then(|layout| self.collector.wants(&name, |field| layout.field(field)));
+        let wanted = match layout {
+            Some(layout) if *instance == 0 => {
+                self.collector.wants(&name, |field| layout.field(field))
+            }
+            _ => None,
+        };
         self.topics.resize_with(self.topics.len().max(number + 1), || None);
         self.topics[number] = Some(Topic { sizes: layout.map(|l| l.unpadded..=l.size), wanted });
     }

@@ -81,9 +81,10 @@ impl MissionFile {
     ) -> Result<Draft, ReadError> {
         let commands = self.slowing.commands(caps);
         let edits = for_speeds(self.slowing.items(), &commands);
-        let text = match is_waypoint_file(&self.text) {
-            true => waypoint_file::rewrite(&self.text, &edits),
-            false => plan_file::rewrite(&self.text, &edits)?,
+        let text = if is_waypoint_file(&self.text) {
+            waypoint_file::rewrite(&self.text, &edits)
+        } else {
+            plan_file::rewrite(&self.text, &edits)?
         };
         let flight = self.slowing.fly(&parse(&text)?, return_speed)?;
         let legs = self.slowing.legs(&flight, caps);

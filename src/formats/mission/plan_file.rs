@@ -144,8 +144,7 @@ fn edit_list(list: &mut Value, edits: &mut std::slice::Iter<Edit>) {
     let Some(list) = list.as_array_mut() else { return };
     for mut entry in std::mem::take(list) {
         let nested = entry["complexItemType"].is_string();
-        if let Some(items) = entry.pointer_mut("/TransectStyleComplexItem/Items").filter(|_| nested)
-        {
+        if nested && let Some(items) = entry.pointer_mut("/TransectStyleComplexItem/Items") {
             // The way to a scan is no part of it, though its speed is.
             let leading = edits.as_slice().first().map_or(&[][..], |edit| &edit.added);
             let way = leading.iter().filter(|it| !matches!(it.what, Addition::Speed(..))).count();
@@ -206,7 +205,9 @@ fn move_entry(entry: &mut Value, coordinates: [f64; 3]) {
     }
     // QGroundControl keeps the height again, and perhaps from another zero.
     for name in ["Altitude", "AMSLAltAboveTerrain"] {
-        if let Some(old) = entry[name].as_f64().filter(|_| rise.is_finite()) {
+        if let Some(old) = entry[name].as_f64()
+            && rise.is_finite()
+        {
             entry[name] = (old + rise).into();
         }
     }

@@ -72,7 +72,9 @@ impl RoutedFile {
         let within =
             changes.before.keys().filter(|&&index| !plan_file::opens_a_scan(&items[index]));
         let in_a_scan = within.chain(changes.moved.keys()).find(|&&index| items[index].is_nested);
-        if let Some(&index) = in_a_scan.filter(|_| !cautions.iter().any(|it| it.ends_with(SCAN))) {
+        if let Some(&index) = in_a_scan
+            && !cautions.iter().any(|it| it.ends_with(SCAN))
+        {
             cautions.push(format!("{}: {SCAN}", items[index].place));
         }
         let additions = edits.iter().flat_map(|edit| &edit.added);

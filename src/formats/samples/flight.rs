@@ -41,9 +41,10 @@ impl Samples {
             took.push(Flag::RelativeAltitudes);
         }
         let frame = self.frame;
-        let found = match timed {
-            true => Found::new(self.at_stamps(warnings)?, home, Provenance::Recording),
-            false => Found::new(self.at_paces(hints, warnings)?, home, Provenance::Plan),
+        let found = if timed {
+            Found::new(self.at_stamps(warnings)?, home, Provenance::Recording)
+        } else {
+            Found::new(self.at_paces(hints, warnings)?, home, Provenance::Plan)
         };
         Ok(Found { frame, took, ..found })
     }
@@ -62,8 +63,8 @@ impl Samples {
         // A degree is longer at a height, by 16 cm in a kilometre for each kilometre up.
         let first = self.vertices[0].position;
         let logged = Home::new([first.x, first.y], first.z).ok();
-        let home = match (hints.home_altitude, logged.filter(|_| self.datum == Datum::Sea)) {
-            (None, Some(home)) => home,
+        let home = match (hints.home_altitude, logged) {
+            (None, Some(home)) if self.datum == Datum::Sea => home,
             (altitude, _) => Home::new([first.x, first.y], altitude.unwrap_or(0.0))
                 .map_err(|why| ReadError::at(self.place(0), why))?,
         };

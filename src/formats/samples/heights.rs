@@ -85,9 +85,10 @@ fn fill_in(samples: &mut Samples, warnings: &mut Warnings) -> Result<(), ReadErr
         let [a, b] = [before.or(after), after.or(before)].map(|index| index.unwrap_or(0));
         let (from, to) = (vertices[a], vertices[b]);
         for (index, vertex) in (start..).zip(&mut vertices[start..end]) {
-            let share = match timed && to.t > from.t {
-                true => (vertex.t - from.t) / (to.t - from.t),
-                false => index.abs_diff(a) as f64 / (b - a).max(1) as f64,
+            let share = if timed && to.t > from.t {
+                (vertex.t - from.t) / (to.t - from.t)
+            } else {
+                index.abs_diff(a) as f64 / (b - a).max(1) as f64
             };
             vertex.position.z = from.position.z + share * (to.position.z - from.position.z);
         }
@@ -153,9 +154,10 @@ fn estimator_ground(vertices: &[Vertex], hints: &Hints, warnings: &mut Warnings)
     let is_moving = first_second.any(|vertex| (vertex.position - start.position).norm() > LEVEL);
     let is_hovering = !lifts_off(vertices.iter()) && (first > DRIFT || first - lowest > LIFT_OFF);
     let (ground, guess) = if first > LIFT_OFF && (is_moving || is_hovering) {
-        match last - lowest < LEVEL && first - last > LIFT_OFF {
-            true => (last, "seems to start in the air, so its last position"),
-            false => (0.0, "seems to start in the air, so its origin"),
+        if last - lowest < LEVEL && first - last > LIFT_OFF {
+            (last, "seems to start in the air, so its last position")
+        } else {
+            (0.0, "seems to start in the air, so its origin")
         }
     } else if first.abs() > LIFT_OFF {
         (first, "starts far from its origin's height; its first position")
@@ -201,9 +203,10 @@ pub(in crate::formats) fn stand_on_ground(
     let from_lowest = first - lowest < LIFT_OFF && lifts_off(vertices.iter());
     // A log that starts on the ground is a little above it now and then.
     if !hints.enu && lowest < -LEVEL && highest <= -lowest / 20.0 {
-        let cure = match ned {
-            true => "so it was not north-east-down; leave out --ned",
-            false => "so it looks north-east-down; give --ned if it is, or --enu if z is up",
+        let cure = if ned {
+            "so it was not north-east-down; leave out --ned"
+        } else {
+            "so it looks north-east-down; give --ned if it is, or --enu if z is up"
         };
         let or = if from_lowest { format!(", or --ground-z {first:.2}") } else { String::new() };
         fail!(needs "ned": "the whole flight is under the ground, down to z = {lowest:.2} m, {cure}{or}");

@@ -66,7 +66,7 @@ pub(super) fn mend(
     }
     sort_strays(samples, warnings);
     let steps = if samples.author == Author::Logger { clock_steps(samples) } else { Vec::new() };
-    let part = part.filter(|_| !steps.is_empty() && !samples.has_other_parts);
+    let part = if !steps.is_empty() && !samples.has_other_parts { part } else { None };
     match part {
         Some(part) => {
             let ends = steps.iter().map(|step| step.index).chain([samples.vertices.len()]);
@@ -197,9 +197,10 @@ fn clock_steps(Samples { vertices, arrivals, .. }: &Samples) -> Vec<Step> {
 /// Carries the time across each step.
 fn bridge(samples: &mut Samples, steps: &[Step], warnings: &mut Warnings) {
     let Some(first) = steps.first() else { return };
-    let cure = match samples.has_other_parts {
-        true => "so cut the file there to read one",
-        false => "and --part reads one",
+    let cure = if samples.has_other_parts {
+        "so cut the file there to read one"
+    } else {
+        "and --part reads one"
     };
     warnings.add_each(format!(
         "{}: the clock jumps, as after a restart; its {} runs are joined, {cure}",
@@ -234,7 +235,9 @@ pub(super) fn part_repeats(samples: &mut Samples, warnings: &mut Warnings) {
         }
     }
     // The last may be a plan's goal, which `settle` keeps.
-    if let Some(last) = is_far.last_mut().filter(|_| samples.author == Author::Anyone) {
+    if samples.author == Author::Anyone
+        && let Some(last) = is_far.last_mut()
+    {
         *last = false;
     }
     if is_far.iter().filter(|&&far| far).count() * RARE <= is_far.len() {

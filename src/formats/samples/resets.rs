@@ -60,8 +60,8 @@ impl Samples {
                 self.vertices.iter_mut().for_each(|vertex| vertex.position += step);
             }
         }
-        if let Some(origin) =
-            now.origin.filter(|_| !self.resets.has_set_off || self.origin.is_none())
+        if let Some(origin) = now.origin
+            && (!self.resets.has_set_off || self.origin.is_none())
         {
             let [north, east, _] = self.resets.shift.into();
             self.origin = match Home::new(origin, 0.0) {

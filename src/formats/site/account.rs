@@ -47,9 +47,10 @@ pub(super) fn account(
     let (mut obstacles, mut tally) = (Vec::new(), Tally::default());
     let (mut sound, mut first_far, mut first_fault) = (0, None, None);
     for (number, (feature, shape)) in features.shapes().enumerate() {
-        let fate = match is_road(number) {
-            true => Fate::Road,
-            false => fate(features, feature, shape, purpose, &mut tally),
+        let fate = if is_road(number) {
+            Fate::Road
+        } else {
+            fate(features, feature, shape, purpose, &mut tally)
         };
         match fate {
             Fate::Obstacle(footprints) => {

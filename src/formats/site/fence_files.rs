@@ -98,9 +98,10 @@ pub(super) fn read_plan(text: &str) -> Result<Fences, ReadError> {
 
 /// The fences in a text that is not JSON, if it is a file of them.
 pub(super) fn read_text(text: &str) -> Result<Option<Fences>, ReadError> {
-    match text.lines().take(100).any(is_waypoint_header) {
-        true => read_items(text).map(Some),
-        false => Ok(read_ring(text)),
+    if text.lines().take(100).any(is_waypoint_header) {
+        read_items(text).map(Some)
+    } else {
+        Ok(read_ring(text))
     }
 }
 

@@ -70,9 +70,10 @@ impl Fences {
             *number += 1;
             let place = format!("fence {shape} {number}");
             let ring = fence.ring(home).map_err(|why| ReadError::at(&place, why))?;
-            let footprint = match fence.is_inclusion {
-                true => outside_of(ring).map(|outside| outside.named(format!("outside {place}"))),
-                false => Obstacle::new(ring).map(|inside| inside.named(&place)),
+            let footprint = if fence.is_inclusion {
+                outside_of(ring).map(|outside| outside.named(format!("outside {place}")))
+            } else {
+                Obstacle::new(ring).map(|inside| inside.named(&place))
             };
             obstacles
                 .push(footprint.map_err(|why| ReadError::at(&place, why))?.with_heights(0.0, top)?);

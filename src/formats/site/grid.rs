@@ -195,7 +195,9 @@ impl<'a> Tracer<'a> {
         const EAST: Cell = [1, 0];
         let (mut corners, mut at, mut heading) = (Vec::new(), start, EAST);
         loop {
-            if let Some(index) = self.blocked(at).filter(|_| heading == EAST) {
+            if let Some(index) = self.blocked(at)
+                && heading == EAST
+            {
                 self.traced[index] = true;
             }
             let [dx, dy] = heading;

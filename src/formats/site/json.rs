@@ -22,8 +22,9 @@ pub(super) fn from_json<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Read
 
 pub(super) fn invalid(error: serde_json::Error) -> ReadError {
     let cause: String = error.to_string().chars().take(300).collect();
-    match error.is_data() {
-        true => ReadError::invalid(format!("{cause}; correct it there")),
-        false => ReadError::invalid(format!("this is not valid JSON: {cause}; correct it there")),
+    if error.is_data() {
+        ReadError::invalid(format!("{cause}; correct it there"))
+    } else {
+        ReadError::invalid(format!("this is not valid JSON: {cause}; correct it there"))
     }
 }

@@ -189,9 +189,10 @@ impl Map {
         if cells.iter().all(|&cell| rules.blocks(cell)) {
             warnings.push("no cell is free; check negate, mode and free_thresh".into());
         }
-        let blocked = match rules == MapRules::default() {
-            true => "cells that are not free, and all outside the map,".into(),
-            false => format!("{}; they", rules.note()),
+        let blocked = if rules == MapRules::default() {
+            "cells that are not free, and all outside the map,".into()
+        } else {
+            format!("{}; they", rules.note())
         };
         warnings.push(format!("{blocked} are {}", assumed_top(top)));
         grid::obstacles(

@@ -79,7 +79,9 @@ pub(super) fn walls(
             footprints.push(holes.try_fold(Obstacle::new(outline)?, Obstacle::with_hole)?);
         }
         // A line that goes straight up is a point on the ground.
-        if let Some(&foot) = line.first().filter(|_| footprints.len() == before) {
+        if let Some(&foot) = line.first()
+            && footprints.len() == before
+        {
             footprints.push(Obstacle::new(ring_round(foot, half))?);
         }
     }

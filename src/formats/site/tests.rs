@@ -140,9 +140,10 @@ fn no_truncation_or_mutation_of_any_site_panics_or_hangs() {
             std::fs::write(scratch(whole), fixture(whole)).unwrap();
         }
         let path = Some(scratch(&name.replace(".pgm", ".yaml")));
-        let files = match name.starts_with("lane") {
-            true => SiteFiles { road: path, ..SiteFiles::default() },
-            false => SiteFiles { site: path, ..SiteFiles::default() },
+        let files = if name.starts_with("lane") {
+            SiteFiles { road: path, ..SiteFiles::default() }
+        } else {
+            SiteFiles { site: path, ..SiteFiles::default() }
         };
         let (mut read_well, mut refused) = (0, 0);
         for file in damaged(sample, seed as u64, 1000 * scale()) {

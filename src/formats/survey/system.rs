@@ -27,10 +27,11 @@ impl System {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         let vertical = ["VERT_CS[", "VERTCS[", "VERTCRS["].iter().find_map(|key| text.find(key));
         let height_unit = vertical.and_then(|at| first_unit(&text[at..]));
-        let level = ["PROJCS[", "PROJCRS[", "GEOGCS[", "GEOGCRS["]
-            .iter()
-            .find_map(|key| text.find(key))
-            .filter(|_| !text.starts_with("BOUNDCRS"));
+        let level = if text.starts_with("BOUNDCRS") {
+            None
+        } else {
+            ["PROJCS[", "PROJCRS[", "GEOGCS[", "GEOGCRS["].iter().find_map(|key| text.find(key))
+        };
         if level.is_none() && ["LOCAL_CS[", "ENGCRS["].iter().any(|key| text.contains(key)) {
             return Ok(Self { crs: None, unit: first_unit(text).or(Some(1.0)), height_unit });
         }

@@ -67,7 +67,10 @@ impl Format {
         } else if archive::is_zip(head) {
             let mut zip = Zip::open(source).ok()?;
             // A KMZ may hold images.
-            let (index, name) = surveys_in(&zip).pop().filter(|_| zip.find(".kml").is_none())?;
+            if zip.find(".kml").is_some() {
+                return None;
+            }
+            let (index, name) = surveys_in(&zip).pop()?;
             zip.read(index, |it| of(it, &name))
         } else {
             of(source, &name_of(path))

@@ -35,10 +35,11 @@ pub(super) struct Columns {
 
 fn time(header: &Header, may_guess: bool) -> Result<Option<Time>, String> {
     let known = header.find(names::TIME, names::TIMES)?;
-    let Some((heading, unit)) = known.or_else(|| header.guess_time().filter(|_| may_guess)) else {
+    let guess = || if may_guess { header.guess_time() } else { None };
+    let Some((heading, unit)) = known.or_else(guess) else {
         return Ok(None);
     };
-    let stated = heading.unit.as_deref().filter(|_| unit.is_none());
+    let stated = if unit.is_none() { heading.unit.as_deref() } else { None };
     if let Some("min" | "minutes" | "h" | "hours") = stated {
         return Err(format!("the unit of {} is not known; convert it to s", quoted(heading.text)));
     }

@@ -41,9 +41,9 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     if delimiter == b' ' {
         for word in line.split_whitespace().map(|word| word.trim_matches('"')) {
-            match cells.last_mut().filter(|_| word.starts_with(['[', '('])) {
-                Some(name) => name.push_str(word),
-                None => cells.push(word.into()),
+            match cells.last_mut() {
+                Some(name) if word.starts_with(['[', '(']) => name.push_str(word),
+                _ => cells.push(word.into()),
             }
         }
     } else if let Some(Ok(record)) = reader(line, delimiter).records().next() {
@@ -117,7 +117,7 @@ impl<'a> Layout<'a> {
             let values = |cells: &[String]| cells.iter().filter(stands_for_value).count();
             let row_of = |least| splits.iter().find(|(_, cells)| values(cells) >= least);
             let fewest = if request.needs_height { 3 } else { 2 };
-            let row = row_of(3).or(row_of(fewest)).filter(|_| !is_comment(line));
+            let row = if is_comment(line) { None } else { row_of(3).or(row_of(fewest)) };
             if let Some(mut layout) = header.take_if(|_| row.is_some()) {
                 let by_words = layout.delimiter == b' ';
                 // A header in a comment need not be parted as the rows are.

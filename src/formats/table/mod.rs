@@ -102,7 +102,9 @@ pub(super) fn ground_points(
 fn flight(layout: &Layout, hints: &Hints, warnings: &mut Warnings) -> Result<Found, ReadError> {
     let columns = &layout.columns;
     let Table { samples, clock, no_speed, .. } = Table::load(layout, hints, warnings)?;
-    if let Some(line) = no_speed.filter(|_| hints.uav_speed.is_none()) {
+    if let Some(line) = no_speed
+        && hints.uav_speed.is_none()
+    {
         warnings.add_each(format!("line {line}: {NO_SPEED}"));
     }
     let mut found = samples.into_flight(hints, warnings).map_err(|error| match no_speed {
@@ -222,9 +224,9 @@ impl<'a> Table<'a> {
         }
         let [x, y] = &columns.position.ground;
         let (x, y) = (self.numbers.read(row, x)?, self.numbers.read(row, y)?);
-        let z = match columns.position.height.as_ref().filter(|_| self.hints.height.is_none()) {
-            Some(z) => self.numbers.read(row, z)?,
-            None => f64::NAN,
+        let z = match &columns.position.height {
+            Some(z) if self.hints.height.is_none() => self.numbers.read(row, z)?,
+            _ => f64::NAN,
         };
         let Some(time) = &columns.time else {
             let pace = self.pace(row, warnings)?;

@@ -22,8 +22,11 @@ pub(in crate::formats) fn read(
     let Some(index) = zip.find(".kml") else {
         fail!("this zip archive holds no KML; unpack it, or if it is a workbook, save it as CSV");
     };
-    zip.read(index, |mut source| match wpml::is_one(source.head()?) {
-        true => wpml::read(source, hints, warnings),
-        false => kml::read(source, hints, warnings),
+    zip.read(index, |mut source| {
+        if wpml::is_one(source.head()?) {
+            wpml::read(source, hints, warnings)
+        } else {
+            kml::read(source, hints, warnings)
+        }
     })
 }

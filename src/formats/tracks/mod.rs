@@ -56,7 +56,8 @@ impl Part {
         let mut times = self.fixes.iter().filter_map(|fix| fix.time);
         let (count, first) = (times.clone().count(), times.next()?);
         let is_timed = 2 * count > self.fixes.len() && times.clone().any(|time| time != first);
-        Some((first, times.next_back()?)).filter(|_| is_timed)
+        let last = times.next_back()?;
+        is_timed.then_some((first, last))
     }
 
     /// A line that is drawn on the ground has every altitude 0, or none.
@@ -80,7 +81,8 @@ impl Part {
         samples.has_other_parts = !alone;
         let mut epoch = Epoch::default();
         for (number, Fix { degrees: [lat, lon], altitude, time }) in (1..).zip(self.fixes) {
-            let position = [lat, lon, altitude.filter(|_| has_heights).unwrap_or(f64::NAN)];
+            let altitude = if has_heights { altitude } else { None };
+            let position = [lat, lon, altitude.unwrap_or(f64::NAN)];
             let pushed = match time {
                 _ if !timed => samples.push_untimed(number, Pace::default(), position),
                 Some(time) => {

@@ -138,7 +138,8 @@ fn ground(
         Some(mode) if OVER_GROUND.contains(&mode) => Ok(None),
         _ if hints.relative_altitudes => Ok(None),
         Some(mode @ ("WGS84" | "EGM96")) => {
-            let stated = take_off.and_then(|(_, height)| height).filter(|_| mode == "WGS84");
+            let stated =
+                if mode == "WGS84" { take_off.and_then(|(_, height)| height) } else { None };
             match hints.home_altitude.or(stated) {
                 Some(altitude) => Ok(Some(altitude)),
                 None => fail!(

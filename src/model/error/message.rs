@@ -78,9 +78,10 @@ impl Display for PlanError {
                         ("the drone itself", "move the flight, or lower `clearance`")
                     }
                 };
-                let certainty = match proven {
-                    true => "it is proven that no schedule exists",
-                    false => "the search found no way, though it is not proven that there is none",
+                let certainty = if proven {
+                    "it is proven that no schedule exists"
+                } else {
+                    "the search found no way, though it is not proven that there is none"
                 };
                 write!(f, "at t = {time:.2} s {description} blocks {part}, and {certainty}; ")?;
                 match least_tether {

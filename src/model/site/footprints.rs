@@ -132,7 +132,8 @@ fn unknown_in(terrain: &Terrain) -> Blocks {
         block([-BEYOND, -BEYOND, BEYOND, 0.0]),
         block([-BEYOND, far.y, BEYOND, BEYOND]),
     ];
-    for j in (0..rows - 1).filter(|_| terrain.has_holes()) {
+    let rows_to_search = if terrain.has_holes() { rows - 1 } else { 0 };
+    for j in 0..rows_to_search {
         let mut began = None;
         for i in 0..columns {
             if i + 1 < columns && !terrain.is_known([i, j]) {

@@ -126,9 +126,10 @@ impl Search<'_> {
             self.terrain.crossings(self.ends, shares)
         {
             let [a, b] = [0, 1].map(|end| heights[0] + rate * (at[end] - shares[0]) - ground[end]);
-            let part = match hump > 0.0 {
-                true => (0.5 - (b - a) / (8.0 * hump)).clamp(0.0, 1.0),
-                false => f64::from(u8::from(b < a)),
+            let part = if hump > 0.0 {
+                (0.5 - (b - a) / (8.0 * hump)).clamp(0.0, 1.0)
+            } else {
+                f64::from(u8::from(b < a))
             };
             let height = a + (b - a) * part - 4.0 * hump * part * (1.0 - part);
             if height < least.0 {
@@ -194,9 +195,10 @@ impl Terrain {
             self.tether_room(curve, clearance, dock, [1.0; 2], within - clearance.needed)?;
         let ([anchor, drone], [z, rise]) = (curve.ends(), curve.height_and_rise(share));
         let (place, span) = (anchor.xy().lerp(&drone.xy(), share), (drone - anchor).xy().norm());
-        let (along, slope) = match span > ASIDE {
-            true => ((drone - anchor).xy() / span, rise / span),
-            false => (Vector2::zeros(), 0.0),
+        let (along, slope) = if span > ASIDE {
+            ((drone - anchor).xy() / span, rise / span)
+        } else {
+            (Vector2::zeros(), 0.0)
         };
         // The plane that stands for the ground holds the tether's tangent, and at a crease holds that too.
         let [before, after] = [-ASIDE, ASIDE].map(|by| self.gradient(place + along * by));

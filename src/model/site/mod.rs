@@ -166,7 +166,7 @@ impl Site {
             return footprints.clone();
         }
         let cloud = self.cloud.as_ref().map(|cloud| &*cloud.0);
-        let terrain = self.terrain.as_ref().filter(|_| is_on_terrain);
+        let terrain = if is_on_terrain { self.terrain.as_ref() } else { None };
         let footprints = Arc::new(Footprints::new(&robot.0, &self.prisms, cloud, terrain));
         known.truncate(KEPT - 1);
         known.insert(0, (robot, footprints.clone()));

@@ -222,7 +222,9 @@ impl Prisms {
                 && let Some(pyramid) = Pyramid::new(side, anchor, nearest, clearance)
             {
                 for (index, leg) in legs.iter().enumerate() {
-                    pyramid.clip(leg).into_iter().for_each(|shares| shade(index, shares));
+                    if let Some(shares) = pyramid.clip(leg) {
+                        shade(index, shares);
+                    }
                 }
             }
             std::ops::ControlFlow::<()>::Continue(())

@@ -102,7 +102,9 @@ impl Surroundings {
         let mut within = look.under(nearest);
         let (mut share, mut from) = (0.0, ends[0]);
         let mut pending = vec![(1.0, ends[1])];
-        while let Some(&(end, to)) = pending.last().filter(|_| within > 0.0) {
+        while within > 0.0
+            && let Some(&(end, to)) = pending.last()
+        {
             let bulge = curve.bulge(end - share);
             let look =
                 Look { within: within + bulge, may_be_inside: look.may_be_inside && share == 0.0 };

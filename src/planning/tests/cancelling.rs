@@ -23,7 +23,9 @@ fn every_solver_gives_up_once_it_is_cancelled() {
         [(Ground::Line, false), (Ground::Plane, false), (Ground::Plane, true), (Ground::Road, true)]
     {
         let (flight, mut options) = zigzag(3, ground);
-        options.site = options.site.filter(|_| on_site);
+        if !on_site {
+            options.site = None;
+        }
         let (planner, problem) = (Planner::default(), Problem::new(&options).unwrap());
         assert!(planner.dispatch(&flight, &problem).is_ok(), "{ground:?}");
         planner.cancel.cancel();

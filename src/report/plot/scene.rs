@@ -68,7 +68,7 @@ impl<'a> Scene<'a> {
 
     /// The corridor on a level line; elsewhere, the two speeds.
     pub fn motion(&self) -> Panel {
-        let track = self.track.filter(|_| ground::is_level(self.options));
+        let track = if ground::is_level(self.options) { self.track } else { None };
         let Some(track) = track else { return self.speeds() };
         let corridor = Corridor::new(self.flight, track, &self.options.rig(), None);
         let gate = |t: f64| corridor.walls(t);

@@ -60,9 +60,10 @@ pub fn main() -> ExitCode {
             drop(to_odometry.send(Event::Odometry(Box::new(message))))
         })?;
         let (topic, qos) = ("ugv/cmd_vel", QosProfile::default());
-        let cmd_vel = match shell.settings.borrow().stamped_cmd_vel {
-            true => CmdVelPublisher::Stamped(endpoints.publisher(topic, qos)?),
-            false => CmdVelPublisher::Plain(endpoints.publisher(topic, qos)?),
+        let cmd_vel = if shell.settings.borrow().stamped_cmd_vel {
+            CmdVelPublisher::Stamped(endpoints.publisher(topic, qos)?)
+        } else {
+            CmdVelPublisher::Plain(endpoints.publisher(topic, qos)?)
         };
         let node = Node {
             lockstep: Lockstep::new(endpoints, &shell.clock)?,

@@ -65,19 +65,21 @@ pub fn main() -> ExitCode {
         let (state, settings) =
             (Lifecycle::at_start(parameters.planner.inputs.autostart), shell.settings.clone());
         lifecycle::serve(endpoints, &shell.clock, state, move |state| {
+            drop(to_lifecycle.send(Event::Lifecycle(state)));
             // Cleaning up forgets every plan but the one that a parameter names.
-            let named =
-                settings.borrow().plan_event(None).filter(|_| state == Lifecycle::Unconfigured);
-            [Event::Lifecycle(state)]
-                .into_iter()
-                .chain(named)
-                .for_each(|event| drop(to_lifecycle.send(event)));
+            if state == Lifecycle::Unconfigured
+                && let Some(named) = settings.borrow().plan_event(None)
+            {
+                drop(to_lifecycle.send(named));
+            }
         })?;
         let to_site = events.clone();
         site::subscribe(endpoints, move |news| drop(to_site.send(Event::Site(news))))?;
         drop(events.send(parameters.site_event()));
         let machine = Machine::new(parameters.planner.clone());
-        parameters.plan_event(None).into_iter().for_each(|plan| drop(events.send(plan)));
+        if let Some(plan) = parameters.plan_event(None) {
+            drop(events.send(plan));
+        }
         let (outputs, lockstep) =
             (Outputs::new(endpoints)?, Lockstep::new(endpoints, &shell.clock)?);
         let node = Node { outputs, lockstep, first_tick: None, shell, parameters, machine, events };
@@ -100,7 +102,7 @@ impl Node {
     async fn run(mut self, mut inbox: UnboundedReceiver<Event>) -> u8 {
         let started = Instant::now();
         loop {
-            let alarm = self.machine.alarm().filter(|_| self.lockstep.is_none());
+            let alarm = if self.lockstep.is_none() { self.machine.alarm() } else { None };
             let ring = started + Duration::from_secs_f64(alarm.unwrap_or(0.0));
             let first = tokio::select! {
                 () = self.shell.stop.requested() => return 0,
@@ -135,7 +137,9 @@ impl Node {
                     .diagnostics
                     .report(now.clock, self.machine.status(), || self.machine.figures());
             }
-            if let Some(lockstep) = self.lockstep.as_mut().filter(|_| !self.machine.is_busy()) {
+            if !self.machine.is_busy()
+                && let Some(lockstep) = self.lockstep.as_mut()
+            {
                 lockstep.answer(now.clock, &self.shell.clock);
             }
         }

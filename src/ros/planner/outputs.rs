@@ -72,7 +72,9 @@ impl Outputs {
             (&self.slack, slack),
             (&self.winch_length, winch_length),
         ] {
-            value.into_iter().for_each(|data| publisher.send(&Float64 { data }));
+            if let Some(data) = value {
+                publisher.send(&Float64 { data });
+            }
         }
     }
 }

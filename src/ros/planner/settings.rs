@@ -159,7 +159,7 @@ impl Settings for Parameters {
         }
         let idle_road = |settings: &Self| {
             let road = settings.site.as_ref().and_then(Site::road).cloned();
-            road.filter(|_| settings.planner.options.ground != Ground::Road)
+            if settings.planner.options.ground == Ground::Road { None } else { road }
         };
         if idle_road(self).is_some() && idle_road(self) != earlier.and_then(idle_road) {
             tracing::warn!("{UNUSED_ROAD} (a flag is a parameter here)");

@@ -220,7 +220,7 @@ impl<S: Settings> Store<S> {
         for Override { name, value, flag_word, origin } in overrides {
             match spec::<S>(&name) {
                 Ok(spec) => {
-                    let word = flag_word.filter(|_| matches!(spec.kind, Kind::Text));
+                    let word = if matches!(spec.kind, Kind::Text) { flag_word } else { None };
                     let value = spec.admit(word.map_or(value, Value::from));
                     values.insert(name, value.map_err(|why| format!("{origin}: {why}"))?);
                 }

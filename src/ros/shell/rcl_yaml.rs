@@ -76,7 +76,7 @@ fn integer(text: &str) -> Option<i64> {
         None => (rest, 10),
     };
     let is_plain = digits.chars().all(|digit| digit.is_digit(radix));
-    i64::from_str_radix(&format!("{sign}{digits}"), radix).ok().filter(|_| is_plain)
+    if is_plain { i64::from_str_radix(&format!("{sign}{digits}"), radix).ok() } else { None }
 }
 
 /// As C's `strtod`, which takes `0x1.8p1` for 3.

@@ -86,11 +86,10 @@ fn subscribe(
         );
     })?;
     let command = move |twist| drop(to_commands.send(Event::Command(twist)));
-    match scene.stamped_cmd_vel {
-        true => {
-            endpoints.samples("ugv/cmd_vel", move |stamped: TwistStamped| command(stamped.twist))
-        }
-        false => endpoints.samples("ugv/cmd_vel", command),
+    if scene.stamped_cmd_vel {
+        endpoints.samples("ugv/cmd_vel", move |stamped: TwistStamped| command(stamped.twist))
+    } else {
+        endpoints.samples("ugv/cmd_vel", command)
     }
 }
 

@@ -132,7 +132,9 @@ impl Run {
     }
 
     pub fn advance(&mut self, now: i64, settings: &SimSettings) {
-        self.world.drone.iter_mut().for_each(|drone| drone.habits = settings.habits);
+        if let Some(drone) = &mut self.world.drone {
+            drone.habits = settings.habits;
+        }
         let t = seconds_between(*self.origin.get_or_insert(now), now);
         let options = settings.options();
         self.world.advance_to(t, &settings.chassis, &options);

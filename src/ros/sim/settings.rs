@@ -258,7 +258,7 @@ impl SimSettings {
     }
 
     fn read_files(&self) -> Result<Files, String> {
-        let plan = Some(Path::new(&self.scene.flight)).filter(|_| !self.scene.flight.is_empty());
+        let plan = (!self.scene.flight.is_empty()).then(|| Path::new(&self.scene.flight));
         let options = Options { start: self.scene.start, ..self.options() };
         let files = self.site_settings.files(self.scene.road.as_deref(), &options);
         let hints = |uav_speed| self.reading.hints(uav_speed).before(&files);

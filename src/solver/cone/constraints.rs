@@ -239,9 +239,10 @@ impl Scaling<3> for NormScaling {
         let from_axis = self.to_point.undo(v);
         // Few constraints set a record, and the rest are spared the root.
         let room = known * self.size + from_axis.x;
-        match from_axis.yz().norm_squared() <= room * room.abs() {
-            true => known,
-            false => (from_axis.yz().norm() - from_axis.x) * self.inverse_size,
+        if from_axis.yz().norm_squared() <= room * room.abs() {
+            known
+        } else {
+            (from_axis.yz().norm() - from_axis.x) * self.inverse_size
         }
     }
 

@@ -57,7 +57,9 @@ pub(super) fn solve(
         let ((ended, strict), (_, hopeful)) =
             both(|| search(Outlook::Strict), || search(Outlook::Hopeful));
         dead_end = ended.err().unwrap_or(dead_end);
-        strict.into_iter().chain(hopeful).for_each(|detour| finder.keep(Some(detour)));
+        for detour in strict.into_iter().chain(hopeful) {
+            finder.keep(Some(detour));
+        }
     }
     if let Some((route, bottleneck)) =
         known.filter(|(route, _)| Effort::of(route).speed < finder.speed())

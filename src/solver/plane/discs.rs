@@ -100,7 +100,10 @@ impl<'a> Discs<'a> {
         let [(first, first_radius), (last, last_radius)] = [pair.from, pair.to].map(|t| {
             let drone = flight.position_at(t);
             let disc = (drone.xy(), problem.rig.reach_under(drone));
-            problem.start.filter(|_| t == 0.0).map_or(disc, |start| (start, 0.0))
+            match problem.start {
+                Some(start) if t == 0.0 => (start, 0.0),
+                _ => disc,
+            }
         });
         ((last - first).norm() - first_radius - last_radius - SLACK) / (pair.to - pair.from)
     }

@@ -65,10 +65,10 @@ pub(crate) fn solve_among_obstacles(
     let free = FreeSpace::new(&discs.flight, problem, discs.work.cancel, Bounds::Nothing)
         .starting_at(problem.start);
     // On uneven ground that route only bounds the speed, and the true reach has yet to be kept.
-    let unhindered = open
-        .as_ref()
-        .filter(|_| !problem.rig.is_level())
-        .and_then(|open| detour::unhindered(discs, problem, open));
+    let unhindered = match &open {
+        Some(open) if !problem.rig.is_level() => detour::unhindered(discs, problem, open),
+        _ => None,
+    };
     let least =
         unhindered.as_ref().map(|route| route.speed).or(open.map(|open| Effort::of(&open).speed));
     let found = match unhindered {

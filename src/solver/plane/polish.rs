@@ -129,9 +129,12 @@ impl Polisher<'_> {
     fn optimise(&self, near: &[Waypoint], cuts: &Cuts) -> Option<(Vec<Visit>, Bottleneck)> {
         let (reach, knots, first) = (self.discs.reach, &self.knots, self.discs.all[0]);
         let mut program = Program::default();
-        let place = |&t: &f64| match t == 0.0 && first.radius <= TIE {
-            true => Affine::from(first.centre.coords),
-            false => program.vector(state_at(near, t).position().coords, reach),
+        let place = |&t: &f64| {
+            if t == 0.0 && first.radius <= TIE {
+                Affine::from(first.centre.coords)
+            } else {
+                program.vector(state_at(near, t).position().coords, reach)
+            }
         };
         let places: Vec<Affine> = knots.iter().map(place).collect();
         let position = |t: f64| {

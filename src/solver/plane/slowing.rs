@@ -31,16 +31,16 @@ pub(crate) fn slowing(discs: &Discs, flight: &Flight, speed: f64) -> Option<Vec<
         let per_second = places.len() as f64 / discs.duration();
         let mut unknowns: Vec<Number> = Vec::new();
         for ((from, to), ends) in chosen.legs().zip(places.windows(2)) {
-            let unknown =
-                unknowns.last().copied().filter(|_| !is_vertex(from)).unwrap_or_else(|| {
-                    let end = flight.vertices()[flight.after(to.next_down())].t;
-                    // Where it makes no difference, a crew would rather fly slower than hover longer.
-                    let hovers = flight.position_at(from) == flight.position_at(end);
-                    let unknown = program
-                        .number(per_second * (end - from) * (1.0 + 1e-3 * f64::from(hovers)));
-                    program.floor(unknown, 1.0);
-                    unknown
-                });
+            let same_leg = if is_vertex(from) { None } else { unknowns.last().copied() };
+            let unknown = same_leg.unwrap_or_else(|| {
+                let end = flight.vertices()[flight.after(to.next_down())].t;
+                // Where it makes no difference, a crew would rather fly slower than hover longer.
+                let hovers = flight.position_at(from) == flight.position_at(end);
+                let unknown =
+                    program.number(per_second * (end - from) * (1.0 + 1e-3 * f64::from(hovers)));
+                program.floor(unknown, 1.0);
+                unknown
+            });
             let bound = Bound::Unknown(unknown, speed * (to - from));
             program.limit(ends[1] - ends[0], bound, speed * (to - from));
             unknowns.push(unknown);

@@ -156,11 +156,12 @@ impl Guide {
             let candidates = directions.len() - 1..steps.partition_point(|step| step.t <= until);
             let farthest =
                 candidates.max_by(|&a, &b| (way * state(a).0).total_cmp(&(way * state(b).0)));
-            match farthest.filter(|_| run + 1 < wanted.len()) {
+            match farthest {
+                _ if run + 1 == wanted.len() => directions.resize(steps.len(), way),
                 // The reversal lies in the step before or after that knot, which is left free.
                 Some(index) => directions
                     .extend(std::iter::repeat_n(way, index + 1 - directions.len()).chain([0.0])),
-                None if run + 1 == wanted.len() => directions.resize(steps.len(), way),
+
                 None => {}
             }
         }

@@ -74,10 +74,12 @@ pub(super) fn solve(
     let first_drive =
         drive(&course, &guide).map_err(|time| PlanError::over_acceleration(time, None))?;
 
+    if robot.is_trial {
+        return Ok(first_drive);
+    }
     // On the edge of the safe states a robot backs up by centimetres to gain millimetres. Forbid
     // that, by fixing the way that it drives between the guide's reversals.
-    let Some(directions) = guide.directions(&first_drive, &steps).filter(|_| !robot.is_trial)
-    else {
+    let Some(directions) = guide.directions(&first_drive, &steps) else {
         return Ok(first_drive);
     };
     let speed = (speed * (1.0 + FOR_FEWER_REVERSALS)).min(robot.max_speed);

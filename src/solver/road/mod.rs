@@ -106,7 +106,9 @@ fn drive(
         if misses.is_empty() {
             // Rounding a road's corners may make it slower.
             let is_final = problem.limits.max_accel.is_none() && problem.ground != Ground::Road;
-            if let Some(pair) = bottleneck.filter(|_| is_final) {
+            if let Some(pair) = bottleneck
+                && is_final
+            {
                 PlanError::check_speed(
                     problem.limits.max_speed,
                     Effort::of(&waypoints).speed,

@@ -46,9 +46,10 @@ pub(super) fn overlaps(
 ) -> impl Iterator<Item = f64> {
     let (least, most) = (other[0] - interval[1], other[1] - interval[0]);
     let lap = road.length();
-    let laps = match road.is_ring() && (most - least).is_finite() {
-        true => (least / lap).ceil() as i64..(most / lap).floor() as i64 + 1,
-        false => 0..i64::from(least <= 0.0 && 0.0 <= most),
+    let laps = if road.is_ring() && (most - least).is_finite() {
+        (least / lap).ceil() as i64..(most / lap).floor() as i64 + 1
+    } else {
+        0..i64::from(least <= 0.0 && 0.0 <= most)
     };
     laps.map(move |laps| laps as f64 * lap)
 }

@@ -112,7 +112,9 @@ impl<'a> Escort<'a> {
         starts: bool,
         enough: usize,
     ) -> usize {
-        if let Some(start) = self.stands.start.filter(|_| starts) {
+        if let Some(start) = self.stands.start
+            && starts
+        {
             let sees = space.room(&self.pose(drone, start)).value >= -space.pad_at(drone);
             return if sees { enough } else { 0 };
         }

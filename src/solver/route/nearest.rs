@@ -51,7 +51,7 @@ pub(super) fn plain_cause(
     let nearest = space
         .road
         .map_or_else(|| problem.rig.best_place(goal), |road| road.point(road.nearest(goal.xy())));
-    let place = problem.start.filter(|_| starts).unwrap_or(nearest);
+    let place = if starts { problem.start.unwrap_or(nearest) } else { nearest };
     let (tether, (distance, height)) = (problem.rig.tether, problem.rig.span(place, goal));
     let accuracy = Accuracy { needed: problem.clearance, fineness: LEAST };
     let look = Look::within(problem.clearance + LEAST);

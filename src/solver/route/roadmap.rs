@@ -185,8 +185,9 @@ impl<'a> Roadmap<'a> {
             }
         }
         let lacks = self.side / 2.0 - spare;
-        let Some(away) = away.try_normalize(0.0).filter(|_| lacks > 0.0 && spare >= 0.0) else {
-            return (spare >= 0.0).then_some((place, spare, false));
+        let away = match away.try_normalize(0.0) {
+            Some(away) if lacks > 0.0 && spare >= 0.0 => away,
+            _ => return (spare >= 0.0).then_some((place, spare, false)),
         };
         // Something that faces what is nearest makes a gap of it. A corner does not.
         let (beyond, back) = self.spare(place + away * lacks);

@@ -194,9 +194,10 @@ impl<'a> Leg<'a> {
         for (index, pair) in knots.windows(2).enumerate() {
             let poses = [pair[0].pose, pair[1].pose];
             let room = self.space.room(&poses[1]);
-            let swept = match room.value < -self.space.pad_at(poses[1].drone) / 4.0 {
-                true => Err(room),
-                false => self.space.sweep(poses, [last, room.stride]),
+            let swept = if room.value < -self.space.pad_at(poses[1].drone) / 4.0 {
+                Err(room)
+            } else {
+                self.space.sweep(poses, [last, room.stride])
             };
             if let Err(room) = swept {
                 return Some((index, room.away.push(0.0)));

@@ -287,9 +287,10 @@ impl Pilot for ArduCopter {
     fn change_speed(&mut self, kind: SpeedKind, speed: f64) -> Remark {
         let least = if kind == SpeedKind::Level { LEAST_SPEED } else { f64::MIN_POSITIVE };
         if speed >= least {
-            match self.queue.is_empty() {
-                true => self.set_speed(kind, speed),
-                false => self.queue.push(Queued::Speed(kind, speed)),
+            if self.queue.is_empty() {
+                self.set_speed(kind, speed)
+            } else {
+                self.queue.push(Queued::Speed(kind, speed))
             }
             return None;
         }
@@ -313,10 +314,11 @@ impl Pilot for ArduCopter {
     }
 
     fn after_landing(&self, take_off_follows: bool) -> Result<(), &'static str> {
-        match take_off_follows && self.settings.options & CONTINUE_AFTER_LAND != 0 {
-            true => Ok(()),
-            false => Err("ArduCopter disarms when it lands, unless a take-off is next and \
-                          MIS_OPTIONS has bit 2 set"),
+        if take_off_follows && self.settings.options & CONTINUE_AFTER_LAND != 0 {
+            Ok(())
+        } else {
+            Err("ArduCopter disarms when it lands, unless a take-off is next and \
+                          MIS_OPTIONS has bit 2 set")
         }
     }
 

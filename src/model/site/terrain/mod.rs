@@ -241,11 +241,12 @@ impl Terrain {
             }
         });
         let per_line = pace.map(f64::recip);
-        let reached = move |axis: usize, line: f64| match pace[axis] != 0.0
-            && (0.0..=last[axis]).contains(&line)
-        {
-            true => (line - start[axis]) * per_line[axis],
-            false => f64::INFINITY,
+        let reached = move |axis: usize, line: f64| {
+            if pace[axis] != 0.0 && (0.0..=last[axis]).contains(&line) {
+                (line - start[axis]) * per_line[axis]
+            } else {
+                f64::INFINITY
+            }
         };
         let mut is_done = false;
         std::iter::from_fn(move || {

@@ -53,7 +53,8 @@ impl Film {
             times.extend(least.map(|least| least.1));
         }
         // The gap of a robot that has no schedule would only mislead.
-        let (rig, site) = (options.rig(), options.surroundings().filter(|_| outcome.is_ok()));
+        let rig = options.rig();
+        let site = if outcome.is_ok() { options.surroundings() } else { None };
         let frame = |t| {
             let curve = rig.curve(scene.robot(t), flight.position_at(t));
             Frame::new(options, site.as_ref(), t, &curve, slack(t))

@@ -108,7 +108,7 @@ fn stretches(road: &Road, terrain: Option<&Terrain>, view: &Bounds) -> Vec<Vec<P
         let [x, y] = road.points()[index];
         Point3::new(x, y, road.heights().map_or(0.0, |heights| heights[index]))
     };
-    let under = terrain.filter(|_| road.heights().is_none());
+    let under = if road.heights().is_none() { terrain } else { None };
     let laid = |at: Point3<f64>| Point3::new(at.x, at.y, under.map_or(at.z, |t| t.height(at.xy())));
     let mut stretches: Vec<Vec<Place>> = Vec::new();
     for index in 1..road.points().len() {

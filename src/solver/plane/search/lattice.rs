@@ -354,9 +354,10 @@ impl<'a> Lattice<'a> {
     /// The stretch of a piece of the path that is in reach of a place.
     fn in_reach(&self, place: Point2<f64>, index: usize, cell: f64) -> Option<[f64; 2]> {
         let (piece, rig) = (&self.survey.pieces()[index], &self.free.problem.rig);
-        let [a, b, c] = match rig.is_level() {
-            true => self.reaches[index],
-            false => squared_reach(rig, piece, rig.anchor(place).z),
+        let [a, b, c] = if rig.is_level() {
+            self.reaches[index]
+        } else {
+            squared_reach(rig, piece, rig.anchor(place).z)
         };
         let (from, step) = (piece.ends[0].xy() - place, (piece.ends[1] - piece.ends[0]).xy());
         let distance = [step.norm_squared(), 2.0 * from.dot(&step), from.norm_squared()];

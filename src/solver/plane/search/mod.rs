@@ -158,7 +158,9 @@ impl<'a> Search<'a> {
         let (mut to_beat, mut visited): (Vec<f64>, Vec<f64>) = Default::default();
         let gain = if order == Order::Earliest { f64::MAX } else { lattice.cell(1) / speed };
 
-        while let Some(Reverse((_, index))) = queue.pop().filter(|_| !lattice.free.is_cancelled()) {
+        while !lattice.free.is_cancelled()
+            && let Some(Reverse((_, index))) = queue.pop()
+        {
             let label: Label = labels[index as usize];
             let (node, state, arrives) =
                 (label.node as usize, label.state as usize, arrival(&label));

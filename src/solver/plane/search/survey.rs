@@ -140,10 +140,12 @@ fn pieces(flight: &Flight, flown: &[f64], rig: &Rig, clearance: f64, cell: f64) 
     });
     let (path, mut pieces) = (path.split_for(rig), Vec::new());
     for (from, to) in path.legs() {
-        let changing = match rig.tether.sags() {
-            true => to.t - from.t,
-            false if rig.tether.is_plain() => 0.0,
-            false => (to.position.z - from.position.z).abs(),
+        let changing = if rig.tether.sags() {
+            to.t - from.t
+        } else if rig.tether.is_plain() {
+            0.0
+        } else {
+            (to.position.z - from.position.z).abs()
         };
         let parts = (changing / (PIECE * cell)).ceil().max(1.0);
         let leg = Piece { ends: [from.position, to.position], flown: [from.t, to.t] };

@@ -136,7 +136,10 @@ fn is_fine_enough(spline: &Spline, coarser: Option<&Fit>, fit: &Fit) -> bool {
 fn settle(spline: &mut Spline, knots: &[f64]) -> Option<Fit> {
     let mut best = spline.fit(knots)?;
     for _ in 0..MAX_GUIDES {
-        let Some(cuts) = spline.cuts.as_mut().filter(|_| best.overload <= 1.0) else { break };
+        let cuts = match &mut spline.cuts {
+            Some(cuts) if best.overload <= 1.0 => cuts,
+            _ => break,
+        };
         cuts.follow(best.waypoints.clone());
         let will_do = spline.robot.is_trial && best.speed <= spline.robot.max_speed;
         if will_do || best.speed <= GOOD_ENOUGH * spline.speed {
