@@ -14,7 +14,7 @@ const LEAST_SPEED: f64 = 0.05;
 
 /// Who flies, as the setup and the mission settle it.
 #[derive(Clone)]
-pub(super) struct Firmware {
+pub(super) struct FlightModel {
     pub autopilot: Autopilot,
     parameters: Option<Parameters>,
     /// The cruising speed, if the user gave it.
@@ -23,7 +23,7 @@ pub(super) struct Firmware {
     pub return_speed: Option<f64>,
 }
 
-impl Firmware {
+impl FlightModel {
     pub fn choose(mission: &Mission, setup: &Setup, warnings: &mut Warnings) -> Self {
         let parameters = setup.parameters.clone();
         let asked = setup.autopilot.or(parameters.as_ref().map(|parameters| parameters.autopilot));

@@ -50,19 +50,19 @@ impl Goal {
 }
 
 #[derive(PartialEq)]
-enum Motion {
+enum Movement {
     Hover,
     Climb,
     Descent,
     Across,
 }
 
-fn motion(leg: &[Vertex]) -> Motion {
+fn motion(leg: &[Vertex]) -> Movement {
     match leg[1].position - leg[0].position {
-        step if step.norm() <= TIE => Motion::Hover,
-        step if step.xy().norm() > TIE => Motion::Across,
-        step if step.z > 0.0 => Motion::Climb,
-        _ => Motion::Descent,
+        step if step.norm() <= TIE => Movement::Hover,
+        step if step.xy().norm() > TIE => Movement::Across,
+        step if step.z > 0.0 => Movement::Climb,
+        _ => Movement::Descent,
     }
 }
 
@@ -93,7 +93,7 @@ fn add_stage(vertices: &[Vertex], stage: usize, goals: &mut Vec<Goal>) {
         let last = &run[alike.len()];
         first += alike.len();
         match (motion(run), goals.last_mut()) {
-            (Motion::Hover, Some(goal)) => goal.leaves = last.t,
+            (Movement::Hover, Some(goal)) => goal.leaves = last.t,
             _ => {
                 goals.extend(bends(run).map(|vertex| Goal::at(vertex, stage, Role::Bend)));
                 goals.push(Goal::at(last, stage, Role::Corner));

@@ -6,10 +6,10 @@ use std::collections::HashMap;
 use nalgebra::{Point2, Point3};
 
 use super::commands::{Action, Item, Mission, SpeedKind, describe};
-use super::firmware::Firmware;
+use super::firmware::FlightModel;
 use super::kind::Autopilot;
 use super::pilot::{Condition, LEFT_OUT, Pilot, Remark, Yaw};
-use super::setup::{Ground, Setup};
+use super::setup::{MissionGround, Setup};
 use super::terrain;
 use crate::model::flight::{Flight, check_position};
 use crate::model::home::Home;
@@ -50,12 +50,12 @@ pub(crate) fn fly(
     setup: &Setup,
     warnings: &mut Warnings,
 ) -> Result<Flown, ReadError> {
-    fly_with(mission, &Firmware::choose(mission, setup, warnings), setup, warnings)
+    fly_with(mission, &FlightModel::choose(mission, setup, warnings), setup, warnings)
 }
 
 pub(super) fn fly_with(
     mission: &Mission,
-    firmware: &Firmware,
+    firmware: &FlightModel,
     setup: &Setup,
     warnings: &mut Warnings,
 ) -> Result<Flown, ReadError> {
@@ -406,7 +406,7 @@ impl Interpreter<'_> {
         let (altitude, frame) = (item.params[6], item.frame);
         let nothing_given = frame == 2 || self.zero_keeps_height || item.location().is_none();
         let is_kept = altitude.is_nan() || (altitude == 0.0 && nothing_given);
-        let is_level = matches!(self.setup.ground, Ground::Level);
+        let is_level = matches!(self.setup.ground, MissionGround::Level);
         if follows_terrain(item, self.setup) && !is_level {
             return self.over_terrain(item, if is_kept { self.clearance() } else { altitude });
         } else if is_kept {

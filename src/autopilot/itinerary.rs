@@ -4,7 +4,7 @@
 use nalgebra::Point3;
 
 use super::commands::{Action, Item, Mission};
-use super::firmware::Firmware;
+use super::firmware::FlightModel;
 use super::goals::{Goal, Role, goals};
 use super::interpreter::{Flown, fly_with, follows_terrain};
 use super::kind::Autopilot;
@@ -52,7 +52,7 @@ pub(crate) struct Itinerary {
 impl Itinerary {
     pub fn new(mission: Mission, setup: Setup) -> Result<Self, ReadError> {
         let unheard = &mut Warnings::default();
-        let firmware = Firmware::choose(&mission, &setup, unheard);
+        let firmware = FlightModel::choose(&mission, &setup, unheard);
         let flown = fly_with(&mission, &firmware, &setup, unheard)?;
         let (autopilot, corner_radius) = (firmware.autopilot, firmware.corner_radius()?);
         Ok(Self { mission, flown, setup, autopilot, corner_radius })

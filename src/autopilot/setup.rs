@@ -6,7 +6,7 @@ use crate::model::site::Terrain;
 
 /// The ground under a mission.
 #[derive(Clone, Debug, Default)]
-pub(crate) enum Ground {
+pub(crate) enum MissionGround {
     #[default]
     Level,
     /// It may not be level. The mission is flown only to learn where it goes, and will be flown again.
@@ -28,13 +28,13 @@ pub(crate) struct Setup {
     pub home_altitude: Option<f64>,
     /// Whether every altitude is a height above home, whatever its frame.
     pub relative_altitudes: bool,
-    pub ground: Ground,
+    pub ground: MissionGround,
 }
 
 impl Setup {
     pub fn terrain(&self) -> Option<&Terrain> {
         match &self.ground {
-            Ground::Known(terrain) => Some(terrain),
+            MissionGround::Known(terrain) => Some(terrain),
             _ => None,
         }
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::commands::{Action, Item, Mission, SpeedKind};
-use super::firmware::Firmware;
+use super::firmware::FlightModel;
 use super::interpreter::{Stage, fly, fly_with};
 use super::kind::Autopilot;
 use super::setup::Setup;
@@ -46,7 +46,7 @@ pub(crate) struct Slowing {
     stages: Vec<Stage>,
     /// How a draft is flown.
     setup: Setup,
-    firmware: Firmware,
+    firmware: FlightModel,
     /// `--uav-speed` by itself: the level speed of every item, which is written into the mission.
     every_speed: Option<f64>,
     /// The speed of the legs that come before the mission states one.
@@ -65,7 +65,7 @@ impl Slowing {
 
         let uav_speed = if every_speed.is_some() { None } else { setup.uav_speed };
         let setup = Setup { uav_speed, ..setup };
-        let firmware = Firmware::choose(&mission, &setup, unheard);
+        let firmware = FlightModel::choose(&mission, &setup, unheard);
         let first_speed = stages.iter().find_map(|stage| stage.speeds[0][0]);
         Ok(Self { mission, stages, setup, firmware, every_speed, first_speed })
     }

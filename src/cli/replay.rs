@@ -100,10 +100,9 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     if plan == flown && plan == Path::new("-") {
         return Err(Failure::Usage("only one of the two files can be standard input".into()));
     }
-    [plan.as_path(), flown]
-        .into_iter()
-        .chain(site.paths())
-        .try_for_each(|input| output::spare_input("--plot", plot.as_deref(), input))?;
+    for input in site.inputs_with(plan, hints).chain([flown.as_path()]) {
+        output::spare_input("--plot", plot.as_deref(), input)?;
+    }
     hints.check().map_err(Failure::usage)?;
     let mut lined_up = line_up(plan, flown, &site.hints(hints))
         .map_err(|(file, error)| Failure::in_file(file, error))?;

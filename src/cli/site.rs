@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::failure::{Failure, tell};
 use super::site_flags::{SiteDetails, load};
 use crate::formats::site::SiteFiles;
-use crate::formats::survey::request::Robot;
+use crate::formats::survey::request::GroundRules;
 use crate::formats::{self, Hints};
 use crate::model::options::{ANY, Options, check_range, list};
 use crate::model::site::Site;
@@ -68,7 +68,7 @@ impl RobotFlags {
         options.robot_height = robot_height.unwrap_or(options.robot_height);
         options.check().map_err(Failure::usage)?;
         check_range("start", start.into_iter().flatten(), ANY).map_err(Failure::usage)?;
-        files.robot = Robot { start, reach: None, ..Robot::of(&options) };
+        files.robot = GroundRules { start, reach: None, ..GroundRules::of(&options) };
         Ok(())
     }
 }

@@ -23,7 +23,7 @@ pub(crate) const DEFAULT_BASE_FRAME: &str = "base_link";
 
 /// Where a `child` frame is in its `parent`.
 #[derive(Clone, Debug)]
-pub(crate) struct Link {
+pub(crate) struct FrameLink {
     pub parent: String,
     pub child: String,
     /// `None` if it holds for all time.
@@ -55,7 +55,7 @@ fn timestamp(time: i64) -> Timestamp {
 
 impl Frames {
     /// As in tf2, a frame follows its newest parent, and a link that makes no sense is passed over.
-    pub fn insert(&mut self, link: &Link) {
+    pub fn insert(&mut self, link: &FrameLink) {
         let (t, q) = (link.pose.translation, link.pose.rotation);
         let (translation, rotation) = (
             geometry::Vector3::new(t.x, t.y, t.z),
@@ -132,9 +132,14 @@ mod tests {
     use super::*;
     use crate::control::time::later;
 
-    fn link(parent: &str, child: &str, t: Option<f64>, x: f64, yaw: f64) -> Link {
+    fn link(parent: &str, child: &str, t: Option<f64>, x: f64, yaw: f64) -> FrameLink {
         let pose = Isometry3::new(Vector3::x() * x, Vector3::z() * yaw);
-        Link { parent: parent.into(), child: child.into(), stamp: t.map(|t| later(0, t)), pose }
+        FrameLink {
+            parent: parent.into(),
+            child: child.into(),
+            stamp: t.map(|t| later(0, t)),
+            pose,
+        }
     }
 
     /// `odom` moves 2 m along `map` in a second; `dock` stands turned in `world`, as `map` does shifted.

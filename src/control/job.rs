@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::course::{Course, Coverage};
 use super::estimate::progress::{Progress, Sighting, Tolerances};
-use super::path::Path;
+use super::path::DronePath;
 use super::replan::{Planned, Refusal, Situation, possible_part, replan};
 use crate::formats::site::grid::MapRules;
 use crate::model::error::{Limit, PlanError};
@@ -93,7 +93,7 @@ impl Job {
         let course = drone.map(|WatchedDrone { sighting, progress }| {
             let find = || {
                 Progress::new(
-                    Arc::new(Path::new(&flight)),
+                    Arc::new(DronePath::new(&flight)),
                     &sighting,
                     &Tolerances::new(&options.rig()),
                 )

@@ -20,7 +20,7 @@ impl Motion {
 
 /// The way that the drone is expected to go from where it is, at whatever speed.
 #[derive(Clone, Debug)]
-pub(super) enum Way {
+pub(super) enum ExpectedWay {
     /// Along its plan.
     Planned {
         /// From the drone to each corner ahead, with the length of the way there. The first is zero.
@@ -36,7 +36,7 @@ pub(super) enum Way {
     Unknown,
 }
 
-impl Way {
+impl ExpectedWay {
     /// The drone's displacement after `length`, if the way is known that far.
     pub fn after(&self, length: f64) -> Option<Vector3<f64>> {
         match self {

@@ -22,12 +22,12 @@ pub(super) fn weighted(offset: Vector3<f64>) -> Vector3<f64> {
 
 /// A leg on which the drone moves, so that its place tells the time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Leg {
+pub(super) struct MovingLeg {
     pub from: Vertex,
     pub to: Vertex,
 }
 
-impl Leg {
+impl MovingLeg {
     pub fn velocity(&self) -> Vector3<f64> {
         (self.to.position - self.from.position) / (self.to.t - self.from.t)
     }
@@ -44,18 +44,18 @@ impl Leg {
 }
 
 #[derive(Debug)]
-pub(crate) struct Path {
+pub(crate) struct DronePath {
     pub flight: Flight,
     /// The length of the path up to each vertex.
     lengths: Vec<f64>,
-    pub(super) legs: Vec<Leg>,
+    pub(super) legs: Vec<MovingLeg>,
     /// When the drone stays in one place, in order.
     hovers: Vec<Range<f64>>,
     /// Each leg with its height weighted, and its index.
     index: RTree<GeomWithData<Line<[f64; 3]>, usize>>,
 }
 
-impl Path {
+impl DronePath {
     pub fn new(flight: &Flight) -> Self {
         let flight = flight.thinned(SPAN, worst_miss);
         let (mut lengths, mut legs) = (vec![0.0], Vec::new());
@@ -64,14 +64,14 @@ impl Path {
             let length = (to.position - from.position).norm();
             lengths.push(lengths[lengths.len() - 1] + length);
             if length > STRAYING || from.speed_to(&to) > AT_REST {
-                legs.push(Leg { from, to });
+                legs.push(MovingLeg { from, to });
             } else {
                 let start =
                     hovers.pop_if(|last| last.end == from.t).map_or(from.t, |last| last.start);
                 hovers.push(start..to.t);
             }
         }
-        let entry = |(index, leg): (usize, &Leg)| {
+        let entry = |(index, leg): (usize, &MovingLeg)| {
             let [from, to] = [leg.from, leg.to].map(|end| weighted(end.position.coords).into());
             GeomWithData::new(Line::new(from, to), index)
         };
@@ -87,7 +87,7 @@ impl Path {
     }
 
     /// The legs from the one that is being flown at `t`, or that follows the hover there.
-    pub(super) fn legs_from(&self, t: f64) -> &[Leg] {
+    pub(super) fn legs_from(&self, t: f64) -> &[MovingLeg] {
         &self.legs[self.legs.partition_point(|leg| leg.to.t <= t)..]
     }
 
@@ -156,7 +156,7 @@ mod tests {
             let t = f64::from(step) / 100.0;
             [t, t.min(40.0), (t - 60.0).max(0.0), 5.0]
         };
-        let path = Path::new(&Flight::new((0..=10_000).map(row)).unwrap());
+        let path = DronePath::new(&Flight::new((0..=10_000).map(row)).unwrap());
         assert!(path.legs.len() <= 4, "{:?}", path.legs);
         let hover = path.hover_near(39.5, 1.0, 0.0).unwrap();
         assert!((hover.start - 40.0).abs() < 0.05 && (hover.end - 60.0).abs() < 0.05, "{hover:?}");

@@ -38,7 +38,7 @@ pub(crate) struct Step {
 
 /// Why the drone is told to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Hold {
+pub(crate) enum HoldReason {
     RobotFails,
     NoRoom,
 }
@@ -71,7 +71,7 @@ pub(crate) struct Pursuit {
     /// Whether the drone is beyond what the full tether reaches.
     pub is_overrun: bool,
     /// Why the drone is held, and until when it will be, since it acts on a limit late.
-    hold: Option<(Hold, i64)>,
+    hold: Option<(HoldReason, i64)>,
     active: bool,
     course: Option<Course>,
     drone: Filter,
@@ -155,7 +155,7 @@ impl Pursuit {
         seconds_between(self.drone.stamp(), now) > settings.drone.uav_timeout
     }
 
-    pub fn hold(&self) -> Option<Hold> {
+    pub fn hold(&self) -> Option<HoldReason> {
         self.hold.map(|(why, _)| why)
     }
 
@@ -332,7 +332,7 @@ impl Pursuit {
         // With no idea of where the robot is, there is nothing that the drone could be held for.
         if (speed_limit == 0.0 || fails && speed_limit < SWAYING) && self.robot.reference.is_some()
         {
-            let why = if fails { Hold::RobotFails } else { Hold::NoRoom };
+            let why = if fails { HoldReason::RobotFails } else { HoldReason::NoRoom };
             self.hold = Some((why, later(now, settings.drone.uav_lag + REACTION)));
         }
         self.hold.take_if(|&mut (_, until)| until < now);

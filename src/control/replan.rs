@@ -212,11 +212,9 @@ impl Attempt<'_> {
 
 /// The flight from `t` on. Before its start the drone is taken to wait at the first vertex.
 pub(super) fn cut(flight: &Flight, t: f64) -> Flight {
-    let first = Vertex { t, position: flight.position_at(t) };
     // A vertex too close to tell apart in time is where the drone already is.
     let rest = &flight.vertices()[flight.after(t + 1e-9)..];
-    Flight::from_vertices([first].into_iter().chain(rest.iter().copied()).collect())
-        .unwrap_or_else(|_| flight.clone())
+    Flight::derived(flight.vertex_at(t), rest.iter().copied())
 }
 
 /// The schedule for as much of a refused flight as is possible, and when that part ends. The search
@@ -239,12 +237,7 @@ pub(crate) fn possible_part(
             break;
         }
         let end = first.take().unwrap_or(ends.middle());
-        let flown = flight.vertices().iter().copied().take_while(|vertex| vertex.t < end);
-        let part = Flight::from_vertices(
-            flown.chain([Vertex { t: end, position: flight.position_at(end) }]).collect(),
-        )
-        .ok()?;
-        let planned = replan(&part, options, situation, cancel).ok();
+        let planned = replan(&flight.between(0.0, end), options, situation, cancel).ok();
         ends.take(end, planned.is_some());
         best = planned.map(|planned| (planned, end)).or(best);
     }
@@ -254,16 +247,14 @@ pub(crate) fn possible_part(
 /// The flight with its start moved `by` towards the robot's anchor, a shift that fades over
 /// [`HORIZON`]. A schedule for it exceeds the usable length for the true flight by at most that.
 fn drawn_in(flight: &Flight, robot: Point2<f64>, rig: &Rig, by: f64) -> Flight {
-    let mut vertices = flight.vertices().to_vec();
-    let shift = (rig.anchor(robot) - vertices[0].position).cap_magnitude(by);
-    let end = flight.after(HORIZON);
-    if vertices[end - 1].t < HORIZON {
-        vertices.insert(end, Vertex { t: HORIZON, position: flight.position_at(HORIZON) });
-    }
-    for vertex in &mut vertices[..end] {
-        vertex.position += shift * (1.0 - vertex.t / HORIZON);
-    }
-    Flight::from_vertices(vertices).unwrap_or_else(|_| flight.clone())
+    let first = flight.vertices()[0];
+    let shift = (rig.anchor(robot) - first.position).cap_magnitude(by);
+    let moved = |vertex: &Vertex| Vertex {
+        position: vertex.position + shift * (1.0 - vertex.t / HORIZON).max(0.0),
+        ..*vertex
+    };
+    let flight = flight.with_vertices_at([HORIZON]);
+    Flight::derived(moved(&first), flight.vertices()[1..].iter().map(moved))
 }
 
 /// Whether the robot is so far off its schedule that, if it stayed as far off, the tether would

@@ -100,7 +100,7 @@ mod tests {
     use nalgebra::{Point2, Vector2};
 
     use super::*;
-    use crate::control::frames::Link;
+    use crate::control::frames::FrameLink;
 
     #[test]
     fn a_sensor_on_any_mount_in_a_tilted_frame_gives_the_base() {
@@ -114,7 +114,12 @@ mod tests {
         let odom = Isometry3::new(Vector3::new(1.0, 2.0, 0.5), Vector3::new(0.1, 0.44, 1.0));
         let mut frames = Frames::default();
         for (parent, child, pose) in [("base_link", "lidar", mount), ("map", "odom", odom)] {
-            frames.insert(&Link { parent: parent.into(), child: child.into(), stamp: None, pose });
+            frames.insert(&FrameLink {
+                parent: parent.into(),
+                child: child.into(),
+                stamp: None,
+                pose,
+            });
         }
         // The sensor's velocity is found from two poses, and not as the code finds it.
         let sensor = |t: f64| odom.inverse() * Body::from(turning.after(t)).pose * mount;

@@ -18,7 +18,7 @@ pub(crate) struct RouteJob {
 }
 
 /// The answer to a goal. Nothing flies it until it comes back as a plan.
-pub(crate) struct Proposal {
+pub(crate) struct ProposedRoute {
     pub frame: String,
     /// `None` if there is no route.
     pub flight: Option<Flight>,
@@ -26,7 +26,7 @@ pub(crate) struct Proposal {
     pub account: String,
 }
 
-impl Proposal {
+impl ProposedRoute {
     pub fn refused(frame: String, why: &str) -> Self {
         Self { frame, flight: None, account: format!("refused: {why}") }
     }
@@ -34,11 +34,11 @@ impl Proposal {
 
 impl RouteJob {
     /// `None` if a newer goal has replaced this one.
-    pub fn run(self) -> Option<Proposal> {
+    pub fn run(self) -> Option<ProposedRoute> {
         let Self { frame, ends, options, cancel } = self;
         let planner = Planner { cancel: cancel.clone(), ..Planner::default() };
         let proposal = match to_goal(&planner, ends, &options) {
-            Err(why) => Proposal::refused(frame, &why),
+            Err(why) => ProposedRoute::refused(frame, &why),
             Ok(route) => {
                 let (length, speed) = (route.flight.length(), route.schedule.speed);
                 let moves = route
@@ -49,7 +49,7 @@ impl RouteJob {
                     "{length:.1} m, for which the robot needs {speed:.2} m/s{}",
                     String::from_iter(moves)
                 );
-                Proposal { frame, flight: Some(route.flight), account }
+                ProposedRoute { frame, flight: Some(route.flight), account }
             }
         };
         (!cancel.is_cancelled()).then_some(proposal)

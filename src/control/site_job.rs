@@ -10,7 +10,7 @@ use crate::formats::cloud::rules::CloudRules;
 use crate::formats::poses::Poses;
 use crate::formats::site::grid::{self, FREE, Grid, MapRules};
 use crate::formats::site::standing::stood;
-use crate::formats::survey::request::{Robot, Survey};
+use crate::formats::survey::request::{GroundRules, Survey};
 use crate::model::site::{Obstacle, Road, Site};
 
 /// An occupancy grid, as `nav_msgs/OccupancyGrid` has it.
@@ -79,7 +79,7 @@ pub(crate) struct SiteJob {
     pub files: Option<Site>,
     pub rules: SiteRules,
     /// For a cloud's ground.
-    pub robot: Robot,
+    pub robot: GroundRules,
     pub trodden: Vec<Trodden>,
     /// Each with its transform into the working frame.
     pub map: Option<(Arc<Map>, Isometry3<f64>)>,

@@ -10,7 +10,7 @@ use super::logs::{dataflash, tlog, ulog};
 use super::source::Source;
 use super::tracks::{gpx, kml, kmz, wpml};
 use super::{archive, bag, dump, mission, table};
-use crate::autopilot::setup::Ground;
+use crate::autopilot::setup::MissionGround;
 use crate::model::flight::Flight;
 use crate::model::home::Home;
 use crate::model::read_error::{ReadError, fail};
@@ -129,7 +129,7 @@ fn read_plan_file(text: &str, hints: &Hints, warnings: &mut Warnings) -> Outcome
 
 fn mavlink_mission((flight, home): (Flight, Option<Home>), text: &str, hints: &Hints) -> Found {
     let took = vec![Flag::Firmware, Flag::HomeAltitude, Flag::RelativeAltitudes];
-    let awaits = matches!(hints.ground, Ground::Awaited);
+    let awaits = matches!(hints.ground, MissionGround::Awaited);
     let over_ground = awaits.then(|| OverGround::Mission(text.into(), hints.clone().into()));
     Found { took, over_ground, ..Found::new(flight, home, Provenance::Mission) }
 }

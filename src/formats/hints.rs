@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::autopilot::kind::Autopilot;
-use crate::autopilot::setup::Ground;
+use crate::autopilot::setup::MissionGround;
 use crate::model::options::{ANY, OptionError, POSITIVE, check_range};
 
 /// The unit of a table's times.
@@ -86,7 +86,7 @@ pub struct Hints {
 
     /// What a mission's heights above terrain are measured from.
     #[cfg_attr(feature = "cli", arg(skip))]
-    pub(crate) ground: Ground,
+    pub(crate) ground: MissionGround,
 
     /// Whether the site surely has terrain, so that a take-off from over or under z = 0 is no surprise.
     #[cfg_attr(feature = "cli", arg(skip))]

@@ -7,7 +7,7 @@ use super::load::read_as_file;
 use super::reading::Reading;
 use super::site::SiteFiles;
 use super::tracks::wpml::ABOVE_HOME;
-use crate::autopilot::setup::Ground;
+use crate::autopilot::setup::MissionGround;
 use crate::autopilot::terrain::drape;
 use crate::model::read_error::ReadError;
 use crate::model::site::Site;
@@ -15,7 +15,8 @@ use crate::model::site::Site;
 impl Hints {
     /// The hints for a flight that [`settle`] is to be called for, once these files are read.
     pub(crate) fn before(&self, files: &SiteFiles) -> Self {
-        let ground = if files.may_have_terrain() { Ground::Awaited } else { Ground::Level };
+        let ground =
+            if files.may_have_terrain() { MissionGround::Awaited } else { MissionGround::Level };
         let is_uneven = files.terrain.is_some() || files.cloud.is_some();
         Self { ground, is_uneven, ..self.clone() }
     }
@@ -23,7 +24,7 @@ impl Hints {
     /// The hints for a flight on a site that is known.
     pub(crate) fn on(&self, site: Option<&Site>) -> Self {
         let terrain = site.and_then(Site::terrain).cloned();
-        Self { ground: terrain.map_or(Ground::Level, Ground::Known), ..self.clone() }
+        Self { ground: terrain.map_or(MissionGround::Level, MissionGround::Known), ..self.clone() }
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) fn show() {
     SHOWN.store(stderr().is_terminal(), Ordering::Relaxed);
 }
 
-pub(super) struct Progress {
+pub(super) struct ReadProgress {
     /// The size of the whole in bytes, or zero if it is not known.
     total: u64,
     /// When to draw next. `None` if nobody is watching.
@@ -24,7 +24,7 @@ pub(super) struct Progress {
     drawn: bool,
 }
 
-impl Progress {
+impl ReadProgress {
     pub fn new(total: u64) -> Self {
         let wait = if total >= LARGE { Duration::ZERO } else { INTERVAL };
         Self {
@@ -50,7 +50,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ReadProgress {
     fn drop(&mut self) {
         if self.drawn {
             draw("");

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::progress::Progress;
+use super::progress::ReadProgress;
 use super::unicode;
 use crate::model::read_error::{ReadError, fail};
 
@@ -32,7 +32,7 @@ pub(super) struct Source<'a> {
     /// Where the same bytes lie on disk, if they do.
     path: Option<PathBuf>,
     /// `None` for what is being unpacked: the packed file shows the progress.
-    progress: Option<Progress>,
+    progress: Option<ReadProgress>,
 }
 
 /// The bytes of a source on disk, for a format that cannot be read from front to back.
@@ -79,7 +79,7 @@ impl<'a> Source<'a> {
 
     /// A stream that is `size` bytes long, or of unknown length if that is zero.
     pub fn new(reader: impl Read + 'a, size: u64) -> Self {
-        Self { size, progress: Some(Progress::new(size)), ..Self::unpacked(reader) }
+        Self { size, progress: Some(ReadProgress::new(size)), ..Self::unpacked(reader) }
     }
 
     /// What comes out of an archive.

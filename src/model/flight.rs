@@ -27,6 +27,13 @@ impl Vertex {
     }
 }
 
+/// How far a point is from the straight leg between two others.
+pub(crate) fn distance_from_leg(point: Point3<f64>, [from, to]: [Point3<f64>; 2]) -> f64 {
+    let (off, leg) = (point - from, to - from);
+    let share = off.dot(&leg) / leg.norm_squared().max(f64::MIN_POSITIVE);
+    (off - leg * share.clamp(0.0, 1.0)).norm()
+}
+
 /// A drone's flight: straight at a steady speed between vertices, and still after the last.
 ///
 /// It has at least one vertex, its numbers are finite, and its times rise strictly from zero.
@@ -140,6 +147,34 @@ impl Flight {
             (vertex.t, previous) = (t, t);
         }
         Ok(Self { vertices })
+    }
+
+    /// A flight through vertices that were worked out from a valid flight's, so that they are finite
+    /// and in order. One that is no later than the one before, as rounding can leave it, is dropped.
+    pub(crate) fn derived(first: Vertex, rest: impl IntoIterator<Item = Vertex>) -> Self {
+        let from_zero = |vertex: Vertex| Vertex { t: vertex.t - first.t, ..vertex };
+        let mut vertices: Vec<Vertex> = [first].into_iter().chain(rest).map(from_zero).collect();
+        vertices.dedup_by(|later, earlier| later.t <= earlier.t);
+        Self { vertices }
+    }
+
+    /// The same flight with a vertex at each of these times too. One past the end adds a hover.
+    pub(crate) fn with_vertices_at(&self, times: impl IntoIterator<Item = f64>) -> Self {
+        let mut vertices = self.vertices[1..].to_vec();
+        vertices.extend(times.into_iter().map(|t| self.vertex_at(t)));
+        vertices.sort_by(|a, b| a.t.total_cmp(&b.t));
+        Self::derived(self.vertices[0], vertices)
+    }
+
+    /// The part between two times, with its own times from zero. Outside the flight the drone hovers.
+    pub(crate) fn between(&self, start: f64, end: f64) -> Self {
+        let inner =
+            self.vertices.iter().copied().filter(|vertex| start < vertex.t && vertex.t < end);
+        Self::derived(self.vertex_at(start), inner.chain([self.vertex_at(end)]))
+    }
+
+    pub(crate) fn vertex_at(&self, t: f64) -> Vertex {
+        Vertex { t, position: self.position_at(t) }
     }
 
     /// Times each point at `speed`; one that repeats the last takes the hover time given with it.

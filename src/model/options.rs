@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::limits::{LEAST_GAP, MAX_COORDINATE};
 use crate::model::rig::{Hanging, Rig};
-use crate::model::site::{Chassis, Footing, Needs, Road, Site, Surroundings};
+use crate::model::site::{Footing, Needs, Road, Site, Surroundings, Undercarriage};
 use crate::model::tether::{DIPPING_WEIGHT, GRAVITY};
 
 /// How the robot's speed may change along a track.
@@ -331,7 +331,7 @@ impl Options {
         Rig::new(self.tether_length, self.margin, mount, hanging, footing)
     }
 
-    fn footing(&self) -> Footing {
+    pub(crate) fn footing(&self) -> Footing {
         Footing::of(self.road(), self.site.as_ref().and_then(Site::terrain))
     }
 
@@ -350,7 +350,7 @@ impl Options {
     pub(crate) fn surroundings(&self) -> Option<Surroundings> {
         let (max_step, height) = (self.max_step, self.robot_height);
         self.site.as_ref()?.surroundings(Needs {
-            chassis: Chassis { footing: self.footing(), max_step, height },
+            chassis: Undercarriage { footing: self.footing(), max_step, height },
             robot_radius: self.robot_radius.max(LEAST_GAP),
             max_slope: (self.ground != Ground::Road).then_some(self.max_slope),
             is_on_terrain: self.road().is_none_or(|road| road.heights().is_none()),

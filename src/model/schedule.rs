@@ -125,7 +125,7 @@ pub struct Bottleneck {
 }
 
 /// Waypoints in the flight's frame, and what forces their speed.
-pub(crate) type Motion = (Vec<Waypoint>, Option<Bottleneck>);
+pub(crate) type FoundMotion = (Vec<Waypoint>, Option<Bottleneck>);
 
 /// A verified schedule for the ground robot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

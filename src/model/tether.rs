@@ -165,10 +165,12 @@ impl Tether {
     /// How the tether hangs between two points.
     pub fn curve(&self, anchor: Point3<f64>, drone: Point3<f64>) -> Curve {
         let (distance, height) = ((drone - anchor).xy().norm(), drone.z - anchor.z);
-        let hang = match distance > 0.0 {
-            true if self.dips => self.dip(distance, height).ok(),
-            true if self.sags() && height > 0.0 => Some(self.hang(distance, height)),
-            _ => None,
+        let hang = if distance > 0.0 && self.dips {
+            self.dip(distance, height).ok()
+        } else if distance > 0.0 && self.sags() && height > 0.0 {
+            Some(self.hang(distance, height))
+        } else {
+            None
         };
         Curve { anchor, drone, distance, hang }
     }

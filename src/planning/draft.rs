@@ -5,7 +5,7 @@ use nalgebra::Vector2;
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::problem::Problem;
-use crate::model::schedule::{Bottleneck, Effort, Motion, Schedule, Waypoint};
+use crate::model::schedule::{Bottleneck, Effort, FoundMotion, Schedule, Waypoint};
 use crate::verifier::examine;
 
 /// It tells what a flight needs, and is never given to a robot. Only [`Self::verified`] makes a
@@ -18,7 +18,7 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub fn new((waypoints, bottleneck): Motion, velocity: Vector2<f64>) -> Self {
+    pub fn new((waypoints, bottleneck): FoundMotion, velocity: Vector2<f64>) -> Self {
         Self { waypoints, bottleneck, velocity }
     }
 

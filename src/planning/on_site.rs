@@ -6,18 +6,18 @@ use nalgebra::{Point2, Point3, Vector2};
 use super::draft::Draft;
 use crate::model::departure::Departure;
 use crate::model::error::{Part, PlanError};
-use crate::model::flight::{Flight, Vertex};
+use crate::model::flight::Flight;
 use crate::model::limits::{MAX_OPTIMISED_VERTICES, MIN_ROAD_WIDTH, TIE, TOLERANCE};
 use crate::model::options::Ground;
 use crate::model::problem::{Limits, Problem};
-use crate::model::schedule::{Effort, Motion, Schedule, state_at};
+use crate::model::schedule::{Effort, FoundMotion, Schedule, state_at};
 use crate::model::site::{Accuracy, Hindrance, Look, Road, Surroundings};
 use crate::model::track::check_start;
 use crate::model::violation::Violation;
 use crate::planning::open_ground::{corridor, discs, on_open_ground, out_of_reach};
 use crate::solver::both::both;
 use crate::solver::plane::{self, Discs, Surveys};
-use crate::solver::road::{self, Refusal, RoadDrive};
+use crate::solver::road::{self, RoadDrive, RoadRefusal};
 use crate::solver::work::Work;
 
 /// A road's reach is measured this many times over the flight, beside its vertices.
@@ -241,13 +241,13 @@ fn follow(
     let start = problem.start;
     let beyond = |at: Point2<f64>| problem.rig.room(at, flight.vertices()[0].position) < -TIE;
     let outcome = if start.is_some_and(beyond) {
-        Err(Refusal::OutOfReach(0.0))
+        Err(RoadRefusal::OutOfReach(0.0))
     } else {
         road::solve(flight, problem, road, start.map(|at| road.nearest(at)), velocity, work)
     };
     outcome.map_err(|refusal| match refusal {
-        Refusal::Other(error) => error,
-        Refusal::OutOfReach(t) => {
+        RoadRefusal::Other(error) => error,
+        RoadRefusal::OutOfReach(t) => {
             // The distance to a road is not convex along a leg, so the vertices alone do not tell.
             let nearest = |drone: Point3<f64>| road.point(road.nearest(drone.xy()));
             let mut error = out_of_reach(&sampled(flight), problem, nearest);
@@ -262,7 +262,7 @@ fn follow(
 }
 
 /// A route in the plane that keeps to the site's road, if it has one, and there is such a route.
-fn along_the_sites_road(flight: &Flight, problem: &Problem, work: Work) -> Option<Motion> {
+fn along_the_sites_road(flight: &Flight, problem: &Problem, work: Work) -> Option<FoundMotion> {
     let road = problem.sites_road.as_ref()?;
     let is_on_it = |start: Point2<f64>| (road.point(road.nearest(start)) - start).norm() <= TIE;
     let route = (problem.start.is_none_or(is_on_it))
@@ -271,12 +271,8 @@ fn along_the_sites_road(flight: &Flight, problem: &Problem, work: Work) -> Optio
 }
 
 fn sampled(flight: &Flight) -> Flight {
-    let mut times: Vec<f64> = flight.vertices().iter().map(|vertex| vertex.t).collect();
-    times.extend((1..SAMPLES as u32).map(|step| flight.duration() * f64::from(step) / SAMPLES));
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    let vertices = times.into_iter().map(|t| Vertex { t, position: flight.position_at(t) });
-    Flight::from_vertices(vertices.collect()).unwrap_or_else(|_| flight.clone())
+    let times = (1..SAMPLES as u32).map(|step| flight.duration() * f64::from(step) / SAMPLES);
+    flight.with_vertices_at(times)
 }
 
 /// The refusal for a start that is not clear, or for a drone that itself comes too close.

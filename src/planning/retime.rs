@@ -117,16 +117,19 @@ pub(crate) fn slowed(
 /// The same flight with a vertex wherever the share by which a robot of this `speed` is too slow for the
 /// route changes.
 fn split(flight: &Flight, route: &Draft, speed: f64) -> Flight {
-    let mut vertices = flight.vertices().to_vec();
+    let mut times: Vec<f64> = Vec::new();
     for pair in route.waypoints.windows(2) {
         let [before, after] = [0, 1].map(|index| pair[index].velocity().norm().max(speed));
-        let (t, next) = (pair[1].t, vertices.partition_point(|vertex| vertex.t < pair[1].t));
-        let is_apart = |index: usize| vertices.get(index).is_some_and(|v| (v.t - t).abs() > TIE);
-        if (before - after).abs() > CLOSE_ENOUGH * speed && is_apart(next) && is_apart(next - 1) {
-            vertices.insert(next, Vertex { t, position: flight.position_at(t) });
+        let (t, next) = (pair[1].t, flight.after(pair[1].t));
+        let is_apart = |other: f64| (other - t).abs() > TIE;
+        if (before - after).abs() > CLOSE_ENOUGH * speed
+            && let Some([from, to]) = flight.vertices().get(next - 1..=next)
+            && [from.t, to.t].into_iter().chain(times.last().copied()).all(is_apart)
+        {
+            times.push(t);
         }
     }
-    Flight::from_vertices(vertices).unwrap_or_else(|_| flight.clone())
+    flight.with_vertices_at(times)
 }
 
 /// How many times as long each leg must take for a robot of this `speed`. `route` is the schedule

@@ -15,7 +15,7 @@ use crate::model::options::{Ground, Objective};
 use crate::model::problem::Problem;
 use crate::model::route::{MissedGoal, Route, RouteError};
 use crate::model::site::Road;
-use crate::solver::route::{self, Care, Knot, Miss, Way};
+use crate::solver::route::{self, Care, DroneWay, Miss, RouteKnot};
 
 /// What is tried first, and what is for a goal that it has missed.
 const USUAL: Care = Care { pad: 0.2, fineness: 1.0, is_cautious: false };
@@ -94,17 +94,21 @@ pub(crate) fn route(
                 Err(error) => refusal = error,
             }
         }
-        care = match way.has_hidden_goals && !care.is_cautious {
-            _ if wish == Wish::Advice => break,
-            true => Care { is_cautious: true, ..care },
-            false => Care { pad: care.pad * WIDER, ..care },
-        };
+        if wish == Wish::Advice {
+            break;
+        } else if way.has_hidden_goals && !care.is_cautious {
+            care.is_cautious = true;
+        } else {
+            care.pad *= WIDER;
+        }
     }
-    Err(match unreachable.is_empty() {
-        _ if planner.cancel.is_cancelled() => PlanError::Cancelled.into(),
-        true => refusal.into(),
-        false => RouteError::Unreachable(unreachable),
-    })
+    if planner.cancel.is_cancelled() {
+        Err(PlanError::Cancelled.into())
+    } else if unreachable.is_empty() {
+        Err(refusal.into())
+    } else {
+        Err(RouteError::Unreachable(unreachable))
+    }
 }
 
 /// Whether another way for the drone might cure a refusal.
@@ -175,7 +179,7 @@ impl<'a> Goals<'a> {
 
     /// The flight on a way, with each leg at the speed that it had. With a `pace`, the drone is slower wherever the
     /// robot would need more than so many times that speed.
-    fn timed(&self, way: &Way, pace: Option<f64>) -> Result<Flight, PlanError> {
+    fn timed(&self, way: &DroneWay, pace: Option<f64>) -> Result<Flight, PlanError> {
         let (mut vertices, mut delay) = (Vec::<Vertex>::new(), 0.0);
         for (goal, own) in
             self.firsts.windows(2).map(|ends| &self.vertices[ends[0]..ends[1]]).enumerate()
@@ -204,12 +208,12 @@ impl<'a> Goals<'a> {
 }
 
 /// The vertices after a leg's first, which is at the time `t`.
-fn timed_leg(knots: &[Knot], mut t: f64, speed: f64, pace: Option<f64>) -> Vec<Vertex> {
-    let flown = |pair: &[Knot]| (pair[1].pose.drone - pair[0].pose.drone).norm();
-    let driven = |pair: &[Knot]| {
+fn timed_leg(knots: &[RouteKnot], mut t: f64, speed: f64, pace: Option<f64>) -> Vec<Vertex> {
+    let flown = |pair: &[RouteKnot]| (pair[1].pose.drone - pair[0].pose.drone).norm();
+    let driven = |pair: &[RouteKnot]| {
         pace.map_or(0.0, |pace| (pair[1].pose.robot - pair[0].pose.robot).norm() / pace)
     };
-    let is_slowed = |pair: &[Knot]| driven(pair) > flown(pair);
+    let is_slowed = |pair: &[RouteKnot]| driven(pair) > flown(pair);
     let mut vertices = Vec::new();
     for (index, pair) in knots.windows(2).enumerate() {
         t += flown(pair).max(driven(pair)) / speed;

@@ -7,7 +7,7 @@ use r2r::tf2_msgs::msg::TFMessage;
 
 use super::convert::{header, nanoseconds};
 use super::shell::Endpoints;
-use crate::control::frames::Link;
+use crate::control::frames::FrameLink;
 use crate::formats::poses::frame_name;
 
 pub(super) const TOPIC: &str = "/tf";
@@ -17,7 +17,7 @@ const DEPTH: usize = 100;
 /// Calls `handle` with the links of each message.
 pub(super) fn subscribe(
     endpoints: &mut Endpoints,
-    handle: impl Fn(Vec<Link>) + Clone + Send + 'static,
+    handle: impl Fn(Vec<FrameLink>) + Clone + Send + 'static,
 ) -> r2r::Result<()> {
     let qos = QosProfile::default().keep_last(DEPTH);
     for (topic, qos, moves) in
@@ -39,9 +39,9 @@ pub(super) fn isometry([x, y, z]: [f64; 3], q: &msg::Quaternion) -> Option<Isome
     Some(Isometry3::from_parts(Translation3::new(x, y, z), rotation))
 }
 
-fn link(message: &TransformStamped, moves: bool) -> Option<Link> {
+fn link(message: &TransformStamped, moves: bool) -> Option<FrameLink> {
     let Transform { translation: t, rotation } = &message.transform;
-    Some(Link {
+    Some(FrameLink {
         parent: frame_name(&message.header.frame_id).into(),
         child: frame_name(&message.child_frame_id).into(),
         stamp: moves.then(|| nanoseconds(&message.header.stamp)),
@@ -49,8 +49,8 @@ fn link(message: &TransformStamped, moves: bool) -> Option<Link> {
     })
 }
 
-pub(super) fn message(links: impl IntoIterator<Item = Link>) -> TFMessage {
-    let stamped = |Link { parent, child, stamp, pose }| {
+pub(super) fn message(links: impl IntoIterator<Item = FrameLink>) -> TFMessage {
+    let stamped = |FrameLink { parent, child, stamp, pose }| {
         let (t, q) = (pose.translation, pose.rotation);
         let transform = Transform {
             translation: Vector3 { x: t.x, y: t.y, z: t.z },

@@ -17,7 +17,7 @@ use crate::model::flight::Flight;
 use crate::model::limits::TIE;
 use crate::model::problem::Problem;
 use crate::model::schedule::Waypoint;
-use crate::model::site::{Accuracy, Gap, Hindrance, Look, Road};
+use crate::model::site::{Accuracy, Gap, Hindrance, Look, Reached, Road};
 
 /// What a route keeps over each clearance, in metres. One that keeps half of it is clear.
 pub(super) const PAD: f64 = 0.004;
@@ -105,7 +105,7 @@ impl<'a> FreeSpace<'a> {
     /// The same for a robot that must start here.
     pub fn starting_at(self, start: Option<Point2<f64>>) -> Self {
         let bare = Moment { pad: 0.0, ..self.at(0.0) };
-        let room = start.map_or(PAD, |start| self.room(start, &bare, true).value / 2.0);
+        let room = start.map_or(PAD, |start| self.room(start, &bare, Reached::Anyhow).value / 2.0);
         Self { first_pad: room.clamp(0.0, PAD), ..self }
     }
 
@@ -124,19 +124,13 @@ impl<'a> FreeSpace<'a> {
         Moment { drone, reach, pad: (self.first_pad + PAD * t * t).min(PAD) }
     }
 
-    /// The room of a robot at this place. It is quicker if the place was reached through free space,
-    /// so that it cannot be inside an obstacle.
-    pub fn room(
-        &self,
-        robot: Point2<f64>,
-        moment: &Moment,
-        may_be_inside: bool,
-    ) -> SignedClearance {
-        let mut room = self.tether_room(robot, moment, may_be_inside);
+    /// The room of a robot at this place.
+    pub fn room(&self, robot: Point2<f64>, moment: &Moment, reached: Reached) -> SignedClearance {
+        let mut room = self.tether_room(robot, moment, reached);
         if let Some(site) = self.problem.surroundings.as_ref() {
             let needed = self.problem.robot_radius;
             let within = needed + room.stride;
-            let gap = site.robot_gap([robot; 2], Look { within, may_be_inside });
+            let gap = site.robot_gap([robot; 2], Look::for_a_place(reached, within));
             if let Some(gap) = gap {
                 let (stride, cause) = (self.stride(gap, needed), Cause { part: Part::Robot, gap });
                 room.narrow(gap.distance - needed - moment.pad, stride, gap.away.xy(), Some(cause));
@@ -175,7 +169,7 @@ impl<'a> FreeSpace<'a> {
         &self,
         robot: Point2<f64>,
         moment: &Moment,
-        may_be_inside: bool,
+        reached: Reached,
     ) -> SignedClearance {
         let (away, sight) = (Vector2::zeros(), self.sight);
         let mut room = SignedClearance { value: sight, stride: sight, away, cause: None };
@@ -185,7 +179,7 @@ impl<'a> FreeSpace<'a> {
         if let Some(gap) = site.tether_gap(
             &curve,
             Accuracy { needed, fineness: PAD / 8.0 },
-            Look { within: needed + sight, may_be_inside },
+            Look::for_a_place(reached, needed + sight),
         ) {
             // The drone's own gap is checked beforehand, and no move of the robot could pad it.
             let is_drones = (gap.at + gap.away - moment.drone).norm() <= TIE;
@@ -250,19 +244,19 @@ impl<'a> FreeSpace<'a> {
         mut visit: impl FnMut(f64, &SignedClearance, bool) -> bool,
     ) -> bool {
         let vertices = self.flight.vertices();
-        let mut may_be_inside = true;
+        let mut reached = Reached::Anyhow;
         for (index, from) in route.iter().enumerate() {
             let (mut t, until) = (from.t, route.get(index + 1).map_or(from.t, |next| next.t));
             let accel = from.acceleration().norm();
             let fastest = from.velocity().norm().max(from.advanced_to(until).velocity().norm());
             loop {
                 let moment = self.at(t);
-                let room = self.room(from.advanced_to(t).position(), &moment, may_be_inside);
+                let room = self.room(from.advanced_to(t).position(), &moment, reached);
                 let is_clear = room.value >= -moment.pad / 2.0 - TIE;
                 if !visit(t, &room, is_clear) || self.is_cancelled() {
                     return false;
                 }
-                may_be_inside = !is_clear;
+                reached = if is_clear { Reached::FromOutside } else { Reached::Anyhow };
                 let leg = vertices[self.flight.after(t) - 1..].first_chunk();
                 let (speed, end) = leg.map_or((0.0, until), |[a, b]| (a.speed_to(b), b.t));
                 // A ramp bows out from its chord, by no more than a quarter of the room.
@@ -317,7 +311,7 @@ impl<'a> FreeSpace<'a> {
             let footprint = site.robot_gap([place; 2], Look::within(needed));
             let in_reach =
                 (moment.drone.xy() - place).norm() <= rig.reach_from(place, moment.drone);
-            let room = in_reach.then(|| self.tether_room(place, &moment, true));
+            let room = in_reach.then(|| self.tether_room(place, &moment, Reached::Anyhow));
             let tether = room.filter(|room| room.value < 0.0).and_then(|room| room.cause);
             footprint.map(|gap| Cause { part: Part::Robot, gap }).or(tether)
         };

@@ -40,7 +40,7 @@ pub(super) fn min_link<W>(
     let Ok((up, _)) = greedy(corridor, speed, 1.0, None) else {
         return Ok(greedy(corridor, speed, -1.0, None)?.0.waypoints(end, Vec::new(), 0, waypoint));
     };
-    let against = |path: &Path| usize::from(path.first.v * velocity < 0.0);
+    let against = |path: &Zigzag| usize::from(path.first.v * velocity < 0.0);
     Ok(match greedy(corridor, speed, -1.0, Some(&up)) {
         Ok((down, None)) if down.turns.len() + against(&down) < up.turns.len() + against(&up) => {
             down.waypoints(end, Vec::new(), 0, waypoint)
@@ -55,12 +55,12 @@ pub(super) fn min_link<W>(
 }
 
 /// A path at one speed. The times of its turns say all, in a seventh of the waypoints' memory.
-struct Path {
+struct Zigzag {
     first: Knot,
     turns: Vec<f64>,
 }
 
-impl Path {
+impl Zigzag {
     fn links(&self) -> impl Iterator<Item = Knot> {
         let mut link = self.first;
         [link].into_iter().chain(self.turns.iter().map(move |&t| {
@@ -115,13 +115,13 @@ fn greedy(
     corridor: &Corridor,
     speed: f64,
     sign: f64,
-    other: Option<&Path>,
-) -> Result<(Path, Option<usize>), PlanError> {
+    other: Option<&Zigzag>,
+) -> Result<(Zigzag, Option<usize>), PlanError> {
     let gates = &corridor.gates;
     let cap = gates.len() + MAX_EXTRA_TURNS;
     let start = corridor.start.unwrap_or(if sign > 0.0 { gates[0].lo } else { gates[0].hi });
     let mut link = Knot::steady(0.0, start, sign * speed);
-    let mut path = Path { first: link, turns: Vec::new() };
+    let mut path = Zigzag { first: link, turns: Vec::new() };
     // The other path's first link that does not start before this one's.
     let (mut theirs, mut index) = (other.map(|other| other.first), 0);
     let is_later = |t: f64, than: f64| (t - than) * speed > TIE / 4.0;

@@ -3,7 +3,7 @@
 use super::pieces::Piece;
 use crate::model::rig::Rig;
 
-pub(super) struct Motion {
+pub(super) struct TetherMotion {
     /// How far the anchor, and the drone, are at the end from where they were at the start.
     pub ends: [f64; 2],
     /// How far the anchor strays from a straight, steady motion between those.
@@ -13,7 +13,7 @@ pub(super) struct Motion {
     pub whole: f64,
 }
 
-impl Motion {
+impl TetherMotion {
     pub fn of(piece: &Piece, rig: &Rig) -> Self {
         let (drive, bulge) = (piece.drive(), piece.bulge());
         let anchor = rig.anchor(drive[1]) - rig.anchor(drive[0]);

@@ -10,7 +10,7 @@
 use nalgebra::Vector3;
 
 use super::pieces::{Moment, Piece};
-use super::winch::{Reading, Shape, Straight};
+use super::winch::{Shape, Straight, TetherLength};
 use crate::model::limits::TOLERANCE;
 use crate::model::rig::Rig;
 
@@ -19,7 +19,7 @@ pub(super) struct Catenary {
     k: f64,
     dips: bool,
     /// A waypoint's motion starts where the last ended, so the same vector often comes twice.
-    last: (Vector3<f64>, Reading),
+    last: (Vector3<f64>, TetherLength),
 }
 
 impl Catenary {
@@ -30,7 +30,7 @@ impl Catenary {
 
     /// Solves the first identity for L² by Newton's method, which rises to it from the chord.
     #[inline]
-    fn solve(&self, vector: Vector3<f64>) -> Reading {
+    fn solve(&self, vector: Vector3<f64>) -> TetherLength {
         let (across, h) = (vector.xy().norm_squared(), vector.z);
         // By the second identity, tanh y is L times this.
         let per_length = self.k / (2.0 + self.k * h);
@@ -56,7 +56,7 @@ impl Catenary {
             let left = step * step * feedback * gain * scale;
             if left * left <= (TOLERANCE / 100.0 * (1.0 - tanh2)).powi(2) * squared {
                 let up = h - across * growth * tanh2 * per_length;
-                return Reading { squared, outward: (vector.xy() * stretch).push(up) * gain };
+                return TetherLength { squared, outward: (vector.xy() * stretch).push(up) * gain };
             }
         }
         if self.dips { self.too_long(vector) } else { self.lying(vector) }
@@ -64,19 +64,19 @@ impl Catenary {
 
     /// The winch cannot hold a tether that dips so far. Any that it can hold weighs less than its pull.
     #[cold]
-    fn too_long(&self, vector: Vector3<f64>) -> Reading {
+    fn too_long(&self, vector: Vector3<f64>) -> TetherLength {
         let length = vector.norm().max(self.k.recip());
-        Reading { squared: length * length, outward: vector.normalize() * length }
+        TetherLength { squared: length * length, outward: vector.normalize() * length }
     }
 
     /// A tether that would leave the anchor downwards lies level until it lifts off.
     #[cold]
-    fn lying(&self, vector: Vector3<f64>) -> Reading {
+    fn lying(&self, vector: Vector3<f64>) -> TetherLength {
         let (distance, h) = (vector.xy().norm(), vector.z);
         let lifted = (h * (h + 2.0 / self.k)).sqrt();
         let length = lifted + (distance - (self.k * lifted).asinh() / self.k).max(0.0);
         let gradient = (vector.xy() / distance).push(h / lifted);
-        Reading { squared: length * length, outward: gradient * length }
+        TetherLength { squared: length * length, outward: gradient * length }
     }
 }
 
@@ -102,7 +102,7 @@ impl Shape for Catenary {
     const STEEPEST: f64 = 2.0;
 
     #[inline]
-    fn read(&mut self, vector: Vector3<f64>) -> Reading {
+    fn read(&mut self, vector: Vector3<f64>) -> TetherLength {
         if vector.z <= 0.0 && !self.dips {
             return Straight.read(vector);
         }

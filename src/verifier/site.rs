@@ -9,7 +9,7 @@
 //! - A tether that sags moves no farther than the robot does, and the drone relative to it, together
 //!   (`docs/tether.md`). Its gap closes no faster.
 
-use super::motion::Motion;
+use super::motion::TetherMotion;
 use super::pieces::{Moment, Piece};
 use crate::model::limits::TOLERANCE;
 use crate::model::problem::Problem;
@@ -100,7 +100,7 @@ impl<'a> Gaps<'a> {
 
     fn stays_clear(&self, piece: &Piece, gaps: [f64; 2]) -> bool {
         let needed = self.clearance - TOLERANCE;
-        let Motion { whole, astray, .. } = Motion::of(piece, &self.problem.rig);
+        let TetherMotion { whole, astray, .. } = TetherMotion::of(piece, &self.problem.rig);
         if self.problem.rig.tether.sags() {
             return gaps[0] + gaps[1] - 2.0 * needed >= whole;
         }
@@ -114,7 +114,7 @@ impl<'a> Gaps<'a> {
         let needed = self.clearance;
         let rig = &self.problem.rig;
         let curve = rig.curve(piece.robot_at(time), piece.drone_at(rig, (time, vector)));
-        let Motion { whole, astray, .. } = Motion::of(piece, rig);
+        let TetherMotion { whole, astray, .. } = TetherMotion::of(piece, rig);
         let within = needed + whole + astray + 0.1;
         match self.site.tether_gap(
             &curve,

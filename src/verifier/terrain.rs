@@ -4,7 +4,7 @@
 //! moves over the piece, the piece is proven. Otherwise it is halved. The tether is measured against the whole
 //! surface under it, so a ridge of one cell cannot be missed.
 
-use super::motion::Motion;
+use super::motion::TetherMotion;
 use super::pieces::Piece;
 use crate::model::limits::TOLERANCE;
 use crate::model::problem::Problem;
@@ -71,8 +71,8 @@ impl<'a> OnTerrain<'a> {
 
     fn judge_tether(&self, piece: &Piece) -> Verdict {
         let (rig, Relief { terrain, dock_radius, .. }) = (&self.problem.rig, self.relief);
-        let (time, Motion { ends, astray, whole }) =
-            (piece.from.0.midpoint(piece.to.0), Motion::of(piece, rig));
+        let (time, TetherMotion { ends, astray, whole }) =
+            (piece.from.0.midpoint(piece.to.0), TetherMotion::of(piece, rig));
         let curve = rig.curve(piece.robot_at(time), piece.drone_at(rig, piece.at(time)));
         let [anchor, drone] = curve.ends();
         let span = (drone - anchor).xy().norm();

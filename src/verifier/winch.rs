@@ -18,7 +18,7 @@ const BRIEF: f64 = 0.01;
 
 /// The tether's length for one vector from the anchor to the drone.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Reading {
+pub(super) struct TetherLength {
     pub squared: f64,
     /// Half the gradient of that square. For a straight tether it is the vector itself.
     pub outward: Vector3<f64>,
@@ -29,7 +29,7 @@ pub(super) trait Shape: Copy {
     /// A bound on the square of the length's gradient.
     const STEEPEST: f64;
 
-    fn read(&mut self, vector: Vector3<f64>) -> Reading;
+    fn read(&mut self, vector: Vector3<f64>) -> TetherLength;
 
     /// Whether the length is sure to be no more than this, by a test much quicker than a reading.
     #[inline]
@@ -45,8 +45,8 @@ impl Shape for Straight {
     const STEEPEST: f64 = 1.0;
 
     #[inline]
-    fn read(&mut self, vector: Vector3<f64>) -> Reading {
-        Reading { squared: vector.norm_squared(), outward: vector }
+    fn read(&mut self, vector: Vector3<f64>) -> TetherLength {
+        TetherLength { squared: vector.norm_squared(), outward: vector }
     }
 }
 
@@ -55,7 +55,7 @@ impl Shape for Straight {
 pub(super) struct Winch<S> {
     shape: S,
     /// At the end of the last piece, unless that needed no reading.
-    last: Option<Reading>,
+    last: Option<TetherLength>,
     time: f64,
     /// The squares of the greatest length and speed so far.
     longest: f64,
@@ -110,7 +110,7 @@ impl<S: Shape> Winch<S> {
     }
 
     #[inline]
-    fn offer(&mut self, (time, vector): Moment) -> Reading {
+    fn offer(&mut self, (time, vector): Moment) -> TetherLength {
         let reading = self.shape.read(vector);
         if reading.squared > self.longest {
             (self.time, self.longest) = (time, reading.squared);
@@ -126,7 +126,7 @@ impl<S: Shape> Winch<S> {
         }
         for step in 0..=steps {
             let t = piece.from.0 + piece.duration() * f64::from(step) / f64::from(steps);
-            let Reading { squared, outward } = self.shape.read(piece.at(t).1);
+            let TetherLength { squared, outward } = self.shape.read(piece.at(t).1);
             if squared > TOLERANCE * TOLERANCE {
                 self.fastest = self.fastest.max(outward.dot(&piece.velocity(t)).powi(2) / squared);
             }

@@ -1,7 +1,7 @@
 //! Speed along one straight leg, and the few vertices that stand for it.
 //!
 //! Both autopilots change speed along S-curves: the acceleration rises at a limited jerk, holds,
-//! and falls again. A leg is a [`Profile`] of such [`Ramp`]s with steady stretches between them.
+//! and falls again. A leg is a [`LegRamps`] of such [`Ramp`]s with steady stretches between them.
 //!
 //! ```text
 //! speed │    ╭────────╮            a flight has no curves, so a ramp becomes one or two
@@ -38,13 +38,13 @@ pub(super) fn nearest_fit(safe: f64, wanted: f64, fits: impl Fn(f64) -> bool) ->
 
 /// Separate limits on a speed or an acceleration: level, upwards and downwards.
 #[derive(Clone, Copy)]
-pub(in crate::autopilot) struct Limits {
+pub(in crate::autopilot) struct AxisLimits {
     pub level: f64,
     pub up: f64,
     pub down: f64,
 }
 
-impl Limits {
+impl AxisLimits {
     /// The most that may be had along a unit `direction`.
     pub fn along(self, direction: &Vector3<f64>) -> f64 {
         let vertical = if direction.z > 0.0 { self.up } else { self.down };
@@ -126,9 +126,9 @@ impl Ramp {
 
 /// The ramps of one leg, in order.
 #[derive(Clone, Default)]
-pub(super) struct Profile(pub Vec<Ramp>);
+pub(super) struct LegRamps(pub Vec<Ramp>);
 
-impl Profile {
+impl LegRamps {
     pub fn duration(&self) -> f64 {
         self.0.iter().map(|ramp| ramp.duration).sum()
     }
@@ -214,7 +214,7 @@ impl Trace {
     pub fn follow(
         &mut self,
         to: Point3<f64>,
-        profile: &Profile,
+        profile: &LegRamps,
         [start, end]: [f64; 2],
         distance: impl Fn(f64) -> f64,
     ) {

@@ -15,7 +15,7 @@
 
 use nalgebra::{Point2, Point3, Vector3};
 
-use super::motion::{Limits, Profile, Ramp, Trace, nearest_fit};
+use super::motion::{AxisLimits, LegRamps, Ramp, Trace, nearest_fit};
 use super::{Condition, Pilot, Remark, at_height, nearest, rally_remark};
 use crate::autopilot::commands::SpeedKind;
 use crate::autopilot::parameters::{ACCEL, ANY, HEIGHT, SPEED, Values};
@@ -27,9 +27,9 @@ use crate::model::warnings::Warnings;
 
 /// The parameters that govern timing, in metres and seconds.
 pub(in crate::autopilot) struct Settings {
-    pub speeds: Limits,
+    pub speeds: AxisLimits,
     top_speed: f64,
-    accels: Limits,
+    accels: AxisLimits,
     jerk: f64,
     /// The share of the level acceleration that a turn may use.
     turn_share: f64,
@@ -65,9 +65,9 @@ impl Settings {
         let top_speed = get("MPC_XY_VEL_MAX", 12.0, SPEED)?.max(cruise.unwrap_or(0.0));
         let slow_height = get("MPC_LAND_ALT1", 10.0, HEIGHT)?;
         Ok(Self {
-            speeds: Limits { level: cruise.unwrap_or(level).min(top_speed), up, down },
+            speeds: AxisLimits { level: cruise.unwrap_or(level).min(top_speed), up, down },
             top_speed,
-            accels: Limits {
+            accels: AxisLimits {
                 level: accel,
                 up: get("MPC_ACC_UP_MAX", 4.0, ACCEL)?,
                 down: get("MPC_ACC_DOWN_MAX", 3.0, ACCEL)?,
@@ -105,7 +105,7 @@ impl Settings {
     }
 }
 
-struct Leg {
+struct PendingLeg {
     to: Point3<f64>,
     direction: Vector3<f64>,
     length: f64,
@@ -116,7 +116,7 @@ struct Leg {
     jerk: f64,
 }
 
-impl Leg {
+impl PendingLeg {
     /// The time that braking keeps in hand.
     fn braking_delay(&self) -> f64 {
         2.0 * self.accel / self.jerk
@@ -139,7 +139,7 @@ impl Leg {
     }
 
     /// The quickest way along the leg that ends at no more than `exit`.
-    fn profile(&self, exit: f64) -> Profile {
+    fn profile(&self, exit: f64) -> LegRamps {
         let change = |speed| Ramp::quickest(self.entry_speed, speed, self.accel, self.jerk);
         let spare = |speed| {
             let braking: f64 = self.braking(speed, exit).iter().map(Ramp::length).sum();
@@ -149,21 +149,21 @@ impl Leg {
         if spare(least) < 0.0 {
             // The leg is too short to settle at its own speed.
             let duration = self.length / self.entry_speed.midpoint(exit);
-            return Profile(vec![Ramp::lasting(self.entry_speed, exit, duration)]);
+            return LegRamps(vec![Ramp::lasting(self.entry_speed, exit, duration)]);
         }
         let most = self.cruise_speed.min(least + (2.0 * self.accel * self.length).sqrt());
         let speed = nearest_fit(least, most, |speed| spare(speed) >= 0.0);
         let [brake, approach] = self.braking(speed, exit);
-        Profile(vec![change(speed), Ramp::steady(speed, spare(speed)), brake, approach])
+        LegRamps(vec![change(speed), Ramp::steady(speed, spare(speed)), brake, approach])
     }
 }
 
 pub(in crate::autopilot) struct Px4 {
     settings: Settings,
     trace: Trace,
-    speeds: Limits,
+    speeds: AxisLimits,
     /// The leg whose end depends on the next command.
-    open_leg: Option<Leg>,
+    open_leg: Option<PendingLeg>,
     /// The last gate since the last waypoint, and the speeds that wait behind gates.
     gate: Option<Point2<f64>>,
     gated_speeds: Vec<(Point2<f64>, f64)>,
@@ -192,7 +192,7 @@ impl Px4 {
         profile.0.last().map_or(0.0, |ramp| ramp.to)
     }
 
-    fn corner_speed(&self, next: &Leg) -> f64 {
+    fn corner_speed(&self, next: &PendingLeg) -> f64 {
         let Settings { accels, turn_share, radius, .. } = self.settings;
         let Some(last) = &self.open_leg else { return 0.0 };
         let (inward, outward) = (last.direction.xy(), next.direction.xy());
@@ -201,7 +201,7 @@ impl Px4 {
         }
         let opening = (-inward).angle(&outward);
         let turning = (turn_share * accels.level * radius * (opening / 2.0).tan()).sqrt();
-        let climbing = Limits { level: f64::INFINITY, ..self.speeds }.along(&next.direction);
+        let climbing = AxisLimits { level: f64::INFINITY, ..self.speeds }.along(&next.direction);
         turning.min(next.stoppable_speed()).min(climbing)
     }
 
@@ -213,7 +213,7 @@ impl Px4 {
             return;
         }
         let direction = (to - from) / length;
-        let mut leg = Leg {
+        let mut leg = PendingLeg {
             to,
             direction,
             length,

@@ -17,7 +17,7 @@ const REST_PER_ITEM: f64 = 0.1;
 /// Where a reading keeps another station from the mission, the rest is this many times as long.
 const COURTESY: f64 = 9.0;
 
-struct Reading {
+struct Transfer {
     count: Option<u16>,
     items: Vec<MissionItem>,
     began: Timer,
@@ -27,7 +27,7 @@ struct Reading {
 
 #[derive(Default)]
 pub(super) struct Download {
-    reading: Option<Reading>,
+    reading: Option<Transfer>,
     /// Since the last reading, or the last sign of another station's transfer.
     rested: Timer,
     /// The seconds that the last reading took, and its number of items.
@@ -84,7 +84,7 @@ impl Download {
             return None;
         }
         self.reading.take_if(|reading| reading.answered.age(now) > STALL_TIME);
-        let reading = self.reading.get_or_insert_with(|| Reading {
+        let reading = self.reading.get_or_insert_with(|| Transfer {
             count: None,
             items: Vec::new(),
             began: Timer::started(now),

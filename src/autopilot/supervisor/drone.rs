@@ -5,13 +5,13 @@ use nalgebra::Point3;
 use super::failsafe;
 use super::governor::Governor;
 use super::habits::{Firmware, Regime};
-use super::limits::Limits;
+use super::limits::RecentLimits;
 use super::messages::{Address, Packet, Position, Report, Request};
-use super::mission::Mission;
+use super::mission::MissionOnBoard;
 use super::order::{BootClock, Order};
 use super::origin::Origin;
 use super::output::{Output, Pose, Summary};
-use super::situation::Situation;
+use super::situation::DroneSituation;
 use super::streams::Streams;
 use super::telemetry::Telemetry;
 use super::timer::Timer;
@@ -26,7 +26,7 @@ pub(super) struct Drone {
     pub address: Address,
     pub firmware: Firmware,
     pub telemetry: Telemetry,
-    pub mission: Mission,
+    pub mission: MissionOnBoard,
     order: Order,
     clock: BootClock,
     streams: Streams,
@@ -44,7 +44,7 @@ impl Drone {
             address,
             firmware,
             telemetry: Telemetry::default(),
-            mission: Mission::new(firmware),
+            mission: MissionOnBoard::new(firmware),
             order: Order::default(),
             clock: BootClock::default(),
             streams: Streams::new(now),
@@ -158,7 +158,7 @@ impl Drone {
 
     pub fn command(
         &mut self,
-        limits: &Limits,
+        limits: &RecentLimits,
         is_leaving: bool,
         now: f64,
         requests: &mut Vec<Request>,
@@ -179,10 +179,10 @@ impl Drone {
         Some(self.firmware.regime(self.governor.hold.pilots_mode(self.telemetry.heartbeat?.mode)))
     }
 
-    fn situation(&self, now: f64) -> Option<Situation> {
+    fn situation(&self, now: f64) -> Option<DroneSituation> {
         let Telemetry { heartbeat, position, current, phase, .. } = self.telemetry;
         let item = current.map(|current| current.item);
-        Some(Situation {
+        Some(DroneSituation {
             now,
             firmware: self.firmware,
             mode: heartbeat?.mode,

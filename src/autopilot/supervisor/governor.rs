@@ -4,11 +4,11 @@
 //! mode the pilot is flying, and is only told.
 
 use super::habits::Regime;
-use super::hold::{Hold, REST_SPEED};
-use super::limits::Limits;
+use super::hold::{HoldCommands, REST_SPEED};
+use super::limits::RecentLimits;
 use super::messages::{Command, Phase, Request};
-use super::pace::{LEAST_SPEED, Pace};
-use super::situation::Situation;
+use super::pace::{LEAST_SPEED, SpeedCommands};
+use super::situation::DroneSituation;
 use super::steep_leg::SteepLeg;
 use super::timer::Timer;
 
@@ -53,8 +53,8 @@ impl Cause {
 
 #[derive(Default)]
 pub(super) struct Governor {
-    pub hold: Hold,
-    pub pace: Pace,
+    pub hold: HoldCommands,
+    pub pace: SpeedCommands,
     /// Why the drone is to be held.
     pub cause: Option<Cause>,
     pub holds: u32,
@@ -72,14 +72,14 @@ impl Governor {
     /// A governor that `is_leaving` holds the drone, whatever the limit.
     pub fn step(
         &mut self,
-        situation: &Situation,
-        limits: &Limits,
+        situation: &DroneSituation,
+        limits: &RecentLimits,
         is_leaving: bool,
         requests: &mut Vec<Request>,
     ) {
         if !situation.is_armed {
             self.hold.forget();
-            self.pace = Pace::default();
+            self.pace = SpeedCommands::default();
         }
         let (now, mode) = (situation.now, self.hold.pilots_mode(situation.mode));
         if std::mem::replace(&mut self.pilots_mode, mode) != mode {
@@ -120,7 +120,11 @@ impl Governor {
         requests.extend(self.text(before, is_governed, limit, now).map(Request::Text));
     }
 
-    fn cause_to_hold(&mut self, situation: &Situation, limits: &Limits) -> Option<Cause> {
+    fn cause_to_hold(
+        &mut self,
+        situation: &DroneSituation,
+        limits: &RecentLimits,
+    ) -> Option<Cause> {
         let (now, speed) = (situation.now, situation.speed());
         let Some(limit) = limits.latest(now) else { return Some(Cause::NoLimit) };
         if limit < LEAST_SPEED {
@@ -158,7 +162,7 @@ impl Governor {
 
     fn fly_on(
         &mut self,
-        situation: &Situation,
+        situation: &DroneSituation,
         is_paced: bool,
         limit: f64,
         commands: &mut Vec<Command>,
@@ -199,13 +203,13 @@ impl Governor {
 }
 
 /// Whether it is on the ground, just leaving it, or coming straight down to it.
-fn is_at_the_ground(situation: &Situation, regime: Regime) -> bool {
+fn is_at_the_ground(situation: &DroneSituation, regime: Regime) -> bool {
     let is_lifting_off = situation.phase == Phase::TakingOff && situation.height < LEAST_HEIGHT;
     situation.phase == Phase::OnGround || is_lifting_off || is_landing(situation, regime)
 }
 
 /// The autopilot's own word comes late in a return, which descends for a while before it lands.
-fn is_landing(situation: &Situation, regime: Regime) -> bool {
+fn is_landing(situation: &DroneSituation, regime: Regime) -> bool {
     let velocity = situation.velocity;
     let is_to_land = regime == Regime::Return || regime == Regime::Mission && situation.item_lands;
     let goal_is_below = situation.to_goal.is_none_or(|way| way.xy().norm() < LEAST_HEIGHT - way.z);

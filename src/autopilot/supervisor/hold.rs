@@ -10,7 +10,7 @@
 use super::habits::{Firmware, Regime};
 use super::messages::{Command, PAUSE_CONTINUE, Phase, REPOSITION, SET_MODE};
 use super::order::LATE_TIME;
-use super::situation::Situation;
+use super::situation::DroneSituation;
 use super::timer::Timer;
 
 /// Seconds between two tries to stop the drone, and between two to let it go.
@@ -33,7 +33,7 @@ struct Attempt {
 }
 
 #[derive(Default)]
-pub(super) struct Hold {
+pub(super) struct HoldCommands {
     mode: Option<u32>,
     /// The mode that we took the drone out of, and must give back.
     owed_mode: Option<u32>,
@@ -48,7 +48,7 @@ pub(super) struct Hold {
     sent: Timer,
 }
 
-impl Hold {
+impl HoldCommands {
     /// The mode that the pilot chose, if the autopilot is in `mode`.
     pub fn pilots_mode(&self, mode: u32) -> u32 {
         self.owed_mode.unwrap_or(mode)
@@ -106,8 +106,8 @@ impl Hold {
         *self = Self { mode: self.mode, is_paused: self.is_paused, ..Self::default() };
     }
 
-    pub fn stop(&mut self, situation: &Situation, commands: &mut Vec<Command>) {
-        let Situation { now, firmware, mode, .. } = *situation;
+    pub fn stop(&mut self, situation: &DroneSituation, commands: &mut Vec<Command>) {
+        let DroneSituation { now, firmware, mode, .. } = *situation;
         // A change of mode would end the pilot's own pause for good.
         let is_pilots_pause =
             self.is_paused && !self.owns_pause && firmware.regime(mode) == Regime::Mission;
@@ -132,7 +132,7 @@ impl Hold {
     }
 
     /// Whether the pause is working, or still may.
-    fn pause_serves(&mut self, situation: &Situation) -> bool {
+    fn pause_serves(&mut self, situation: &DroneSituation) -> bool {
         let (now, speed) = (situation.now, situation.speed());
         let fresh = Attempt { began: Timer::started(now), speed, has_failed: false };
         let attempt = self.attempt.get_or_insert(fresh);
@@ -150,7 +150,7 @@ impl Hold {
     /// on `slowly` has its leg laid out again, for it would surge to its old speed otherwise.
     pub fn release(
         &mut self,
-        situation: &Situation,
+        situation: &DroneSituation,
         slowly: bool,
         commands: &mut Vec<Command>,
     ) -> bool {

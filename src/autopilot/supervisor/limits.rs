@@ -8,14 +8,14 @@ const LIMIT_TIMEOUT: f64 = 0.5;
 const STEADY_TIME: f64 = 1.0;
 
 #[derive(Default)]
-pub(super) struct Limits {
+pub(super) struct RecentLimits {
     /// The speed limits of the last moments, each with its time.
     speeds: VecDeque<(f64, f64)>,
     /// The tether's latest slack, with its time.
     slack: Option<(f64, f64)>,
 }
 
-impl Limits {
+impl RecentLimits {
     pub fn take(&mut self, limit: f64, now: f64) {
         // What is no speed allows none.
         let limit = if limit >= 0.0 { limit } else { 0.0 };

@@ -4,7 +4,7 @@ use nalgebra::Point3;
 
 use super::choice::{Choice, Verdict};
 use super::drone::Drone;
-use super::limits::Limits;
+use super::limits::RecentLimits;
 use super::messages::{Address, Packet, Report, Request};
 use super::origin::Origin;
 use super::output::{Output, Summary};
@@ -30,7 +30,7 @@ pub(crate) struct Supervisor {
     doubt: Option<String>,
     drone: Option<Drone>,
     origin: Origin,
-    limits: Limits,
+    limits: RecentLimits,
     /// The last plan that was given out, and its warnings.
     published: Vec<(f64, Point3<f64>)>,
     logged: Vec<String>,
@@ -48,7 +48,7 @@ impl Supervisor {
             doubt: None,
             drone: None,
             origin: Origin::new(config.origin),
-            limits: Limits::default(),
+            limits: RecentLimits::default(),
             published: Vec::new(),
             logged: Vec::new(),
             commanded: Timer::default(),

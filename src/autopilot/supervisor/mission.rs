@@ -9,7 +9,7 @@ use super::habits::{Firmware, Regime};
 use super::messages::{MissionItem, Place};
 use super::output::Output;
 use super::own_speeds;
-use super::plan::Plan;
+use super::plan::MissionPlan;
 use super::situation::Speeds;
 use crate::autopilot::commands::{Action, describe};
 use crate::model::home::Home;
@@ -17,18 +17,18 @@ use crate::model::home::Home;
 /// A home that moves by less than this many metres leaves the plan as it is.
 const HOME_TOLERANCE: f64 = 0.2;
 
-pub(super) struct Mission {
+pub(super) struct MissionOnBoard {
     firmware: Firmware,
     pub download: Download,
     fetch: Fetch,
     items: Option<Vec<MissionItem>>,
     /// `None` if there is no mission, or it has not been read yet.
-    plan: Option<Result<Plan, String>>,
+    plan: Option<Result<MissionPlan, String>>,
     /// The home from which the plan was made. `None` if it is out of date.
     planned_from: Option<Place>,
 }
 
-impl Mission {
+impl MissionOnBoard {
     pub fn new(firmware: Firmware) -> Self {
         let (download, fetch) = (Download::default(), Fetch::new(firmware));
         Self { firmware, download, fetch, items: None, plan: None, planned_from: None }
@@ -48,7 +48,7 @@ impl Mission {
         self.items.is_some() && self.parameters().is_some()
     }
 
-    pub fn plan(&self) -> Option<&Plan> {
+    pub fn plan(&self) -> Option<&MissionPlan> {
         self.plan.as_ref()?.as_ref().ok()
     }
 
@@ -98,7 +98,7 @@ impl Mission {
         }
         let earlier = self.plan.take();
         if !items.is_empty() {
-            let mut plan = Plan::new(self.firmware, items, parameters, home, origin);
+            let mut plan = MissionPlan::new(self.firmware, items, parameters, home, origin);
             if let (Ok(plan), Some(Ok(earlier))) = (&mut plan, &earlier) {
                 plan.continue_from(earlier);
             }

@@ -7,7 +7,7 @@
 
 use super::habits::Firmware;
 use super::messages::Command;
-use super::situation::{Situation, Speeds};
+use super::situation::{DroneSituation, Speeds};
 use super::timer::Timer;
 use crate::autopilot::commands::SpeedKind;
 
@@ -26,7 +26,7 @@ const REPEAT_PERIOD: f64 = 0.2;
 const REFRESH_PERIOD: f64 = 1.0;
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct SpeedCommands {
     cap: Option<f64>,
     /// The mode and the item of the last step. A change of either may reset the autopilot's speeds.
     leg: (u32, Option<u16>),
@@ -35,7 +35,7 @@ pub(super) struct Pace {
 }
 
 /// The speeds that keep the drone within `limit` on its way to its goal.
-fn cap_for(limit: f64, situation: &Situation) -> f64 {
+fn cap_for(limit: f64, situation: &DroneSituation) -> f64 {
     let Some(way) = situation.to_goal.and_then(|way| way.try_normalize(LEAST_SPEED)) else {
         return limit;
     };
@@ -46,7 +46,7 @@ fn cap_for(limit: f64, situation: &Situation) -> f64 {
     }
 }
 
-impl Pace {
+impl SpeedCommands {
     pub fn cap(&self) -> Option<f64> {
         self.cap
     }
@@ -57,7 +57,7 @@ impl Pace {
     }
 
     /// Sets the cap for a limit that has lasted.
-    pub fn choose(&mut self, limit: f64, own: Speeds, situation: &Situation) {
+    pub fn choose(&mut self, limit: f64, own: Speeds, situation: &DroneSituation) {
         // The speed that the drone would have on this leg, or else the most that it could.
         let way = situation.to_goal.and_then(|way| way.try_normalize(LEAST_SPEED));
         let unhindered = way.map_or(own[0], |way| {
@@ -84,7 +84,7 @@ impl Pace {
         }
     }
 
-    pub fn step(&mut self, own: Speeds, situation: &Situation, commands: &mut Vec<Command>) {
+    pub fn step(&mut self, own: Speeds, situation: &DroneSituation, commands: &mut Vec<Command>) {
         let leg = (situation.mode, situation.item);
         // Our last command may also have come after the new leg's own, and replaced it.
         let is_involved = self.cap.is_some() || self.sent.age(situation.now) < REFRESH_PERIOD;

@@ -20,7 +20,7 @@ use crate::model::home::Home;
 const FASTEST_PACE: f64 = 2.0;
 const CORNER_TIME: f64 = 2.0;
 
-pub(super) struct Plan {
+pub(super) struct MissionPlan {
     /// Seconds from the start, and the place about the origin.
     pub vertices: Vec<(f64, Point3<f64>)>,
     pub warnings: Vec<String>,
@@ -33,7 +33,7 @@ pub(super) struct Plan {
     followed: Timer,
 }
 
-impl Plan {
+impl MissionPlan {
     pub fn new(
         firmware: Firmware,
         items: &[MissionItem],

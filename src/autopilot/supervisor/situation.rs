@@ -8,7 +8,7 @@ use super::messages::Phase;
 /// In m/s, in the order of `SpeedKind::ALL`: level, up and down.
 pub(super) type Speeds = [f64; 3];
 
-pub(super) struct Situation {
+pub(super) struct DroneSituation {
     pub now: f64,
     pub firmware: Firmware,
     pub mode: u32,
@@ -29,7 +29,7 @@ pub(super) struct Situation {
     pub own_speeds: Option<Speeds>,
 }
 
-impl Situation {
+impl DroneSituation {
     pub fn speed(&self) -> f64 {
         self.velocity.norm()
     }

@@ -5,7 +5,7 @@
 
 use super::habits::Firmware;
 use super::pace::STEEP;
-use super::situation::Situation;
+use super::situation::DroneSituation;
 
 /// The lag in seconds and the braking in m/s² with which a hold stops it.
 const HOLD_LAG: f64 = 1.0;
@@ -23,7 +23,7 @@ pub(super) struct SteepLeg {
 
 impl SteepLeg {
     /// `None` if the drone's leg can be slowed.
-    pub fn of(situation: &Situation) -> Option<Self> {
+    pub fn of(situation: &DroneSituation) -> Option<Self> {
         if situation.firmware != Firmware::Px4 {
             return None;
         }

@@ -13,7 +13,7 @@ use std::path::Path;
 use crate::autopilot::slowing::{ItemSpeed, SpeedCaps};
 use crate::cli::failure::Failure;
 use crate::control::plan::from_setting_off;
-use crate::formats::mission::{Draft, MissionFile};
+use crate::formats::mission::{CappedMission, MissionFile};
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
 use crate::model::options::{Objective, Options};
@@ -71,7 +71,7 @@ type Durations = BTreeMap<(usize, ItemSpeed), f64>;
 pub(in crate::cli) fn slow(
     mission: &MissionFile,
     options: &Options,
-) -> Result<(SpeedCaps, Draft), RetimeError> {
+) -> Result<(SpeedCaps, CappedMission), RetimeError> {
     let options = &Options { objective: Objective::Speed, ..options.clone() };
     let search = Search { mission, options, own: mission.own_speeds() };
     let (mut caps, mut failed) = (SpeedCaps::new(), SpeedCaps::new());
@@ -113,7 +113,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The mission with these caps, from when the drone sets off, as `plan_file` has it.
-    fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
+    fn draft(&self, caps: &SpeedCaps) -> Result<CappedMission, ReadError> {
         let mut draft = self.mission.draft(caps)?;
         draft.flight = from_setting_off(&draft.flight);
         draft.legs.drain(..draft.legs.len() - draft.flight.legs().count());
@@ -129,7 +129,7 @@ impl Search<'_> {
     }
 
     /// Every speed at its lowest. If the robot cannot follow that, it can follow nothing.
-    fn crawl(&self, draft: &Draft) -> Result<SpeedCaps, RetimeError> {
+    fn crawl(&self, draft: &CappedMission) -> Result<SpeedCaps, RetimeError> {
         let speeds = draft.legs.iter().filter_map(|leg| leg.item_speed);
         let caps: SpeedCaps = speeds.map(|item| (item, self.mission.least(item))).collect();
         let crawl = self.draft(&caps)?;
@@ -157,7 +157,7 @@ impl Search<'_> {
     /// How long the speeds that must be slower are to take, given the `slower` flight that works.
     fn targets(
         &self,
-        draft: &Draft,
+        draft: &CappedMission,
         slower: &Flight,
         caps: &SpeedCaps,
         eagerness: f64,
@@ -212,8 +212,8 @@ impl Search<'_> {
         &self,
         failed: &SpeedCaps,
         working: SpeedCaps,
-        draft: Draft,
-    ) -> Result<(SpeedCaps, Draft), RetimeError> {
+        draft: CappedMission,
+    ) -> Result<(SpeedCaps, CappedMission), RetimeError> {
         let (mut shares, mut best) = (Bracket { good: 0.0, bad: 1.0 }, (working.clone(), draft));
         for _ in 0..EASING_HALVINGS {
             let share = shares.middle();
@@ -237,7 +237,7 @@ fn between(low: f64, high: f64, share: f64) -> f64 {
     round(low * (high / low).powf(share), f64::floor).max(low)
 }
 
-fn durations(draft: &Draft) -> Durations {
+fn durations(draft: &CappedMission) -> Durations {
     let mut durations = Durations::new();
     for (leg, (from, to)) in draft.legs.iter().zip(draft.flight.legs()) {
         if let Some(item) = leg.item_speed {

@@ -7,7 +7,7 @@
 use crate::autopilot::itinerary::Cut;
 use crate::model::flight::{Flight, Vertex};
 use crate::model::problem::Problem;
-use crate::model::schedule::{Schedule, Waypoint};
+use crate::model::schedule::{Schedule, Waypoint, state_at};
 use crate::verifier::check_tether;
 
 /// ArduCopter blends two legs for at most as long as a stop takes, which from 10 m/s is about twice this, in seconds.
@@ -39,7 +39,7 @@ pub(super) fn is_clear(cut: &Cut, flight: &Flight, schedule: &Schedule, problem:
     let end =
         corner.arrives + span(later.iter().find(|it| !is_near(it)), after.arrives - corner.arrives);
 
-    let Some(turn) = flight_between(flight, start, end) else { return false };
+    let turn = flight.between(start, end);
     let docks = [0.0, flight.duration()].map(|t| flight.position_at(t));
     let wider =
         Problem { uav_clearance: Some(problem.drone_clearance() + depth), ..problem.clone() };
@@ -48,24 +48,10 @@ pub(super) fn is_clear(cut: &Cut, flight: &Flight, schedule: &Schedule, problem:
             .is_ok()
 }
 
-/// A part of a flight, with its times from 0.
-fn flight_between(flight: &Flight, start: f64, end: f64) -> Option<Flight> {
-    let inner = flight.vertices().iter().map(|vertex| vertex.t).filter(|&t| start < t && t < end);
-    let times = [start].into_iter().chain(inner).chain([end]);
-    let mut vertices: Vec<Vertex> =
-        times.map(|t| Vertex { t: t - start, position: flight.position_at(t) }).collect();
-    vertices.dedup_by(|later, earlier| later.t <= earlier.t);
-    Flight::from_vertices(vertices).ok()
-}
-
-/// The same part of a schedule, after which the robot stands.
+/// A part of a schedule, with its times from 0, after which the robot stands.
 fn drive_between(schedule: &Schedule, start: f64, end: f64) -> Vec<Waypoint> {
     let waypoints = &schedule.waypoints;
-    let at = |t: f64| {
-        let last = &waypoints[waypoints.partition_point(|it| it.t <= t).saturating_sub(1)];
-        let velocity = [last.vx + last.ax * (t - last.t), last.vy + last.ay * (t - last.t)];
-        Waypoint::new(t - start, schedule.position_at(t), velocity, [last.ax, last.ay])
-    };
+    let at = |t: f64| Waypoint { t: t - start, ..state_at(waypoints, t) };
     let inner = waypoints.iter().map(|waypoint| waypoint.t).filter(|&t| start < t && t < end);
     let rest = Waypoint::new(end - start, schedule.position_at(end), [0.0; 2], [0.0; 2]);
     let mut part: Vec<Waypoint> = [start].into_iter().chain(inner).map(at).chain([rest]).collect();

@@ -8,6 +8,7 @@ use crate::autopilot::itinerary::Itinerary;
 use crate::cli::failure::{Failure, with_flags};
 use crate::model::error::PlanError;
 use crate::model::flight::Flight;
+use crate::model::flight::distance_from_leg;
 use crate::model::limits::TIE;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
@@ -104,7 +105,7 @@ fn find_ways(routed: &Flight, arrivals: &mut [Arrival]) {
         let mut from = rest[0].0;
         for pair in rest[..=end].windows(2).skip(1) {
             let [(place, seconds), (next, _)] = [pair[0], pair[1]];
-            if seconds > 0.0 || off_the_leg(place, [from, next]) > STRAIGHT {
+            if seconds > 0.0 || distance_from_leg(place, [from, next]) > STRAIGHT {
                 arrival.via.push((place, seconds));
                 from = place;
             }
@@ -113,10 +114,4 @@ fn find_ways(routed: &Flight, arrivals: &mut [Arrival]) {
         wait = (role != Role::Start && longer > LEAST_WAIT).then_some((position, longer));
         rest = &rest[end..];
     }
-}
-
-fn off_the_leg(place: Point3<f64>, [from, to]: [Point3<f64>; 2]) -> f64 {
-    let step = to - from;
-    let share = (place - from).dot(&step) / step.norm_squared().max(f64::MIN_POSITIVE);
-    (place - from.lerp(&to, share.clamp(0.0, 1.0))).norm()
 }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, tell};
 use super::site_flags::SiteFlags;
 use super::{output, progress, read};
-use crate::autopilot::setup::Ground;
+use crate::autopilot::setup::MissionGround;
 use crate::formats::Hints;
 use crate::formats::mission::RoutedFile;
 use crate::model::flight::Flight;
@@ -67,7 +67,7 @@ pub(super) fn run(arguments: Arguments, out: &mut impl Write) -> Result<(), Fail
     }
     // A mission that awaits its ground keeps its text, which standard input gives only once.
     let mut reading =
-        read::flight(&file, &Hints { ground: Ground::Awaited, ..site.hints(&hints) })?;
+        read::flight(&file, &Hints { ground: MissionGround::Awaited, ..site.hints(&hints) })?;
     let text = RoutedFile::text_of(&reading);
     if mission.is_some() && text.is_none() {
         return Err(Failure::Usage(super::retime::NO_MISSION.into()));

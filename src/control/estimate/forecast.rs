@@ -11,8 +11,8 @@ use nalgebra::{Point3, Vector3};
 use super::filter::Filter;
 use super::pace::Pace;
 use super::progress::Progress;
-use crate::control::motion::{Motion, Way};
-use crate::control::path::Path;
+use crate::control::motion::{ExpectedWay, Motion};
+use crate::control::path::DronePath;
 use crate::control::settings::DroneSettings;
 use crate::control::time::{low_pass, seconds_between};
 use crate::control::tuning::{MEMORY, PATIENCE, SWAYING, TRACKING_ERROR};
@@ -25,7 +25,7 @@ pub(crate) struct Forecast {
     pub drone: Motion,
     pub is_lost: bool,
     /// The plan's path and the likely passes of it, the likeliest first, while the drone is on it.
-    plan: Option<(Arc<Path>, Vec<Pace>)>,
+    plan: Option<(Arc<DronePath>, Vec<Pace>)>,
 }
 
 impl Forecast {
@@ -83,7 +83,7 @@ impl Forecast {
     }
 
     /// Each likely pass with some of the plan left.
-    fn passes(&self) -> impl Iterator<Item = (&Path, &Pace)> {
+    fn passes(&self) -> impl Iterator<Item = (&DronePath, &Pace)> {
         let all = self
             .plan
             .iter()
@@ -94,7 +94,7 @@ impl Forecast {
     /// Whether the drone flies backwards on every likely pass.
     pub fn is_backing_up(&self) -> bool {
         let is_back =
-            |(path, pace): (&Path, &Pace)| pace.rate * path.planned_speed(pace.t) < -SWAYING;
+            |(path, pace): (&DronePath, &Pace)| pace.rate * path.planned_speed(pace.t) < -SWAYING;
         self.passes().next().is_some() && self.passes().all(is_back)
     }
 
@@ -104,7 +104,7 @@ impl Forecast {
     }
 
     /// A drone that is quicker than its plan on a slow leg is not as many times quicker on a fast one.
-    fn growth(&self, path: &Path, pace: &Pace, seconds: f64) -> f64 {
+    fn growth(&self, path: &DronePath, pace: &Pace, seconds: f64) -> f64 {
         if pace.rate.abs() <= 1.0 {
             return pace.rate * seconds;
         }
@@ -156,12 +156,18 @@ impl Forecast {
     }
 
     /// Each way that the drone may well go. There is at least one.
-    pub(in crate::control) fn ways(&self) -> Vec<Way> {
-        let ways: Vec<Way> = self.passes().map(|(path, pace)| planned_way(path, pace)).collect();
+    pub(in crate::control) fn ways(&self) -> Vec<ExpectedWay> {
+        let ways: Vec<ExpectedWay> =
+            self.passes().map(|(path, pace)| planned_way(path, pace)).collect();
         if !ways.is_empty() {
             return ways;
         }
-        vec![self.drone.velocity.try_normalize(SWAYING).map_or(Way::Unknown, Way::Straight)]
+        vec![
+            self.drone
+                .velocity
+                .try_normalize(SWAYING)
+                .map_or(ExpectedWay::Unknown, ExpectedWay::Straight),
+        ]
     }
 }
 
@@ -170,7 +176,7 @@ fn beyond_sway(velocity: Vector3<f64>) -> Vector3<f64> {
     velocity - velocity.cap_magnitude(SWAYING)
 }
 
-fn planned_way(path: &Path, pace: &Pace) -> Way {
+fn planned_way(path: &DronePath, pace: &Pace) -> ExpectedWay {
     let (behind, ahead) = path.flight.vertices().split_at(path.flight.after(pace.t));
     let (vertices, is_whole): (Vec<_>, _) =
         if pace.quick_rate * path.planned_speed(pace.t) < -SWAYING {
@@ -184,5 +190,5 @@ fn planned_way(path: &Path, pace: &Pace) -> Way {
         let reached = length + (corner - last).norm();
         corners.extend((reached > length).then_some((reached, corner)));
     }
-    Way::Planned { corners, is_whole, drift: beyond_sway(pace.drift) }
+    ExpectedWay::Planned { corners, is_whole, drift: beyond_sway(pace.drift) }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::control::motion::{Motion, Response, Way};
+use crate::control::motion::{ExpectedWay, Motion, Response};
 use crate::control::settings::DroneSettings;
 use crate::control::tuning::{FIRMNESS, GUARDED_SHARE, HORIZON, NOISE, REACTION};
 use crate::model::flight::{Flight, Vertex};
@@ -51,7 +51,7 @@ pub(crate) struct Scene<'a> {
     pub problem: &'a Problem,
     pub drone: Motion,
     /// Each way that the drone may go, and each way in which the robot may answer a schedule.
-    pub(in crate::control) ways: &'a [Way],
+    pub(in crate::control) ways: &'a [ExpectedWay],
     pub(in crate::control) responses: &'a [Response],
     pub settings: &'a DroneSettings,
 }
@@ -91,12 +91,12 @@ impl<'a> Fallback<'a> {
     }
 
     /// Where the drone is at `t`, if its way is known that far.
-    fn drone_at(&self, way: &Way, braking: Braking, t: f64) -> Option<Point3<f64>> {
+    fn drone_at(&self, way: &ExpectedWay, braking: Braking, t: f64) -> Option<Point3<f64>> {
         let drifted = match way {
-            Way::Planned { drift, .. } if *drift != Vector3::zeros() => {
+            ExpectedWay::Planned { drift, .. } if *drift != Vector3::zeros() => {
                 drift.normalize() * Braking { speed: drift.norm(), ..braking }.length_at(t)
             }
-            Way::Unknown => return Some(self.scene.drone.position),
+            ExpectedWay::Unknown => return Some(self.scene.drone.position),
             _ => Vector3::zeros(),
         };
         Some(self.scene.drone.position + way.after(braking.length_at(t))? + drifted)
@@ -106,7 +106,7 @@ impl<'a> Fallback<'a> {
     ///
     /// A drone that obeys sooner stops short, perhaps at a corner that is farther out than either end.
     /// So if the stop passes one, the flight goes back over it once the `schedule` has ended.
-    fn flight(&self, way: &Way, braking: Braking, schedule: &[Waypoint]) -> Option<Flight> {
+    fn flight(&self, way: &ExpectedWay, braking: Braking, schedule: &[Waypoint]) -> Option<Flight> {
         let seconds = braking.duration() - braking.lag;
         let chords =
             (seconds * (braking.accel / (8.0 * NOISE)).sqrt()).ceil().clamp(1.0, SAMPLES.into());
@@ -145,7 +145,7 @@ impl<'a> Fallback<'a> {
         self.scene.ways.iter().all(|way| {
             let (mut problem, mut straying) = (self.guarded.clone(), 0.0);
             // A drone that may go any way stays within a ball, so it needs that much more room.
-            if let Way::Unknown = way {
+            if let ExpectedWay::Unknown = way {
                 let stretch =
                     if problem.rig.tether.sags() { std::f64::consts::SQRT_2 } else { 1.0 };
                 problem.rig = problem.rig.with_margin(
@@ -178,7 +178,7 @@ impl<'a> Fallback<'a> {
                 .all(|response| is_proven(flight, schedule, response, &no_worse, 0.0))
         };
         self.scene.ways.iter().all(|way| {
-            matches!(way, Way::Planned { .. })
+            matches!(way, ExpectedWay::Planned { .. })
                 && self.flight(way, braking, schedule).is_some_and(|flight| {
                     self.scene.responses.iter().all(|response| gains_for(response, &flight))
                 })

@@ -13,8 +13,8 @@ use crate::control::estimate::forecast::Forecast;
 use crate::control::estimate::progress::{Progress, Sighting, Tolerances};
 use crate::control::estimate::robot::{Odometry, RobotEstimate};
 use crate::control::follower::control::Controller;
-use crate::control::motion::{Motion, Response, Way};
-use crate::control::path::Path;
+use crate::control::motion::{ExpectedWay, Motion, Response};
+use crate::control::path::DronePath;
 use crate::control::robot::{Chassis, Command};
 use crate::control::settings::DroneSettings;
 use crate::control::simulation::drone::{Habits, SimulatedDrone};
@@ -97,7 +97,7 @@ fn heading_for(velocity: Vector2<f64>, start: Waypoint) -> Vec<Waypoint> {
 fn fly(seed: u64, is_guarded: bool) -> (Record, f64) {
     let rng = &mut Rng::seed_from_u64(seed);
     let (flight, options) = random_problem(seed, rng);
-    let (problem, path) = (&Problem::new(&options).unwrap(), Arc::new(Path::new(&flight)));
+    let (problem, path) = (&Problem::new(&options).unwrap(), Arc::new(DronePath::new(&flight)));
     // The drone obeys within what the guard is told, but is not the guard's model of it.
     let habits = Habits {
         uav_lag: rng.random_range(0.05..0.3),
@@ -207,7 +207,7 @@ fn with_the_guard_off_most_of_the_same_flights_fail() {
 
 /// The limit for a drone 4 m up and `x` east of a robot that stands. The tether of 6 m has a margin of 2 m,
 /// of which the guard keeps 1 m, so the drone may be 3 m out.
-fn limit(x: f64, speed: f64, way: Way) -> f64 {
+fn limit(x: f64, speed: f64, way: ExpectedWay) -> f64 {
     let problem = &Problem::new(&Options { margin: 2.0, ..Options::new(6.0) }).unwrap();
     let drone = Motion { position: Point3::new(x, 0.0, 4.0), velocity: Vector3::x() * speed };
     let responses = &[Response { position: Point2::origin(), share: 1.0 }];
@@ -217,8 +217,8 @@ fn limit(x: f64, speed: f64, way: Way) -> f64 {
         .speed_limit
 }
 
-fn planned(to: Vector3<f64>) -> Way {
-    Way::Planned {
+fn planned(to: Vector3<f64>) -> ExpectedWay {
+    ExpectedWay::Planned {
         corners: vec![(0.0, Vector3::zeros()), (to.norm(), to)],
         is_whole: true,
         drift: Vector3::zeros(),
@@ -228,24 +228,27 @@ fn planned(to: Vector3<f64>) -> Way {
 #[test]
 fn the_limit_is_the_speed_from_which_the_drone_can_just_stop() {
     // 0.65 s at 2.4 m/s, and braking at 2 m/s², take 3 m.
-    assert!((0.96 * 2.4..=2.4).contains(&limit(0.0, 0.0, Way::Straight(Vector3::x()))));
+    assert!((0.96 * 2.4..=2.4).contains(&limit(0.0, 0.0, ExpectedWay::Straight(Vector3::x()))));
     // One that may go any way may go straight up, where it has 1 m.
-    assert!((0.96 * 1.085..=1.085).contains(&limit(0.0, 0.0, Way::Unknown)));
+    assert!((0.96 * 1.085..=1.085).contains(&limit(0.0, 0.0, ExpectedWay::Unknown)));
     assert_eq!(limit(0.0, 0.0, planned(Vector3::x() * 2.9)), f64::INFINITY);
 }
 
 #[test]
 fn the_drone_brakes_from_its_present_speed_and_not_from_the_limit() {
-    assert!(limit(0.0, 2.3, Way::Straight(Vector3::x())) >= 2.3);
-    assert_eq!(limit(0.0, 2.5, Way::Straight(Vector3::x())), 0.0);
+    assert!(limit(0.0, 2.3, ExpectedWay::Straight(Vector3::x())) >= 2.3);
+    assert_eq!(limit(0.0, 2.5, ExpectedWay::Straight(Vector3::x())), 0.0);
 }
 
 #[test]
 fn an_overrun_drone_is_released_only_on_a_plan_that_gains() {
     assert!(limit(5.0, 0.0, planned(Vector3::x() * -4.0)) > 1.0);
-    for way in
-        [planned(Vector3::x()), planned(Vector3::y()), Way::Straight(-Vector3::x()), Way::Unknown]
-    {
+    for way in [
+        planned(Vector3::x()),
+        planned(Vector3::y()),
+        ExpectedWay::Straight(-Vector3::x()),
+        ExpectedWay::Unknown,
+    ] {
         assert_eq!(limit(5.0, 0.0, way), 0.0);
     }
 }
@@ -263,7 +266,7 @@ fn a_schedule_that_breaks_the_robots_limits_or_is_no_schedule_never_leaves() {
     let scene = Scene {
         problem,
         drone: Motion::default(),
-        ways: &[Way::Unknown],
+        ways: &[ExpectedWay::Unknown],
         responses,
         settings: &OBEYS,
     };

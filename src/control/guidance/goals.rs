@@ -19,13 +19,13 @@ use crate::model::site::Road;
 
 pub(super) type Places = [Point2<f64>; KNOTS];
 
-pub(super) struct Goals {
+pub(super) struct Setpoints {
     pub places: Places,
     /// The robot is content this far from them.
     pub leash: f64,
 }
 
-impl Goals {
+impl Setpoints {
     pub fn scheduled(
         planned: &Planned,
         pace: &Pace,
@@ -155,14 +155,15 @@ mod tests {
     #[test]
     fn a_towed_robot_stands_while_the_leash_is_slack_and_then_keeps_its_length() {
         let places = std::array::from_fn(|knot| Point2::new(knot as f64, 0.0));
-        let towed = Goals { places, leash: 4.0 }.towed(Point2::origin(), &[], 9.0, [1.0; KNOTS]);
+        let towed =
+            Setpoints { places, leash: 4.0 }.towed(Point2::origin(), &[], 9.0, [1.0; KNOTS]);
         assert_eq!(towed.map(|place| place.x), [0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 2.0, 3.0, 4.0, 5.0]);
     }
 
     #[test]
     fn a_towed_robot_passes_each_place_of_a_detour_at_its_own_speed() {
         let (goals, via) = (
-            Goals { places: [Point2::new(0.0, 2.0); KNOTS], leash: 0.0 },
+            Setpoints { places: [Point2::new(0.0, 2.0); KNOTS], leash: 0.0 },
             [Point2::new(3.0, 2.0), Point2::new(3.0, 0.0)],
         );
         let towed = goals.towed(Point2::origin(), &via, 1.0, [1.0; KNOTS]);

@@ -4,7 +4,7 @@ use nalgebra::{Point2, Point3};
 
 use super::area::DrivableArea;
 use super::detour::{Detour, Judge};
-use super::goals::{Goals, Places};
+use super::goals::{Places, Setpoints};
 use super::program::{KNOTS, Program};
 use super::task::{Aim, Task};
 use crate::control::time::seconds_between;
@@ -43,13 +43,20 @@ impl Leader {
             (std::array::from_fn(|knot| program.span(knot)), problem.clearance);
         let (goals, reserve) = match task.aim {
             Aim::Follow { planned, pace, .. } => (
-                Goals::scheduled(planned, &pace, task.forecast, task.ability(), &program.times),
+                Setpoints::scheduled(planned, &pace, task.forecast, task.ability(), &program.times),
                 planned.reserve,
             ),
             Aim::Escort => {
                 let drone_speed = task.forecast.drone.velocity.xy().norm();
                 (
-                    Goals::escorting(problem, &task.area, robot, drone, drone_speed, task.base()),
+                    Setpoints::escorting(
+                        problem,
+                        &task.area,
+                        robot,
+                        drone,
+                        drone_speed,
+                        task.base(),
+                    ),
                     TRACKING_ERROR,
                 )
             }
@@ -89,7 +96,7 @@ impl Leader {
                 let goals = if detour.arrives {
                     goals
                 } else {
-                    Goals { places: [detour.places[0]; KNOTS], leash: 0.0 }
+                    Setpoints { places: [detour.places[0]; KNOTS], leash: 0.0 }
                 };
                 let way: Vec<Point2<f64>> = [&[goal], &detour.places[..], &[robot]].concat();
                 Lead {

@@ -6,8 +6,8 @@
 use nalgebra::{Point2, Point3};
 
 use crate::control::estimate::pace::Pace;
-use crate::control::motion::Way;
-use crate::control::path::Path;
+use crate::control::motion::ExpectedWay;
+use crate::control::path::DronePath;
 use crate::control::replan::Planned;
 use crate::control::settings::DroneSettings;
 use crate::control::speed_search::greatest_speed;
@@ -37,7 +37,7 @@ fn rooms(problem: &Problem, robot: Point2<f64>, drone: Point3<f64>, enough: f64)
 /// next. `retime` slows a flight by the same rule.
 pub(super) struct Scheduled<'a> {
     pub problem: &'a Problem,
-    pub path: &'a Path,
+    pub path: &'a DronePath,
     pub planned: &'a Planned,
     pub pace: Pace,
     /// The speed that the robot may be asked for, and the speed with which it catches up.
@@ -93,9 +93,9 @@ impl Unscheduled<'_> {
         rooms(self.problem, (self.robot_at)(t), drone, enough)
     }
 
-    pub fn limit(&self, way: &Way, guess: f64) -> f64 {
+    pub fn limit(&self, way: &ExpectedWay, guess: f64) -> f64 {
         let seconds = look_ahead(self.speed, self.settings);
-        if let Way::Unknown = way {
+        if let ExpectedWay::Unknown = way {
             let [reach, gap] = self.rooms(seconds, self.drone, self.problem.rig.full_length);
             // It is let into a little of the margin, so that it can show which way it wants to go.
             let room = (reach + self.problem.rig.margin * (1.0 - GUARDED_SHARE) / 2.0).min(gap);
@@ -131,7 +131,7 @@ mod tests {
         let planned = Planned { begins: 0.0, schedule, track: None, borrowed: 0.0, reserve: 0.0 };
         let scheduled = Scheduled {
             problem: &Problem::new(&options).unwrap(),
-            path: &Path::new(&flight),
+            path: &DronePath::new(&flight),
             planned: &planned,
             pace: Pace { t, ..Pace::default() },
             top_speed: speed,
@@ -165,7 +165,7 @@ mod tests {
                 robot_at,
                 settings,
             };
-            drone.limit(&Way::Straight(Vector3::x()), 1.0)
+            drone.limit(&ExpectedWay::Straight(Vector3::x()), 1.0)
         };
         assert!(limit(0.0) > 2.0 && limit(2.0) > 1.3 && (0.95..=1.0).contains(&limit(3.0)));
     }

@@ -6,7 +6,7 @@ use super::area::DrivableArea;
 use crate::control::estimate::forecast::Forecast;
 use crate::control::estimate::pace::Pace;
 use crate::control::motion::Response;
-use crate::control::path::Path;
+use crate::control::path::DronePath;
 use crate::control::replan::Planned;
 use crate::control::robot::Chassis;
 use crate::control::settings::DroneSettings;
@@ -27,7 +27,7 @@ pub(super) struct Ability {
 #[derive(Clone, Copy)]
 pub(in crate::control) enum Aim<'a> {
     Follow {
-        path: &'a Path,
+        path: &'a DronePath,
         planned: &'a Planned,
         pace: Pace,
     },

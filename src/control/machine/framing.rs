@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::solves::Need;
 use super::{Machine, Timed};
-use crate::control::frames::Link;
+use crate::control::frames::FrameLink;
 use crate::formats::poses::frame_name;
 use crate::model::flight::{Flight, Vertex};
 use crate::text::quoted;
@@ -38,7 +38,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn take_transforms(&mut self, links: &[Link]) {
+    pub(super) fn take_transforms(&mut self, links: &[FrameLink]) {
         links.iter().for_each(|link| self.frames.insert(link));
         self.sources.take_transforms();
         let lacked = self.held.as_ref().is_some_and(|held| held.lacks_transform);

@@ -4,7 +4,7 @@ use nalgebra::Point3;
 
 use super::{Action, Machine};
 use crate::control::fix::Fix;
-use crate::control::route_job::{Proposal, RouteJob};
+use crate::control::route_job::{ProposedRoute, RouteJob};
 use crate::solver::cancel::Cancel;
 use crate::text::quoted;
 
@@ -29,7 +29,7 @@ impl Machine {
                 self.routing.account = Some("searching".into());
                 self.actions.push(Action::Route(Box::new(job)));
             }
-            Err(why) => self.take_proposal(Proposal::refused(frame, &why)),
+            Err(why) => self.take_proposal(ProposedRoute::refused(frame, &why)),
         }
     }
 
@@ -77,7 +77,7 @@ impl Machine {
         })
     }
 
-    pub(super) fn take_proposal(&mut self, proposal: Proposal) {
+    pub(super) fn take_proposal(&mut self, proposal: ProposedRoute) {
         self.routing.account = Some(proposal.account.clone());
         self.actions.push(Action::PublishRoute(proposal));
     }

@@ -80,8 +80,7 @@ impl Machine {
             same_flight: held.stage == Stage::Planned,
         };
         let optional = self.solves.need() == Some(Need::Improvement);
-        let [has_map, ..] = self.sources.built_with;
-        let map_rules = has_map.then_some(self.sources.rules.map);
+        let map_rules = self.sources.built_with.map.then_some(self.sources.rules.map);
         Ok(Job {
             flight,
             flight_start,

@@ -19,7 +19,7 @@ use nalgebra::Point3;
 
 use super::course::Course;
 use super::fix::Fix;
-use super::frames::{Frames, Link};
+use super::frames::{FrameLink, Frames};
 use super::job::{Answer, Finding, Job};
 use super::outputs::{ScheduleUpdate, Telemetry};
 use super::plan::Plan;
@@ -27,7 +27,7 @@ use super::pursuit::Pursuit;
 use super::replan::margin_at_risk;
 use super::robot::RobotState;
 use super::robot_fix::RobotFix;
-use super::route_job::{Proposal, RouteJob};
+use super::route_job::{ProposedRoute, RouteJob};
 use super::settings::PlannerSettings;
 use super::site_job::SiteJob;
 use super::status::Lifecycle;
@@ -53,12 +53,12 @@ pub(crate) enum Event {
     Target(f64),
     /// The length that the winch has paid out.
     Winch(f64),
-    Transforms(Vec<Link>),
+    Transforms(Vec<FrameLink>),
     Site(SiteNews),
     Lifecycle(Lifecycle),
     Found(JobId, Finding),
     Goal(Fix<Point3<f64>>),
-    Routed(Proposal),
+    Routed(ProposedRoute),
     ClockJumpedBack,
 }
 
@@ -68,7 +68,7 @@ pub(crate) enum Action {
     BuildSite(Box<SiteJob>),
     /// Run it, and bring back `Event::Routed`.
     Route(Box<RouteJob>),
-    PublishRoute(Proposal),
+    PublishRoute(ProposedRoute),
     PublishSchedule(ScheduleUpdate),
     PublishMarkers(Box<View>),
     PublishTelemetry(Telemetry),

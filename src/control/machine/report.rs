@@ -2,7 +2,7 @@
 
 use super::{Machine, Outcome, Stage};
 use crate::control::course::{Course, Coverage, DriveMode, Reason};
-use crate::control::pursuit::Hold;
+use crate::control::pursuit::HoldReason;
 use crate::control::status::{Level, Status};
 use crate::model::schedule::Schedule;
 use crate::text::{counted, quoted};
@@ -108,16 +108,12 @@ impl Machine {
         };
         if self.drone_is_lost() {
             let why = self.recent_rejection().unwrap_or("nothing comes on uav/odom or uav/pose");
-            let robot = match self.settings.drone.uav_obeys {
-                _ if matches!(
-                    pursuit.mode,
-                    DriveMode::Standing | DriveMode::OffItsWay | DriveMode::AwaitingSite
-                ) =>
-                {
-                    "stands"
+            let robot = match pursuit.mode {
+                DriveMode::Standing | DriveMode::OffItsWay | DriveMode::AwaitingSite => "stands",
+                _ if self.settings.drone.uav_obeys => {
+                    "stops where the braking drone will be in reach"
                 }
-                true => "stops where the braking drone will be in reach",
-                false => "goes on at its last pace",
+                _ => "goes on at its last pace",
             };
             return Status::new(
                 Level::Error,
@@ -137,10 +133,10 @@ impl Machine {
                 Status { level: Level::Error, ..status.warning(why) }
             }
             _ if pursuit.mode == DriveMode::AwaitingSite => status,
-            Some(Hold::RobotFails) => {
+            Some(HoldReason::RobotFails) => {
                 status.warning("the robot is not keeping up, so the drone is told to hold")
             }
-            Some(Hold::NoRoom) => {
+            Some(HoldReason::NoRoom) => {
                 status.warning("the tether has no room left, so the drone is told to hold")
             }
             None => status,

@@ -5,13 +5,13 @@
 use nalgebra::{Point2, Point3};
 
 use super::solves::Need;
-use super::sources::{Received, SiteNews, State};
+use super::sources::{FromTopics, Received, SiteFault, SiteNews, State};
 use super::{Action, Machine};
 use crate::control::site_job::{SiteJob, Trodden};
 use crate::control::tuning::{CREEPING, TRACKING_ERROR};
 use crate::formats::poses::Poses;
 use crate::formats::site::grid::UNKNOWN;
-use crate::formats::survey::request::Robot;
+use crate::formats::survey::request::GroundRules;
 use crate::model::site::Site;
 
 impl Machine {
@@ -65,7 +65,7 @@ impl Machine {
                         sources.built_with = sources.building_with;
                         self.adopt(Some(site), Some(frame));
                     }
-                    Err(why) => self.fail(why, frame, false),
+                    Err(why) => self.fail(why, frame, SiteFault::Invalid),
                 }
                 // Maps may come faster than sites are built from them, so the plan gets its turn first.
                 self.start_job();
@@ -110,7 +110,7 @@ impl Machine {
     pub(super) fn build_site(&mut self, now: i64) {
         self.tread(now);
         // A cloud's ground is what the robot can drive to, from where it is.
-        let robot = Robot { reach: None, ..Robot::of(&self.settings.options) };
+        let robot = GroundRules { reach: None, ..GroundRules::of(&self.settings.options) };
         if matches!(self.sources.cloud, Ok(Some(_))) {
             self.sources.changed |= robot != self.sources.robot
                 || self.sources.lacked_robot && self.robot(now).is_some();
@@ -128,13 +128,14 @@ impl Machine {
         let (is_in_another_frame, frame) =
             (built_in.is_some_and(|built_in| built_in != frame), frame.to_owned());
         if is_in_another_frame {
-            self.sources.built_with = [false; 3];
+            self.sources.built_with = FromTopics::default();
         }
         let sources = &self.sources;
         let (map, road, cloud) =
             match (sources.map.clone(), sources.road.clone(), sources.cloud.clone()) {
                 (Ok(None), Ok(None), Ok(None)) => {
-                    (self.sources.changed, self.sources.built_with) = (false, [false; 3]);
+                    (self.sources.changed, self.sources.built_with) =
+                        (false, FromTopics::default());
                     return self.adopt(self.sources.files.clone(), None);
                 }
                 _ if frame.is_empty() && self.held.is_none() && self.routing.goal.is_none() => {
@@ -143,7 +144,7 @@ impl Machine {
                 (Ok(map), Ok(road), Ok(cloud)) => (map, road, cloud),
                 (Err(why), ..) | (_, Err(why), _) | (.., Err(why)) => {
                     self.sources.changed = false;
-                    return self.fail(why, frame, false);
+                    return self.fail(why, frame, SiteFault::Invalid);
                 }
             };
         let transform = |what: &str, own: &str, stamp: i64| {
@@ -173,14 +174,16 @@ impl Machine {
                 self.actions.push(Action::BuildSite(Box::new(SiteJob {
                     files: sources.files.clone(),
                     rules: sources.rules,
-                    robot: Robot { start: place.or(robot.start), ..robot },
+                    robot: GroundRules { start: place.or(robot.start), ..robot },
                     trodden: sources.trodden.clone(),
                     map,
                     cloud,
                     road,
                 })));
             }
-            (Err(why), ..) | (_, Err(why), _) | (.., Err(why)) => self.fail(why, frame, true),
+            (Err(why), ..) | (_, Err(why), _) | (.., Err(why)) => {
+                self.fail(why, frame, SiteFault::NoTransform)
+            }
         }
     }
 
@@ -193,10 +196,10 @@ impl Machine {
         self.sources.state = State::Built(frame);
     }
 
-    fn fail(&mut self, why: String, frame: String, lacks_transform: bool) {
+    fn fail(&mut self, why: String, frame: String, fault: SiteFault) {
         if self.sources.fault() != Some(&why) {
             self.request_solve(Need::Replacement);
         }
-        self.sources.state = State::Faulty { why, frame, lacks_transform };
+        self.sources.state = State::Faulty { why, frame, fault };
     }
 }

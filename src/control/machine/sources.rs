@@ -6,7 +6,7 @@ use nalgebra::Point2;
 
 use crate::control::site_job::{Map, Scan, SiteRules, Trodden};
 use crate::formats::poses::Poses;
-use crate::formats::survey::request::Robot;
+use crate::formats::survey::request::GroundRules;
 use crate::model::site::Site;
 
 /// From a topic: the newest message, `None` if there is none or it is empty, or why it is invalid.
@@ -26,7 +26,7 @@ pub(super) struct Sources {
     pub files: Option<Site>,
     pub rules: SiteRules,
     /// The robot as the parameters have it, which decides a cloud's ground.
-    pub robot: Robot,
+    pub robot: GroundRules,
     pub cloud: Received<Scan>,
     pub cloud_stamp: i64,
     /// Whether the cloud's ground was found with no word of where the robot is.
@@ -40,10 +40,23 @@ pub(super) struct Sources {
     /// Whether one has changed since the site was last built.
     pub changed: bool,
     pub state: State,
-    /// Whether the site that stands has a map in it, a road and a cloud from the topics.
-    pub built_with: [bool; 3],
-    /// The same for the site that is being built.
-    pub building_with: [bool; 3],
+    /// What the site that stands has in it, and the one that is being built.
+    pub built_with: FromTopics,
+    pub building_with: FromTopics,
+}
+
+/// Which parts of a site come from topics.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FromTopics {
+    pub map: bool,
+    road: bool,
+    cloud: bool,
+}
+
+impl FromTopics {
+    fn includes(self, other: Self) -> bool {
+        (self.map || !other.map) && (self.road || !other.road) && (self.cloud || !other.cloud)
+    }
 }
 
 pub(super) enum State {
@@ -54,8 +67,14 @@ pub(super) enum State {
     Faulty {
         why: String,
         frame: String,
-        lacks_transform: bool,
+        fault: SiteFault,
     },
+}
+
+pub(super) enum SiteFault {
+    Invalid,
+    /// It is tried again when transforms come.
+    NoTransform,
 }
 
 impl Sources {
@@ -64,7 +83,7 @@ impl Sources {
         Self {
             files,
             rules: SiteRules::default(),
-            robot: Robot::default(),
+            robot: GroundRules::default(),
             cloud: Ok(None),
             cloud_stamp: 0,
             lacked_robot: false,
@@ -75,8 +94,8 @@ impl Sources {
             road: Ok(None),
             changed: false,
             state,
-            built_with: [false; 3],
-            building_with: [false; 3],
+            built_with: FromTopics::default(),
+            building_with: FromTopics::default(),
         }
     }
 
@@ -90,21 +109,21 @@ impl Sources {
     }
 
     /// Whether a map, a road and a cloud have come, whether or not they are valid.
-    pub fn wanted(&self) -> [bool; 3] {
-        [
-            !matches!(self.map, Ok(None)),
-            !matches!(self.road, Ok(None)),
-            !matches!(self.cloud, Ok(None)),
-        ]
+    pub fn wanted(&self) -> FromTopics {
+        FromTopics {
+            map: !matches!(self.map, Ok(None)),
+            road: !matches!(self.road, Ok(None)),
+            cloud: !matches!(self.cloud, Ok(None)),
+        }
     }
 
     /// Whether the site that stands has all that is wanted. An older map serves while a newer is
     /// being built or is faulty, but no map at all does not.
     pub fn is_known(&self) -> bool {
-        self.wanted().into_iter().zip(self.built_with).all(|(wanted, built)| built || !wanted)
+        self.built_with.includes(self.wanted())
     }
 
     pub fn take_transforms(&mut self) {
-        self.changed |= matches!(self.state, State::Faulty { lacks_transform: true, .. });
+        self.changed |= matches!(self.state, State::Faulty { fault: SiteFault::NoTransform, .. });
     }
 }

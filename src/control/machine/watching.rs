@@ -95,7 +95,7 @@ impl Machine {
             return;
         };
         if let Some(mut update) = step.update {
-            let footing = self.settings.options.rig().footing;
+            let footing = self.settings.options.footing();
             for waypoint in &mut update.schedule.waypoints {
                 *waypoint = waypoint.on(&footing);
             }

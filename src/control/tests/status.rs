@@ -7,7 +7,7 @@ use nalgebra::{Isometry3, Point3};
 use super::scene::Scene;
 use super::{HUSKY, husky};
 use crate::control::fix::Fix;
-use crate::control::frames::Link;
+use crate::control::frames::FrameLink;
 use crate::control::machine::{Event, SiteNews};
 use crate::control::settings::{DroneSettings, PlannerSettings};
 use crate::control::simulation::closed_loop::ClosedLoop;
@@ -100,7 +100,7 @@ fn until_the_first_map_has_its_transform_the_robot_stands_and_the_drone_is_held(
     assert!(scene.distance == 0.0 && scene.rig.holds.len() == 1 && scene.limit() == 0.0);
     assert!(scene.drone().progress() < 0.5);
 
-    let link = Link {
+    let link = FrameLink {
         parent: "map".into(),
         child: "survey".into(),
         stamp: None,

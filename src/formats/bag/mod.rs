@@ -22,10 +22,10 @@ use crate::text::quoted;
 pub(super) use folder::folder_of;
 use topics::Topics;
 
-type Scan = fn(Source, &mut Topics, &mut Warnings) -> Result<(), ReadError>;
+type BagScan = fn(Source, &mut Topics, &mut Warnings) -> Result<(), ReadError>;
 
 /// How each kind of bag starts, and what goes through its messages.
-const STORES: [(&[u8], Scan); 3] =
+const STORES: [(&[u8], BagScan); 3] =
     [(::mcap::MAGIC, mcap::scan), (sqlite::MAGIC, sqlite::scan), (ros1::MAGIC, ros1::scan)];
 
 pub(super) fn is_one(head: &[u8]) -> bool {

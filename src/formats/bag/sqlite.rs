@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::decode::Encoding;
 use super::topics::{Channel, Topics};
 use crate::formats::archive::MAX_UNPACKED_BYTES;
-use crate::formats::progress::Progress;
+use crate::formats::progress::ReadProgress;
 use crate::formats::source::Source;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;
@@ -121,7 +121,7 @@ fn messages(
         ids.join(",")
     ))?;
     let (mut rows, mut last) = (statement.query([])?, None);
-    let (mut progress, mut done) = (Progress::new(size), 0_u64);
+    let (mut progress, mut done) = (ReadProgress::new(size), 0_u64);
     while let Some(row) = rows.next()? {
         // The rows of a page that is only partly there come out empty.
         let Ok((number, id, logged, length)) = <(i64, i64, i64, u32)>::try_from(row) else {

@@ -21,7 +21,7 @@ mod spacing;
 use std::path::Path;
 
 use super::survey::placing::Placing;
-use super::survey::request::{Request, Robot, Survey};
+use super::survey::request::{GroundRules, Request, Survey};
 use super::survey::system::System;
 use super::survey::unpack::{Format, Unpacked, guarded};
 use crate::model::flight::Flight;
@@ -60,7 +60,7 @@ pub(super) fn read(path: &Path, rules: CloudRules, request: &Request) -> Result<
 pub(crate) fn from_points(
     points: impl IntoIterator<Item = [f64; 3]>,
     rules: CloudRules,
-    robot: Robot,
+    robot: GroundRules,
     flight: Option<&Flight>,
 ) -> Result<Survey, ReadError> {
     let request = Request { flight, robot, home: None, offset: [0.0; 3] };

@@ -1,6 +1,6 @@
 //! A crew's mission file, written again with the speed commands that [`Slowing`] asks for.
 //!
-//! The new text is read and flown like any other, so a [`Draft`]'s flight is what that file gives.
+//! The new text is read and flown like any other, so a [`CappedMission`]'s flight is what that file gives.
 
 use super::edits::for_speeds;
 use super::{plan_file, setup, waypoint_file};
@@ -11,7 +11,7 @@ use crate::model::flight::Flight;
 use crate::model::read_error::ReadError;
 
 /// A mission with some caps applied.
-pub(crate) struct Draft {
+pub(crate) struct CappedMission {
     pub text: String,
     pub flight: Flight,
     /// One for each leg of the flight.
@@ -65,12 +65,16 @@ impl MissionFile {
         &self.hints
     }
 
-    pub fn draft(&self, caps: &SpeedCaps) -> Result<Draft, ReadError> {
+    pub fn draft(&self, caps: &SpeedCaps) -> Result<CappedMission, ReadError> {
         self.write_and_fly(caps, None)
     }
 
     /// The draft as it would be flown if the drone returned to launch at `speed`.
-    pub fn draft_returning_at(&self, caps: &SpeedCaps, speed: f64) -> Result<Draft, ReadError> {
+    pub fn draft_returning_at(
+        &self,
+        caps: &SpeedCaps,
+        speed: f64,
+    ) -> Result<CappedMission, ReadError> {
         self.write_and_fly(caps, Some(speed))
     }
 
@@ -78,7 +82,7 @@ impl MissionFile {
         &self,
         caps: &SpeedCaps,
         return_speed: Option<f64>,
-    ) -> Result<Draft, ReadError> {
+    ) -> Result<CappedMission, ReadError> {
         let commands = self.slowing.commands(caps);
         let edits = for_speeds(self.slowing.items(), &commands);
         let text = if is_waypoint_file(&self.text) {
@@ -88,7 +92,7 @@ impl MissionFile {
         };
         let flight = self.slowing.fly(&parse(&text)?, return_speed)?;
         let legs = self.slowing.legs(&flight, caps);
-        Ok(Draft { text, flight, legs, added: commands.len() })
+        Ok(CappedMission { text, flight, legs, added: commands.len() })
     }
 
     /// See [`Slowing::least`].

@@ -23,7 +23,7 @@ use crate::model::flight::Flight;
 use crate::model::home::Home;
 use crate::model::read_error::ReadError;
 use crate::model::warnings::Warnings;
-pub(crate) use drafts::{Draft, MissionFile};
+pub(crate) use drafts::{CappedMission, MissionFile};
 pub(crate) use routed::RoutedFile;
 pub(super) use waypoint_file::{is_header as is_waypoint_header, parse as parse_waypoints};
 

@@ -54,10 +54,12 @@ impl RoutedFile {
     pub fn with(&self, changes: Changes) -> Result<Self, ReadError> {
         let items = self.itinerary.items();
         let edits = for_changes(items, &changes);
-        let text = match is_waypoint_file(&self.text) {
-            _ if changes.before.is_empty() && changes.moved.is_empty() => self.text.clone(),
-            true => waypoint_file::rewrite(&self.text, &edits),
-            false => plan_file::rewrite(&self.text, &edits)?,
+        let text = if changes.before.is_empty() && changes.moved.is_empty() {
+            self.text.clone()
+        } else if is_waypoint_file(&self.text) {
+            waypoint_file::rewrite(&self.text, &edits)
+        } else {
+            plan_file::rewrite(&self.text, &edits)?
         };
         let mut mission = parse(&text)?;
         let places = items.iter().zip(&edits).flat_map(|(Item { place, .. }, edit)| {

@@ -52,7 +52,7 @@ pub(super) enum Author {
 
 /// What an untimed sample says of the drone's pace.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pace {
+pub(super) struct StatedPace {
     pub wait: f64,
     /// The speed from this sample on.
     pub speed: Option<f64>,
@@ -76,7 +76,7 @@ pub(super) struct Samples {
     /// When each was received, in seconds on another clock. Empty if the file does not say.
     arrivals: Vec<f64>,
     /// The pace at each. Empty if they have times.
-    paces: Vec<Pace>,
+    paces: Vec<StatedPace>,
     /// Why the first sample that was passed over is of no use, and how many were.
     passed_over: Option<(String, usize)>,
     /// The number of the last sample from before the first horizontal fix.
@@ -141,7 +141,7 @@ impl Samples {
     pub fn push_untimed(
         &mut self,
         number: usize,
-        pace: Pace,
+        pace: StatedPace,
         position: [f64; 3],
     ) -> Result<(), String> {
         if self.admit(number, 0.0, position)? {

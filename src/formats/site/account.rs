@@ -9,7 +9,7 @@ use super::heights::heights;
 use super::outlines;
 use super::roads::{self, Candidate, Choice};
 use super::tags::Solid;
-use super::tally::{Note, Reason, Tally};
+use super::tally::{Note, Omission, Tally};
 use crate::model::read_error::{ReadError, fail};
 use crate::model::site::{Obstacle, Road, SiteError};
 
@@ -26,7 +26,7 @@ enum Fate {
     /// Its footprints, of which there is at least one.
     Obstacle(Vec<Obstacle>),
     Road,
-    LeftOut(Reason, &'static str),
+    LeftOut(Omission, &'static str),
     /// Left out for a fault, which is given.
     Faulty(String),
     Far(String),
@@ -165,20 +165,22 @@ fn fate(
         Shape::Faulty(why) => return Fate::Faulty(why.clone()),
         Shape::Far(why) => return Fate::Far(why.clone()),
         Shape::Area(_) if purpose == Purpose::Road => {
-            return Fate::LeftOut(Reason::NotTheRoad, "polygons");
+            return Fate::LeftOut(Omission::NotTheRoad, "polygons");
         }
-        _ if purpose == Purpose::Road => return Fate::LeftOut(Reason::NotTheRoad, "other shapes"),
+        _ if purpose == Purpose::Road => {
+            return Fate::LeftOut(Omission::NotTheRoad, "other shapes");
+        }
         Shape::Other(noun) if tags.kind().is_some() && tags.solid().is_none() => {
-            return Fate::LeftOut(Reason::NoObstacle, noun);
+            return Fate::LeftOut(Omission::NoObstacle, noun);
         }
-        Shape::Other(noun) => return Fate::LeftOut(Reason::NoFootprint, noun),
+        Shape::Other(noun) => return Fate::LeftOut(Omission::NoFootprint, noun),
         Shape::Spot(centre) if tags.is_post() => outlines::post(feature, *centre, tally),
-        Shape::Spot(_) => return Fate::LeftOut(Reason::NoFootprint, "points"),
+        Shape::Spot(_) => return Fate::LeftOut(Omission::NoFootprint, "points"),
         Shape::Area(rings) => match tags.solid() {
             Some(Solid::Wall) => {
                 outlines::walls(feature, rings.iter().map(|ring| outlines::closed(ring)), tally)
             }
-            None if !is_drawn => return Fate::LeftOut(Reason::NoObstacle, "other polygons"),
+            None if !is_drawn => return Fate::LeftOut(Omission::NoObstacle, "other polygons"),
             _ => outlines::body(feature, rings, tally),
         },
         Shape::Line(line) => match solid_line(features, feature) {
@@ -187,8 +189,8 @@ fn fate(
                 outlines::body(feature, std::slice::from_ref(line), tally)
             }
             Some(_) => outlines::walls(feature, [line.clone()], tally),
-            None if is_drawn => return Fate::LeftOut(Reason::PlainLine, "other lines"),
-            None => return Fate::LeftOut(Reason::NoObstacle, "other lines"),
+            None if is_drawn => return Fate::LeftOut(Omission::PlainLine, "other lines"),
+            None => return Fate::LeftOut(Omission::NoObstacle, "other lines"),
         },
     };
     match footprints {

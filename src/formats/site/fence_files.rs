@@ -29,11 +29,11 @@ const WIDEST_DEGREES: f64 = 2.0;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Plan {
+struct FencedPlan {
     #[serde(default)]
     geo_fence: GeoFence,
     #[serde(default)]
-    mission: Mission,
+    mission: PlannedHome,
     /// The one inclusion fence of a `.fence` file.
     #[serde(default)]
     polygon: Vec<[f64; 2]>,
@@ -41,7 +41,7 @@ struct Plan {
 
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Mission {
+struct PlannedHome {
     planned_home_position: Option<[Option<f64>; 3]>,
 }
 
@@ -63,11 +63,11 @@ struct Polygon {
 #[derive(Deserialize)]
 struct Circle {
     inclusion: bool,
-    circle: Disc,
+    circle: FenceCircle,
 }
 
 #[derive(Deserialize)]
-struct Disc {
+struct FenceCircle {
     center: [f64; 2],
     radius: f64,
 }
@@ -81,7 +81,7 @@ fn circle(is_inclusion: bool, centre: [f64; 2], radius: f64) -> Fence {
 }
 
 pub(super) fn read_plan(text: &str) -> Result<Fences, ReadError> {
-    let Plan { geo_fence: fences, mission, polygon: oldest } = from_json(text)?;
+    let FencedPlan { geo_fence: fences, mission, polygon: oldest } = from_json(text)?;
     let old = [fences.polygon, oldest].into_iter().filter(|corners| !corners.is_empty());
     let polygons = fences.polygons.into_iter().map(|fence| polygon(fence.inclusion, fence.polygon));
     let circles = (fences.circles.into_iter())

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::grid::MapRules;
 use crate::formats::cloud::rules::{CloudRules, CloudSolid};
-use crate::formats::survey::request::Robot;
+use crate::formats::survey::request::GroundRules;
 use crate::formats::survey::unpack::Format;
 use crate::model::home::Home;
 use crate::model::options::{OptionError, Options, POSITIVE, check_range};
@@ -38,7 +38,7 @@ pub struct SiteFiles {
     /// The top of whatever states none; without it, that has no end.
     pub obstacle_height: Option<f64>,
     pub(crate) map_rules: MapRules,
-    pub(crate) robot: Robot,
+    pub(crate) robot: GroundRules,
 }
 
 impl Default for SiteFiles {
@@ -54,7 +54,7 @@ impl Default for SiteFiles {
             origin: None,
             obstacle_height: None,
             map_rules: MapRules::default(),
-            robot: Robot::default(),
+            robot: GroundRules::default(),
         }
     }
 }
@@ -82,7 +82,7 @@ impl SiteFiles {
     /// one, and all within 500 m of the flight is read.
     #[must_use]
     pub fn for_robot(self, options: &Options) -> Self {
-        Self { robot: Robot::of(options), ..self }
+        Self { robot: GroundRules::of(options), ..self }
     }
 
     pub(crate) fn cloud_rules(&self) -> CloudRules {

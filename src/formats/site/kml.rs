@@ -9,7 +9,7 @@ use super::tags::{ABSOLUTE, ALTITUDE, Tags, UPRIGHT};
 use super::xml_features::{place, walk};
 use crate::formats::archive::Zip;
 use crate::formats::source::Source;
-use crate::formats::tracks::{Fix, kml};
+use crate::formats::tracks::{TrackPoint, kml};
 use crate::formats::xml::Element;
 use crate::model::read_error::{ReadError, fail};
 
@@ -144,7 +144,7 @@ struct Geometry {
 
 impl Geometry {
     fn of(
-        read: Result<Vec<Vec<Fix>>, ReadError>,
+        read: Result<Vec<Vec<TrackPoint>>, ReadError>,
         placing: Placing,
         shape: fn(Vec<Points>) -> Shape,
     ) -> Self {
@@ -152,7 +152,7 @@ impl Geometry {
         let altitudes = fixes.map(|fix| fix.altitude.unwrap_or(0.0) + placing.offset);
         let altitudes =
             [f64::min, f64::max].map(|end| altitudes.clone().reduce(end).unwrap_or(0.0));
-        let degrees = |part: &Vec<Fix>| part.iter().map(|fix| fix.degrees).collect();
+        let degrees = |part: &Vec<TrackPoint>| part.iter().map(|fix| fix.degrees).collect();
         let shape = Shape::or_fault(read.map(|parts| shape(parts.iter().map(degrees).collect())));
         Self { shape, placing, altitudes, is_ring: false }
     }
@@ -258,7 +258,7 @@ fn holders<'a>(element: &'a Element, found: &mut Vec<&'a Element>) {
     }
 }
 
-fn fixes(geometry: &Element) -> Result<Vec<Fix>, ReadError> {
+fn fixes(geometry: &Element) -> Result<Vec<TrackPoint>, ReadError> {
     if geometry.all("coordinates").count() > 1 {
         return Err(geometry.fault("it has several lists of coordinates; join them"));
     }

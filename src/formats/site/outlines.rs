@@ -8,10 +8,10 @@ use super::footprints::ring_round;
 use super::tally::{Note, POST_WIDTH, Tally, WALL_WIDTH};
 use crate::model::site::{Obstacle, SiteError};
 
-type Footprints = Result<Vec<Obstacle>, SiteError>;
+type Traced = Result<Vec<Obstacle>, SiteError>;
 
 /// An outline with its holes. One that encloses nothing, as an upright face does, is a wall.
-pub(super) fn body(feature: &Feature, rings: &[Points], tally: &mut Tally) -> Footprints {
+pub(super) fn body(feature: &Feature, rings: &[Points], tally: &mut Tally) -> Traced {
     let Some((outline, others)) = rings.split_first() else { return Ok(Vec::new()) };
     let Ok(mut solid) = Obstacle::new(outline.iter().copied()) else {
         if !outline.is_empty() && !feature.tags.stands() {
@@ -57,7 +57,7 @@ pub(super) fn walls(
     feature: &Feature,
     lines: impl IntoIterator<Item = Points>,
     tally: &mut Tally,
-) -> Footprints {
+) -> Traced {
     let width = feature.tags.width().filter(|&width| width > WALL_WIDTH);
     let (half, mut footprints) = (width.unwrap_or(WALL_WIDTH) / 2.0, Vec::new());
     for mut line in lines {
@@ -92,7 +92,7 @@ pub(super) fn walls(
 }
 
 /// The footprint of a point that states its size or its height.
-pub(super) fn post(feature: &Feature, centre: [f64; 2], tally: &mut Tally) -> Footprints {
+pub(super) fn post(feature: &Feature, centre: [f64; 2], tally: &mut Tally) -> Traced {
     let radius = feature.tags.radius().unwrap_or_else(|| {
         tally.note(Note::Post);
         POST_WIDTH / 2.0

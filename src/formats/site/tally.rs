@@ -35,7 +35,7 @@ pub(super) enum Note {
 
 /// Why a sound shape is left out.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Reason {
+pub(super) enum Omission {
     NoObstacle,
     PlainLine,
     NoFootprint,
@@ -46,7 +46,7 @@ pub(super) enum Reason {
 pub(super) struct Tally {
     /// Each with its count and its first examples.
     notes: BTreeMap<Note, (usize, Vec<String>)>,
-    left_out: BTreeMap<Reason, BTreeMap<String, usize>>,
+    left_out: BTreeMap<Omission, BTreeMap<String, usize>>,
 }
 
 impl Tally {
@@ -63,7 +63,7 @@ impl Tally {
         }
     }
 
-    pub fn leave_out(&mut self, reason: Reason, kind: String) {
+    pub fn leave_out(&mut self, reason: Omission, kind: String) {
         *self.left_out.entry(reason).or_default().entry(kind).or_default() += 1;
     }
 
@@ -79,12 +79,12 @@ impl Tally {
         }
         for (reason, kinds) in self.left_out {
             let why = match reason {
-                Reason::NoObstacle => "no obstacles",
-                Reason::PlainLine => "neither the road nor a wall; give a wall its height",
-                Reason::NoFootprint => {
+                Omission::NoObstacle => "no obstacles",
+                Omission::PlainLine => "neither the road nor a wall; give a wall its height",
+                Omission::NoFootprint => {
                     "they have no footprint; draw a polygon round any pole or tree"
                 }
-                Reason::NotTheRoad => "--road takes only the road from its file",
+                Omission::NotTheRoad => "--road takes only the road from its file",
             };
             warnings.push(format!("left out, as {why}: {}", listed(kinds)));
         }

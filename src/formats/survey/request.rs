@@ -14,7 +14,7 @@ const SPARE: f64 = 20.0;
 
 /// What must be known of the robot to find its ground. The fields are the options of the same names.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Robot {
+pub(crate) struct GroundRules {
     pub start: Option<[f64; 2]>,
     pub max_slope: f64,
     pub max_step: f64,
@@ -23,7 +23,7 @@ pub(crate) struct Robot {
     pub reach: Option<f64>,
 }
 
-impl Robot {
+impl GroundRules {
     pub fn of(options: &Options) -> Self {
         let Options { start, max_slope, max_step, robot_height, .. } = *options;
         let gap = options.clearance.max(options.uav_clearance.unwrap_or(0.0));
@@ -49,7 +49,7 @@ fn area_of(flight: &Flight) -> Option<Area> {
     Area::around(flight.rows().map(|[_, x, y, _]| [x, y]))
 }
 
-impl Default for Robot {
+impl Default for GroundRules {
     fn default() -> Self {
         let Options { start, max_slope, max_step, robot_height, .. } = Options::new(1.0);
         Self { start, max_slope, max_step, robot_height, reach: None }
@@ -59,7 +59,7 @@ impl Default for Robot {
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Request<'a> {
     pub flight: Option<&'a Flight>,
-    pub robot: Robot,
+    pub robot: GroundRules,
     /// The place on Earth of x = y = 0, if it is known.
     pub home: Option<Home>,
     /// How far a geographic file is moved east, north and up.

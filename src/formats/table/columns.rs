@@ -1,6 +1,6 @@
 //! What a table's columns mean, from their names and the units written beside them.
 
-use super::header::{Column, Header, Heading};
+use super::header::{Column, ColumnTitle, Header};
 use super::names;
 use super::position::Position;
 use super::request::Request;
@@ -112,7 +112,7 @@ impl Columns {
 
     /// Whether the cells name two coordinates, so that they are a header even if it lacks a third.
     pub fn names_part(cells: &[String]) -> bool {
-        let is_coordinate = |h: &&Heading| {
+        let is_coordinate = |h: &&ColumnTitle| {
             ["x", "y", "z"]
                 .iter()
                 .chain(names::LATITUDE)

@@ -14,7 +14,7 @@ pub(super) struct Column {
 }
 
 /// One cell of the header.
-pub(super) struct Heading<'a> {
+pub(super) struct ColumnTitle<'a> {
     pub index: usize,
     pub text: &'a str,
     /// As `names` spells it.
@@ -23,10 +23,10 @@ pub(super) struct Heading<'a> {
     pub unit: Option<String>,
 }
 
-pub(super) struct Header<'a>(pub Vec<Heading<'a>>);
+pub(super) struct Header<'a>(pub Vec<ColumnTitle<'a>>);
 
 /// A column's heading, and the unit that it states.
-pub(super) type Match<'a, T> = (&'a Heading<'a>, Option<T>);
+pub(super) type Match<'a, T> = (&'a ColumnTitle<'a>, Option<T>);
 
 /// The text in lower case, with only its letters and digits.
 pub(super) fn plain(text: &str) -> String {
@@ -37,7 +37,7 @@ fn unit_in<T: Copy>(units: &[(&str, T)], text: &str) -> Option<T> {
     units.iter().find(|(unit, _)| *unit == text).map(|&(_, value)| value)
 }
 
-impl Heading<'_> {
+impl ColumnTitle<'_> {
     pub fn column(&self, scale: f64) -> Column {
         Column { index: self.index, name: format!("column {}", quoted(self.text)), scale }
     }
@@ -69,7 +69,7 @@ impl<'a> Header<'a> {
                 }
                 None => (text.as_str(), None),
             };
-            Heading { index, text, name: plain(name), unit }
+            ColumnTitle { index, text, name: plain(name), unit }
         };
         Self(cells.iter().enumerate().map(heading).collect())
     }

@@ -6,7 +6,7 @@ use super::names;
 use super::request::Request;
 use super::row::Row;
 use crate::formats::limits::KNOWN;
-use crate::formats::progress::Progress;
+use crate::formats::progress::ReadProgress;
 use crate::model::read_error::{ReadError, fail};
 use crate::text::quoted;
 
@@ -182,7 +182,7 @@ impl<'a> Layout<'a> {
         &self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<(), ReadError> {
-        let (mut progress, mut done) = (Progress::new(self.body.len() as u64), 0);
+        let (mut progress, mut done) = (ReadProgress::new(self.body.len() as u64), 0);
         // How many rows in a row were of one length, and that length.
         let mut alike = (0, 0);
         let mut handle = |line: usize, cells: &csv::StringRecord, unended: bool| {

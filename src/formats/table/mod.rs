@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 use super::found::{Found, Frame};
 use super::hints::{Flag, Hints};
-use super::samples::{Author, Pace, Samples};
+use super::samples::{Author, Samples, StatedPace};
 use crate::model::read_error::{ReadError, ReadErrorKind, fail};
 use crate::model::warnings::Warnings;
 use crate::text::quoted;
@@ -278,7 +278,7 @@ impl<'a> Table<'a> {
     }
 
     /// A hold and a speed; and Litchi's actions, of which type 0 is a wait in milliseconds.
-    fn pace(&mut self, row: &Row, warnings: &mut Warnings) -> Result<Pace, String> {
+    fn pace(&mut self, row: &Row, warnings: &mut Warnings) -> Result<StatedPace, String> {
         let (columns, line) = (self.columns, row.line);
         let mut wait = self.optional(row, columns.hold.as_ref())?.unwrap_or(0.0);
         for [kind, parameter] in &columns.actions {
@@ -298,6 +298,6 @@ impl<'a> Table<'a> {
         self.no_speed = self.no_speed.or(self.zero_speed);
         let is_litchi = columns.curve.is_some() || !columns.actions.is_empty();
         self.zero_speed = (is_litchi && speed == Some(0.0)).then_some(line);
-        Ok(Pace { wait, speed: speed.filter(|&speed| speed > 0.0) })
+        Ok(StatedPace { wait, speed: speed.filter(|&speed| speed > 0.0) })
     }
 }

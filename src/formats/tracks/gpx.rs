@@ -1,7 +1,7 @@
 //! GPX 1.0 and 1.1. The flight is a track; failing that a route; failing that the waypoints, which
 //! Mission Planner writes as a second copy of the track. Elevations are above sea level.
 
-use super::{Fix, Part};
+use super::{TrackPart, TrackPoint};
 use crate::formats::found::Found;
 use crate::formats::hints::Hints;
 use crate::formats::samples::Datum;
@@ -19,13 +19,13 @@ pub(in crate::formats) fn is_one(head: &[u8]) -> bool {
 }
 
 /// A `trkpt`, an `rtept` or a `wpt`, without its time.
-pub(in crate::formats) fn point(element: &Element) -> Result<Fix, ReadError> {
+pub(in crate::formats) fn point(element: &Element) -> Result<TrackPoint, ReadError> {
     let angle = |name: &str| match element.attribute(name) {
         Some(text) => element.parse(name, text),
         None => Err(element.fault(format!("the point has no {name}; give it one"))),
     };
     let (degrees, altitude) = ([angle("lat")?, angle("lon")?], element.number_at("ele")?);
-    Ok(Fix { degrees, altitude: altitude.filter(|altitude| !altitude.is_nan()), time: None })
+    Ok(TrackPoint { degrees, altitude: altitude.filter(|altitude| !altitude.is_nan()), time: None })
 }
 
 pub(in crate::formats) fn read(
@@ -34,7 +34,7 @@ pub(in crate::formats) fn read(
     warnings: &mut Warnings,
 ) -> Result<Found, ReadError> {
     // For each kind, its lines, each with the number of the element that holds it.
-    let mut lines: [Vec<(usize, Part)>; 3] = Default::default();
+    let mut lines: [Vec<(usize, TrackPart)>; 3] = Default::default();
     let mut last_name = None;
     let ending = xml::walk(source, &["trkpt", "rtept", "wpt", "name"], |element, around| {
         let Some(kind) = KINDS.iter().position(|(point, ..)| *point == element.name) else {
@@ -55,7 +55,7 @@ pub(in crate::formats) fn read(
             Some((_, part)) => part.fixes.push(fix),
             None => {
                 let name = last_name.take().filter(|(of, _)| *of == holder).map(|(_, name)| name);
-                lines[kind].push((holder, Part { name, fixes: vec![fix], datum: Datum::Sea }));
+                lines[kind].push((holder, TrackPart { name, fixes: vec![fix], datum: Datum::Sea }));
             }
         }
         Ok(())

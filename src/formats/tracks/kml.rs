@@ -3,7 +3,7 @@
 //!
 //! Writers get `altitudeMode` wrong both ways, or leave it out, so it is only a first guess.
 
-use super::{Fix, Part};
+use super::{TrackPart, TrackPoint};
 use crate::formats::found::{Found, OverGround};
 use crate::formats::hints::Hints;
 use crate::formats::samples::Datum;
@@ -18,7 +18,7 @@ pub(in crate::formats) fn is_one(head: &[u8]) -> bool {
 }
 
 /// The tuples of the `coordinates` in a Point, a LineString or a LinearRing.
-pub(in crate::formats) fn coordinates(geometry: &Element) -> Result<Vec<Fix>, ReadError> {
+pub(in crate::formats) fn coordinates(geometry: &Element) -> Result<Vec<TrackPoint>, ReadError> {
     let Some(element) = geometry.find("coordinates") else { return Ok(Vec::new()) };
     // White space parts the tuples, but many writers put some beside the commas too.
     let joined = element.text().split(',').map(str::trim).collect::<Vec<_>>().join(",");
@@ -26,12 +26,12 @@ pub(in crate::formats) fn coordinates(geometry: &Element) -> Result<Vec<Fix>, Re
 }
 
 /// A longitude, a latitude and perhaps an altitude.
-fn tuple(element: &Element, text: &str, separator: char) -> Result<Fix, ReadError> {
+fn tuple(element: &Element, text: &str, separator: char) -> Result<TrackPoint, ReadError> {
     let numbers = text.split(separator).filter(|number| !number.is_empty());
     let numbers: Result<Vec<f64>, _> = numbers.map(|n| element.parse("a coordinate", n)).collect();
     match numbers?[..] {
         [lon, lat, ref altitude @ ..] if altitude.len() <= 1 => {
-            Ok(Fix { degrees: [lat, lon], altitude: altitude.first().copied(), time: None })
+            Ok(TrackPoint { degrees: [lat, lon], altitude: altitude.first().copied(), time: None })
         }
         _ => Err(element.fault(format!(
             "{} is not a position; give longitude,latitude,altitude with decimal points, and a \
@@ -43,10 +43,10 @@ fn tuple(element: &Element, text: &str, separator: char) -> Result<Fix, ReadErro
 
 #[derive(Default)]
 struct Geometries {
-    tracks: Vec<Part>,
-    timed_points: Option<Part>,
-    lines: Vec<Part>,
-    points: Option<Part>,
+    tracks: Vec<TrackPart>,
+    timed_points: Option<TrackPart>,
+    lines: Vec<TrackPart>,
+    points: Option<TrackPart>,
     claims_the_ground: bool,
 }
 
@@ -57,12 +57,12 @@ impl Geometries {
             .descendants("altitudeMode")
             .iter()
             .any(|mode| mode.text() == "relativeToGround");
-        let part = |geometry: &Element, fixes: Vec<Fix>| {
+        let part = |geometry: &Element, fixes: Vec<TrackPoint>| {
             // The tracks of a MultiTrack may share its mode.
             let mode =
                 geometry.text_at("altitudeMode").or(placemark.text_at("MultiTrack/altitudeMode"));
             let datum = if mode == Some("absolute") { Datum::Sea } else { Datum::Unsure };
-            (!fixes.is_empty()).then(|| Part { name: name.map(Into::into), fixes, datum })
+            (!fixes.is_empty()).then(|| TrackPart { name: name.map(Into::into), fixes, datum })
         };
         for track in placemark.descendants("Track") {
             self.tracks.extend(part(track, track_fixes(track)?));
@@ -91,7 +91,7 @@ impl Geometries {
     }
 
     /// The best kind that the file has, and its name.
-    fn best(self) -> Option<(Vec<Part>, &'static str)> {
+    fn best(self) -> Option<(Vec<TrackPart>, &'static str)> {
         // A few timed points beside a line only mark its start, its end or its events.
         let longest = self.lines.iter().map(|line| line.fixes.len()).max().unwrap_or(0);
         let timed = self.timed_points.filter(|points| 2 * points.fixes.len() > longest);
@@ -112,7 +112,7 @@ fn is_home(name: &str) -> bool {
 }
 
 /// A track lists its times, and in the same order its positions, of which some may be empty.
-pub(in crate::formats) fn track_fixes(track: &Element) -> Result<Vec<Fix>, ReadError> {
+pub(in crate::formats) fn track_fixes(track: &Element) -> Result<Vec<TrackPoint>, ReadError> {
     let mut times = track.all("when");
     let timed = track.all("coord").map(|coord| (coord, times.next()));
     let fix = |(coord, time): (&Element, _)| {
@@ -122,11 +122,11 @@ pub(in crate::formats) fn track_fixes(track: &Element) -> Result<Vec<Fix>, ReadE
     timed.filter(|(coord, _)| !coord.text().is_empty()).map(fix).collect()
 }
 
-fn location(model: &Element) -> Result<Option<Fix>, ReadError> {
+fn location(model: &Element) -> Result<Option<TrackPoint>, ReadError> {
     let (lat, lon) =
         (model.number_at("Location/latitude")?, model.number_at("Location/longitude")?);
     let altitude = model.number_at("Location/altitude")?;
-    Ok(lat.zip(lon).map(|degrees| Fix { degrees: degrees.into(), altitude, time: None }))
+    Ok(lat.zip(lon).map(|degrees| TrackPoint { degrees: degrees.into(), altitude, time: None }))
 }
 
 pub(in crate::formats) fn read(

@@ -12,7 +12,7 @@ use jiff::Timestamp;
 use super::dates;
 use super::found::{Found, Frame};
 use super::hints::{Flag, Hints};
-use super::samples::{Author, Datum, Epoch, Pace, Samples};
+use super::samples::{Author, Datum, Epoch, Samples, StatedPace};
 use super::xml::Element;
 use crate::model::read_error::{ReadError, fail};
 use crate::model::warnings::Warnings;
@@ -20,14 +20,14 @@ use crate::text::{counted, quoted};
 
 /// A point of a track.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fix {
+pub(super) struct TrackPoint {
     /// Latitude and longitude in degrees.
     pub degrees: [f64; 2],
     pub altitude: Option<f64>,
     time: Option<Timestamp>,
 }
 
-impl Fix {
+impl TrackPoint {
     /// The same at the time that `element` holds, if there is one.
     fn at(self, element: Option<&Element>) -> Result<Self, ReadError> {
         let Some(element) = element.filter(|element| !element.text().is_empty()) else {
@@ -44,13 +44,13 @@ impl Fix {
 }
 
 /// One track, route or line of a file.
-struct Part {
+struct TrackPart {
     name: Option<String>,
-    fixes: Vec<Fix>,
+    fixes: Vec<TrackPoint>,
     datum: Datum,
 }
 
-impl Part {
+impl TrackPart {
     /// Its first and last time, if it has times that differ. Some writers give all points one.
     fn period(&self) -> Option<(Timestamp, Timestamp)> {
         let mut times = self.fixes.iter().filter_map(|fix| fix.time);
@@ -65,7 +65,7 @@ impl Part {
         self.fixes.iter().any(|fix| fix.altitude.is_some_and(|altitude| altitude != 0.0))
     }
 
-    fn last(&self) -> &Fix {
+    fn last(&self) -> &TrackPoint {
         &self.fixes[self.fixes.len() - 1]
     }
 
@@ -80,11 +80,11 @@ impl Part {
         let mut samples = Samples::new("point", Author::Logger, Frame::Geographic, self.datum);
         samples.has_other_parts = !alone;
         let mut epoch = Epoch::default();
-        for (number, Fix { degrees: [lat, lon], altitude, time }) in (1..).zip(self.fixes) {
+        for (number, TrackPoint { degrees: [lat, lon], altitude, time }) in (1..).zip(self.fixes) {
             let altitude = if has_heights { altitude } else { None };
             let position = [lat, lon, altitude.unwrap_or(f64::NAN)];
             let pushed = match time {
-                _ if !timed => samples.push_untimed(number, Pace::default(), position),
+                _ if !timed => samples.push_untimed(number, StatedPace::default(), position),
                 Some(time) => {
                     samples.push(number, epoch.seconds(time.as_microsecond(), 1e6), None, position)
                 }
@@ -102,16 +102,17 @@ impl Part {
 /// Splits the parts into flights. A log is often cut into pieces, by flight mode or to colour it by
 /// speed, of which each goes on where the last ends. But once a flight has come home, a line from
 /// home is another flight, or the same one again.
-fn flights(parts: &[Part]) -> Vec<Range<usize>> {
+fn flights(parts: &[TrackPart]) -> Vec<Range<usize>> {
     /// In degrees: about 15 m, which is a second's flight.
     const NEAR: f64 = 1.5e-4;
     /// The longest pause within one flight, in seconds.
     const PAUSE: f64 = 60.0;
-    let near = |a: &Fix, b: &Fix| (0..2).all(|i| (a.degrees[i] - b.degrees[i]).abs() < NEAR);
+    let near =
+        |a: &TrackPoint, b: &TrackPoint| (0..2).all(|i| (a.degrees[i] - b.degrees[i]).abs() < NEAR);
     let mut flights: Vec<Range<usize>> = Vec::new();
     let mut has_left = false;
     for (index, next) in parts.iter().enumerate() {
-        let leaves = |home: &Fix| !next.fixes.iter().all(|fix| near(home, fix));
+        let leaves = |home: &TrackPoint| !next.fixes.iter().all(|fix| near(home, fix));
         let goes_on = |flight: &&mut Range<usize>| {
             let (home, part, start) =
                 (&parts[flight.start].fixes[0], &parts[index - 1], &next.fixes[0]);
@@ -153,7 +154,7 @@ fn chosen(count: usize, noun: &str, hints: &Hints) -> Result<Option<usize>, Read
 
 /// The flight of the chosen part, or else the first flight of any size.
 fn fly(
-    mut parts: Vec<Part>,
+    mut parts: Vec<TrackPart>,
     noun: &str,
     hints: &Hints,
     warnings: &mut Warnings,
@@ -172,13 +173,13 @@ fn fly(
         }
         return Ok(found);
     }
-    let describe = |(number, part): (usize, &Part)| {
+    let describe = |(number, part): (usize, &TrackPart)| {
         let name = part.name.as_deref().map(|name| quoted(name) + ", ").unwrap_or_default();
         format!("{number} ({name}{})", counted(part.fixes.len(), "point"))
     };
     let listed: Vec<String> = (1..).zip(&parts).take(LISTED).map(describe).collect();
     // A flight's shadow on the ground is often drawn too, and so are its few waypoints.
-    let any_heights = parts.iter().any(Part::has_heights);
+    let any_heights = parts.iter().any(TrackPart::has_heights);
     let size = |flight: &Range<usize>| -> usize {
         let flown = parts[flight.clone()].iter().filter(|part| part.has_heights() == any_heights);
         flown.map(|part| part.fixes.len()).sum()
@@ -186,7 +187,7 @@ fn fly(
     let flights = flights(&parts);
     let largest = flights.iter().map(size).max().unwrap_or(0);
     let range = flights.into_iter().find(|flight| size(flight) * SLIGHT >= largest).unwrap_or(0..0);
-    let join = |mut flight: Part, next: Part| {
+    let join = |mut flight: TrackPart, next: TrackPart| {
         flight.fixes.extend(next.fixes);
         flight
     };

@@ -7,7 +7,7 @@
 use nalgebra::Point3;
 
 use super::kml;
-use crate::autopilot::setup::Ground;
+use crate::autopilot::setup::MissionGround;
 use crate::formats::found::OverGround;
 use crate::formats::found::{Found, Provenance};
 use crate::formats::hints::{Flag, Hints};
@@ -96,7 +96,7 @@ pub(super) fn read_from(
     let mut found = fly(&wayline, take_off, hints, warnings)?;
     if wayline.text_at("executeHeightMode").is_some_and(|mode| OVER_GROUND.contains(&mode)) {
         match hints.ground {
-            Ground::Level => warnings.add_each(ABOVE_HOME.into()),
+            MissionGround::Level => warnings.add_each(ABOVE_HOME.into()),
             _ => found.over_ground = Some(OverGround::Everywhere),
         }
     }
@@ -157,14 +157,14 @@ fn ground(
     }
 }
 
-struct Waypoint<'a> {
+struct WaylinePoint<'a> {
     placemark: &'a Element,
     index: f64,
     degrees: [f64; 2],
     height: f64,
 }
 
-fn waypoints(wayline: &Element) -> Result<Vec<Waypoint<'_>>, ReadError> {
+fn waypoints(wayline: &Element) -> Result<Vec<WaylinePoint<'_>>, ReadError> {
     let mut waypoints = Vec::new();
     for placemark in wayline.all("Placemark") {
         let fix =
@@ -173,16 +173,16 @@ fn waypoints(wayline: &Element) -> Result<Vec<Waypoint<'_>>, ReadError> {
             return Err(placemark.fault("the waypoint lacks its place or height; export it again"));
         };
         let index = placemark.number_at("index")?.unwrap_or(waypoints.len() as f64);
-        waypoints.push(Waypoint { placemark, index, degrees: fix.degrees, height });
+        waypoints.push(WaylinePoint { placemark, index, degrees: fix.degrees, height });
     }
     waypoints.sort_by(|a, b| a.index.total_cmp(&b.index));
     Ok(waypoints)
 }
 
 /// How long the drone hovers at each waypoint. A group of actions may serve a range of them.
-fn hovers(waypoints: &[Waypoint]) -> Result<Vec<f64>, ReadError> {
+fn hovers(waypoints: &[WaylinePoint]) -> Result<Vec<f64>, ReadError> {
     let mut waits = vec![0.0; waypoints.len()];
-    for Waypoint { placemark, index, .. } in waypoints {
+    for WaylinePoint { placemark, index, .. } in waypoints {
         for group in placemark.all("actionGroup") {
             let trigger = group.text_at("actionTrigger/actionTriggerType");
             let seconds = hover_time(group)?;
@@ -223,7 +223,7 @@ fn fly(
     let first = &waypoints[0];
     let home = Home::new(take_off.map_or(first.degrees, |(at, _)| at), ground.unwrap_or(0.0))
         .map_err(|why| ReadError::at("the take-off point", why))?;
-    let position = |waypoint: &Waypoint| {
+    let position = |waypoint: &WaylinePoint| {
         let at = home.local(waypoint.degrees).map_err(|why| waypoint.placemark.fault(why))?;
         Ok::<_, ReadError>(Point3::new(at.x, at.y, waypoint.height - ground.unwrap_or(0.0)))
     };

@@ -78,7 +78,7 @@ impl Display for PlanError {
                         ("the drone itself", "move the flight, or lower `clearance`")
                     }
                 };
-                let certainty = if proven {
+                let certainty = if *proven {
                     "it is proven that no schedule exists"
                 } else {
                     "the search found no way, though it is not proven that there is none"

@@ -27,13 +27,13 @@ const BEYOND: f32 = 1e9;
 
 /// All that decides what stops a robot.
 #[derive(Clone, PartialEq)]
-pub(crate) struct Chassis {
+pub(crate) struct Undercarriage {
     pub footing: Footing,
     pub max_step: f64,
     pub height: f64,
 }
 
-impl Chassis {
+impl Undercarriage {
     /// Adds the parts of a rectangle in which something between these heights may stop the robot. It is true
     /// if that is all of it.
     fn stopped_in(&self, area: Rect, heights: [f64; 2], least: f64, parts: &mut Vec<Rect>) -> bool {
@@ -159,7 +159,7 @@ pub(super) struct Footprints {
 impl Footprints {
     /// `terrain` is given if the robot must keep to what is known of it.
     pub fn new(
-        chassis: &Chassis,
+        chassis: &Undercarriage,
         prisms: &Arc<Prisms>,
         cloud: Option<&Blocks>,
         terrain: Option<&Terrain>,

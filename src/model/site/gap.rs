@@ -31,6 +31,14 @@ pub(crate) struct Gap {
     pub away: Vector3<f64>,
 }
 
+/// How a place was reached. A query is quicker for one that cannot be inside anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reached {
+    Anyhow,
+    /// From outside everything, with a gap all the way.
+    FromOutside,
+}
+
 /// How far a query looks. It answers `None` if nothing is closer.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Look {
@@ -49,6 +57,10 @@ impl Look {
     /// The same from a start that is known to be outside everything.
     pub fn from_outside(within: f64) -> Self {
         Self { within, may_be_inside: false }
+    }
+
+    pub fn for_a_place(reached: Reached, within: f64) -> Self {
+        Self { within, may_be_inside: reached == Reached::Anyhow }
     }
 
     /// How far to look for something nearer than what has been found.

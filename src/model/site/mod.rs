@@ -28,10 +28,10 @@ pub(crate) use cloud::Cloud;
 pub use error::SiteError;
 use error::{VERSION, check_size};
 pub(crate) use footing::Footing;
-pub(crate) use footprints::Chassis;
 use footprints::Footprints;
+pub(crate) use footprints::Undercarriage;
 pub use gap::Hindrance;
-pub(crate) use gap::{Accuracy, Gap, Look};
+pub(crate) use gap::{Accuracy, Gap, Look, Reached};
 pub(crate) use headroom::Headroom;
 pub use obstacle::Obstacle;
 use prisms::Prisms;
@@ -70,11 +70,11 @@ pub struct Site {
 const KEPT: usize = 4;
 
 /// The footprints for a robot, and whether it keeps to known terrain.
-type KnownFootprints = ((Chassis, bool), Arc<Footprints>);
+type KnownFootprints = ((Undercarriage, bool), Arc<Footprints>);
 
 /// What a robot and its tether ask of the site.
 pub(crate) struct Needs {
-    pub chassis: Chassis,
+    pub chassis: Undercarriage,
     pub robot_radius: f64,
     /// In degrees. A robot that is held to a road has none.
     pub max_slope: Option<f64>,
@@ -159,7 +159,7 @@ impl Site {
         })
     }
 
-    fn footprints(&self, chassis: Chassis, is_on_terrain: bool) -> Arc<Footprints> {
+    fn footprints(&self, chassis: Undercarriage, is_on_terrain: bool) -> Arc<Footprints> {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let robot = (chassis, is_on_terrain);
         if let Some((_, footprints)) = known.iter().find(|(other, _)| *other == robot) {

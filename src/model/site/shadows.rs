@@ -72,7 +72,7 @@ impl Screen {
 }
 
 /// The shadow of one side. Places are from the anchor, and the planes' unit normals point inwards.
-struct Pyramid {
+struct Shadow {
     /// The normals of its two upright planes.
     flanks: [Vector2<f64>; 2],
     /// The side's own line, and the one through its nearest point that faces the anchor.
@@ -96,7 +96,7 @@ fn tangent(centre: Vector2<f64>, radius: f64, way: f64) -> Vector2<f64> {
     (Vector2::new(-centre.y, centre.x) * (way * along) + centre * radius) / centre.norm_squared()
 }
 
-impl Pyramid {
+impl Shadow {
     fn new(
         side: &Side,
         anchor: Point3<f64>,
@@ -219,7 +219,7 @@ impl Prisms {
             if nearest.norm_squared() < close * close && side.heights[1] + clearance > anchor.z {
                 is_whole = false;
             } else if nearest.norm_squared() < greater(range(side.heights[1]), 0.0).powi(2)
-                && let Some(pyramid) = Pyramid::new(side, anchor, nearest, clearance)
+                && let Some(pyramid) = Shadow::new(side, anchor, nearest, clearance)
             {
                 for (index, leg) in legs.iter().enumerate() {
                     if let Some(shares) = pyramid.clip(leg) {

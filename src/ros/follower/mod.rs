@@ -17,7 +17,7 @@ use super::shell::lockstep::Lockstep;
 use super::shell::{self, LoggedPublisher, Shell, lifecycle};
 use super::{odometry, tf};
 use crate::control::follower::{Decision, Follower};
-use crate::control::frames::Link;
+use crate::control::frames::FrameLink;
 use crate::control::robot::Command;
 use crate::control::status::Lifecycle;
 use crate::control::time::{StampedSchedule, seconds_between};
@@ -34,7 +34,7 @@ const LAST_COMMAND_DELAY: Duration = Duration::from_millis(50);
 enum Event {
     Schedule(Result<StampedSchedule, String>),
     Odometry(Box<Odometry>),
-    Transforms(Vec<Link>),
+    Transforms(Vec<FrameLink>),
     Lifecycle(Lifecycle),
 }
 

@@ -19,7 +19,7 @@ use super::shell::{self, Shell, lifecycle};
 use super::{odometry, plans, site, tf};
 use crate::control::job::{Finding, Job};
 use crate::control::machine::{Action, Event, JobId, Machine, SiteNews};
-use crate::control::route_job::{Proposal, RouteJob};
+use crate::control::route_job::{ProposedRoute, RouteJob};
 use crate::control::site_job::{Remark, SiteJob};
 use crate::control::status::Lifecycle;
 use crate::control::time::{Now, seconds_between};
@@ -205,8 +205,9 @@ impl Node {
     fn route(&self, job: RouteJob) {
         let (events, frame) = (self.events.clone(), job.frame.clone());
         tokio::task::spawn_blocking(move || {
-            let failed =
-                |_| Some(Proposal::refused(frame, "the search failed; please report this goal"));
+            let failed = |_| {
+                Some(ProposedRoute::refused(frame, "the search failed; please report this goal"))
+            };
             if let Some(proposal) =
                 catch_unwind(AssertUnwindSafe(|| job.run())).unwrap_or_else(failed)
             {

@@ -8,7 +8,7 @@ use r2r::visualization_msgs::msg::MarkerArray;
 
 use crate::control::machine::View;
 use crate::control::outputs::{ScheduleUpdate, Telemetry};
-use crate::control::route_job::Proposal;
+use crate::control::route_job::ProposedRoute;
 use crate::ros::shell::{Endpoints, LATCHED, LoggedPublisher};
 use crate::ros::{convert, markers};
 use crate::text::printable;
@@ -51,7 +51,11 @@ impl Outputs {
     }
 
     /// A route starts `now`. One that was refused has no poses.
-    pub fn publish_route(&self, Proposal { frame, flight, account }: &Proposal, now: i64) {
+    pub fn publish_route(
+        &self,
+        ProposedRoute { frame, flight, account }: &ProposedRoute,
+        now: i64,
+    ) {
         match flight {
             Some(_) => tracing::info!("the route: {}", printable(account)),
             None => tracing::warn!("the route: {}", printable(account)),

@@ -24,7 +24,7 @@ use super::shell::lockstep::Lockstep;
 use super::shell::{self, Endpoints, LATCHED, LoggedPublisher, Shell};
 use super::{markers, odometry, tf};
 use crate::control::fix::Placed;
-use crate::control::frames::{DEFAULT_BASE_FRAME, Link};
+use crate::control::frames::{DEFAULT_BASE_FRAME, FrameLink};
 use crate::control::robot_fix::Body;
 use crate::control::settings::DEFAULT_MAX_POSES;
 use crate::control::status::Status;
@@ -158,13 +158,13 @@ impl Sim {
         let seen = Body::from(run.world.odometry(scene.noise))
             .transformed(&odom.inverse())
             .on_the_ground();
-        let link = |parent: &str, child: &str, pose| Link {
+        let link = |parent: &str, child: &str, pose| FrameLink {
             parent: parent.into(),
             child: child.into(),
             stamp: Some(now),
             pose,
         };
-        let ground = settings.options().rig().footing.height(run.world.robot.position);
+        let ground = settings.options().footing().height(run.world.robot.position);
         let place = Point3::new(seen.position.x, seen.position.y, ground);
         let base = Isometry3::new(place.coords, Vector3::z() * seen.heading);
         let links = [

@@ -16,6 +16,7 @@ use nalgebra::{Point2, Vector2};
 
 use crate::model::limits::TIE;
 use crate::model::schedule::{Waypoint, state_at};
+use crate::model::site::Reached;
 use crate::solver::cone::{Affine, Program};
 use crate::solver::free::{FreeSpace, PAD, SignedClearance, edge, march};
 
@@ -23,7 +24,7 @@ use crate::solver::free::{FreeSpace, PAD, SignedClearance, edge, march};
 const NEAR: f64 = 1.0;
 
 #[derive(Clone, Copy)]
-struct Cut {
+struct CuttingPlane {
     t: f64,
     /// A point of its edge, and the unit vector to the free side.
     point: Point2<f64>,
@@ -35,7 +36,7 @@ pub(super) struct Cuts<'a> {
     free: FreeSpace<'a>,
     origin: Point2<f64>,
     guide: Vec<Waypoint>,
-    all: Vec<Cut>,
+    all: Vec<CuttingPlane>,
     /// The first time at which the last route that was looked at is not clear.
     pub missed_at: f64,
 }
@@ -78,7 +79,7 @@ impl<'a> Cuts<'a> {
     /// Takes a route that is clear for the guide, and draws the cuts that are near it anew.
     pub fn follow(&mut self, route: Vec<Waypoint>) {
         self.guide = route;
-        let mut fresh: Vec<Cut> = Vec::new();
+        let mut fresh: Vec<CuttingPlane> = Vec::new();
         self.all.sort_by(|a, b| a.t.total_cmp(&b.t));
         for old in &self.all {
             let place = state_at(&self.guide, old.t).position();
@@ -94,9 +95,11 @@ impl<'a> Cuts<'a> {
     }
 
     /// The cut at the first edge on the way from the guide to a place, if there is one.
-    fn towards(&self, t: f64, place: Point2<f64>) -> Option<Cut> {
+    fn towards(&self, t: f64, place: Point2<f64>) -> Option<CuttingPlane> {
         let moment = self.free.at(t);
-        let room = |at: Point2<f64>| self.free.room(at + self.origin.coords, &moment, false);
+        let room = |at: Point2<f64>| {
+            self.free.room(at + self.origin.coords, &moment, Reached::FromOutside)
+        };
         // A way that only grazes an edge, as one along an earlier cut does, must go on to the next.
         let lenient = |room: SignedClearance| SignedClearance {
             value: room.value + 0.4 * moment.pad,
@@ -118,7 +121,7 @@ impl<'a> Cuts<'a> {
         // Backing out may lead into another edge. The pad is then simply added.
         let point = backed_out(room, met, inwards).map(|(point, _)| point);
         let point = point.filter(|point| (point - met).norm() < 30.0 * PAD);
-        Some(Cut { t, point: point.unwrap_or(met + inwards * moment.pad / 2.0), inwards })
+        Some(CuttingPlane { t, point: point.unwrap_or(met + inwards * moment.pad / 2.0), inwards })
     }
 }
 

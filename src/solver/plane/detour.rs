@@ -15,11 +15,11 @@ use super::chosen::Visit;
 use super::cuts::shifted;
 use super::discs::Discs;
 use super::polish::{Detour, polish};
-use super::search::{DeadEnd, Lattice, Outlook, Search, Surveys, Way};
+use super::search::{DeadEnd, Lattice, Outlook, RobotWay, Search, Surveys};
 use crate::model::error::{Part, PlanError};
 use crate::model::limits::MAX_SEARCHED_LENGTH;
 use crate::model::problem::Problem;
-use crate::model::schedule::{Effort, Motion, Waypoint, state_at};
+use crate::model::schedule::{Effort, FoundMotion, Waypoint, state_at};
 use crate::model::site::{Accuracy, Look};
 use crate::model::tether::Curve;
 use crate::solver::both::both;
@@ -41,7 +41,7 @@ pub(super) fn solve(
     free: FreeSpace,
     surveys: &Surveys,
     least: f64,
-    known: Option<Motion>,
+    known: Option<FoundMotion>,
 ) -> Result<Vec<Detour>, PlanError> {
     let (length, site) = (free.flight.length(), free.problem.surroundings.as_ref());
     if length > MAX_SEARCHED_LENGTH {
@@ -121,12 +121,12 @@ impl Finder<'_> {
         let mut search = Search::new(lattice, discs);
         let slowest = self.least.max(discs.reach / discs.duration().max(1.0) / 100.0);
         let speeds = [slowest, (FASTEST * free.flight.peak_speed()).max(slowest * RIVAL)];
-        let (mut guess, mut failures, mut coarser) = (slowest * RIVAL, 0, None::<Way>);
+        let (mut guess, mut failures, mut coarser) = (slowest * RIVAL, 0, None::<RobotWay>);
         while !free.is_cancelled() {
             let found = search.slowest(speeds, guess);
             // A way that the finer lattice has lost may lead through a gap that is real, but narrow.
             let is_lost =
-                |old: &Way| !found.as_ref().is_ok_and(|new| new.speed <= old.speed * RIVAL);
+                |old: &RobotWay| !found.as_ref().is_ok_and(|new| new.speed <= old.speed * RIVAL);
             if let Some(lost) = coarser.take().filter(is_lost) {
                 let _ = self.polish(&lost);
             }
@@ -140,7 +140,7 @@ impl Finder<'_> {
                     continue;
                 }
             };
-            let Way { speed, tight, .. } = way;
+            let RobotWay { speed, tight, .. } = way;
             guess = speed.max(slowest) * 1.001;
             let finer = search.lattice.finer(tight, speed * (tight[1] - tight[0]));
             // A way that is nearly as slow as open ground may spare all further search.
@@ -172,7 +172,7 @@ impl Finder<'_> {
     }
 
     /// Keeps the best route that can be made of a way, or says where none could.
-    fn polish(&mut self, way: &Way) -> Result<(), DeadEnd> {
+    fn polish(&mut self, way: &RobotWay) -> Result<(), DeadEnd> {
         let [seed, guide] =
             [&way.waypoints, &way.leaping].map(|route| shifted(route, -self.discs.origin.coords));
         let detour = improve(self.discs, self.free, [&seed, &guide])

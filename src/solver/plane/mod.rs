@@ -26,7 +26,7 @@ use super::free::{Bounds, FreeSpace};
 use crate::model::error::PlanError;
 use crate::model::limits::TIE;
 use crate::model::problem::{Limits, Problem};
-use crate::model::schedule::{Bottleneck, Effort, Motion, Waypoint};
+use crate::model::schedule::{Bottleneck, Effort, FoundMotion, Waypoint};
 use crate::model::site::Road;
 use chosen::Visit;
 use cuts::{Cuts, shifted};
@@ -43,7 +43,7 @@ pub(crate) fn solve(
     discs: &Discs,
     problem: &Problem,
     velocity: Vector2<f64>,
-) -> Result<Motion, PlanError> {
+) -> Result<FoundMotion, PlanError> {
     let route = straight::solve(discs, problem)?;
     let sharp = prune::waypoints(discs, route.stops, |_, _| true);
     finish(discs, problem, (sharp, route.bottleneck), velocity, None)
@@ -54,9 +54,9 @@ pub(crate) fn solve_among_obstacles(
     discs: &Discs,
     problem: &Problem,
     velocity: Vector2<f64>,
-    known: Option<Motion>,
+    known: Option<FoundMotion>,
     surveys: &Surveys,
-) -> Result<Motion, PlanError> {
+) -> Result<FoundMotion, PlanError> {
     let open = straight::solve(
         discs,
         &Problem { limits: Limits { max_speed: None, ..problem.limits }, ..problem.clone() },
@@ -81,7 +81,7 @@ pub(crate) fn solve_among_obstacles(
         PlanError::check_speed(problem.limits.max_speed, found[0].speed, pair)?;
     }
     // With a limit on the acceleration, the way that was slowest need not stay so.
-    let mut best: Option<Result<Motion, PlanError>> = None;
+    let mut best: Option<Result<FoundMotion, PlanError>> = None;
     for Detour { waypoints, bottleneck, speed } in found {
         let to_beat = match &best {
             Some(Ok((route, _))) => Effort::of(route).speed / WORTH_ANOTHER_WAY,
@@ -93,7 +93,7 @@ pub(crate) fn solve_among_obstacles(
         let cuts = Cuts::new(free, discs.origin, waypoints.clone());
         let outcome = finish(discs, problem, (waypoints, bottleneck), velocity, Some(cuts));
         let is_better =
-            |(route, _): &Motion| Effort::of(route).speed <= to_beat * WORTH_ANOTHER_WAY + TIE;
+            |(route, _): &FoundMotion| Effort::of(route).speed <= to_beat * WORTH_ANOTHER_WAY + TIE;
         best = if best.is_none() || outcome.as_ref().is_ok_and(is_better) {
             Some(outcome)
         } else {
@@ -128,10 +128,10 @@ pub(super) fn round_corners(
 fn finish(
     discs: &Discs,
     problem: &Problem,
-    (mut waypoints, bottleneck): Motion,
+    (mut waypoints, bottleneck): FoundMotion,
     velocity: Vector2<f64>,
     cuts: Option<Cuts>,
-) -> Result<Motion, PlanError> {
+) -> Result<FoundMotion, PlanError> {
     if let Some(accel) = problem.limits.max_accel
         && (bottleneck.is_some() || velocity != Vector2::zeros())
     {

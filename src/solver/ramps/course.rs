@@ -9,7 +9,7 @@ use crate::model::corridor::Corridor;
 
 /// One grid, to be driven at one peak speed and one acceleration.
 #[derive(Clone, Copy)]
-pub(super) struct Course<'a> {
+pub(super) struct GridRun<'a> {
     pub corridor: &'a Corridor<'a>,
     pub steps: &'a [Step],
     pub robot: &'a Robot,
@@ -19,7 +19,7 @@ pub(super) struct Course<'a> {
     pub directions: &'a [f64],
 }
 
-impl Course<'_> {
+impl GridRun<'_> {
     pub fn start_of(&self, index: usize) -> f64 {
         index.checked_sub(1).map_or(0.0, |before| self.steps[before].t)
     }

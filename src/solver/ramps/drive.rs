@@ -3,7 +3,7 @@
 //! Each step takes the guide's velocity, clamped to what that step's polygon permits. The polygons are
 //! found again block by block, which doubles the time and keeps the memory small.
 
-use super::course::Course;
+use super::course::GridRun;
 use super::grid::Step;
 use super::states::{POSITION, State, section};
 use crate::solver::knot::Knot;
@@ -21,7 +21,7 @@ pub(super) enum Guide {
 }
 
 /// The motion through the course, or the latest time from which no state is safe.
-pub(super) fn drive(course: &Course, guide: &Guide) -> Result<Vec<Knot>, f64> {
+pub(super) fn drive(course: &GridRun, guide: &Guide) -> Result<Vec<Knot>, f64> {
     let count = course.steps.len();
     let blocks = (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK));
     let (mut states, mut block_ends) = (course.states_after(count), Vec::new());
@@ -56,7 +56,7 @@ pub(super) fn drive(course: &Course, guide: &Guide) -> Result<Vec<Knot>, f64> {
 
 /// Drives one step, given its safe controls. Returns true if the motion is complete instead.
 fn step_on(
-    course: &Course,
+    course: &GridRun,
     index: usize,
     safe: &[State],
     guide: &Guide,

@@ -27,7 +27,7 @@ use super::taut_string::taut_string;
 use crate::model::corridor::Corridor;
 use crate::model::error::PlanError;
 use crate::model::options::Profile;
-use course::Course;
+use course::GridRun;
 use drive::{Guide, drive};
 pub(super) use robot::Robot;
 use search::Search;
@@ -70,7 +70,7 @@ pub(super) fn solve(
     // More steps only add freedom, so the speed still suffices.
     let steps = grid::steps(corridor, grading, robot.accel, tail, &ramp_ends);
     let course =
-        Course { corridor, steps: &steps, robot, speed, accel: robot.accel, directions: &[] };
+        GridRun { corridor, steps: &steps, robot, speed, accel: robot.accel, directions: &[] };
     let first_drive =
         drive(&course, &guide).map_err(|time| PlanError::over_acceleration(time, None))?;
 
@@ -83,5 +83,5 @@ pub(super) fn solve(
         return Ok(first_drive);
     };
     let speed = (speed * (1.0 + FOR_FEWER_REVERSALS)).min(robot.max_speed);
-    Ok(drive(&Course { speed, directions: &directions, ..course }, &guide).unwrap_or(first_drive))
+    Ok(drive(&GridRun { speed, directions: &directions, ..course }, &guide).unwrap_or(first_drive))
 }

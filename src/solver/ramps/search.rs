@@ -1,6 +1,6 @@
 //! Finds the least peak speed, and a grid that is fine enough to allow it.
 
-use super::course::Course;
+use super::course::GridRun;
 use super::grid::{self, Step};
 use super::robot::Robot;
 use super::sweep::{LimitSearch, Need};
@@ -100,7 +100,7 @@ impl<'a> Search<'a> {
         let (steps, own) = (self.steps(TRIAL_LEVEL), self.robot.accel);
         let any_speed = self.course(&steps, self.max_useful_speed * MOST_OVERLOAD.sqrt());
         let accels = LimitSearch {
-            course: |accel| Course { accel, ..any_speed },
+            course: |accel| GridRun { accel, ..any_speed },
             cap: MOST_OVERLOAD * own,
             accuracy: ACCEL_ACCURACY,
         };
@@ -120,8 +120,8 @@ impl<'a> Search<'a> {
         grid::steps(self.corridor, self.grading(level), self.robot.accel, self.tail(), &[])
     }
 
-    fn course<'b>(&'b self, steps: &'b [Step], speed: f64) -> Course<'b> {
-        Course {
+    fn course<'b>(&'b self, steps: &'b [Step], speed: f64) -> GridRun<'b> {
+        GridRun {
             corridor: self.corridor,
             steps,
             robot: self.robot,
@@ -136,7 +136,7 @@ impl<'a> Search<'a> {
         &'b self,
         steps: &'b [Step],
         cap: f64,
-    ) -> LimitSearch<impl Fn(f64) -> Course<'b>> {
+    ) -> LimitSearch<impl Fn(f64) -> GridRun<'b>> {
         LimitSearch { course: move |speed| self.course(steps, speed), cap, accuracy: ACCURACY }
     }
 }

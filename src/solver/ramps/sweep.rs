@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::course::Course;
+use super::course::GridRun;
 use super::states::States;
 use crate::numeric::bisection::Bracket;
 
@@ -30,7 +30,7 @@ pub(super) struct Need {
     pub to: f64,
 }
 
-impl<'a, F: Fn(f64) -> Course<'a>> LimitSearch<F> {
+impl<'a, F: Fn(f64) -> GridRun<'a>> LimitSearch<F> {
     /// The least value over `floor`: that with which a whole pass needs no raise.
     pub fn least(&self, floor: f64) -> Need {
         let mut start = (floor * (1.0 + self.accuracy)).min(self.cap);

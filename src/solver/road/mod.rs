@@ -36,7 +36,7 @@ use crate::model::options::{Ground, Profile};
 use crate::model::problem::{Limits, Problem};
 use crate::model::schedule::{Bottleneck, Effort, Waypoint};
 use crate::model::site::Road;
-pub(crate) use refusal::Refusal;
+pub(crate) use refusal::RoadRefusal;
 use slices::Slices;
 
 /// The search gives up after this many rounds, or when it has added this many slices.
@@ -65,7 +65,7 @@ pub(crate) fn solve(
     start: Option<f64>,
     velocity: f64,
     work: Work,
-) -> Result<RoadDrive, Refusal> {
+) -> Result<RoadDrive, RoadRefusal> {
     let flight = &*flight.split_for(&problem.rig);
     let free = FreeSpace::new(flight, problem, work.cancel, Bounds::Reach)
         .starting_at(start.map(|s| road.point(s)));
@@ -83,7 +83,7 @@ fn drive(
     start: Option<f64>,
     velocity: f64,
     work: Work,
-) -> Result<RoadDrive, Refusal> {
+) -> Result<RoadDrive, RoadRefusal> {
     let (free, road) = (slices.free, slices.road);
     let (flight, problem) = (free.flight, free.problem);
     let (profile, max_accel) = match problem.ground {

@@ -1,10 +1,10 @@
 //! Says what ended the search along a road, and tries to prove that no search could do better.
 
-use super::refusal::Refusal;
+use super::refusal::RoadRefusal;
 use super::slices::{Interval, Slices};
 use crate::model::error::PlanError;
 use crate::model::limits::TOLERANCE;
-use crate::model::site::Look;
+use crate::model::site::{Look, Reached};
 use crate::solver::free::{Moment, PAD};
 
 /// The way from the robot to the drone is looked at this far apart, in metres, for what blocks it.
@@ -15,7 +15,7 @@ const LATER: [f64; 6] = [0.0, 0.1, 0.3, 1.0, 3.0, 10.0];
 const MAX_STEPS: usize = 100_000;
 
 /// The refusal for a search that could not reach the slice at `index`.
-pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> Refusal {
+pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> RoadRefusal {
     if slices.free.is_cancelled() {
         return PlanError::Cancelled.into();
     }
@@ -31,7 +31,7 @@ pub(super) fn refusal(slices: &Slices, index: usize, start: Option<f64>) -> Refu
     let steps = ((to - from).abs() / LOOK).ceil().clamp(1.0, MAX_STEPS as f64);
     let way =
         (0..=steps as u32).map(|step| road.point(from + (to - from) * f64::from(step) / steps));
-    let Some(cause) = free.blame(t, way) else { return Refusal::OutOfReach(t) };
+    let Some(cause) = free.blame(t, way) else { return RoadRefusal::OutOfReach(t) };
 
     let range = within_footprints(slices, start);
     // The bounds that the proof rests on do not hold for the ground.
@@ -69,7 +69,7 @@ fn within_footprints(slices: &Slices, start: Option<f64>) -> Interval {
 /// robot moves, so a place that lacks some proves its surroundings blocked too.
 fn is_blocked(slices: &Slices, [from, to]: Interval, t: f64) -> bool {
     let moment = Moment { pad: 0.0, ..slices.free.at(t) };
-    let lack = |s: f64| -slices.free.room(slices.road.point(s), &moment, true).value;
+    let lack = |s: f64| -slices.free.room(slices.road.point(s), &moment, Reached::Anyhow).value;
     // The gap to a tether that sags may be given too small, by a tenth of the lack and a little.
     let proven = |s: f64| (0.9 * lack(s) - PAD / 4.0) / 2.0;
     proven(from) > 0.0 && advance(from, to, proven) == to

@@ -7,7 +7,7 @@
 
 use crate::model::error::PlanError;
 use crate::model::limits::{MAX_SEARCHED_LENGTH, TIE};
-use crate::model::site::Road;
+use crate::model::site::{Reached, Road};
 use crate::solver::both::both;
 use crate::solver::free::{FreeSpace, Moment, PAD, edge, march};
 
@@ -74,7 +74,9 @@ impl<'a> Slices<'a> {
         let (whole, end) = ([0.0, road.length()], free.flight.duration());
         let from = |t: f64, seeds: Interval, until: f64| {
             let mut slices = Self { all: Vec::new(), free, road, longest };
-            slices.carry_on(slices.cut_within(t, &[seeds], true), until, stretch).map(|()| slices)
+            slices
+                .carry_on(slices.cut_within(t, &[seeds], Reached::Anyhow), until, stretch)
+                .map(|()| slices)
         };
         let first = start.map_or(whole, |s| [s; 2]);
         if stretch == 1.0 || length < WORTH_A_THREAD * longest {
@@ -214,7 +216,7 @@ impl<'a> Slices<'a> {
     /// Splits the interval that holds a blocked place, over which the march strode.
     fn split(&mut self, index: usize, s: f64) {
         let (road, moment) = (self.road, self.free.at(self.all[index].t));
-        let room = |s: f64| self.free.room(road.point(s), &moment, true);
+        let room = |s: f64| self.free.room(road.point(s), &moment, Reached::Anyhow);
         let blocked = room(s).value;
         let holds = |interval: &mut Interval| overlaps(road, *interval, [s; 2]).next().is_some();
         if blocked >= -TIE {
@@ -241,11 +243,11 @@ impl<'a> Slices<'a> {
 
     /// The free intervals at `t` that overlap one of `seeds`.
     fn cut(&self, t: f64, seeds: &[Interval]) -> Slice {
-        self.cut_within(t, seeds, false)
+        self.cut_within(t, seeds, Reached::FromOutside)
     }
 
-    /// The same for seeds that `may_be_inside` an obstacle.
-    fn cut_within(&self, t: f64, seeds: &[Interval], may_be_inside: bool) -> Slice {
+    /// The same for seeds that may lie inside an obstacle, depending on how they were `reached`.
+    fn cut_within(&self, t: f64, seeds: &[Interval], reached: Reached) -> Slice {
         let (road, moment) = (self.road, self.free.at(t));
         let mut intervals: Vec<Interval> = Vec::new();
         for &seed in seeds {
@@ -260,7 +262,7 @@ impl<'a> Slices<'a> {
                         overlaps(road, interval, [s; 2]).next().map(|shift| interval[1] + shift)
                     });
                     let next = known.map(|hi| hi + probe).unwrap_or_else(|| {
-                        match self.interval_about(s, &moment, may_be_inside) {
+                        match self.interval_about(s, &moment, reached) {
                             Ok(interval) => {
                                 intervals.push(interval);
                                 interval[1] + probe
@@ -279,18 +281,13 @@ impl<'a> Slices<'a> {
     }
 
     /// The free interval that holds `s`, or else how far from being free it is.
-    fn interval_about(
-        &self,
-        s: f64,
-        moment: &Moment,
-        may_be_inside: bool,
-    ) -> Result<Interval, f64> {
+    fn interval_about(&self, s: f64, moment: &Moment, reached: Reached) -> Result<Interval, f64> {
         let road = self.road;
-        let here = (s, self.free.room(road.point(s), moment, may_be_inside));
+        let here = (s, self.free.room(road.point(s), moment, reached));
         if here.1.value < -TIE {
             return Err(-here.1.value);
         }
-        let room = |s: f64| self.free.room(road.point(s), moment, false);
+        let room = |s: f64| self.free.room(road.point(s), moment, Reached::FromOutside);
         let towards = |to: f64| march(room, here, to).map(|(s, _)| s);
         if !road.is_ring() {
             return Ok(road.ends().map(|end| towards(end).unwrap_or(end)));

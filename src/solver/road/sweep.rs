@@ -7,7 +7,7 @@
 //! slice, and those are the corridor's gates.
 
 use super::proof::refusal;
-use super::refusal::Refusal;
+use super::refusal::RoadRefusal;
 use super::slices::{Interval, Slices, overlaps};
 use crate::model::corridor::Gate;
 use crate::model::error::PlanError;
@@ -42,7 +42,7 @@ pub(super) fn corridor(
     slices: &Slices,
     start: Option<f64>,
     speed: &mut f64,
-) -> Result<Vec<Gate>, Refusal> {
+) -> Result<Vec<Gate>, RoadRefusal> {
     let mut sweep = Sweep::default();
     let (mut enough, mut factor) = (*speed * ACCURACY, if *speed > 0.0 { ACCURACY } else { 4.0 });
     while let Err(index) = sweep.run(slices, start, enough) {

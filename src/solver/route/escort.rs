@@ -20,12 +20,12 @@ const HALVINGS: i32 = 4;
 const DRIVING: f64 = 0.3;
 
 /// A stand, and how far the tether may move from there. That is negative if it is not clear.
-type Look = (u32, f32);
+type StandInSight = (u32, f32);
 
 /// One place of the drone, with the stands that the robot can have got to by then.
 pub(super) struct Stage {
     pub drone: Point3<f64>,
-    pub stands: Vec<Look>,
+    pub stands: Vec<StandInSight>,
     /// The index of the goal that the drone is making for.
     pub goal: usize,
     pub before: Option<Rc<Stage>>,
@@ -44,7 +44,7 @@ impl Drop for Stage {
 /// What is known at one place of the drone.
 #[derive(Default)]
 pub(super) struct Seen {
-    looks: Vec<Look>,
+    looks: Vec<StandInSight>,
     /// The stands that an earlier stage there has.
     reached: Vec<u32>,
 }
@@ -207,7 +207,7 @@ impl<'a> Escort<'a> {
     }
 
     /// The same for a drone that waits while the robot drives.
-    fn passes(&self, space: &Space, drone: Point3<f64>, ends: [Look; 2]) -> bool {
+    fn passes(&self, space: &Space, drone: Point3<f64>, ends: [StandInSight; 2]) -> bool {
         // A drive is judged alike in both directions.
         let ends = if ends[0].0 < ends[1].0 { ends } else { [ends[1], ends[0]] };
         let poses = self.stands.drive(ends.map(|end| end.0)).map(|robot| Pose { drone, robot });
@@ -219,9 +219,9 @@ impl<'a> Escort<'a> {
         &mut self,
         space: &Space,
         drone: Point3<f64>,
-        seed: Look,
+        seed: StandInSight,
         seen: &mut Seen,
-        stands: &mut Vec<Look>,
+        stands: &mut Vec<StandInSight>,
     ) {
         let (round, mut next) = (self.round, stands.len());
         self.slot(seed.0).reached = round;

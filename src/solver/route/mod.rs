@@ -24,9 +24,9 @@ use crate::model::problem::Problem;
 use crate::model::site::Road;
 use escort::{Escort, Stage};
 use lookouts::along_the_tether;
-use search::{Effort, Search};
-pub(crate) use shorten::Knot;
-use shorten::Leg;
+use search::{Search, SearchBudget};
+pub(crate) use shorten::RouteKnot;
+use shorten::RoutedLeg;
 use space::{OWN_PAD, Pose, Space};
 use stands::Stands;
 
@@ -64,18 +64,19 @@ pub(crate) struct Miss {
 }
 
 #[derive(Default)]
-pub(crate) struct Way {
+pub(crate) struct DroneWay {
     /// For each goal after the first, the knots from the one before. There is none if a goal has no place near it.
-    pub legs: Vec<Vec<Knot>>,
+    pub legs: Vec<Vec<RouteKnot>>,
     pub misses: Vec<Miss>,
     pub has_hidden_goals: bool,
 }
 
-impl Way {
+impl DroneWay {
     /// The same with each leg straight.
     pub fn straightened(&self) -> Self {
-        let ends =
-            |knots: &Vec<Knot>| knots.first().into_iter().chain(knots.last()).copied().collect();
+        let ends = |knots: &Vec<RouteKnot>| {
+            knots.first().into_iter().chain(knots.last()).copied().collect()
+        };
         Self { legs: self.legs.iter().map(ends).collect(), misses: self.misses.clone(), ..*self }
     }
 }
@@ -88,7 +89,7 @@ pub(crate) fn solve(
     road: Option<&Road>,
     (care, misses_matter): (Care, bool),
     cancel: &Cancel,
-) -> Way {
+) -> DroneWay {
     let hover = Flight::hover(goals[0]);
     let padded =
         Problem { uav_clearance: Some(problem.drone_clearance() + OWN_PAD), ..problem.clone() };
@@ -120,9 +121,9 @@ pub(crate) fn solve(
             && nearest.is_some_and(|nearest| (nearest - *aim).norm() < side);
         let miss = Miss { goal, cause, is_doubtful, nearest };
         if nearest.is_none() || !misses_matter && is_too_far(&miss) {
-            return Way {
+            return DroneWay {
                 misses: router.misses.into_iter().chain([miss]).collect(),
-                ..Way::default()
+                ..DroneWay::default()
             };
         }
         *aim = nearest.unwrap_or(*aim);
@@ -134,12 +135,12 @@ pub(crate) fn solve(
         stage = router.go_to(&stage, goal, aims[goal], goals[goal]);
         aims[goal] = stage.drone;
         if cancel.is_cancelled() || !misses_matter && router.misses.iter().any(is_too_far) {
-            return Way { misses: router.misses, ..Way::default() };
+            return DroneWay { misses: router.misses, ..DroneWay::default() };
         }
     }
     router.misses.sort_by_key(|miss| miss.goal);
     let legs = router.shortened(&aims, &stage);
-    Way { legs, misses: router.misses, has_hidden_goals: !router.lookouts.is_empty() }
+    DroneWay { legs, misses: router.misses, has_hidden_goals: !router.lookouts.is_empty() }
 }
 
 struct Router<'a> {
@@ -233,7 +234,7 @@ impl<'a> Router<'a> {
         {
             return Ok(stage);
         }
-        let effort = Effort {
+        let effort = SearchBudget {
             side: self.drones_side(space.goals),
             arrivals: (ARRIVALS * self.care.fineness) as usize,
         };
@@ -282,7 +283,7 @@ impl<'a> Router<'a> {
         best.iter().filter_map(foot).filter(|&foot| space.can_fly([foot, goal])).collect()
     }
 
-    fn shortened(&mut self, goals: &[Point3<f64>], last: &Stage) -> Vec<Vec<Knot>> {
+    fn shortened(&mut self, goals: &[Point3<f64>], last: &Stage) -> Vec<Vec<RouteKnot>> {
         let poses = self.escort.poses(&self.space, goals, last);
         let leg = |goal: usize| {
             // The robot may have to drive before the drone sets off.
@@ -299,7 +300,7 @@ impl<'a> Router<'a> {
                 (1..poses.len() - 1).filter(is_kept).chain([poses.len() - 1]).collect();
             let (mut knots, mut first) = (Vec::new(), 0);
             for last in cuts {
-                let mut part = Leg::new(self.space.between(ends), &poses[first..=last]);
+                let mut part = RoutedLeg::new(self.space.between(ends), &poses[first..=last]);
                 part.shorten(self.drones_side(ends));
                 knots.pop();
                 knots.extend(part.knots);

@@ -15,6 +15,7 @@ use super::escort::{Escort, Seen, Stage};
 use super::lookouts::along_the_tether;
 use super::roadmap::{Roadmap, Vehicle};
 use super::space::{Pose, Space};
+use crate::model::flight::distance_from_leg;
 
 /// How many samples are taken along a tile.
 const SAMPLES: u32 = 3;
@@ -33,7 +34,7 @@ const TO: u32 = 1;
 
 /// How finely, and how long, a way is sought.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(super) struct SearchBudget {
     /// The side of a tile, in metres.
     pub side: f64,
     pub arrivals: usize,
@@ -66,7 +67,7 @@ pub(super) struct Search<'a, 'b> {
     space: Space<'a>,
     escort: &'b mut Escort<'a>,
     map: Roadmap<'a>,
-    effort: Effort,
+    effort: SearchBudget,
     goal: usize,
     arrivals: Vec<Arrival>,
 }
@@ -77,7 +78,7 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn new(
         space: Space<'a>,
         escort: &'b mut Escort<'a>,
-        effort: Effort,
+        effort: SearchBudget,
         goal: usize,
         lookouts: &[Pose],
     ) -> Self {
@@ -136,9 +137,7 @@ impl<'a, 'b> Search<'a, 'b> {
             Some(self.arrivals[index as usize].parent)
         });
         let is_near = |index: u32| {
-            let (off, chord) = (self.drone_at(index) - from, to - from);
-            let share = (off.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
-            (off - chord * share).norm() <= STRAIGHT * self.effort.side
+            distance_from_leg(self.drone_at(index), [from, to]) <= STRAIGHT * self.effort.side
         };
         (!with_robot || steps.take_while(|&index| index != offer.corner).all(is_near))
             && self.space.can_fly([from, to])

@@ -26,16 +26,16 @@ const NUDGES: usize = 5;
 const NUDGE: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Knot {
+pub(crate) struct RouteKnot {
     pub pose: Pose,
     /// Whether the drone turns here.
     pub is_corner: bool,
 }
 
 /// The way from one goal to the next. The robot's first and last stands stay as they are.
-pub(super) struct Leg<'a> {
+pub(super) struct RoutedLeg<'a> {
     space: Space<'a>,
-    pub knots: Vec<Knot>,
+    pub knots: Vec<RouteKnot>,
 }
 
 fn length_of(places: impl IntoIterator<Item = Point3<f64>>) -> f64 {
@@ -44,10 +44,10 @@ fn length_of(places: impl IntoIterator<Item = Point3<f64>>) -> f64 {
     places.fold((0.0, first), |(length, last), place| (length + (place - last).norm(), place)).0
 }
 
-impl<'a> Leg<'a> {
+impl<'a> RoutedLeg<'a> {
     pub fn new(space: Space<'a>, poses: &[Pose]) -> Self {
-        let mut knots: Vec<Knot> =
-            poses.iter().map(|&pose| Knot { pose, is_corner: false }).collect();
+        let mut knots: Vec<RouteKnot> =
+            poses.iter().map(|&pose| RouteKnot { pose, is_corner: false }).collect();
         let (last, mut corner) = (knots.len() - 1, 0);
         (knots[0].is_corner, knots[last].is_corner) = (true, true);
         for (index, knot) in knots.iter_mut().enumerate().take(last).skip(1) {
@@ -189,7 +189,7 @@ impl<'a> Leg<'a> {
     }
 
     /// The first knot after which the way is not clear, and the direction in which the robot would have more room.
-    fn blocked(&self, knots: &[Knot]) -> Option<(usize, Vector3<f64>)> {
+    fn blocked(&self, knots: &[RouteKnot]) -> Option<(usize, Vector3<f64>)> {
         let mut last = self.space.room(&knots[0].pose).stride;
         for (index, pair) in knots.windows(2).enumerate() {
             let poses = [pair[0].pose, pair[1].pose];
@@ -213,7 +213,7 @@ impl<'a> Leg<'a> {
 }
 
 /// The same knots with the drone on its way by these corners, each at the share of the length that it had.
-fn matched(old: &[Knot], via: &[Point3<f64>]) -> Vec<Knot> {
+fn matched(old: &[RouteKnot], via: &[Point3<f64>]) -> Vec<RouteKnot> {
     let (first, last) = (old[0], old[old.len() - 1]);
     let corners: Vec<Point3<f64>> = via.iter().copied().chain([last.pose.drone]).collect();
     let scale = length_of([first.pose.drone].into_iter().chain(corners.iter().copied()))
@@ -225,11 +225,11 @@ fn matched(old: &[Knot], via: &[Point3<f64>]) -> Vec<Knot> {
         while next < via.len() && left > (corners[next] - drone).norm() {
             (left, drone) = (left - (corners[next] - drone).norm(), corners[next]);
             let robot = pair[1].pose.robot.lerp(&pair[0].pose.robot, left / whole);
-            knots.push(Knot { pose: Pose { drone, robot }, is_corner: true });
+            knots.push(RouteKnot { pose: Pose { drone, robot }, is_corner: true });
             next += 1;
         }
         drone += (corners[next] - drone).cap_magnitude(left);
-        knots.push(Knot { pose: Pose { drone, robot: pair[1].pose.robot }, is_corner: false });
+        knots.push(RouteKnot { pose: Pose { drone, robot: pair[1].pose.robot }, is_corner: false });
     }
     knots.pop();
     knots.push(last);

@@ -6,7 +6,7 @@
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 
 use crate::model::problem::Problem;
-use crate::model::site::{Look, Road};
+use crate::model::site::{Look, Reached, Road};
 use crate::solver::free::{FreeSpace, Moment, SignedClearance};
 
 /// The pad at a goal, in metres, and how much it grows in each metre from there.
@@ -91,7 +91,7 @@ impl Space<'_> {
         if value < 0.0 {
             return SignedClearance { value, stride: 0.0, away, cause: None };
         }
-        let mut room = self.free.tether_room(place, &moment, true);
+        let mut room = self.free.tether_room(place, &moment, Reached::Anyhow);
         // The reach is convex, but for the notch at the dock, a road's bends and uneven ground.
         if !(rig.tether.is_plain() && rig.is_level() && self.road.is_none()) {
             room.stride = room.stride.min(2.0 * value + 4.0 * moment.pad);

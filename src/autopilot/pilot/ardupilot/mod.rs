@@ -13,7 +13,7 @@ pub(in crate::autopilot) mod settings;
 
 use nalgebra::{Point2, Point3};
 
-use super::motion::{Limits, Trace, nearest_fit};
+use super::motion::{AxisLimits, Trace, nearest_fit};
 use super::{Condition, LEFT_OUT, Pilot, Remark, Yaw, at_height, nearest, rally_remark};
 use crate::autopilot::commands::SpeedKind;
 use crate::model::flight::Flight;
@@ -21,7 +21,7 @@ use crate::model::limits::TIE;
 use crate::model::read_error::ReadError;
 use crate::model::site::Terrain;
 use crate::model::warnings::Warnings;
-use s_curve::{Corner, Leg};
+use s_curve::{Corner, SCurve};
 use settings::Settings;
 
 /// `WPNAV_WP_SPEED_MIN`, in m/s: a command for a lower level speed is ignored.
@@ -49,11 +49,11 @@ enum Queued {
 pub(in crate::autopilot) struct ArduCopter {
     settings: Settings,
     trace: Trace,
-    speeds: Limits,
+    speeds: AxisLimits,
     /// The speeds as they were at the end of the last leg, with which the next is first laid out.
-    speeds_before: Limits,
+    speeds_before: AxisLimits,
     /// The leg whose end depends on the next command, and the corner at its start.
-    open_leg: Option<(Leg, Option<Corner>)>,
+    open_leg: Option<(SCurve, Option<Corner>)>,
     queue: Vec<Queued>,
     /// In degrees, clockwise from north. The drone faces along its last leg, unless it was turned on it.
     heading: f64,
@@ -100,7 +100,7 @@ impl ArduCopter {
         if (to - from).norm() <= TIE {
             return self.wait(hold);
         }
-        let mut leg = Leg::new(from, to, self.speeds, &self.settings);
+        let mut leg = SCurve::new(from, to, self.speeds, &self.settings);
         if !std::mem::take(&mut self.is_turned) && (to - from).xy().norm() > TIE {
             self.heading = leg.direction.x.atan2(leg.direction.y).to_degrees();
         }
@@ -108,7 +108,7 @@ impl ArduCopter {
         if let Some((last, _)) = &self.open_leg {
             // The commands between two waypoints run when the first is passed. By then the next
             // leg has been launched towards the old speed.
-            let mut launched = Leg::new(from, to, self.speeds_before, &self.settings);
+            let mut launched = SCurve::new(from, to, self.speeds_before, &self.settings);
             let mut overlap = last.overlap(&launched, &self.settings);
             if launched.top_speed != leg.top_speed {
                 launched.cut_launch(overlap / 2.0, self.speeds);
@@ -130,9 +130,9 @@ impl ArduCopter {
 
     /// Runs the commands that wait behind conditions, from `t` seconds into a leg. Those still
     /// waiting when the leg and its hold are over are dropped.
-    fn run_queue(&mut self, mut leg: Option<&mut Leg>, mut t: f64, hold: f64) -> Remark {
+    fn run_queue(&mut self, mut leg: Option<&mut SCurve>, mut t: f64, hold: f64) -> Remark {
         for queued in std::mem::take(&mut self.queue) {
-            let profile = leg.as_deref().map(Leg::profile).unwrap_or_default();
+            let profile = leg.as_deref().map(SCurve::profile).unwrap_or_default();
             match queued {
                 Queued::Delay(seconds) => t += seconds.max(0.0),
                 Queued::Within(metres) => {
@@ -272,7 +272,7 @@ impl Pilot for ArduCopter {
         if settings.fence_is_on {
             height = height.min(settings.fence_height).max(from.z);
         }
-        self.speeds = Limits { level: settings.return_speed, ..settings.speeds };
+        self.speeds = AxisLimits { level: settings.return_speed, ..settings.speeds };
         self.lone_leg(at_height(from.xy(), height));
         self.lone_leg(at_height(goal.xy(), height));
         self.trace.wait(self.settings.return_hover);

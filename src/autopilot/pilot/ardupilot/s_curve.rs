@@ -8,14 +8,14 @@
 use nalgebra::{Point3, Vector3};
 
 use super::settings::Settings;
-use crate::autopilot::pilot::motion::{Limits, Profile, Ramp, nearest_fit};
+use crate::autopilot::pilot::motion::{AxisLimits, LegRamps, Ramp, nearest_fit};
 use crate::model::limits::TIE;
 
 /// How many starts of the next leg are tried at a corner, before the best is refined.
 const CORNER_TRIALS: u32 = 16;
 
 /// One leg's S-curve: a launch from rest, any changes of speed, a cruise and a stop.
-pub(super) struct Leg {
+pub(super) struct SCurve {
     pub to: Point3<f64>,
     pub direction: Vector3<f64>,
     length: f64,
@@ -25,16 +25,21 @@ pub(super) struct Leg {
     jerk: f64,
     easing: f64,
     /// The ramps before the last cruise.
-    opening: Profile,
+    opening: LegRamps,
 }
 
-impl Leg {
-    pub fn new(from: Point3<f64>, to: Point3<f64>, speeds: Limits, settings: &Settings) -> Self {
+impl SCurve {
+    pub fn new(
+        from: Point3<f64>,
+        to: Point3<f64>,
+        speeds: AxisLimits,
+        settings: &Settings,
+    ) -> Self {
         let length = (to - from).norm();
         let direction = (to - from) / length;
         let (top_speed, accel) = (speeds.along(&direction), settings.accels.along(&direction));
         let Settings { jerk, easing, .. } = *settings;
-        let opening = Profile::default();
+        let opening = LegRamps::default();
         let mut leg = Self { to, direction, length, top_speed, accel, jerk, easing, opening };
         leg.launch_to(top_speed);
         leg
@@ -48,7 +53,7 @@ impl Leg {
     fn launch_to(&mut self, speed: f64) {
         let speed = speed.min((self.accel * self.length).sqrt());
         let peak = nearest_fit(0.0, speed, |v| self.ramp(0.0, v).length() <= self.length / 2.0);
-        self.opening = Profile(vec![self.ramp(0.0, peak)]);
+        self.opening = LegRamps(vec![self.ramp(0.0, peak)]);
     }
 
     pub fn launch(&self) -> Ramp {
@@ -71,14 +76,14 @@ impl Leg {
         )
     }
 
-    pub fn profile(&self) -> Profile {
+    pub fn profile(&self) -> LegRamps {
         let closing = [self.cruise(), self.ramp(self.cruise_speed(), 0.0)];
-        Profile(self.opening.0.iter().copied().chain(closing).collect())
+        LegRamps(self.opening.0.iter().copied().chain(closing).collect())
     }
 
     /// Changes speed `t` seconds in, or when the ramp under way has ended. The change may take half
     /// of the cruise that is left, so on a short leg it falls short.
-    pub fn change_speed(&mut self, t: f64, speeds: Limits) {
+    pub fn change_speed(&mut self, t: f64, speeds: AxisLimits) {
         let (speed, cruise) = (self.cruise_speed(), self.cruise());
         self.top_speed = speeds.along(&self.direction);
         let before = Ramp::lasting(speed, speed, (t - self.opening.duration()).max(0.0));
@@ -97,7 +102,7 @@ impl Leg {
 
     /// Cuts the launch short when a lower speed is commanded `t` seconds into it. The acceleration
     /// must first reach its peak and then fall, so the drone may overshoot the new speed.
-    pub fn cut_launch(&mut self, t: f64, speeds: Limits) {
+    pub fn cut_launch(&mut self, t: f64, speeds: AxisLimits) {
         let half_ramp = self.accel * (self.accel / self.jerk + self.easing) / 2.0;
         let least = self.launch().at(t).speed.max(half_ramp) + half_ramp;
         self.launch_to(least.max(speeds.along(&self.direction)).min(self.launch().to));

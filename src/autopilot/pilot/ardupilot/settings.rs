@@ -1,7 +1,7 @@
 //! ArduCopter's parameters, under their names from before and since version 4.7.
 
 use crate::autopilot::parameters::{ACCEL, ANY, HEIGHT, SPEED, SPEED_OR_ZERO, Values};
-use crate::autopilot::pilot::motion::Limits;
+use crate::autopilot::pilot::motion::AxisLimits;
 use crate::model::read_error::ReadError;
 
 /// The bit of `FENCE_TYPE` for a greatest height.
@@ -9,8 +9,8 @@ const FENCES_HEIGHT: u32 = 1;
 
 /// The parameters that govern timing, in metres and seconds.
 pub(in crate::autopilot) struct Settings {
-    pub speeds: Limits,
-    pub accels: Limits,
+    pub speeds: AxisLimits,
+    pub accels: AxisLimits,
     pub jerk: f64,
     /// What the limit on snap adds to each change of speed.
     pub easing: f64,
@@ -58,8 +58,8 @@ impl Settings {
         let jerk = values.get(&[("WP_JERK", 1.0), ("WPNAV_JERK", 1.0)], 1.0, ANY)?;
         let land_speed_high = metric("LAND_SPD_HIGH_MS", "LAND_SPEED_HIGH", 0.0, SPEED_OR_ZERO)?;
         Ok(Self {
-            speeds: Limits { level, up, down },
-            accels: Limits { level: accel, up: vertical_accel, down: vertical_accel },
+            speeds: AxisLimits { level, up, down },
+            accels: AxisLimits { level: accel, up: vertical_accel, down: vertical_accel },
             jerk: or_else(jerk, accel),
             easing: 2.0 * plain("ATC_INPUT_TC", 0.15)?.max(0.1),
             corner_accel: or_else(metric("WP_ACC_CNR", "WPNAV_ACCEL_C", 0.0, ANY)?, 2.0 * accel),

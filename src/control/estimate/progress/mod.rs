@@ -20,7 +20,7 @@ use nalgebra::{Point3, Vector3};
 
 use super::pace::{Observed, Pace};
 use crate::control::motion::Motion;
-use crate::control::path::{Path, weighted};
+use crate::control::path::{DronePath, weighted};
 use crate::control::time::seconds_between;
 use crate::control::tuning::{
     AMBIGUITY, MEMORY, MISFIT, OFF_PATH_SHARE, PATIENCE, STRAYING, SWAYING,
@@ -88,7 +88,7 @@ struct Foot {
 
 impl Foot {
     /// The foot that is reached from a leg by sliding along the path towards the drone.
-    fn from(path: &Path, mut leg: usize, drone: Point3<f64>) -> Self {
+    fn from(path: &DronePath, mut leg: usize, drone: Point3<f64>) -> Self {
         let Some(last) = path.legs.len().checked_sub(1) else {
             let (deviation, velocity) = (drone - path.flight.position_at(0.0), Vector3::zeros());
             return Self { leg: 0, t: 0.0, length: 0.0, deviation, velocity, is_corner: true };
@@ -140,7 +140,7 @@ struct Pass {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Progress {
-    pub path: Arc<Path>,
+    pub path: Arc<DronePath>,
     /// At least one, the likeliest first.
     passes: Vec<Pass>,
     last: Sighting,
@@ -148,7 +148,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     /// Finds a drone that may be anywhere on its flight.
-    pub fn new(path: Arc<Path>, sighting: &Sighting, tolerances: &Tolerances) -> Self {
+    pub fn new(path: Arc<DronePath>, sighting: &Sighting, tolerances: &Tolerances) -> Self {
         let mut progress = Self { path, passes: Vec::new(), last: *sighting };
         progress.guess(sighting, tolerances);
         progress

@@ -24,7 +24,7 @@ impl Pilot {
             target: None,
         };
         Self {
-            progress: Progress::new(Arc::new(Path::new(plan)), &sighting, &tolerances),
+            progress: Progress::new(Arc::new(DronePath::new(plan)), &sighting, &tolerances),
             sighting,
             tolerances,
         }

@@ -3,6 +3,8 @@
 //! The holes are filled by a morphological closing, which does not move an outer edge. A hole in which something
 //! lower was seen is a pit, and stays open.
 
+use std::ops::{BitAnd, BitOr};
+
 use super::sheet::Sheet;
 use crate::formats::cloud::point::{Grid, Kind, Point};
 
@@ -17,7 +19,7 @@ pub(super) fn trim(sheet: &mut Sheet, points: &[Point], radius: usize, step: f32
     for point in points.iter().filter(|point| point.kind == Kind::Ground) {
         seen[grid.index_of(&point.at)] = true;
     }
-    let beside = spread(&seen, grid, 1, true);
+    let beside = spread(&seen, grid, 1, bool::bitor);
     let (mut is_foot, mut is_deep) = (vec![false; grid.len()], vec![false; grid.len()]);
     for Point { at, .. } in points.iter().filter(|point| point.kind != Kind::Ground) {
         let cell = grid.index_of(at);
@@ -30,7 +32,8 @@ pub(super) fn trim(sheet: &mut Sheet, points: &[Point], radius: usize, step: f32
     for cell in 0..grid.len() {
         seen[cell] |= beside[cell] && is_foot[cell];
     }
-    let closed = spread(&spread(&seen, grid, radius, true), grid, radius, false);
+    let dilated = spread(&seen, grid, radius, bool::bitor);
+    let closed = spread(&dilated, grid, radius, bool::bitand);
 
     let mut is_known = vec![false; sheet.heights.len()];
     let corners = |cell: usize| sheet.corners([cell % grid.size[0], cell / grid.size[0]]);
@@ -53,8 +56,13 @@ fn is_rim(cell: usize, grid: Grid) -> bool {
     grid.beside(cell, [-1, -1]).and(grid.beside(cell, [1, 1])).is_none()
 }
 
-/// Gives `value` to every cell that is within `radius` of one that has it, along both axes.
-fn spread(cells: &[bool], grid: Grid, radius: usize, value: bool) -> Vec<bool> {
+/// Joins each cell with all that are within `radius` along both axes. `bitor` dilates, and `bitand` erodes.
+fn spread(
+    cells: &[bool],
+    grid: Grid,
+    radius: usize,
+    join: impl Fn(bool, bool) -> bool,
+) -> Vec<bool> {
     let mut cells = cells.to_vec();
     for stride in [1, grid.size[0]] {
         let before = cells.clone();
@@ -62,7 +70,7 @@ fn spread(cells: &[bool], grid: Grid, radius: usize, value: bool) -> Vec<bool> {
             // Rows run into each other only in the rim.
             for (to, from) in [(shift, 0), (0, shift)] {
                 for (cell, &other) in cells[to..].iter_mut().zip(&before[from..]) {
-                    *cell = if value { *cell | other } else { *cell & other };
+                    *cell = join(*cell, other);
                 }
             }
         }

@@ -31,7 +31,7 @@ pub(super) struct Gait {
     pub reach: isize,
 }
 
-pub(super) struct Level {
+pub(super) struct Storey {
     pub column: usize,
     pub height: f32,
     /// The lowest point of its stack.
@@ -44,7 +44,7 @@ pub(super) struct Levels {
     pub grid: Grid,
     gait: Gait,
     /// In the order of their columns, and upwards within each.
-    pub all: Vec<Level>,
+    pub all: Vec<Storey>,
     /// The first level of each column, and then the number of levels.
     firsts: Vec<u32>,
 }
@@ -69,7 +69,7 @@ impl Levels {
                 let sunk: f32 = own.iter().map(|point| top - point.at[2]).sum();
                 end += stack.len();
                 let height = top - sunk / own.len() as f32;
-                all.push(Level { column, height, bottom, points: end - own.len()..end });
+                all.push(Storey { column, height, bottom, points: end - own.len()..end });
             }
         }
         firsts.resize(grid.len() + 1, all.len() as u32);
@@ -82,7 +82,7 @@ impl Levels {
 
     /// The level that is driven onto from another, in one of the four ways.
     fn next(&self, from: usize, [di, dj]: [isize; 2]) -> Option<usize> {
-        let (Level { column, height, .. }, gait) = (&self.all[from], self.gait);
+        let (Storey { column, height, .. }, gait) = (&self.all[from], self.gait);
         for count in 1..=gait.reach {
             let ahead = self.in_column(self.grid.beside(*column, [di * count, dj * count])?);
             let mut under = ahead.filter(|&level| self.all[level].bottom < height + gait.headroom);

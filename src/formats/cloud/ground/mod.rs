@@ -14,7 +14,7 @@ use super::gather::bulk_of;
 use super::point::{Grid, Kind, Point};
 use super::spacing::spacing;
 use crate::formats::survey::area::Area;
-use crate::formats::survey::request::Robot;
+use crate::formats::survey::request::GroundRules;
 use levels::{Gait, Levels};
 pub(super) use seed::Stand;
 pub(super) use sheet::Sheet;
@@ -47,7 +47,7 @@ pub(super) fn find(
     points: &mut Vec<Point>,
     edge: f32,
     stand: &Stand,
-    robot: &Robot,
+    robot: &GroundRules,
 ) -> Option<(Sheet, Basis)> {
     let max_step = robot.max_step as f32;
     // A floor that lies between two layers of voxels is found in both.

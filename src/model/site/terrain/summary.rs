@@ -72,14 +72,14 @@ impl Summary {
 }
 
 /// The first level has squares of two by two cells.
-pub(super) struct Pyramid(Vec<Level>);
+pub(super) struct Pyramid(Vec<Tier>);
 
-struct Level {
+struct Tier {
     columns: usize,
     squares: Vec<Summary>,
 }
 
-impl Level {
+impl Tier {
     /// The level over a grid of this size.
     fn above([columns, rows]: [usize; 2], below: impl Fn([usize; 2]) -> Summary) -> Self {
         let width = columns.div_ceil(2);
@@ -103,10 +103,10 @@ impl Pyramid {
             let corners = [0, 1, columns, columns + 1].map(|by| surface[j * columns + i + by]);
             Summary::of_cell(corners, cell)
         };
-        let mut levels = vec![Level::above([columns - 1, rows - 1], of_cell)];
+        let mut levels = vec![Tier::above([columns - 1, rows - 1], of_cell)];
         while let Some(last) = levels.last().filter(|last| last.squares.len() > 1) {
             let size = [last.columns, last.squares.len() / last.columns];
-            levels.push(Level::above(size, |at| last.square(at)));
+            levels.push(Tier::above(size, |at| last.square(at)));
         }
         Self(levels)
     }

@@ -6,7 +6,7 @@
 
 use serde::Serialize;
 
-use super::frame::Frame;
+use super::frame::Snapshot;
 use super::space::{Bounds, Place, place, rounded};
 use crate::control::replay::{Outcome, Replay, Sample};
 use crate::model::flight::Flight;
@@ -20,13 +20,13 @@ const MAX_POINTS: usize = 10_000;
 
 #[derive(Serialize)]
 pub(super) struct Film {
-    frames: Vec<Frame>,
+    frames: Vec<Snapshot>,
     /// The time of the worst moment, or of the failure.
     worst: f64,
     fails: bool,
-    drone: Path,
+    drone: DrawnPath,
     /// The flight as it was given to `route`, or as it was planned before a replay.
-    other: Option<Path>,
+    other: Option<DrawnPath>,
     /// False if there is no schedule, and the robot is only shown as near to the drone as it can be.
     is_driven: bool,
     /// What the reader must know in order not to be misled.
@@ -34,7 +34,7 @@ pub(super) struct Film {
 }
 
 #[derive(Serialize)]
-struct Path {
+struct DrawnPath {
     label: &'static str,
     points: Vec<Place>,
 }
@@ -57,7 +57,7 @@ impl Film {
         let site = if outcome.is_ok() { options.surroundings() } else { None };
         let frame = |t| {
             let curve = rig.curve(scene.robot(t), flight.position_at(t));
-            Frame::new(options, site.as_ref(), t, &curve, slack(t))
+            Snapshot::new(options, site.as_ref(), t, &curve, slack(t))
         };
         let unscheduled =
             "There is no schedule, so the robot is only drawn at the place nearest to the drone.";
@@ -65,8 +65,8 @@ impl Film {
             frames: in_order(times.into_iter().map(frame)),
             worst: rounded(worst),
             fails: !scene.failure.is_empty(),
-            drone: Path::new(planned.label(), flight),
-            other: given.map(|given| Path::new("as given", given)),
+            drone: DrawnPath::new(planned.label(), flight),
+            other: given.map(|given| DrawnPath::new("as given", given)),
             is_driven: outcome.is_ok(),
             caveat: outcome.is_err().then_some(unscheduled),
         }
@@ -81,15 +81,15 @@ impl Film {
         let (rig, site) = (replay.options.rig(), replay.options.surroundings());
         let frame = |sample: &Sample| {
             let curve = rig.curve(sample.robot, sample.drone);
-            Frame::new(replay.options, site.as_ref(), sample.t, &curve, sample.slack)
+            Snapshot::new(replay.options, site.as_ref(), sample.t, &curve, sample.slack)
         };
         let samples = [worst].into_iter().chain(thinned(trace, MAX_STEPS)).chain(least);
         Self {
             frames: in_order(samples.map(frame)),
             worst: rounded(worst.t),
             fails: fault.is_some(),
-            drone: Path::new("flown", replay.flown),
-            other: Some(Path::new("planned", replay.plan)),
+            drone: DrawnPath::new("flown", replay.flown),
+            other: Some(DrawnPath::new("planned", replay.plan)),
             is_driven: true,
             caveat: None,
         }
@@ -104,14 +104,14 @@ impl Film {
 }
 
 /// Of frames at one time, the first is kept.
-fn in_order(frames: impl Iterator<Item = Frame>) -> Vec<Frame> {
-    let mut frames: Vec<Frame> = frames.collect();
+fn in_order(frames: impl Iterator<Item = Snapshot>) -> Vec<Snapshot> {
+    let mut frames: Vec<Snapshot> = frames.collect();
     frames.sort_by(|a, b| a.t.total_cmp(&b.t));
     frames.dedup_by_key(|frame| frame.t);
     frames
 }
 
-impl Path {
+impl DrawnPath {
     fn new(label: &'static str, flight: &Flight) -> Self {
         let vertices = thinned(flight.vertices(), MAX_POINTS);
         Self { label, points: vertices.map(|vertex| place(vertex.position)).collect() }

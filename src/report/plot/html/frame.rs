@@ -17,7 +17,7 @@ const FAR: f64 = 10.0;
 const SAMPLES: [f64; 2] = [16.0, 500.0];
 
 #[derive(Serialize)]
-pub(super) struct Frame {
+pub(super) struct Snapshot {
     pub t: f64,
     /// On the ground.
     pub robot: Place,
@@ -30,7 +30,7 @@ pub(super) struct Frame {
     headroom: Option<f64>,
 }
 
-impl Frame {
+impl Snapshot {
     /// Without a `site`, nothing is measured against it.
     pub fn new(
         options: &Options,

@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 use nalgebra::Point2;
 
-use super::survey::{Key, LEVELS, Outlook, Piece, Survey, Surveys, lit, merge};
+use super::survey::{Key, LEVELS, Outlook, PathPiece, Survey, Surveys, lit, merge};
 use crate::model::rig::Rig;
-use crate::model::site::{Look, Surroundings};
+use crate::model::site::{Look, Reached, Surroundings};
 use crate::numeric::root::not_positive;
 use crate::solver::free::{FreeSpace, Moment, PAD};
 
@@ -41,7 +41,7 @@ const TRIES: usize = 3;
 const ALWAYS: [f64; 2] = [0.0, f64::INFINITY];
 
 /// The square of the reach along a piece, from an anchor at this `z`, as a quadratic in the share of the piece.
-fn squared_reach(rig: &Rig, Piece { ends: [from, to], .. }: &Piece, z: f64) -> [f64; 3] {
+fn squared_reach(rig: &Rig, PathPiece { ends: [from, to], .. }: &PathPiece, z: f64) -> [f64; 3] {
     let [first, middle, last] =
         [0.0, 0.5, 1.0].map(|share| rig.tether.reach_squared(from.lerp(to, share).z - z));
     let bend = 2.0 * (first + last - 2.0 * middle);
@@ -108,7 +108,7 @@ impl<'a> Lattice<'a> {
         }
         let (survey, rig) =
             (surveys.of(free.flight, &flown, free.problem, site, outlook), &free.problem.rig);
-        let reach = |piece: &Piece| squared_reach(rig, piece, rig.lowest_anchor());
+        let reach = |piece: &PathPiece| squared_reach(rig, piece, rig.lowest_anchor());
         Self {
             reaches: survey.pieces().iter().map(reach).collect(),
             cores: vec![vec![ALWAYS]],
@@ -163,8 +163,8 @@ impl<'a> Lattice<'a> {
     /// Has a level used over a span of time, and while the drone flies `around` metres before and after.
     /// The robot has this `speed`.
     fn open(&mut self, level: usize, [from, to]: [f64; 2], around: f64, speed: f64) {
-        let earliest = self.time_at(self.flown_at(from) - around, false).min(from);
-        let latest = self.time_at(self.flown_at(to) + around, true).max(to);
+        let earliest = self.first_time_at(self.flown_at(from) - around).min(from);
+        let latest = self.last_time_at(self.flown_at(to) + around).max(to);
         let mut core = [earliest, latest];
         for level in (1..=level).rev() {
             let changing = CHANGING * self.cell(level) / speed;
@@ -189,7 +189,7 @@ impl<'a> Lattice<'a> {
     pub fn close(&mut self, place: Point2<f64>, t: f64) {
         let level = self.next_level([t; 2]).unwrap_or(LEVELS + 1) - 1;
         let (radius, flown) = (self.cell(level), self.flown_at(t));
-        let [from, to] = [-radius, radius].map(|by| self.time_at(flown + by, by > 0.0));
+        let (from, to) = (self.first_time_at(flown - radius), self.last_time_at(flown + radius));
         for node in self.nodes.iter().filter(|node| (node.place - place).norm() <= radius) {
             for spell in self.spells[node.states.clone()]
                 .iter_mut()
@@ -277,7 +277,11 @@ impl<'a> Lattice<'a> {
             let drone = self.free.flight.position_at(from + (to - from) * share);
             let moment = Moment { drone, reach: 0.0, pad: 0.0 };
             let sight = (last - first) * length / 2.0;
-            let room = self.free.seeing(sight).tether_room(a.lerp(&b, share), &moment, false).value;
+            let room = self
+                .free
+                .seeing(sight)
+                .tether_room(a.lerp(&b, share), &moment, Reached::FromOutside)
+                .value;
             if room < (LENIENCE - 1.0) * clearance {
                 return false;
             }
@@ -308,7 +312,7 @@ impl<'a> Lattice<'a> {
             } else if !self.is_careful[level] || self.can_drive(ends, [t - seconds, t + seconds]) {
                 return Some(t);
             }
-            t = self.time_at(self.flown_at(t) + (ends[1] - ends[0]).norm() / 2.0, false).max(t);
+            t = self.first_time_at(self.flown_at(t) + (ends[1] - ends[0]).norm() / 2.0).max(t);
             t = Some(t).filter(|t| t.is_finite())?;
         }
         None
@@ -330,14 +334,14 @@ impl<'a> Lattice<'a> {
             for [opens, closes] in
                 in_reach.into_iter().flat_map(|stretch| lit(&spot.shadows, stretch))
             {
-                self.spells.push([self.time_at(opens, false), self.time_at(closes, true)]);
+                self.spells.push([self.first_time_at(opens), self.last_time_at(closes)]);
             }
             // A start has been checked exactly, and may be closer to something than a shadow allows.
             if key == [0; 2]
                 && self.free.problem.start.is_some()
                 && self.spells.get(first).is_none_or(|spell| spell[0] > 0.0)
             {
-                self.spells.insert(first, [0.0, self.time_at(cell, true)]);
+                self.spells.insert(first, [0.0, self.last_time_at(cell)]);
             }
             let (states, moves, sight) = (first..self.spells.len(), Vec::new(), 3.0 * cell);
             (!states.is_empty()).then(|| {
@@ -371,10 +375,19 @@ impl<'a> Lattice<'a> {
         Some(shares.map(|share| piece.flown_at(share)))
     }
 
-    /// The first or the `last` time at which the drone has flown this far.
-    fn time_at(&self, length: f64, last: bool) -> f64 {
+    /// When the drone has first flown this far.
+    fn first_time_at(&self, length: f64) -> f64 {
+        self.time_on_leg(self.flown.partition_point(|&flown| flown < length), length)
+    }
+
+    /// When it flies on from there, which is later if it hovers.
+    fn last_time_at(&self, length: f64) -> f64 {
+        self.time_on_leg(self.flown.partition_point(|&flown| flown <= length), length)
+    }
+
+    /// When it has flown this far, on the leg to the vertex `next`.
+    fn time_on_leg(&self, next: usize, length: f64) -> f64 {
         let vertices = self.free.flight.vertices();
-        let next = self.flown.partition_point(|&flown| flown < length || last && flown == length);
         match vertices.get(next) {
             None => f64::INFINITY,
             Some(_) if next == 0 => 0.0,

@@ -22,8 +22,8 @@ pub(super) use lattice::Lattice;
 use lattice::Move;
 pub(super) use survey::Outlook;
 pub(crate) use survey::Surveys;
+pub(super) use way::RobotWay;
 use way::Stay;
-pub(super) use way::Way;
 
 /// The least speed is found to this ratio, which is about a fine lattice's own error.
 const ACCURACY: f64 = 1.015;
@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
     }
 
     /// A way at nearly the least speed. That is sought between two speeds, from a `guess`.
-    pub fn slowest(&mut self, [least, most]: [f64; 2], guess: f64) -> Result<Way, DeadEnd> {
+    pub fn slowest(&mut self, [least, most]: [f64; 2], guess: f64) -> Result<RobotWay, DeadEnd> {
         let (mut ways, mut factor) = (Vec::new(), 1.06_f64);
         let (mut speeds, mut speed) =
             (Bracket { good: f64::INFINITY, bad: least }, guess.min(most));
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
     }
 
     /// The shortest way at about the speed of this one.
-    pub fn shortest(&mut self, way: &Way) -> Option<Way> {
+    pub fn shortest(&mut self, way: &RobotWay) -> Option<RobotWay> {
         self.run(way.speed * ACCURACY, Order::Shortest).ok()
     }
 
@@ -125,7 +125,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn run(&mut self, speed: f64, order: Order) -> Result<Way, DeadEnd> {
+    fn run(&mut self, speed: f64, order: Order) -> Result<RobotWay, DeadEnd> {
         let Self { lattice, discs } = self;
         let (mut labels, mut queue) = (Vec::new(), BinaryHeap::new());
         let arrival = |label: &Label| label.halfway + label.half / speed;
@@ -239,7 +239,7 @@ impl<'a> Search<'a> {
 
 /// The way that leads to a label, which was found at this speed. `None` if it has a drive that was not
 /// checked and is blocked; the lattice then checks all such.
-fn way_to(lattice: &mut Lattice, labels: &[Label], last: u32, speed: f64) -> Option<Way> {
+fn way_to(lattice: &mut Lattice, labels: &[Label], last: u32, speed: f64) -> Option<RobotWay> {
     let before = |&index: &u32| Some(labels[index as usize].from).filter(|&from| from != index);
     let mut chain: Vec<Label> =
         std::iter::successors(Some(last), before).map(|index| labels[index as usize]).collect();
@@ -259,5 +259,5 @@ fn way_to(lattice: &mut Lattice, labels: &[Label], last: u32, speed: f64) -> Opt
             lattice.is_careful[usize::from(level)] = true;
         }
     }
-    (lattice.is_careful == was_careful).then(|| Way::new(&stays, speed))
+    (lattice.is_careful == was_careful).then(|| RobotWay::new(&stays, speed))
 }

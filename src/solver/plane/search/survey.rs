@@ -43,12 +43,12 @@ pub(super) struct Spot {
 
 /// A straight piece of the drone's path, and the lengths flown at its ends.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Piece {
+pub(super) struct PathPiece {
     pub ends: [Point3<f64>; 2],
     pub flown: [f64; 2],
 }
 
-impl Piece {
+impl PathPiece {
     fn drone_at(&self, flown: f64) -> Point3<f64> {
         let share = (flown - self.flown[0]) / (self.flown[1] - self.flown[0]);
         self.ends[0].lerp(&self.ends[1], if share >= 0.0 { share } else { 0.0 })
@@ -66,7 +66,7 @@ impl Piece {
 /// All that a survey depends on, but the site.
 #[derive(PartialEq)]
 struct Terms {
-    pieces: Vec<Piece>,
+    pieces: Vec<PathPiece>,
     /// With no margin.
     rig: Rig,
     start: Option<Point2<f64>>,
@@ -124,14 +124,12 @@ impl Surveys {
 }
 
 /// The path, thinned to a share of the clearance, with its long legs cut where that is needed.
-fn pieces(flight: &Flight, flown: &[f64], rig: &Rig, clearance: f64, cell: f64) -> Vec<Piece> {
+fn pieces(flight: &Flight, flown: &[f64], rig: &Rig, clearance: f64, cell: f64) -> Vec<PathPiece> {
     let tolerance = (clearance / 4.0).max(cell / 100.0);
     // With lengths for times, a hover is no leg, and a turn back is a corner.
-    let mut by_length: Vec<Vertex> = (flight.vertices().iter().zip(flown))
-        .map(|(vertex, &length)| Vertex { t: length, position: vertex.position })
-        .collect();
-    by_length.dedup_by_key(|vertex| vertex.t);
-    let path = Flight::from_vertices(by_length).unwrap_or_else(|_| flight.clone());
+    let by_length = (flight.vertices().iter().zip(flown))
+        .map(|(vertex, &length)| Vertex { t: length, position: vertex.position });
+    let path = Flight::derived(flight.vertices()[0], by_length.skip(1));
     let path = path.thinned(4096, |span| {
         let (from, to) = (&span[0], &span[span.len() - 1]);
         let miss = |vertex: &Vertex| (from.towards(to, vertex.t) - vertex.position).norm();
@@ -148,13 +146,13 @@ fn pieces(flight: &Flight, flown: &[f64], rig: &Rig, clearance: f64, cell: f64) 
             (to.position.z - from.position.z).abs()
         };
         let parts = (changing / (PIECE * cell)).ceil().max(1.0);
-        let leg = Piece { ends: [from.position, to.position], flown: [from.t, to.t] };
+        let leg = PathPiece { ends: [from.position, to.position], flown: [from.t, to.t] };
         pieces.extend((0..parts as u32).map(|part| {
             let flown = [part, part + 1].map(|end| leg.flown_at(f64::from(end) / parts));
-            Piece { ends: flown.map(|length| from.towards(to, length)), flown }
+            PathPiece { ends: flown.map(|length| from.towards(to, length)), flown }
         }));
     }
-    let hover = Piece { ends: [path.position_at(0.0); 2], flown: [0.0; 2] };
+    let hover = PathPiece { ends: [path.position_at(0.0); 2], flown: [0.0; 2] };
     if pieces.is_empty() { vec![hover] } else { pieces }
 }
 
@@ -166,7 +164,7 @@ impl Survey {
         let longest = ways.reduce(|a, b| if b.norm() > 1.000_001 * a.norm() { b } else { a });
         let way = longest.and_then(|way| way.try_normalize(PAD)).unwrap_or(Vector2::x());
         let around = Vector2::repeat(terms.rig.full_length);
-        let reach = |(index, piece): (u32, &Piece)| {
+        let reach = |(index, piece): (u32, &PathPiece)| {
             let [a, b] = piece.ends.map(|end| end.xy());
             let ground =
                 AABB::from_corners((a.inf(&b) - around).into(), (a.sup(&b) + around).into());
@@ -182,7 +180,7 @@ impl Survey {
         }
     }
 
-    pub(super) fn pieces(&self) -> &[Piece] {
+    pub(super) fn pieces(&self) -> &[PathPiece] {
         &self.terms.pieces
     }
 
@@ -242,7 +240,7 @@ impl Survey {
                 .or(((from + step).xy().norm().min(from.xy().norm()) < self.cell(0))
                     .then_some([0.0, 1.0]));
             let Some(shares) = shares else { return false };
-            parts.push(Piece {
+            parts.push(PathPiece {
                 flown: shares.map(|share| piece.flown_at(share)),
                 ends: shares.map(|share| piece.ends[0] + step * share),
             });
@@ -292,7 +290,7 @@ impl Survey {
     fn trace_rough(
         &self,
         place: Point2<f64>,
-        piece: &Piece,
+        piece: &PathPiece,
         [from, to]: [f64; 2],
         sure_until: &mut f64,
         shadows: &mut Vec<[f64; 2]>,
@@ -331,7 +329,7 @@ impl Survey {
     fn trace(
         &self,
         place: Point2<f64>,
-        piece: &Piece,
+        piece: &PathPiece,
         [mut at, to]: [f64; 2],
         shadows: &mut Vec<[f64; 2]>,
     ) {
@@ -348,7 +346,7 @@ impl Survey {
     }
 
     /// The tether's gap, up to `within`, when the drone has flown so far.
-    fn gap(&self, place: Point2<f64>, piece: &Piece, flown: f64, within: f64) -> f64 {
+    fn gap(&self, place: Point2<f64>, piece: &PathPiece, flown: f64, within: f64) -> f64 {
         let (drone, &Terms { ref rig, clearance, .. }) = (piece.drone_at(flown), &self.terms);
         let accuracy = Accuracy { needed: clearance, fineness: clearance / 4.0 };
         let gap = self.site.tether_gap(&rig.curve(place, drone), accuracy, Look::within(within));

@@ -12,7 +12,7 @@ pub(super) struct Stay {
     pub gate: [f64; 2],
 }
 
-pub(in crate::solver::plane) struct Way {
+pub(in crate::solver::plane) struct RobotWay {
     /// On the map, at the speed at which it was found.
     pub waypoints: Vec<Waypoint>,
     /// A robot that leaps from each place to the next when that one is halfway, and so is always clear.
@@ -22,7 +22,7 @@ pub(in crate::solver::plane) struct Way {
     pub tight: [f64; 2],
 }
 
-impl Way {
+impl RobotWay {
     pub(super) fn new(stays: &[Stay], found_at: f64) -> Self {
         let mut stops = vec![Visit { t: 0.0, position: stays[0].place }];
         // The length driven to each gate. The start is the first.

@@ -173,9 +173,9 @@ impl Spline<'_> {
     }
 
     /// The unknown spline, from the robot's start and velocity to rest.
-    fn curve<'k>(&self, program: &mut Program, knots: &'k [f64]) -> Curve<'k> {
+    fn curve<'k>(&self, program: &mut Program, knots: &'k [f64]) -> UnknownSpline<'k> {
         let (discs, steps) = (self.chosen.discs, knots.len() - 1);
-        let mut curve = Curve { knots, controls: Vec::new(), velocities: Vec::new() };
+        let mut curve = UnknownSpline { knots, controls: Vec::new(), velocities: Vec::new() };
         let near = |t: f64| state_at(self.sharp, t).position().coords;
         let mut start = Affine::from(discs.all[0].centre.coords);
         if discs.all[0].radius > 0.0 {
@@ -195,7 +195,7 @@ impl Spline<'_> {
     }
 
     /// Holds each chosen vertex, and the control point of each piece between those and the knots.
-    fn keep_in_reach(&self, program: &mut Program, curve: &Curve) {
+    fn keep_in_reach(&self, program: &mut Program, curve: &UnknownSpline) {
         let mut vertices = self.chosen.legs().map(|(_, to)| to).peekable();
         for (step, ends) in curve.knots.windows(2).enumerate() {
             let mut from = ends[0];
@@ -213,13 +213,13 @@ impl Spline<'_> {
 }
 
 /// A spline whose points are unknown: a control point for each step, and a velocity for each knot.
-struct Curve<'a> {
+struct UnknownSpline<'a> {
     knots: &'a [f64],
     controls: Vec<Affine>,
     velocities: Vec<Affine>,
 }
 
-impl Curve<'_> {
+impl UnknownSpline<'_> {
     fn half(&self, step: usize) -> f64 {
         (self.knots[step + 1] - self.knots[step]) / 2.0
     }
