@@ -160,6 +160,15 @@ fn the_replay_obeys_the_site_and_measures_both_gaps() {
 }
 
 #[test]
+fn a_plot_does_not_replace_the_drones_parameter_file() {
+    let scratch = Scratch::new();
+    let parameters = scratch.file("drone.param", "WP_SPD,2\n");
+    let line = replay(&scratch, &log(late));
+    pursuer(&format!("{line} --uav-params {parameters} --plot {parameters}")).fails(2, "--plot");
+    assert_eq!(std::fs::read_to_string(parameters).unwrap(), "WP_SPD,2\n");
+}
+
+#[test]
 fn each_tether_model_is_kept_off_the_ground_on_a_line_and_in_the_plane() {
     let scratch = Scratch::new();
     let line = replay(&scratch, &log(late)).replace("--tether-length 9", "--tether-length 30");

@@ -4,10 +4,11 @@
 //! Its releases disagree on colours: older ones take the mean of red, green and blue, and newer ones
 //! weight them as the eye does. A cell is an obstacle here if it is one in either.
 
-use std::io::{BufRead, Cursor, Read, Seek};
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use image::{GenericImageView, ImageReader, Rgba};
+use image::{GenericImageView, ImageFormat, ImageReader, Rgba};
 
 use super::footprints::assumed_top;
 use super::grid::{self, FREE, Grid, MapRules, UNKNOWN};
@@ -244,25 +245,44 @@ fn load(file: &Path) -> Result<image::DynamicImage, ReadError> {
     }
     let mut source = Source::open(file)?;
     if !archive::is_compressed(source.head()?) {
-        return decode(|| Ok(ImageReader::open(file)?.with_guessed_format()?));
+        return decode(&mut File::open(file)?, ImageFormat::from_path(file).ok());
     }
     let mut bytes = Vec::new();
     archive::unpack(source, &mut Warnings::default(), |mut source, _| {
         Ok(source.read_to_end(&mut bytes)?)
     })?;
-    decode(|| Ok(ImageReader::new(Cursor::new(&bytes)).with_guessed_format()?))
+    decode(&mut Cursor::new(bytes), None)
+}
+
+/// One type for a file and for unpacked bytes, so that each of the decoders is compiled once.
+trait ImageBytes: Read + Seek {}
+
+impl<T: Read + Seek> ImageBytes for T {}
+
+/// The format is told by the content, or else by the file's name: a TGA has no signature.
+fn reader(
+    bytes: &mut dyn ImageBytes,
+    by_name: Option<ImageFormat>,
+) -> Result<ImageReader<BufReader<&mut dyn ImageBytes>>, ReadError> {
+    bytes.rewind()?;
+    let mut reader = ImageReader::new(BufReader::new(bytes));
+    if let Some(format) = by_name {
+        reader.set_format(format);
+    }
+    Ok(reader.with_guessed_format()?)
 }
 
 /// Decodes an image once its size is known to be within the limit.
-fn decode<R: BufRead + Seek>(
-    open: impl Fn() -> Result<ImageReader<R>, ReadError>,
+fn decode(
+    bytes: &mut dyn ImageBytes,
+    by_name: Option<ImageFormat>,
 ) -> Result<image::DynamicImage, ReadError> {
     let unreadable = |error| {
         ReadError::invalid(format!(
             "{error}; save it again as PNG, as with: gm convert IMAGE map.png"
         ))
     };
-    let (width, height) = open()?.into_dimensions().map_err(unreadable)?;
+    let (width, height) = reader(bytes, by_name)?.into_dimensions().map_err(unreadable)?;
     grid::check_size(width as usize, height as usize)?;
-    open()?.decode().map_err(unreadable)
+    reader(bytes, by_name)?.decode().map_err(unreadable)
 }
