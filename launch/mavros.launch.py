@@ -1,4 +1,8 @@
-"""Starts planner.launch.py for a drone on MAVROS. That file's other arguments are passed on."""
+"""Starts planner.launch.py for a drone on MAVROS. That file's other arguments are passed on.
+
+It watches `pose` and not `odom`: the `local_position` plugin of MAVROS 2.12 publishes `pose` with
+every position, but `odom` only with the covariances, once it has had any.
+"""
 
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution

@@ -39,6 +39,9 @@ mod report;
 #[cfg(feature = "nodes")]
 #[doc(hidden)]
 pub mod ros;
+#[cfg(all(test, feature = "files"))]
+#[path = "../tests/support/scale.rs"]
+mod scale;
 mod solver;
 mod text;
 mod verifier;

@@ -1,6 +1,7 @@
-"""Imports flow one way, between the crate's files as between its folders."""
+"""Imports flow one way, between the crate's files as between its folders, and names are plain."""
 
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -109,3 +110,20 @@ def test_control_has_at_most_30_tuning_values_and_its_parts_have_none_of_their_o
         for name in re.findall(values, code)
     ]
     assert not own
+
+
+def test_a_public_name_or_a_word_of_the_glossary_names_one_type():
+    exported = re.findall(r"pub use [^;]*;", MODULES[()] + MODULES[("files",)])
+    glossary = re.findall(r"^\| (\w+)", (SOURCE.parent / "docs/glossary.md").read_text(), re.M)
+    reserved = set(re.findall(r"\b[A-Z]\w+", " ".join(exported))) | {w.title() for w in glossary}
+    types = Counter(
+        name
+        for code in MODULES.values()
+        for name in re.findall(r"^(?:pub\S* | )?(?:struct|enum|trait|type) (\w+)", code, re.M)
+    )
+    assert types["Schedule"] == 1 and "Schedule" in reserved
+    assert sorted(name for name in reserved if types[name] > 1) == []
+
+
+def test_no_filter_ignores_its_value():
+    assert [module for module, code in MODULES.items() if ".filter(|_|" in code] == []

@@ -73,7 +73,7 @@ impl Rig {
         self.mount.xy().norm()
     }
 
-    /// The most by which any part of the tether moves with the swing (`docs/tether.md`).
+    /// The most by which any part of the tether moves with the swing (`model/tether.rs`).
     pub fn sweep(&self) -> f64 {
         self.swing() * if self.tether.sags() { 1.0 + self.liveliness() } else { 1.0 }
     }

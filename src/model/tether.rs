@@ -23,10 +23,32 @@
 //! ```
 //!
 //! These forms keep their digits as k goes to zero. A tether that would leave the anchor downwards
-//! is taken to lie level until it lifts off. `docs/tether.md` proves the reach convex.
+//! is taken to lie level until it lifts off.
 //!
 //! Over terrain, whose own gap is kept, a tether may be let *dip*: it then leaves the anchor at any angle,
 //! and only its length bounds it. The same equations hold, with a negative s.
+//!
+//! # Why the reach is convex
+//!
+//! On level ground the solvers and the verifier need the reach ρ(h) to be concave, above the dock's
+//! height and below it. Where the angle binds, the edge is the catenary that leaves at φ, which is
+//! convex. Where the length R binds, measure in units of 1 / k, and let s ≥ 0. After a length σ the
+//! tension is τ(σ) = √(1 + 2sσ + σ²). The end is at h = τ − 1 and ρ = cΛ, where τ = τ(R) and
+//! Λ = ∫₀ᴿ dσ / τ(σ). Differentiating both by the angle gives
+//!
+//! ```text
+//! dρ/dh = −N / (R c)      where N = τ s Λ + τ − 1 − s R
+//! c³ · d(N/c)/ds = c² (R s Λ / τ + R / τ + τ Λ − R) + s² τ Λ
+//! ```
+//!
+//! The tension only grows along the tether, so τΛ ≥ R, and the second line is positive. The height
+//! rises with s, so the slope of ρ falls with the height.
+//!
+//! # How far the curve can move
+//!
+//! If the drone moves by δ relative to the anchor, no part of the curve moves aside by more than δ.
+//! Turning the tether's plane moves the drone's end most. Within that plane, the gap J between two
+//! neighbouring curves has dJ/dσ ≥ (1 + sσ − c²) / τ(σ)² ≥ 0, so it too is greatest at the drone.
 
 use nalgebra::Point3;
 

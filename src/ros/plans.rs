@@ -1,4 +1,7 @@
 //! The drone's plans as they arrive on the two topics.
+//!
+//! They are taken as serialized bytes. That lets the size be checked first, lets a copy from a second
+//! subscription be recognised, and shares one decoder with the bag reader.
 
 use super::shell::Endpoints;
 use crate::control::plan::Plan;

@@ -98,7 +98,8 @@ fn stretch(u: f64) -> (f64, f64) {
 }
 
 impl Shape for Catenary {
-    // A metre out, or a metre up, takes no more than a metre of tether.
+    // A metre out, or a metre up, takes no more than a metre of tether: the length is convex, and
+    // its slope tends to 1 far out and far up.
     const STEEPEST: f64 = 2.0;
 
     #[inline]

@@ -7,7 +7,7 @@
 //! - Each point of a straight tether moves on a line, or on a parabola within a known bulge of it. To
 //!   come within c of anything from a gap of g, it must go at least √(g² − c²).
 //! - A tether that sags moves no farther than the robot does, and the drone relative to it, together
-//!   (`docs/tether.md`). Its gap closes no faster.
+//!   (`model/tether.rs`). Its gap closes no faster.
 
 use super::motion::TetherMotion;
 use super::pieces::{Moment, Piece};

@@ -1,7 +1,7 @@
 //! Finds the tether's greatest length, and the winch's greatest speed.
 //!
 //! The vectors at which the tether is no longer than a given length form a convex set, whether it
-//! is straight or sags (`docs/tether.md` has the proof). So along a line the length peaks at an
+//! is straight or sags (`model/tether.rs` has the proof). So along a line the length peaks at an
 //! end, and along a parabola it is no greater than at the ends and the control point.
 
 use nalgebra::Vector3;

@@ -14,7 +14,7 @@ fn spiral(count: u32) -> Vec<Row> {
 
 #[test]
 fn rows_that_are_moved_come_back_and_false_stamps_are_passed_over() {
-    for seed in 0..40 * support::scale() {
+    for seed in 0..support::scale::scaled(40) {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut expected = spiral(rng.random_range(60..300));
         let mut rows = expected.clone();

@@ -7,7 +7,7 @@ use super::*;
 
 #[test]
 fn any_mission_passes_its_waypoints_in_order_within_its_speeds_and_with_few_vertices() {
-    for seed in 0..40 * support::scale() {
+    for seed in 0..support::scale::scaled(40) {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let (mut items, mut places, mut fastest) = (vec![take_off(20.0)], Vec::new(), 6.0_f64);
         let (mut place, mut heading, mut changes) = ([0.0, 0.0, 20.0], 0.0_f64, 0);

@@ -222,7 +222,7 @@ fn any_mission_is_slowed_until_it_can_be_planned_with_each_autopilot() {
         "--tether-length 60 --max-speed 1 --profile variable --track -900,0,900,0",
         "--tether-length 45 --ground plane --max-speed 1.5 --max-accel 1 --start 0,0",
     ];
-    for seed in 0..6 * support::scale() {
+    for seed in 0..support::scale::scaled(6) {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut items = vec![speed(7.0), take_off(20.0)];
         for _ in 0..6 {

@@ -262,7 +262,7 @@ fn added_waypoints_have_the_frame_of_their_item() {
 
 #[test]
 fn any_mission_among_houses_is_routed_and_slowed_for_its_robot() {
-    for seed in 0..6 * support::scale() {
+    for seed in 0..support::scale::scaled(6) {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let (mut goals, mut centres) = (vec![[0.0, 0.0, 10.0]], Vec::new());
         for leg in 1..=3 {

@@ -7,10 +7,11 @@ import subprocess
 import time
 from pathlib import Path
 
-import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import ListParameters, SetParameters
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
@@ -33,10 +34,23 @@ def parameter_messages(values):
     return [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
 
 
-def create_node(name, namespace):
-    # rclpy 7.1.6 can crash when it destroys this service.
-    quiet = [Parameter("start_type_description_service", value=False)]
-    return rclpy.create_node(name, namespace=namespace, parameter_overrides=quiet)
+class BareNode(Node):
+    """A node with no services and no QoS events, each of which rclpy would poll at every spin."""
+
+    def __init__(self, name, namespace):
+        # rclpy 7.1.6 can crash when it destroys this service.
+        quiet = [Parameter("start_type_description_service", value=False)]
+        super().__init__(
+            name, namespace=namespace, parameter_overrides=quiet, start_parameter_services=False
+        )
+
+    def create_publisher(self, *arguments, **options):
+        none = PublisherEventCallbacks(use_default_callbacks=False)
+        return super().create_publisher(*arguments, **{"event_callbacks": none, **options})
+
+    def create_subscription(self, *arguments, **options):
+        none = SubscriptionEventCallbacks(use_default_callbacks=False)
+        return super().create_subscription(*arguments, **{"event_callbacks": none, **options})
 
 
 class Process:
@@ -122,7 +136,7 @@ class Client:
     def __init__(self, folder):
         self.folder = folder
         self.namespace = f"/t{os.getpid()}_{next(NAMES)}"
-        self.node = create_node("client", self.namespace)
+        self.node = BareNode("client", self.namespace)
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.processes, self.reports = [], []

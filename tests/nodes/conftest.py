@@ -4,7 +4,7 @@ import importlib.util
 
 import pytest
 import rclpy
-from client import Client, create_node
+from client import BareNode, Client
 
 if importlib.util.find_spec("pymavlink"):
     from drones.fixtures import airfield, autopilot  # noqa: F401
@@ -14,7 +14,7 @@ if importlib.util.find_spec("pymavlink"):
 def context():
     rclpy.init()
     # DDS is closed with the last node, and Fast DDS can deadlock if a peer is closing just then.
-    keeper = create_node("keeper", "/")
+    keeper = BareNode("keeper", "/")
     yield
     keeper.destroy_node()
     rclpy.try_shutdown()

@@ -9,6 +9,7 @@ from messages import Trajectory, path, seconds
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
 from rosgraph_msgs.msg import Clock
+from scale import whole_flight
 from std_msgs.msg import Float64, Header
 from visualization_msgs.msg import MarkerArray
 
@@ -63,6 +64,7 @@ class Loop:
         return report
 
 
+@whole_flight
 def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_flight(ros):
     loop = Loop(ros, ROOT / "examples/inspection.csv", 11, heading=2.0)
     markers, plans = (
@@ -91,6 +93,7 @@ def test_the_tether_holds_when_it_is_shortened_and_the_plan_is_replaced_in_mid_f
     assert len(loop.schedules) >= 3 and "tether" in {marker.ns for marker in markers[-1].markers}
 
 
+@whole_flight
 def test_the_tether_holds_on_a_survey_wider_than_its_reach(ros):
     loop = Loop(ros, ROOT / "examples/survey.csv", 14, planning={"ground": "plane"})
     loop.holds()
@@ -110,6 +113,7 @@ def test_with_the_follower_off_the_simulation_reports_the_overrun(ros, tmp_path)
     loop.planner.status(level=ERROR)
 
 
+@whole_flight
 def test_the_simulated_drone_is_late_and_gusty_and_holds_for_a_slow_robot(ros):
     habits = {"uav_delay": 6, "uav_pause": [20, 8], "gust": 0.1, "max_speed": 0.4}
     planning = {"margin": 1.5, "uav_obeys": "true"}
@@ -137,6 +141,7 @@ def test_the_tether_holds_for_a_drone_with_flawed_poses_that_ignores_some_limits
     assert any(report["state"] == "lost" for report in loop.planner.reports())
 
 
+@whole_flight
 def test_the_simulation_flies_a_log_and_a_sagging_tether_stays_off_the_ground(ros, tmp_path):
     plan, log = tmp_path / "plan.csv", tmp_path / "log.csv"
     plan.write_text("t,x,y,z\n0,0,0,0.5\n5,0,0,4\n35,27,0,4\n")

@@ -6,6 +6,7 @@ from client import ERROR, LATCHED, OK, ROOT, WARN
 from messages import Planner, odometry, out_and_back, path, transforms, waypoints
 from nav_msgs.msg import Odometry
 from pytest import approx
+from scale import whole_flight
 from test_closed_loop import Loop
 from tf2_msgs.msg import TFMessage
 from vehicles import SHUTTLE, Drone, Field
@@ -30,6 +31,7 @@ class Localised(Field):
         self.tf.publish(transforms(self.now, link))
 
 
+@whole_flight
 def test_odometry_in_a_turned_frame_keeps_the_tether_across_a_jump_of_the_localiser(ros):
     field = Localised(ros, Drone(SHUTTLE, delay=4)).plan(SHUTTLE).until(22)
     field.planner.status("keeping pace", level=OK, odometry="fresh")
@@ -78,6 +80,7 @@ def test_a_missing_or_stale_transform_is_a_diagnostic_that_names_both_frames(ros
         process.status('transform from "odom" to "map" is stale')
 
 
+@whole_flight
 def test_the_simulation_publishes_a_drifting_odom_frame_and_the_tether_holds(ros):
     drift = {"odom_frame": "odom", "odom_offset": [5, -3, 1], "odom_drift": [0.02, 0.01, 0.002]}
     loop = Loop(ros, ROOT / "examples/inspection.csv", 11, **drift)

@@ -9,6 +9,7 @@ from geometry_msgs.msg import PoseStamped
 from messages import Planner, path, speed, transforms
 from nav_msgs.msg import Path
 from pytest import approx
+from scale import whole_flight
 from sensor_msgs.msg import PointCloud2, PointField
 from test_closed_loop import Loop
 from test_sites import EASTWARDS, IN_THE_PLANE, widest
@@ -77,6 +78,7 @@ def test_a_cloud_gives_the_ground_and_the_obstacles_and_each_change_replans(ros)
     ros.wait(lambda: planner.schedules[-1].points and places(planner.schedules[-1])[-1].z == 0)
 
 
+@whole_flight
 def test_a_late_drone_on_the_hillside_keeps_the_tether_off_the_ground(ros):
     site = {"site": ROOT / "examples/hillside-site.json", "anchor_height": 0.5}
     planning = {"ground": "plane", "margin": 1, **site}

@@ -7,6 +7,7 @@ from lifecycle_msgs import srv
 from lifecycle_msgs.msg import Transition, TransitionEvent
 from messages import Planner, out_and_back, path, speed
 from pytest import approx
+from scale import whole_flight
 from std_msgs.msg import Float64
 from test_follower import Base, eastwards, on_schedule
 from vehicles import SHUTTLE, Drone, Field
@@ -98,6 +99,7 @@ def test_a_deactivated_follower_stops_the_base_and_then_leaves_it_to_others(ros)
     base.settles_at(0.5)
 
 
+@whole_flight
 def test_deactivating_in_mid_flight_holds_the_drone_and_activating_lets_it_finish(ros):
     field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(15)
     change(field.planner, "deactivate")

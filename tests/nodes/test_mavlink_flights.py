@@ -11,6 +11,7 @@ import pytest
 from drones.fixtures import FIRMWARES, on
 from drones.missions import INSPECTION, OUT_AND_BACK, SURVEY, TALL
 from drones.pursuit import Pursuit
+from scale import whole_flight
 
 LEAST_SLACK = {"arducopter": 0.5, "px4": 0}
 
@@ -62,6 +63,7 @@ def test_behind_a_slow_robot_the_drone_is_held_at_most_5_times(airfield, autopil
 
 
 @on(long=["px4"])
+@whole_flight
 def test_a_robot_that_is_stuck_for_15_s(airfield, autopilot):
     field = pursue(airfield, INSPECTION if autopilot.is_real else OUT_AND_BACK, robot=1.5)
     field.until(lambda: autopilot.truth[0] > 15)
@@ -95,6 +97,7 @@ def test_a_survey_behind_a_slow_robot(airfield, autopilot):
 
 
 @on()
+@whole_flight
 def test_a_take_off_beyond_the_tether_is_held_and_the_pilot_is_told_why(airfield):
     field = pursue(airfield, TALL, robot=1.5)
     field.wait(45)

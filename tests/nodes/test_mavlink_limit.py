@@ -11,6 +11,7 @@ from drones.standin import StandIn
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from pytest import approx
+from scale import whole_flight
 
 # What config/arducopter.yaml and config/px4.yaml promise the planner.
 UAV_LAG, UAV_ACCEL = 1.0, 2.0
@@ -86,6 +87,7 @@ def test_a_leg_is_slowed_steadily_held_at_zero_and_given_its_own_speed_back(airf
 
 
 @on()
+@whole_flight
 def test_it_holds_in_a_take_off_a_waypoints_hold_a_climb_and_the_missions_return(airfield):
     items = [take_off(12), speed(3), waypoint(40, 0, 12, hold=4), waypoint(40, 0, 30), Item(20)]
     field = airfield(items).take_off()

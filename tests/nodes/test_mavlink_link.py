@@ -9,13 +9,13 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import yaml
 from client import ERROR, OK, ROOT, WARN
 from drones.common import HOME, LINK, NORTH, Speaker
 from drones.fixtures import on
 from drones.missions import FAR, Item, jump, land, mission, speed, take_off, waypoint
 from drones.radio import LOOPBACK, Channel, is_ready
 from drones.standin import StandIn
+from manual import COMMON_PARAMETERS, table, value_of
 from messages import seconds
 from pytest import approx
 from test_mavlink_limit import cruising, settles_at, stops
@@ -272,18 +272,13 @@ def test_the_manual_the_help_and_the_shipped_files_have_its_parameters(ros):
     assert values(planner)["uav_obeys"] and not planner.warnings() and "parameter" not in node.log()
     assert "start-up only" in node.try_set(url="serial:/no/other:1")[0].reason
 
-    def parsed(pairs):
-        return {name: None if text == "none" else yaml.safe_load(text) for name, text in pairs}
-
     helped = subprocess.run(["mavlink_node", "--help"], capture_output=True, text=True).stdout
-    assert parsed(re.findall(r"^  (\w+) .*\((?:default: )?(.*)\)\.$", helped, re.M)) == defaults
-    table = (
-        (ROOT / "docs/autopilot.md")
-        .read_text()
-        .split("| parameter | default |")[1]
-        .split("\n\n")[0]
-    )
-    assert parsed(re.findall(r"^\| `(\w+)` \| `?(.+?)`? \|", table, re.M)) == defaults
+    stated = re.findall(r"^  (\w+) .*\((?:default: )?(.*)\)\.$", helped, re.M)
+    assert {name: value_of(text) for name, text in stated} == defaults
+    documented = table((ROOT / "docs/autopilot.md").read_text(), "parameter")
+    assert {name: value_of(text) for name, text in documented.items()} == {
+        name: value for name, value in defaults.items() if name not in COMMON_PARAMETERS
+    }
 
 
 def test_ros2_launch_starts_the_three_nodes(ros, launch):  # noqa: F811

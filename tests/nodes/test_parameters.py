@@ -8,6 +8,7 @@ import subprocess
 import pytest
 import yaml
 from client import LATCHED, NODES, ROOT, parameter_messages
+from manual import COMMON_PARAMETERS, table, value_of
 from messages import Planner, Trajectory, out_and_back, path, speed
 from nav_msgs.msg import Path
 from pytest import approx
@@ -124,22 +125,19 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     )
     assert (changed.name, changed.value.double_value) == ("max_speed", 3.0)
 
-    # The manual's section for the node lists exactly its parameters, topics and diagnostic values.
+    # The manual's section for the node lists exactly its topics and diagnostic values. It lists
+    # its parameters too, except the planner's flags and the simulation's, which --help gives.
     page = (ROOT / "docs/nodes.md").read_text()
     section = page.split(f"\n## `{node}_node`")[1].split("\n## ")[0]
-
-    def table(title):
-        rows = re.findall(
-            r"^\| `(.+?)` \| (.+?) \|", section.split(f"| {title} |")[1].split("\n\n")[0], re.M
-        )
-        return {name: second.strip("`") for name, second in rows}
-
-    assert {
-        name: unset.get(text, yaml.safe_load(text)) for name, text in table("parameter").items()
-    } == defaults
+    flags = subprocess.run(["pursuer", "plan", "-h"], capture_output=True, text=True).stdout
+    as_flags = {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", flags)}
+    elsewhere = COMMON_PARAMETERS | {"planner": as_flags, "sim": set(defaults)}.get(node, set())
+    assert {name: value_of(text) for name, text in table(section, "parameter").items()} == {
+        name: value for name, value in defaults.items() if name not in elsewhere
+    }
     # Some subscriptions are made only for a publisher.
-    for name, kind in table("topic").items():
-        if re.search(rf"^\| `{name}` \| {kind} \| [^|]*in, any", section, re.M):
+    for name, kind in table(section, "topic").items():
+        if re.search(rf"`{name}`[^|]* \| {kind} \| [^|]*in, any", section):
             package, message = kind.split("/")
             ros.publisher(getattr(importlib.import_module(f"{package}.msg"), message), name)
     own = (
@@ -153,12 +151,12 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     }
     common = {"/diagnostics", "/parameter_events", "/rosout"}
     topics = {name: kind for name, kind in topics.items() if name.split("/")[-1] not in SHARED}
-    assert table("topic") == {
+    assert table(section, "topic") == {
         name: kind.replace("/msg", "") for name, kind in topics.items() if name not in common
     }
     assert all(f"{name}`" in page for name in [*common, *SHARED])
     reported = set(process.status()) - {"name", "level", "message", "at", "stamp"}
-    assert set(table("diagnostic value")) == reported
+    assert set(table(section, "diagnostic value")) == reported
 
 
 def test_the_shipped_files_name_real_parameters_and_the_planners_gives_all_defaults(ros):

@@ -11,6 +11,7 @@ from drones.common import HOME
 from drones.fixtures import FIRMWARES, on
 from drones.missions import Item, land, speed, take_off, waypoint
 from drones.pursuit import ANCHOR_HEIGHT, MARGIN, TETHER, Pursuit
+from scale import whole_flight
 from test_retimed_missions import parsed, pursuer, row
 
 # Its lowest and its highest corner. The mission's first leg goes straight through it.
@@ -118,6 +119,7 @@ def fly_routed(mission, airfield, autopilot, folder):
 
 
 @on(long=["px4"])
+@whole_flight
 def test_the_tether_keeps_off_a_house_on_the_missions_way(airfield, autopilot, tmp_path):
     fly_routed(MISSION, airfield, autopilot, tmp_path)
 

@@ -7,6 +7,7 @@ from client import ERROR, LATCHED, OK, ROOT
 from messages import Planner, path, speed, transforms, untimed, waypoints
 from nav_msgs.msg import OccupancyGrid, Path
 from pytest import approx
+from scale import whole_flight
 from test_closed_loop import Loop
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -93,6 +94,7 @@ def test_a_site_that_cannot_be_placed_is_rejected_and_the_schedule_stands(ros, t
     planner.process.status("at (9.", level=ERROR)
 
 
+@whole_flight
 def test_a_late_drone_round_the_building_keeps_the_tether_and_both_gaps(ros):
     site = {"site": ROOT / "examples/building-site.json"}
     planning = {"ground": "road", "margin": 1, **site}

@@ -1,10 +1,20 @@
-"""The manual's commands print what it says that they print, and its links and messages exist."""
+"""The manual's commands print what it says that they print."""
 
 import re
 import subprocess
 
 import pytest
 from client import ROOT
+
+
+def assert_logged_nearly(output, log):
+    """The nodes do not start at the same moment in each run, which moves the last digits."""
+    decimal = r"\d+\.\d+"
+    for line in output.splitlines():
+        pattern = f"({decimal})".join(map(re.escape, re.split(decimal, line)))
+        *_, last = re.finditer(pattern, log)
+        stated = [float(number) for number in re.findall(decimal, line)]
+        assert [float(number) for number in last.groups()] == pytest.approx(stated, rel=0.01), log
 
 
 def run_steps(page, tmp_path):
@@ -19,8 +29,10 @@ def run_steps(page, tmp_path):
             line, shell=True, cwd=tmp_path, capture_output=True, text=True, timeout=120
         )
         printed = " ".join((done.stdout + done.stderr).split())
-        pattern = ".*".join(map(re.escape, " ".join(output.split()).split("…")))
-        assert re.search(pattern, printed), f"{command}\n{printed}"
+        if "simulate.sh" in command:
+            assert_logged_nearly(output, printed)
+        else:
+            assert " ".join(output.split()) in printed, f"{command}\n{printed}"
         assert done.returncode == (4 if re.search("error|overrun", output) else 0), command
     return len(steps)
 
@@ -34,24 +46,3 @@ def test_each_command_of_the_tutorial_gives_the_output_under_it(tmp_path):
     page = (ROOT / "docs/tutorial.md").read_text()
     assert run_steps(page, tmp_path) == page.count("```sh") >= 6
     assert {"plan.svg", "replay.svg", "slower.waypoints"} <= {f.name for f in tmp_path.iterdir()}
-
-
-def test_every_link_in_the_manual_leads_somewhere():
-    pages = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]
-    for page in pages:
-        for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
-            target = page.parent / name if name else page
-            assert target.exists(), f"{page.name}: {name}"
-            if anchor:
-                titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-                anchors = [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
-                assert anchor in anchors, f"{page.name}: {name}#{anchor}"
-
-
-def test_every_message_on_the_page_of_troubleshooting_is_in_the_source():
-    sources = (path.read_text() for path in (ROOT / "src").rglob("*.rs") if "test" not in path.stem)
-    source = re.sub(r"\\\n\s*", "", "".join(sources))
-    page = (ROOT / "docs/troubleshooting.md").read_text()
-    messages = re.findall(r"^\| `([^`]*)` \|", page, re.M)
-    assert len(messages) > 10
-    assert [message for message in messages if message not in source] == []

@@ -6,6 +6,7 @@ from client import ERROR, LATCHED, OK, WARN
 from messages import Planner, odometry, out_and_back, path, waypoints
 from nav_msgs.msg import Odometry
 from pytest import approx
+from scale import whole_flight
 from std_msgs.msg import Float64
 from vehicles import COUNTDOWN, SHUTTLE, STEP, TETHER, Drone, Field
 
@@ -24,6 +25,7 @@ def test_the_robot_waits_for_a_late_drone_and_the_drone_and_the_winch_are_told(r
     assert min(field.flown_limits) > 1
 
 
+@whole_flight
 def test_the_tether_holds_for_a_drone_that_waits_at_the_far_end(ros):
     flown = [*SHUTTLE[:3], (48, 24, 0, 4), (72, 0, 0, 4)]
     Field(ros, Drone(flown), topic="uav/pose").plan(SHUTTLE).finish()
@@ -35,6 +37,7 @@ def test_a_drone_at_two_and_a_half_times_its_pace_is_slowed_by_the_limit(ros):
     assert min(limit.data for limit in field.limits) < 1.2
 
 
+@whole_flight
 def test_the_tether_holds_when_the_plan_is_replaced_by_an_impossible_one(ros):
     field = Field(ros, Drone(SHUTTLE)).plan(SHUTTLE).until(12)
     field.plan([*SHUTTLE[:3], (40, 24, 0, 16)]).until(16)
@@ -43,11 +46,13 @@ def test_the_tether_holds_when_the_plan_is_replaced_by_an_impossible_one(ros):
     assert all(schedule.points for schedule in field.schedules)
 
 
+@whole_flight
 def test_a_drone_with_no_plan_is_escorted(ros):
     field = Field(ros, Drone(SHUTTLE, pace=0.9), escort="true")
     field.finish(keeps=2.5).planner.status(level=OK, state="escorting")
 
 
+@whole_flight
 def test_the_drone_is_held_while_the_robot_is_stuck(ros):
     field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(14)
     field.base.stuck = True
@@ -57,6 +62,7 @@ def test_the_drone_is_held_while_the_robot_is_stuck(ros):
     field.finish()
 
 
+@whole_flight
 def test_a_drone_that_is_not_seen_is_held_within_a_second_and_then_flies_on(ros):
     field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(20)
     field.drone.seen = False
@@ -67,6 +73,7 @@ def test_a_drone_that_is_not_seen_is_held_within_a_second_and_then_flies_on(ros)
     field.finish()
 
 
+@whole_flight
 def test_a_plan_file_is_flown_from_when_the_drone_sets_off(ros, tmp_path):
     file = tmp_path / "shuttle.csv"
     file.write_text("x,y,z\n" + "".join(f"{x},{y},{z}\n" for _, x, y, z in SHUTTLE))
@@ -101,6 +108,7 @@ def test_the_autopilots_target_settles_the_lap(ros):
     assert "off its path" in field.until(16).status()["message"]
 
 
+@whole_flight
 def test_a_tether_that_is_longer_than_the_geometry_explains_holds_the_drone(ros):
     field = Field(ros, Drone(SHUTTLE, obeys=True), uav_obeys="true").plan(SHUTTLE).until(8)
     winch = ros.publisher(Float64, "winch/measured")

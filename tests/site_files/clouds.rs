@@ -92,7 +92,7 @@ fn what_is_over_a_step_is_an_obstacle_and_what_is_under_one_is_ground() {
 
 #[test]
 fn a_scan_of_boxes_plans_as_the_boxes_do_and_keeps_both_gaps_from_every_point() {
-    for seed in 0..2 * support::scale() {
+    for seed in 0..support::scale::scaled(2) {
         let (mut rng, mut scan) = (Xoshiro256PlusPlus::seed_from_u64(seed), Scan::new(seed, 0.12));
         scan.level([-6.0, -12.0, 46.0, 12.0], 0.0);
         let mut obstacles = Vec::new();

@@ -50,7 +50,7 @@ fn site_of(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
 /// A file that is cut anywhere or has any byte changed is read, or refused as an input.
 #[track_caller]
 fn assert_survives_damage(file: &[u8], flag: &str) {
-    let (scratch, rounds) = (Scratch::new(), 40 * support::scale() as usize);
+    let (scratch, rounds) = (Scratch::new(), support::scale::scaled(40) as usize);
     for round in 0..rounds {
         let mut damaged = file.to_vec();
         // Most of what can go wrong is in the header.

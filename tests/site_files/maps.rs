@@ -1,5 +1,6 @@
 //! Nav2's maps.
 
+use image::codecs::pnm::PnmDecoder;
 use image::{DynamicImage, ImageFormat};
 
 use super::*;
@@ -68,7 +69,8 @@ fn the_threshold_and_the_rule_for_unknown_cells_apply_to_a_file() {
 
 #[test]
 fn every_kind_of_image_reads_the_same_and_what_is_transparent_is_unknown() {
-    let grey = image::load_from_memory(fixture("room.pgm").as_bytes()).unwrap();
+    let decoder = PnmDecoder::new(std::io::Cursor::new(fixture("room.pgm"))).unwrap();
+    let grey = DynamicImage::from_decoder(decoder).unwrap();
     let expected = room(fixture("room.pgm"), AS_IT_IS, "").site();
     for image in
         [grey.clone(), grey.to_luma16().into(), grey.to_rgb8().into(), grey.to_rgba8().into()]

@@ -215,7 +215,7 @@ fn as_osm(things: &[Thing], rng: &mut Rng) -> String {
 
 #[test]
 fn every_written_shape_is_inside_an_obstacle_or_is_counted_in_a_warning() {
-    for seed in 0..8 * support::scale() {
+    for seed in 0..support::scale::scaled(8) {
         let mut rng = Rng::seed_from_u64(seed);
         let things: Vec<Thing> = (0..25).map(|number| Thing::random(number, &mut rng)).collect();
         let of_kind = |kind: Kind| things.iter().filter(move |thing| thing.kind == kind);

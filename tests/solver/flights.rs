@@ -18,9 +18,9 @@ pub fn rng(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
 }
 
-/// The seeds for a property: `quick` of them, or `PROPERTY_SCALE` times as many in the long mode.
-pub fn seeds(quick: u64) -> std::ops::Range<u64> {
-    0..quick * std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap())
+/// The seeds for a property: `count` of them, times `PROPERTY_SCALE`.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..crate::scale::scaled(count)
 }
 
 /// The paper's model on whole numbers, where exact ties are common.

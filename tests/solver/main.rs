@@ -18,6 +18,8 @@ mod recorded_roads;
 mod reference;
 mod refusals;
 mod routes;
+#[path = "../support/scale.rs"]
+mod scale;
 mod search;
 mod sites;
 mod slack;

@@ -1,6 +1,8 @@
 //! Runs `pursuer` as a real process, on files that a test writes.
 #![allow(dead_code, reason = "each test crate uses its own part")]
 
+pub mod scale;
+
 use std::process::Command;
 
 pub struct Ran {
@@ -68,11 +70,6 @@ impl Scratch {
 /// A folder of the real files that are kept outside the project.
 pub fn reference(folder: &str) -> String {
     format!("{}/{folder}", std::env::var("REFERENCE_DATA").unwrap())
-}
-
-/// How many times over a seeded test runs.
-pub fn scale() -> u64 {
-    std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 
 #[track_caller]

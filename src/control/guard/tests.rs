@@ -20,11 +20,12 @@ use crate::control::settings::DroneSettings;
 use crate::control::simulation::drone::{Habits, SimulatedDrone};
 use crate::control::simulation::record::Record;
 use crate::control::simulation::world::{ODOMETRY_NOISE, World};
-use crate::control::tests::{in_parallel, scale};
+use crate::control::tests::in_parallel;
 use crate::control::time::{StampedSchedule, later};
 use crate::model::problem::Problem;
 use crate::model::schedule::{Waypoint, state_at};
 use crate::model::site::Look;
+use crate::scale::scaled;
 use crate::{Flight, Ground, Obstacle, Options, Site};
 
 const OBEYS: DroneSettings = DroneSettings { uav_obeys: true, ..DroneSettings::DEFAULT };
@@ -178,7 +179,7 @@ fn fly(seed: u64, is_guarded: bool) -> (Record, f64) {
 
 #[test]
 fn whatever_is_proposed_a_drone_that_obeys_is_never_overrun_and_nothing_is_touched() {
-    let flights = in_parallel(0..60 * scale(), |seed| (seed, fly(seed, true)));
+    let flights = in_parallel(0..scaled(60), |seed| (seed, fly(seed, true)));
     let least = |of: fn(&Record) -> f64| {
         flights.iter().map(|(_, (record, _))| of(record)).fold(f64::MAX, f64::min)
     };

@@ -2,6 +2,37 @@
 //!
 //! The node, the replay and the closed-loop tests all run it. Whoever does so gives each
 //! [`Action::Solve`] a thread, or runs it at once, and brings back what it finds as an event.
+//!
+//! What has become of the plan:
+//!
+//! ```text
+//!               a plan                      a schedule
+//!     idle ─────────────────► solving ────────────────────► planned
+//!      ▲                      ▲  │  ▲                          │
+//!      │ an empty plan,       │  │  └──────────────────────────┘
+//!      │ from any state       │  │    a new plan, parameter, map or road,
+//!                             │  │    or a robot that is far off its schedule
+//!       a new plan, parameter,│  │ no schedule
+//!                 map or road │  ▼
+//!                            refused
+//! ```
+//!
+//! And, once the drone has been seen, what the robot does for it:
+//!
+//! ```text
+//!                   a schedule covers the drone's progress
+//!     standing ──────────────────────────────────────────────► following
+//!       │   ▲                                                   │     ▲
+//!       │   │ it has landed,           it leaves its path or    │     │ it rejoins its path,
+//!       │   │ with no valid plan       finishes, or the plan is │     │ and there is
+//!       │   │                          cancelled or refused     ▼     │ a schedule
+//!       │   └────────────────────────────────────────────────  escorting
+//!       └─────────────────────────────────────────────────────────▲
+//!          it flies with no schedule, after a plan or with `escort`
+//! ```
+//!
+//! The robot also stands while a map or a road is wanted and not known.
+//! In each of these states the drone may be `lost`. The robot then acts on where the drone is presumed to be.
 
 mod framing;
 mod goals;

@@ -13,6 +13,7 @@ use crate::control::robot::RobotState;
 use crate::control::settings::PlannerSettings;
 use crate::control::simulation::drone::Habits;
 use crate::model::schedule::state_at;
+use crate::scale::scaled;
 use crate::{Flight, Ground, Options, Profile};
 
 #[derive(Clone)]
@@ -167,10 +168,10 @@ fn assert_tether_holds(
 }
 
 #[test]
-fn the_tether_holds_on_200_flights_on_a_line() {
+fn the_tether_holds_on_seeded_flights_on_a_line() {
     let profile =
         |seed: u64| if seed.is_multiple_of(2) { Profile::Variable } else { Profile::Constant };
-    assert_tether_holds("line", 200, [0.25, 0.25], |seed| {
+    assert_tether_holds("line", scaled(200).min(200) as usize, [0.25, 0.25], |seed| {
         trial(seed, &husky(13.0, profile(seed)), 2.5)
     });
 }

@@ -10,8 +10,8 @@ use nalgebra::{Point3, Rotation2, Vector2, Vector3};
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
 
+use super::in_parallel;
 use super::scene::{COUNTDOWN, Scene};
-use super::{in_parallel, scale};
 use crate::control::robot::{Chassis, Command};
 use crate::control::settings::PlannerSettings;
 use crate::control::simulation::closed_loop::TICK;
@@ -20,6 +20,7 @@ use crate::control::simulation::record::Record;
 use crate::control::simulation::sensor::Flaws;
 use crate::control::simulation::world::World;
 use crate::model::site::Look;
+use crate::scale::scaled;
 use crate::{Flight, Ground, Obstacle, Options, Site, plan};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -331,7 +332,7 @@ impl Trial {
 
 #[test]
 fn wherever_a_plain_chaser_keeps_the_tether_so_do_we() {
-    let flights = in_parallel(0..52 * scale(), |seed| {
+    let flights = in_parallel(0..scaled(52), |seed| {
         let trial = Trial::new(seed);
         (seed, trial.by_a_chaser(), trial.by_the_nodes())
     });

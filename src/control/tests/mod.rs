@@ -18,11 +18,6 @@ use crate::{Options, Profile};
 
 const HUSKY: Chassis = Chassis { max_speed: 1.0, max_accel: 1.0, max_turn_rate: 2.0, lag: 0.1 };
 
-/// How many times over the seeded tests run.
-pub(super) fn scale() -> u64 {
-    std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
-
 /// The outcome for each seed, in order, from two threads.
 pub(super) fn in_parallel<T: Send>(
     seeds: std::ops::Range<u64>,

@@ -10,6 +10,7 @@ use crate::control::simulation::closed_loop::ClosedLoop;
 use crate::control::simulation::drone::Habits;
 use crate::control::status::Level;
 use crate::model::schedule::Effort;
+use crate::scale::scaled;
 use crate::{Flight, Ground, Options, Profile};
 
 const GROUNDS: [Ground; 2] = [Ground::Line, Ground::Plane];
@@ -274,7 +275,8 @@ fn when_the_drone_is_not_seen_its_limit_is_zero_and_the_tether_holds() {
 fn when_the_robot_is_stuck_or_not_seen_the_drone_is_held_and_then_flies_on() {
     for (ground, stuck) in GROUNDS.into_iter().flat_map(|ground| [(ground, true), (ground, false)])
     {
-        for from in (5..85).step_by(6).map(f64::from) {
+        // Every 6 s of the flight, or less often in a quick run.
+        for from in (5..85).step_by(84 / scaled(14).min(14) as usize).map(f64::from) {
             let options = Options { tether_length: 9.5, margin: 1.5, ..options(ground) };
             let mut scene = scene(options, OBEYS, &shuttle(), Habits::default());
             let rig = &mut scene.plan(&shuttle()).until(from).rig;

@@ -8,6 +8,7 @@ use super::scene::Scene;
 use crate::control::robot::Chassis;
 use crate::control::settings::PlannerSettings;
 use crate::control::simulation::drone::Habits;
+use crate::scale::scaled;
 use crate::{Flight, Ground, Options, Profile, plan};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,8 +146,8 @@ fn fly(seed: u64) -> (Habit, f64, f64) {
 }
 
 #[test]
-fn the_tether_holds_on_320_flights_of_drones_that_lose_the_clock() {
-    let flights = super::in_parallel(0..320 * super::scale(), |seed| (seed, fly(seed)));
+fn the_tether_holds_on_seeded_flights_of_drones_that_lose_the_clock() {
+    let flights = super::in_parallel(0..scaled(320), |seed| (seed, fly(seed)));
     let mut misses = Vec::new();
     for (habit, least_slack, most_distance) in HABITS {
         let of_habit = || {

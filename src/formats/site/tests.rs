@@ -1,5 +1,7 @@
 //! What needs the readers' insides: grids in memory, lengths, and damaged files.
 
+use image::codecs::png::PngEncoder;
+use image::codecs::pnm::PnmDecoder;
 use nalgebra::{Point2, Rotation2, Vector2};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -7,15 +9,12 @@ use rand::{RngExt, SeedableRng};
 use super::grid::{Grid, obstacles};
 use super::*;
 use crate::formats::tests::mutations::damaged;
-
-fn scale() -> usize {
-    std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
+use crate::scale::scaled;
 
 /// The slower method is to measure the distance to every cell that is not free.
 #[test]
 fn a_grids_obstacles_are_exactly_its_cells_that_are_not_free_and_its_outside() {
-    for seed in 0..200 * scale() as u64 {
+    for seed in 0..scaled(200) {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let (width, height) = (rng.random_range(1..16), rng.random_range(1..16));
         let density = rng.random_range(0.0..1.0);
@@ -123,8 +122,9 @@ fn no_truncation_or_mutation_of_any_site_panics_or_hangs() {
     let scratch = |name: &str| folder.path().join(name);
     let fixture = |name: &str| std::fs::read(fixtures.join(name)).unwrap();
     let mut png = std::io::Cursor::new(Vec::new());
-    let image = image::load_from_memory(&fixture("room.pgm")).unwrap();
-    image.write_to(&mut png, image::ImageFormat::Png).unwrap();
+    let decoder = PnmDecoder::new(std::io::Cursor::new(fixture("room.pgm"))).unwrap();
+    let image = image::DynamicImage::from_decoder(decoder).unwrap();
+    image.write_with_encoder(PngEncoder::new(&mut png)).unwrap();
 
     let names =
         ["yard.json", "yard.geojson", "yard.kml", "yard.plan", "lane.gpx", "room.yaml", "room.pgm"];
@@ -146,7 +146,7 @@ fn no_truncation_or_mutation_of_any_site_panics_or_hangs() {
             SiteFiles { site: path, ..SiteFiles::default() }
         };
         let (mut read_well, mut refused) = (0, 0);
-        for file in damaged(sample, seed as u64, 1000 * scale()) {
+        for file in damaged(sample, seed as u64, 1000) {
             std::fs::write(scratch(name), file).unwrap();
             match files.load(None, None) {
                 Ok(loaded) => read_well += usize::from(loaded.site.is_some()),

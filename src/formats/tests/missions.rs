@@ -156,7 +156,8 @@ fn a_first_row_before_the_take_off_is_home_in_any_frame() {
 /// and a mission that is read can be written again with every speed halved.
 #[test]
 fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
-    let rounds = 600 * std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let rounds = 600;
+    let a_twentieth = crate::scale::scaled(30).min(900) as usize;
     let busy = mission(&[
         TAKE_OFF,
         "2 112 5 0 0 0 0 0 0",
@@ -188,7 +189,7 @@ fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
                 }
             }
         }
-        assert!(written > rounds / 20);
+        assert!(written > a_twentieth);
     }
 
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -203,6 +204,6 @@ fn no_truncation_or_mutation_panics_or_hangs_an_autopilot_or_the_writer() {
             std::fs::write(file.path(), parameters).unwrap();
             read_as_file(&busy, &hints).is_ok()
         });
-        assert!(flown.count() > rounds / 20);
+        assert!(flown.count() > a_twentieth);
     }
 }

@@ -2,6 +2,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::scale::scaled;
 use crate::{Options, PlanError, plan};
 
 const SPLICES: [&[u8]; 16] = [
@@ -57,7 +58,7 @@ pub(in crate::formats) fn damaged(
     seed: u64,
     rounds: usize,
 ) -> impl Iterator<Item = Vec<u8>> {
-    let scale = std::env::var("PROPERTY_SCALE").map_or(1, |s| s.parse::<usize>().unwrap().min(30));
+    let rounds = (scaled(rounds as u64) as usize).min(30 * rounds);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mutate =
         move |_| {
@@ -76,7 +77,7 @@ pub(in crate::formats) fn damaged(
             }
             file
         };
-    (0..sample.len()).map(|end| sample[..end].to_vec()).chain((0..rounds * scale).map(mutate))
+    (0..sample.len()).map(|end| sample[..end].to_vec()).chain((0..rounds).map(mutate))
 }
 
 #[track_caller]

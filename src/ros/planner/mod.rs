@@ -1,5 +1,8 @@
 //! `planner_node`: a shell that turns messages into the machine's events, and its actions into
 //! messages and threads.
+//!
+//! A solve runs on a blocking thread, so that the loop keeps escorting meanwhile. A small plan on a
+//! line, for a drone that is not watched, is solved in the loop, which is quicker.
 
 mod outputs;
 mod settings;

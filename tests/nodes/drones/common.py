@@ -1,7 +1,6 @@
 """The clock's step, the Earth, the modes, and MAVLink 2."""
 
 import math
-import os
 import time
 
 from pymavlink.dialects.v20 import ardupilotmega as mav
@@ -9,7 +8,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 STEP = 0.05
 LINK, PILOT = 0, 1
 HOME = (-35.363261, 149.16523, 584.0)
-SCALE = int(os.environ.get("PROPERTY_SCALE", "1"))
+
 MODES = {
     "arducopter": {"manual": 2, "mission": 3, "loiter": 5, "return": 6, "land": 9, "hold": 17},
     "px4": {

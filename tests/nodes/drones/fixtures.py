@@ -1,9 +1,9 @@
 """The autopilots that a test runs against, and airfields that are cleared away after it."""
 
 import pytest
+from scale import long_run
 
 from .airfield import Airfield
-from .common import SCALE
 from .firmware import Firmware
 from .standin import StandIn
 
@@ -13,11 +13,10 @@ FIRMWARES = ["arducopter", "px4"]
 def on(*firmwares, long=()):
     """Runs a test against the stand-in and the real thing, for these firmwares or for both.
 
-    To keep the suite short, the stand-ins that are named in `long` need PROPERTY_SCALE.
+    To keep the suite short, the stand-ins that are named in `long` need a PROPERTY_SCALE above 1.
     """
-    slow = pytest.mark.skipif(SCALE == 1, reason="a long run, which needs PROPERTY_SCALE above 1")
     names = firmwares or FIRMWARES
-    kinds = [pytest.param(f"standin-{name}", marks=[slow] * (name in long)) for name in names]
+    kinds = [pytest.param(f"standin-{name}", marks=[long_run] * (name in long)) for name in names]
     kinds += [f"real-{name}" for name in names]
     return pytest.mark.parametrize("autopilot", kinds, indirect=True)
 

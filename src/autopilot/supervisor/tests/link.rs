@@ -7,7 +7,7 @@ use crate::autopilot::supervisor::messages::{
 };
 
 fn seeds() -> std::ops::Range<u64> {
-    0..40 * std::env::var("PROPERTY_SCALE").map_or(1, |scale| scale.parse().unwrap())
+    0..crate::scale::scaled(40)
 }
 
 fn run_beside(toy: &mut Toy, vehicle: u8, seconds: u32) {

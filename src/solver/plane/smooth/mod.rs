@@ -8,6 +8,10 @@
 //! Every spline that is found keeps the tether. A flight is refused if even the finest needs more
 //! than the robot's limits, or if the gains so far show that no finer one can do with less. On a
 //! site, [`Cuts`] keep the route clear.
+//!
+//! The program may exceed `max_accel` at a high cost, so it always has an optimum, which says by how
+//! much and when. At full stretch the reach is a point, through which no ramp passes, so half of the
+//! tolerance is used to make it a disc of about a millimetre.
 
 mod bound;
 mod knots;
