@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::failure::{Failure, tell};
+use super::failure::{Failure, tell, with_flags};
 use crate::formats::cloud::rules::{CloudRules, CloudSolid};
 use crate::formats::on_site::settle;
 use crate::formats::site::grid::{MapRules, MapUnknown};
@@ -142,6 +142,9 @@ impl SiteFlags {
         let has_road = options.site.as_ref().is_some_and(|site| site.road().is_some());
         if has_road && options.ground != Ground::Road {
             tell("warning", UNUSED_ROAD);
+        }
+        if let Some(warning) = options.unused_track() {
+            tell("warning", &with_flags(&warning));
         }
         Problem::new(options).map(drop).map_err(Failure::usage)
     }

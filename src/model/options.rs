@@ -335,6 +335,12 @@ impl Options {
         Footing::of(self.road(), self.site.as_ref().and_then(Site::terrain))
     }
 
+    /// The warning for a `track` that does not hold the robot.
+    #[cfg(feature = "control")]
+    pub(crate) fn unused_track(&self) -> Option<&'static str> {
+        (self.track.is_some() && self.ground == Ground::Plane).then_some("`track` is not used with `ground: plane`, so the robot may drive anywhere; give `ground: line` to keep to it")
+    }
+
     /// Whether the ground under the robot has heights, which outputs then give.
     pub(crate) fn has_heights(&self) -> bool {
         self.road().is_some_and(|road| road.heights().is_some())

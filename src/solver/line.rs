@@ -22,7 +22,7 @@ pub(crate) fn on_line<W>(
     work: Work,
     waypoint: impl Fn(Knot) -> W,
 ) -> Result<(Vec<W>, Option<Bottleneck>), PlanError> {
-    let robot = limits.max_accel.map(|accel| ramps::Robot::new(limits, accel, velocity, work));
+    let robot = limits.max_accel.map(|accel| ramps::LineRobot::new(limits, accel, velocity, work));
     let (knots, bottleneck) = match min_slope::min_slope(&corridor.gates) {
         Least::Still(s) => match robot {
             Some(robot) if velocity != 0.0 => {

@@ -181,6 +181,14 @@ fn a_plot_replaces_a_file_only_when_complete_and_names_stay_text() {
 }
 
 #[test]
+fn a_track_in_the_plane_is_warned_of() {
+    let line = format!("plan {FLIGHT} --tether-length 5 --track 0,0,20,0");
+    assert_eq!(pursuer(&line).err, "");
+    let ran = pursuer(&format!("{line} --ground plane"));
+    assert!(ran.status == 0 && ran.err.contains("--track is not used"), "{}", ran.err);
+}
+
+#[test]
 fn help_shows_examples() {
     for line in ["--help", "plan --help", "read --help", "check --help"] {
         assert!(pursuer(line).out.contains("\n  pursuer "), "{line}");

@@ -82,6 +82,16 @@ def test_a_bad_value_is_rejected_with_a_reason_and_changes_nothing(ros):
     assert values(planner.process) == before and planner.stays_quiet()
 
 
+def test_a_track_in_the_plane_is_warned_of_once(ros):
+    planner = ros.start("planner", tether_length=5, track=[0, 0, 20, 0])
+    planner.set(margin=1)
+    assert not planner.warnings()
+    planner.set(ground="plane")
+    planner.set(margin=2)
+    [warning] = planner.warnings()
+    assert "`track` is not used" in warning
+
+
 def test_an_atomic_set_is_all_or_nothing_and_plans_once(ros):
     planner = Planner(ros)
     planner.plan(path(out_and_back()))
@@ -111,6 +121,8 @@ def test_every_parameter_is_described_announced_and_documented(ros, node):
     assert not process.try_set(max_speed=-1.0)[0].successful
     helped = subprocess.run([f"{node}_node", "--help"], capture_output=True, text=True).stdout
     stated = dict(re.findall(r"^  (\w+) .*\((?:default: )?(.*)\)\.$", helped, re.M))
+    fixed = re.findall(r"^  (\w+) .* start-up only\.", helped, re.M)
+    assert set(fixed) == {d.name for d in described if d.read_only} >= {"use_sim_time"}
     unset = {"none": None, "required": 5.0}
     assert {
         name: unset.get(text, yaml.safe_load(text)) for name, text in stated.items()

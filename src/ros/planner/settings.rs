@@ -164,6 +164,11 @@ impl Settings for Parameters {
         if idle_road(self).is_some() && idle_road(self) != earlier.and_then(idle_road) {
             tracing::warn!("{UNUSED_ROAD} (a flag is a parameter here)");
         }
+        if let Some(warning) = self.planner.options.unused_track()
+            && earlier.is_none_or(|earlier| earlier.planner.options.unused_track().is_none())
+        {
+            tracing::warn!("{warning}");
+        }
         Ok(())
     }
 }

@@ -187,7 +187,9 @@ pub(super) fn help<S: Settings>(name: &str) -> String {
             Value::Null => "default: false".into(),
             value => format!("default: {value}"),
         };
-        format!("  {:18} {} Takes {} ({default}).\n", spec.name, spec.description, spec.rule())
+        let Spec { name, description, .. } = spec;
+        let when = if spec.fixed { " It is read at start-up only." } else { "" };
+        format!("  {name:18} {description}{when} Takes {} ({default}).\n", spec.rule())
     };
     let usage = format!("Usage: {name}_node --ros-args [--params-file FILE] [-p NAME:=VALUE]...");
     format!("{usage}\n\nParameters:\n{}", specs::<S>().map(line).collect::<String>())

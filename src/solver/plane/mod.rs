@@ -119,7 +119,7 @@ pub(super) fn round_corners(
     let free = FreeSpace::new(&discs.flight, problem, discs.work.cancel, Bounds::Verge(road))
         .starting_at(problem.start);
     let [sharp, guide] = [sharp, guide].map(|route| shifted(route, -discs.origin.coords));
-    let robot = smooth::Robot::new(problem.limits, accel, velocity, discs.work);
+    let robot = smooth::PlaneRobot::new(problem.limits, accel, velocity, discs.work);
     let cuts = Cuts::new(free, discs.origin, guide);
     Ok(shifted(&smooth::solve(discs, &sharp, bottleneck, &robot, Some(cuts))?, discs.origin.coords))
 }
@@ -135,7 +135,7 @@ fn finish(
     if let Some(accel) = problem.limits.max_accel
         && (bottleneck.is_some() || velocity != Vector2::zeros())
     {
-        let robot = smooth::Robot::new(problem.limits, accel, velocity, discs.work);
+        let robot = smooth::PlaneRobot::new(problem.limits, accel, velocity, discs.work);
         waypoints = smooth::solve(discs, &waypoints, bottleneck, &robot, cuts)?;
     }
     Ok((shifted(&waypoints, discs.origin.coords), bottleneck))

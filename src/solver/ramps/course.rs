@@ -3,7 +3,7 @@
 use std::ops::Range as Indices;
 
 use super::grid::{self, Range, Step};
-use super::robot::Robot;
+use super::robot::LineRobot;
 use super::states::{POSITION, State, States, VELOCITY, extent, section};
 use crate::model::corridor::Corridor;
 
@@ -12,7 +12,7 @@ use crate::model::corridor::Corridor;
 pub(super) struct GridRun<'a> {
     pub corridor: &'a Corridor<'a>,
     pub steps: &'a [Step],
-    pub robot: &'a Robot,
+    pub robot: &'a LineRobot,
     pub speed: f64,
     pub accel: f64,
     /// If not empty, the sign that the velocity must have as each step starts; zero leaves it free.

@@ -29,7 +29,7 @@ use crate::model::error::PlanError;
 use crate::model::options::Profile;
 use course::GridRun;
 use drive::{Guide, drive};
-pub(super) use robot::Robot;
+pub(super) use robot::LineRobot;
 use search::Search;
 
 /// The share by which the robot may drive faster, so as to reverse no more than it must.
@@ -38,7 +38,7 @@ const FOR_FEWER_REVERSALS: f64 = 0.003;
 /// The motion from the robot's velocity to rest, where `unlimited` is β*, forced from `forced_at`.
 pub(super) fn solve(
     corridor: &mut Corridor,
-    robot: &Robot,
+    robot: &LineRobot,
     profile: Profile,
     unlimited: f64,
     forced_at: f64,

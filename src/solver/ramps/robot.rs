@@ -5,7 +5,7 @@ use crate::solver::cancel::Cancel;
 use crate::solver::work::Work;
 
 #[derive(Clone, Debug)]
-pub(in crate::solver) struct Robot {
+pub(in crate::solver) struct LineRobot {
     pub accel: f64,
     pub max_speed: f64,
     /// The velocity at the start.
@@ -14,7 +14,7 @@ pub(in crate::solver) struct Robot {
     pub cancel: Cancel,
 }
 
-impl Robot {
+impl LineRobot {
     pub fn new(limits: Limits, accel: f64, velocity: f64, work: Work) -> Self {
         let max_speed = limits.max_speed.unwrap_or(f64::INFINITY);
         Self { accel, max_speed, velocity, is_trial: work.is_trial(), cancel: work.cancel.clone() }

@@ -2,7 +2,7 @@
 
 use super::course::GridRun;
 use super::grid::{self, Step};
-use super::robot::Robot;
+use super::robot::LineRobot;
 use super::sweep::{LimitSearch, Need};
 use crate::model::corridor::Corridor;
 use crate::solver::graded::Grading;
@@ -26,7 +26,7 @@ const GOOD_ENOUGH: f64 = 1.012;
 
 pub(super) struct Search<'a> {
     corridor: &'a Corridor<'a>,
-    robot: &'a Robot,
+    robot: &'a LineRobot,
     /// No motion is slower than this.
     floor: f64,
     /// A robot faster than this could not stop within the corridor's whole span.
@@ -34,7 +34,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(corridor: &'a Corridor<'a>, robot: &'a Robot, unlimited: f64) -> Self {
+    pub fn new(corridor: &'a Corridor<'a>, robot: &'a LineRobot, unlimited: f64) -> Self {
         let lowest = corridor.gates.iter().map(|gate| gate.lo).fold(f64::INFINITY, f64::min);
         let highest = corridor.gates.iter().map(|gate| gate.hi).fold(lowest, f64::max);
         let span = highest - lowest + 2.0 * corridor.rig.tether.length;
@@ -108,7 +108,7 @@ impl<'a> Search<'a> {
     }
 
     fn grading(&self, level: i32) -> Grading {
-        let Robot { accel, velocity, .. } = *self.robot;
+        let LineRobot { accel, velocity, .. } = *self.robot;
         let ramp = (self.floor.max(velocity.abs()) / accel)
             .min((self.corridor.rig.tether.length / accel).sqrt());
         // Steps far shorter than a millisecond gain nothing, and drown in rounding.

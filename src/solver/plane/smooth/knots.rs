@@ -8,7 +8,7 @@
 
 use nalgebra::Vector2;
 
-use super::robot::Robot;
+use super::robot::PlaneRobot;
 use crate::model::schedule::Waypoint;
 use crate::solver::plane::discs::Discs;
 
@@ -29,7 +29,13 @@ pub(super) struct Corners(Vec<Corner>);
 impl Corners {
     /// The corners of a route of this `speed`, and a last one by which the robot can have stopped.
     /// None takes longer than `ramp`.
-    pub fn new(discs: &Discs, sharp: &[Waypoint], robot: &Robot, speed: f64, ramp: f64) -> Self {
+    pub fn new(
+        discs: &Discs,
+        sharp: &[Waypoint],
+        robot: &PlaneRobot,
+        speed: f64,
+        ramp: f64,
+    ) -> Self {
         let longest = ramp.max(BRIEF);
         let arrivals = [robot.velocity].into_iter().chain(sharp.iter().map(Waypoint::velocity));
         let corner = |(waypoint, arrival): (&Waypoint, Vector2<f64>)| {

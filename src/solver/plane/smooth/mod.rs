@@ -26,7 +26,7 @@ use crate::model::limits::TIE;
 use crate::model::schedule::{Bottleneck, Effort, Waypoint};
 use knots::Corners;
 use robot::HOPELESS;
-pub(super) use robot::Robot;
+pub(super) use robot::PlaneRobot;
 use spline::{Fit, Spline};
 
 /// The scales of the knots, in the order in which they are tried.
@@ -48,7 +48,7 @@ pub(super) fn solve<'a>(
     discs: &Discs,
     sharp: &'a [Waypoint],
     bottleneck: Option<Bottleneck>,
-    robot: &'a Robot,
+    robot: &'a PlaneRobot,
     cuts: Option<Cuts<'a>>,
 ) -> Result<Vec<Waypoint>, PlanError> {
     let discs = &discs.eased();
@@ -96,7 +96,11 @@ fn with_fewer_knots(spline: &mut Spline, fit: &Fit, usual: f64) -> Option<Fit> {
 
 /// Refuses a flight that is proven to need several times the robot's acceleration. One that is
 /// closer gets a program, which measures it better.
-fn refuse_if_hopeless(discs: &Discs, sharp: &[Waypoint], robot: &Robot) -> Result<(), PlanError> {
+fn refuse_if_hopeless(
+    discs: &Discs,
+    sharp: &[Waypoint],
+    robot: &PlaneRobot,
+) -> Result<(), PlanError> {
     let too_much = |&(_, accel): &(f64, f64)| accel > robot.accel;
     let failures = bound::least_accels(discs, sharp, robot.velocity).filter(too_much);
     match failures.reduce(|first, later| (first.0, first.1.max(later.1))) {

@@ -8,7 +8,7 @@ use crate::solver::work::Work;
 /// A flight that needs this many times `max_accel` gets no program.
 pub(super) const HOPELESS: f64 = 4.0;
 
-pub(in crate::solver::plane) struct Robot {
+pub(in crate::solver::plane) struct PlaneRobot {
     pub accel: f64,
     pub max_speed: f64,
     /// The velocity at the start.
@@ -16,7 +16,7 @@ pub(in crate::solver::plane) struct Robot {
     pub is_trial: bool,
 }
 
-impl Robot {
+impl PlaneRobot {
     pub fn new(limits: Limits, accel: f64, velocity: Vector2<f64>, work: Work) -> Self {
         let max_speed = limits.max_speed.unwrap_or(f64::INFINITY);
         Self { accel, max_speed, velocity, is_trial: work.is_trial() }

@@ -19,7 +19,7 @@
 
 use nalgebra::Vector2;
 
-use super::robot::{HOPELESS, Robot};
+use super::robot::{HOPELESS, PlaneRobot};
 use crate::model::limits::TIE;
 use crate::model::schedule::{Effort, Waypoint, state_at};
 use crate::solver::cone::{Affine, Bound, Program};
@@ -54,7 +54,7 @@ pub(super) struct Spline<'a> {
     /// The vertices that the program knows of. It gains those that an answer misses.
     pub chosen: Chosen<'a>,
     pub sharp: &'a [Waypoint],
-    pub robot: &'a Robot,
+    pub robot: &'a PlaneRobot,
     /// No route is slower than this.
     pub speed: f64,
     /// How far inside the discs the robot is held while some are left out, to save rounds.
