@@ -7,7 +7,7 @@ use tethered_pursuer::{
     Flight, Ground, Limit, Objective, Options, PlanError, plan, retime, retime_in_parts,
 };
 
-use crate::flights::{Case, rng, seeds};
+use crate::flights::{Case, rng, seeds, seeds_at_least};
 use crate::sites::street;
 
 /// A street or open ground, with some of: too little speed, acceleration or tether.
@@ -74,7 +74,7 @@ fn advised(case: &Case, refusal: &PlanError) -> Vec<(&'static str, Case)> {
 #[test]
 fn every_piece_of_advice_works() {
     let mut followed = Vec::new();
-    for seed in seeds(54) {
+    for seed in seeds_at_least(54) {
         let case = hard(seed);
         let Err(refusal) = plan(&case.flight(), &case.options) else { continue };
         for (kind, cured) in advised(&case, &refusal) {
@@ -116,7 +116,7 @@ fn a_need_is_stated_only_if_it_is_proven_and_the_limit_that_binds_is_named() {
 #[test]
 fn retiming_on_a_site_is_no_slower_than_slowing_every_leg_alike() {
     let mut split = 0;
-    for seed in seeds(12) {
+    for seed in seeds_at_least(12) {
         let mut case =
             street(seed).with(|o| o.ground = [Ground::Road, Ground::Plane][seed as usize % 2]);
         let Ok(free) = plan(&case.flight(), &case.options) else { continue };

@@ -23,6 +23,11 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..crate::scale::scaled(count)
 }
 
+/// The same, but never fewer than `count`, for a test that needs so many to meet every kind of case.
+pub fn seeds_at_least(count: u64) -> std::ops::Range<u64> {
+    0..seeds(count).end.max(count)
+}
+
 /// The paper's model on whole numbers, where exact ties are common.
 pub fn whole(seed: u64) -> Case {
     let mut rng = rng(seed);

@@ -7,7 +7,7 @@ use tethered_pursuer::{
 };
 
 use crate::acceleration::assert_from_rest_to_rest;
-use crate::flights::{Case, assert_close, flown, rng, seeds, sortie};
+use crate::flights::{Case, assert_close, flown, rng, seeds, seeds_at_least, sortie};
 use crate::sites::{block, least_room, least_speed_on_a_grid, street, street_or_tower, tower};
 use crate::slack::retimed;
 
@@ -224,7 +224,7 @@ fn slack_and_retiming_work_on_a_site() {
 #[test]
 fn the_verifier_agrees_with_dense_sampling() {
     let mut seen = [0; 2];
-    for seed in seeds(150) {
+    for seed in seeds_at_least(150) {
         let mut rng = rng(seed);
         let mut place = |size: f64| [(); 2].map(|()| rng.random_range(-size..size));
         let roof = block(place(8.0), [3.0, 2.0], None).with_heights(2.0, Some(2.2)).unwrap();

@@ -8,10 +8,10 @@ use crate::flights::{Case, rng, seeds};
 use crate::sites::block;
 use crate::towns::{Scene, scene};
 
-/// Up to four, and 200 in the long mode.
+/// Four, and 200 in the long mode.
 fn scenes() -> impl Iterator<Item = (u64, Scene)> {
     let many = seeds(20);
-    (if many.end > 20 { many } else { seeds(4) }).map(|seed| (seed, scene(seed)))
+    (if many.end > 20 { many } else { 0..4 }).map(|seed| (seed, scene(seed)))
 }
 
 fn speed(scene: &Scene, degrees: f64, shift: [f64; 2]) -> f64 {

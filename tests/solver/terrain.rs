@@ -7,7 +7,7 @@ use tethered_pursuer::{
     Waypoint, plan, retime_in_parts, verify,
 };
 
-use crate::flights::{Case, rng, seeds};
+use crate::flights::{Case, rng, seeds, seeds_at_least};
 use crate::hills::{Heights, assert_on_the_ground, hillside, terrain};
 use crate::sites::{block, least_speed_where};
 
@@ -121,7 +121,7 @@ fn level_terrain_gives_the_answers_of_no_terrain() {
 #[test]
 fn the_verifier_agrees_with_sampling_on_schedules_that_are_wrong() {
     let mut verdicts = [0; 2];
-    for seed in seeds(40) {
+    for seed in seeds_at_least(40) {
         let (mut case, mut rng) = (hillside(seed), rng(seed + 1000));
         case.options.ground = Ground::Plane;
         (case.options.tether_length, case.options.max_slope) =
